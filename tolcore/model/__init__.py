@@ -1,0 +1,1 @@
+"""What a study is made of: dimensions, requirements, distributions and their notation."""

@@ -1,0 +1,66 @@
+"""Tolerances as they stand on a drawing."""
+
+import re
+
+from tolcore.model.errors import InputError, quoted
+from tolcore.model.numbers import parse_number, parse_quantity, plain, split_unit
+
+_SYMMETRIC = re.compile(r"(?:±|∓|\+ ?/? ?-|- ?/ ?\+) ?")
+# Between two deviations: a slash, or the sign of the second (but not the sign of an exponent).
+_BETWEEN = re.compile(r" ?[/;] ?|,? (?=[+-])| (?=0$)|(?<=[0-9%])(?=[+-])")
+_EXAMPLES = "Type one such as ±0.1, +0.02/-0.01, 0/-0.02 or 1%."
+
+
+def parse_tolerance(
+    text: str, nominal: float, unit: str = "", *, decimal_comma: bool = False
+) -> tuple[float, float]:
+    """The lower and upper deviation that a tolerance cell stands for."""
+    cleaned = " ".join(plain(text).split())
+    if not cleaned:
+        raise InputError("The tolerance is missing.", f"{_EXAMPLES} Type 0 for an exact value.")
+    cleaned, shared_unit = split_unit(cleaned)
+
+    def deviation(part: str) -> float:
+        number, own_unit = split_unit(part)
+        try:
+            parse_number(number, decimal_comma=True)
+        except InputError as error:
+            if "range" in error.problem:
+                raise
+            raise InputError(f"{quoted(text.strip())} is not a tolerance.", _EXAMPLES) from None
+        if (own_unit or shared_unit) != "%":
+            typed = number + (own_unit or shared_unit)
+            return parse_quantity(typed, unit, decimal_comma=decimal_comma)
+        if nominal == 0:
+            raise InputError("A percentage of a nominal of 0 is nothing.", "Type a ± value.")
+        return parse_number(number, decimal_comma=True) / 100 * abs(nominal)
+
+    symmetric = _SYMMETRIC.match(cleaned)
+    parts = [cleaned[symmetric.end() :]] if symmetric else _BETWEEN.split(cleaned)
+    if len(parts) > 2:
+        raise InputError(f"{quoted(text.strip())} is not a tolerance.", _EXAMPLES)
+    values = [deviation(part) for part in parts]
+    if len(parts) == 2:
+        return _pair(parts, *values)
+    if values[0] and parts[0][0] in "+-":
+        size = parts[0][1:].strip()
+        one_sided = f"+{size}/0" if values[0] > 0 else f"0/-{size}"
+        raise InputError(
+            f"{quoted(text.strip())} gives only one side.", f"Type {one_sided} or ±{size}."
+        )
+    return -values[0] + 0.0, values[0]
+
+
+def _pair(parts: list[str], first: float, second: float) -> tuple[float, float]:
+    if second > 0 and first >= 0 and parts[1][0] != "+":
+        raise InputError(
+            f"The second deviation, {parts[1]}, has no sign.",
+            f"Type -{parts[1]} or +{parts[1]}.",
+        )
+    # With zero between them the signs say which is which. Otherwise a sign may be mistyped.
+    if first < second and not first <= 0 <= second:
+        raise InputError(
+            "The limits are reversed.",
+            f"Type the upper deviation first, as in {parts[1]}/{parts[0]}, or correct a sign.",
+        )
+    return min(first, second), max(first, second)
