@@ -1,0 +1,1 @@
+"""The stack methods, and what they say about a requirement."""

@@ -1,0 +1,174 @@
+"""The upper tail of a sum of independent variables, on nested grids.
+
+One even grid cannot serve both the bulk and a tail of 1e-9: that tail may lie within a billionth
+of the sum's end, or thousands of σ out. So each variable gets an anchor (its upper end, or its
+median if it has none), and the part of the sum in which every variable is near its anchor is
+computed again on a finer grid, level after level. Each level adds its fine result and takes off
+the coarse one. "Near" fades out smoothly, which keeps the error of second order in the step.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from tolcore.model.shapes import NORMAL, Array, Distribution
+
+_NEGLIGIBLE = 1e-15
+_CELLS_PER_WINDOW = 640
+_ZOOM = 5
+# Cell edges crowd towards the anchor, where a density may be infinite or very narrow.
+_CROWDED = np.concatenate([-(0.5 ** np.arange(1, 28)), [0], 0.5 ** np.arange(1, 28)])
+_LANDMARKS = np.array([_NEGLIGIBLE, 0.5, 1 - _NEGLIGIBLE])
+
+
+@dataclass(frozen=True, eq=False)
+class _Masses:
+    """Probabilities at the grid points `first`, `first + 1`, …"""
+
+    first: int
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The probability above each of evenly spaced points."""
+
+    points: Array
+    above: Array
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(np.interp(x, self.points, self.above))
+
+
+class _Variable:
+    def __init__(self, distribution: Distribution) -> None:
+        self.distribution = distribution
+        low, high = distribution.support
+        anchor = high
+        if math.isinf(low) or math.isinf(high) or distribution.sd < (high - low) / 16:
+            is_open = math.isinf(high)
+            low, median, high = distribution.ppf(_LANDMARKS).tolist()
+            anchor = median if is_open else high
+        self.anchor, self.low, self.high = anchor, low - anchor, high - anchor
+        self.reach = max(-self.low, self.high)
+
+    def masses(self, window: float, step: float) -> _Masses:
+        """The mass within `window` of the anchor, put on the grid so that its mean is kept."""
+        low, high = max(self.low, -window), min(self.high, window)
+        if self.distribution.shape.atoms is not None:
+            values, weights = self.distribution.shape.atoms
+            places = self.distribution.location + self.distribution.scale * values - self.anchor
+            places = np.clip(places, low, high)
+        else:
+            cells = max(128, math.ceil(2 * (high - low) / step))
+            crowded = _CROWDED * (4 * (high - low) / cells)
+            even = low + (high - low) / cells * np.arange(cells + 1)
+            edges = np.sort(np.concatenate([even, crowded[(crowded > low) & (crowded < high)]]))
+            below = self.distribution.cdf(edges + self.anchor)
+            if high == self.high:
+                below[-1] = 1.0
+            if low == self.low:
+                below[0] = 0.0
+            places, weights = (edges[1:] + edges[:-1]) / 2, below[1:] - below[:-1]
+        first = math.floor(low / step)
+        position = places / step - first
+        index = position.astype(np.intp)
+        upper_share = weights * (position - index)
+        size = math.floor(high / step) - first + 3
+        on_grid = np.bincount(index, weights - upper_share, size)
+        on_grid += np.bincount(index + 1, upper_share, size)
+        return _Masses(first, np.asarray(on_grid, dtype=float))
+
+
+def _faded(masses: _Masses, window: float, step: float) -> _Masses:
+    distance = np.abs(masses.first + np.arange(len(masses.values))) * (step / window)
+    inside = np.flatnonzero(distance < 1)
+    if not len(inside):
+        return _Masses(0, np.zeros(1))
+    weight = np.sin(np.pi / 2 * np.minimum(1, (1 - distance[inside]) / 0.7)) ** 2
+    return _Masses(masses.first + int(inside[0]), masses.values[inside] * weight)
+
+
+def _convolved(a: _Masses, b: _Masses) -> _Masses:
+    size = len(a.values) + len(b.values) - 1
+    if len(a.values) * len(b.values) < 300_000:
+        values = np.convolve(a.values, b.values)
+    else:
+        padded = fft.next_fast_len(size, real=True)
+        values = fft.irfft(fft.rfft(a.values, padded) * fft.rfft(b.values, padded), padded)[:size]
+    start, stop = 0, size
+    if size > 16_384:  # long chains would otherwise carry mostly empty tails
+        floor = _NEGLIGIBLE * values.sum()
+        start = int(np.argmax(np.cumsum(values) > floor))
+        stop = size - int(np.argmax(np.cumsum(values[::-1]) > floor))
+    return _Masses(a.first + b.first + start, values[start:stop])
+
+
+def _table(parts: Sequence[_Masses], step: float) -> Table:
+    heap = [(len(part.values), order, part) for order, part in enumerate(parts)]
+    heapq.heapify(heap)
+    while len(heap) > 1:
+        (_, order, a), (_, _, b) = heapq.heappop(heap), heapq.heappop(heap)
+        total = _convolved(a, b)
+        heapq.heappush(heap, (len(total.values), order, total))
+    total = heap[0][2]
+    above = np.append(np.cumsum(total.values[::-1])[::-1], 0.0)
+    return Table((total.first - 0.5 + np.arange(len(above))) * step, above)
+
+
+class UpperTail:
+    """`P(sum > x)` for variables that are not constant."""
+
+    def __init__(self, distributions: Sequence[Distribution]) -> None:
+        variables = [_Variable(distribution) for distribution in distributions]
+        self.origin = math.fsum(variable.anchor for variable in variables)
+        self._blur = math.sqrt(len(variables) / 5)
+        reaches = np.array([variable.reach for variable in variables])
+        normal_sd = max((d.sd for d in distributions if d.shape is NORMAL), default=0.0)
+        # A normal part smooths the sum; at this step the error at 6σ is about 0.1 %.
+        fine_enough = 0.01 * normal_sd / self._blur
+
+        def step_for(window: float) -> float:
+            typical = math.sqrt(float(np.mean(np.minimum(reaches, window) ** 2)))
+            return max(typical / _CELLS_PER_WINDOW, min(fine_enough, window / 256))
+
+        window = float(reaches.max())
+        step = step_for(window)
+        parts = [variable.masses(window, step) for variable in variables]
+        self.base = _table(parts, step)
+        # Whether the first grid alone resolves both tails.
+        self.is_smooth = step <= fine_enough
+        self._base_step = step
+        self._levels: list[tuple[Table, Table, float, float]] = []
+        smallest = 1e-13 * max(
+            abs(variable.anchor) + 1e-9 * variable.reach for variable in variables
+        )
+        while step > fine_enough and window > smallest:
+            window /= _ZOOM
+            coarse = [_faded(part, window, step) for part in parts]
+            if math.prod(float(part.values.sum()) for part in coarse) < 1e-13:
+                break
+            coarse_table, step = _table(coarse, step), step_for(window)
+            parts = [_faded(variable.masses(window, step), window, step) for variable in variables]
+            self._levels.append((_table(parts, step), coarse_table, window, step))
+
+    def __call__(self, x: Array) -> Array:
+        offset = x - self.origin
+        above = self.base(offset)
+        for fine, coarse, _, _ in self._levels:
+            above = above + (fine(offset) - coarse(offset))
+        return above
+
+    def blur_at(self, x: float) -> float:
+        """The σ of the noise that the finest grid around `x` adds to the sum."""
+        offset = x - self.origin
+        steps = (
+            step for fine, _, _, step in self._levels if fine.points[0] < offset < fine.points[-1]
+        )
+        return self._blur * min(steps, default=self._base_step)

@@ -1,0 +1,95 @@
+"""The table of stack methods. A new method is one function and one entry here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tolcore.stack import closed_forms as closed
+from tolcore.stack.chain import Chain
+from tolcore.stack.convolution import convolution
+from tolcore.stack.monte_carlo import monte_carlo
+from tolcore.stack.results import MethodResult, NotApplicable, Unavailable
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    assumes: str
+    compute: Callable[[Chain], closed.Terms | MethodResult]
+    is_closed_form: bool = True
+    is_common: bool = False
+
+
+METHODS = {
+    "worst_case": Method(
+        "Worst case", "Only that parts are within their limits.", closed.worst_case, is_common=True
+    ),
+    "rss": Method(
+        "RSS",
+        "Centred normal parts with limits at ±3σ, whatever the rows say.",
+        closed.rss,
+        is_common=True,
+    ),
+    "bender": Method(
+        "Bender",
+        "Parts spread wider than quoted: RSS times a factor.",
+        closed.bender,
+        is_common=True,
+    ),
+    "inflated_rss": Method(
+        "Inflated RSS", "Each row's own process, and a near-normal sum.", closed.inflated_rss
+    ),
+    "mean_shift": Method(
+        "Mean shift",
+        "Process means drift, all the worst way, and each Cpk is held.",
+        closed.mean_shift,
+        is_common=True,
+    ),
+    "mean_shift_reduced": Method(
+        "Mean shift, one tail",
+        "As mean shift, counting only the tail that matters.",
+        closed.mean_shift_reduced,
+    ),
+    "mean_shift_rss": Method(
+        "Mean shift, random",
+        "Drifts are random and independent, but permanent.",
+        closed.mean_shift_rss,
+    ),
+    "mean_shift_tradeoff": Method(
+        "Mean shift, trade-off",
+        "Uniform random drifts, and a centred process may spread wider.",
+        closed.mean_shift_tradeoff,
+    ),
+    "six_sigma": Method(
+        "Six sigma", "Capable processes (a blank Cpk counts as 1.33), at ±4.5σ.", closed.six_sigma
+    ),
+    "convolution": Method(
+        "Exact convolution",
+        "Each row's stated distribution; independent rows that add.",
+        convolution,
+        is_closed_form=False,
+        is_common=True,
+    ),
+    "monte_carlo": Method(
+        "Monte Carlo",
+        "Only each row's stated distribution; has sampling noise.",
+        monte_carlo,
+        is_closed_form=False,
+        is_common=True,
+    ),
+}
+
+
+def in_sentence(key: str) -> str:
+    """The method's label, as it stands inside a sentence."""
+    label = METHODS[key].label
+    return label if key in {"rss", "bender", "monte_carlo"} else label[0].lower() + label[1:]
+
+
+def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
+    try:
+        outcome = METHODS[key].compute(chain)
+    except NotApplicable as reason:
+        return Unavailable(str(reason))
+    return closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome

@@ -1,0 +1,40 @@
+"""What a stack method answers."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodResult:
+    """An interval for the requirement. What does not apply is None."""
+
+    lower: float
+    upper: float
+    mean: float
+    margin: float | None
+    sd: float | None = None
+    ppm: float | None = None
+    # The true rate is below `ppm`, which is all that the method can resolve.
+    ppm_is_bound: bool = False
+    # 95 % confidence, for a counted rate.
+    ppm_interval: tuple[float, float] | None = None
+    # The method found a failure that the interval does not show.
+    overruled: bool = False
+
+    @property
+    def half_width(self) -> float:
+        return (self.upper - self.lower) / 2
+
+    @property
+    def passes(self) -> bool | None:
+        return None if self.margin is None else self.margin >= 0 and not self.overruled
+
+
+@dataclass(frozen=True)
+class Unavailable:
+    """A method that does not apply, and why."""
+
+    why: str
+
+
+class NotApplicable(Exception):
+    """Raised inside a method; the caller turns it into `Unavailable`."""
