@@ -1,0 +1,44 @@
+"""Imports run one way."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+MAY_IMPORT = {
+    "model": set(),
+    "stack": {"model"},
+    "fitting": {"model"},
+    "cost": {"model", "stack"},
+    "files": {"model"},
+    "examples": {"model", "files"},
+    "output": {"model", "stack", "fitting", "cost", "files", "version"},
+}
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_core_packages_stand_on_those_below(package):
+    used = {name[1] for name in imports(f"tolcore/{package}") if name[0] == "tolcore"}
+    assert used <= MAY_IMPORT[package] | {package}
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("tolcore", {"streamlit", "plotly", "altair", "dashboard", "pages"}),
+        ("dashboard", {"pages", "scipy"}),
+        ("pages", {"numpy", "scipy"}),
+    ],
+)
+def test_layers(folder, forbidden):
+    assert not {name[0] for name in imports(folder)} & forbidden

@@ -1,0 +1,59 @@
+import json
+
+import pytest
+
+from tests.chains import HOUSING_CSV
+from tolcore.cli import main
+
+KEYS = [
+    "worst_case", "rss", "bender", "inflated_rss", "mean_shift", "mean_shift_reduced",
+    "mean_shift_rss", "mean_shift_tradeoff", "six_sigma", "convolution", "monte_carlo",
+]  # fmt: skip
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(command, content, *flags):
+        path = tmp_path / "input.csv"
+        path.write_text(content, encoding="utf-8")
+        code = main([command, str(path), *flags])
+        out, err = capsys.readouterr()
+        return code, json.loads(out) if "--json" in flags and out else out, err
+
+    return run
+
+
+def test_analyze_json(run):
+    code, out, _ = run("analyze", HOUSING_CSV, "--json", "--lower", "-0,05", "--samples", "20000")
+    (gap,) = out["requirements"]
+    assert (code, gap["nominal"], list(gap["methods"])) == (0, pytest.approx(0.1), KEYS)
+    worst = gap["methods"]["worst_case"]
+    assert (worst["lower"], worst["upper"]) == pytest.approx((0.03, 0.15))
+    assert (worst["sd"], worst["ppm"], worst["passes"]) == (None, None, True)
+
+
+def test_analyze_table(run):
+    assert "0.03 to 0.15" in run("analyze", HOUSING_CSV)[1]
+
+
+@pytest.mark.parametrize(("method", "code"), [("worst_case", 1), ("rss", 0)])
+def test_check_sets_the_exit_code(run, method, code):
+    assert run("analyze", HOUSING_CSV, "--lower", "0.05", "--check", method)[0] == code
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "message"),
+    [
+        (HOUSING_CSV.replace("3.5", "3.x"), [], "Row 3 “Spacer”, nominal"),
+        (HOUSING_CSV, ["--coverage", "2"], "coverage"),
+        (HOUSING_CSV, ["--lower", "2", "--upper", "1"], "above the upper"),
+        (HOUSING_CSV, ["--samples", "1e9"], "out of range"),
+        (HOUSING_CSV, ["--check", "rss"], "no limits"),
+        (HOUSING_CSV, ["--surprise"], "unrecognized"),
+    ],
+    ids=lambda value: "",
+)
+def test_bad_input_is_one_message_and_exit_2(run, content, flags, message):
+    code, out, err = run("analyze", content, *flags)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert message in err

@@ -1,0 +1,24 @@
+"""Tolerance stack-up analysis. Only the names listed here are public; see docs/api.md."""
+
+from tolcore.files.chain_table import load_study
+from tolcore.model.dimension import Dimension, Process
+from tolcore.model.errors import InputError
+from tolcore.model.settings import Settings
+from tolcore.model.study import Requirement, Study
+from tolcore.stack.analysis import analyze
+from tolcore.stack.results import MethodResult, Unavailable
+from tolcore.version import __version__
+
+__all__ = [
+    "Dimension",
+    "InputError",
+    "MethodResult",
+    "Process",
+    "Requirement",
+    "Settings",
+    "Study",
+    "Unavailable",
+    "__version__",
+    "analyze",
+    "load_study",
+]

@@ -1,0 +1,122 @@
+"""The `tolcore` command line."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from tolcore.files.build import build_study
+from tolcore.files.chain_table import read_any
+from tolcore.files.table import read_bytes
+from tolcore.model.errors import InputError, quoted
+from tolcore.model.study import Study
+from tolcore.output.stack import analysis_json, analysis_text
+from tolcore.stack.analysis import Analysis, analyze
+from tolcore.stack.methods import METHODS
+from tolcore.stack.results import Unavailable
+from tolcore.version import __version__
+
+RAN, CHECK_FAILED, BAD_INPUT = 0, 1, 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Abbreviated flags would stop working whenever a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # Lets `--lower -0,05` and `--lower -1e-3` be values rather than unknown flags.
+        self._negative_number_matcher = re.compile(r"-[.,]?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}.", f"See `{self.prog} --help`.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="tolcore", description="Tolerance stack-up analysis.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(run=run)
+        sub.add_argument("--lower", metavar="X", help="lower limit")
+        sub.add_argument("--upper", metavar="X", help="upper limit")
+        sub.add_argument("--json", action="store_true", help="print one JSON object")
+        return sub
+
+    sub = command("analyze", _analyze, "Compare the stack methods on a chain.")
+    sub.add_argument("file", metavar="FILE", help="a chain table or a study file")
+    sub.add_argument("--coverage", metavar="P", help="share inside the interval (default 0.9973)")
+    sub.add_argument("--mean-shift", metavar="ETA", help="default mean shift (default 0.2)")
+    sub.add_argument("--samples", metavar="N", help="Monte Carlo samples (default 1000000)")
+    sub.add_argument("--seed", metavar="N", help="Monte Carlo seed (default 1)")
+    sub.add_argument(
+        "--check", choices=METHODS, metavar="METHOD", help="exit 1 unless this method passes"
+    )
+    return parser
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def _study(options: argparse.Namespace) -> tuple[Study, Sequence[str]]:
+    """The study in the file with the flags applied, and notes on how the file was read."""
+    imported = read_any(read_bytes(options.file), options.file)
+    draft = imported.draft.with_settings(
+        **_given(options, "coverage", "mean_shift", "samples", "seed")
+    )
+    if changes := _given(options, "lower", "upper"):
+        if len(draft.requirements) > 1:
+            raise InputError(
+                f"The study has several requirements, so --{next(iter(changes))} is ambiguous.",
+                "Set it in the study file.",
+            )
+        draft = draft.with_requirement(0, **changes)
+    return build_study(draft), imported.notes
+
+
+def _print(
+    options: argparse.Namespace, document: dict[str, Any], text: str, notes: Sequence[str]
+) -> None:
+    if options.json:
+        print(json.dumps({**document, "file_notes": list(notes)}, indent=2, allow_nan=False))
+    else:
+        print("\n".join([text, *(f"- {note}" for note in notes)]))
+
+
+def _passes(analysis: Analysis, key: str) -> bool:
+    verdicts = []
+    for item in analysis.requirements:
+        result = item.method(key)
+        if isinstance(result, Unavailable):
+            raise InputError(f"{key} cannot check {quoted(item.name)}.", result.why)
+        verdicts.append(result.passes)
+    if all(verdict is None for verdict in verdicts):
+        raise InputError("There are no limits to check against.", "Give --lower or --upper.")
+    return False not in verdicts
+
+
+def _analyze(options: argparse.Namespace) -> int:
+    study, notes = _study(options)
+    analysis = analyze(study)
+    passes = options.check is None or _passes(analysis, options.check)
+    _print(options, analysis_json(analysis), analysis_text(analysis), notes)
+    return RAN if passes else CHECK_FAILED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe has no σ or ✓
+    try:
+        options = _parser().parse_args(arguments)
+        return int(options.run(options))
+    except InputError as error:
+        more = len(error.problems) - 1
+        print(f"tolcore: {error}" + (f" ({more} more to mend.)" if more else ""), file=sys.stderr)
+        return BAD_INPUT

@@ -1,0 +1,20 @@
+"""Worked examples. The chains are illustrations, not real products."""
+
+from importlib import resources
+
+from tolcore.files.draft import Draft
+from tolcore.files.study_file import parse_study
+
+STUDIES = {
+    "motor": "Motor end play",
+    "housing": "Bearing housing",
+    "resistors": "Resistors in series",
+}
+
+
+def example_bytes(file_name: str) -> bytes:
+    return resources.files(__name__).joinpath(file_name).read_bytes()
+
+
+def example_study(key: str) -> Draft:
+    return parse_study(example_bytes(f"{key}.json"))

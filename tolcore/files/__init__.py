@@ -1,0 +1,1 @@
+"""Reading and writing: tables, chains, measurements and study files."""

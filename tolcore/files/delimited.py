@@ -1,0 +1,136 @@
+"""Text tables: finding the separator, and splitting on it."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from tolcore.files.grid import Grid, split_header
+from tolcore.model.errors import InputError
+from tolcore.model.limits import MAX_CELLS, MAX_VALUES
+
+SEPARATORS = {
+    "\t": "tab",
+    ";": "semicolon",
+    "|": "bar",
+    ",": "comma",
+    " ": "spaces",
+    "none": "none",
+}
+_ONE_NUMBER = re.compile(
+    r"\s*[+−-]?(?:\d{1,3}(?:[. \u00a0\u202f']\d{3})+|\d+)(,\d+)?"
+    r"(?:[eE][+-]?\d+)?(?: ?[a-zµ]{1,2})?\s*"
+)
+_HAS_DIGIT = re.compile(r"\d")
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator in {" ", "none"}:
+        for number, line in enumerate(text.split("\n"), start=1):
+            if separator == "none":
+                yield number, [line.strip().strip('"')]
+            elif '"' in line:
+                yield number, [quoted or bare for quoted, bare in _WORDS.findall(line)]
+            else:
+                yield number, line.split()
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            "A cell here never ends.", "Close or remove its quotation mark.", row=f"Line {start}"
+        ) from None
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether the commas are decimal marks in a single column, not separators."""
+    first = next((i for i, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line)), len(lines))
+    body = [line for line in lines[first:] if _HAS_DIGIT.search(line)]
+    numbers = [line for line in body if _ONE_NUMBER.fullmatch(line)]
+    if len(numbers) <= 0.7 * len(body) or len(numbers) < first / 30:
+        return False
+    header = lines[first - 1] if first else ""
+    if header.count(",") == 1 and not split_header(header)[1] and all("," in x for x in numbers):
+        return False
+    wholes = [line.partition(",")[0].strip() for line in numbers]
+    counts_up = len(wholes) > 4 and wholes == [str(n) for n in range(1, len(wholes) + 1)]
+    if counts_up and not header and all("," in line for line in numbers):
+        raise InputError(
+            "The commas could be decimal marks, or separate a serial number from a value.",
+            "Choose the separator, or add a header line.",
+            column="separator",
+        )
+    # `1 234` may be two spaced columns; only a decimal comma after it says otherwise.
+    return all("," in line or not re.search(r"\d \d", line) for line in numbers)
+
+
+def _agreement(lines: list[str], separator: str) -> float:
+    """The share of lines with digits that split into the usual number of cells, if that is > 1."""
+    try:
+        rows = [row for _, row in _split("\n".join(lines), separator)]
+    except InputError:
+        return 0.0
+    widths = [len(row) for row in rows if _HAS_DIGIT.search("".join(row))] or [*map(len, rows)]
+    split = Counter(width for width in widths if width > 1)
+    # Spreadsheets drop empty cells at the end of a line, but a tab or semicolon is no accident.
+    agreeing = sum(split.values()) if separator != " " else max(split.values(), default=0)
+    return agreeing / len(widths) if widths else 0.0
+
+
+def _find_separator(text: str) -> str:
+    lines = [line[:5000] for line in text[:300_000].split("\n")[:500] if line.strip()]
+    scores = {separator: _agreement(lines, separator) for separator in "\t;|, "}
+    for separator in "\t;|":
+        if scores[separator] > 0.5:
+            return separator
+    if _is_one_column(lines):
+        return "none"
+    # In `1,5 2,5` every comma sits between digits and spaces do the separating.
+    spaced_commas = sum(bool(re.search(r"(^|\s)[^,\s]+ +[+−±-]?\d+,\d+(\s|$)", x)) for x in lines)
+    has_comma_header = any(re.search(r"[^\d\s],|,[^\d\s]", line) for line in lines[:40])
+    if scores[" "] > 0.5 and spaced_commas > len(lines) / 2 and not has_comma_header:
+        return " "
+    if scores[","] > 0.5 and (scores[","] >= scores[" "] or has_comma_header):
+        return ","
+    best = max(scores, key=lambda separator: scores[separator])
+    return best if scores[best] > 0 else "none"
+
+
+def _rejoin_spaced(rows: list[list[str]], lines: list[int], text: str) -> None:
+    """In columns aligned by spaces, a single space belongs to the cell."""
+    usual = Counter(map(len, rows[:1000])).most_common(1)[0][0]
+    originals = text.split("\n")
+    for index, row in enumerate(rows):
+        if len(row) > usual:
+            cells = _WIDE_GAP.split(originals[lines[index] - 1].strip())
+            if len(cells) == usual:
+                rows[index] = cells
+
+
+def read_delimited(text: str, separator: str | None, notes: list[str]) -> Grid:
+    if declared := _DECLARED.match(text):
+        separator = separator or declared[1]
+        text = text[declared.end() - 1 :]
+    if text.count("\n") > 2 * MAX_VALUES + 1000:
+        raise InputError(f"The file has more than {MAX_VALUES:,} values.", "Save a part of it.")
+    separator = separator or _find_separator(text)
+    if separator not in {" ", "none"} and text.count(separator) > MAX_CELLS:
+        raise InputError(f"The file has more than {MAX_CELLS:,} cells.", "Save a part of it.")
+    rows, lines = [], []
+    for number, row in _split(text, separator):
+        if (row and row[0].strip()) or any(cell.strip() for cell in row):
+            rows.append(row)
+            lines.append(number)
+    if separator == " " and rows:
+        _rejoin_spaced(rows, lines, text)
+    return Grid(rows, lines, separator=separator, notes=tuple(notes))

@@ -1,0 +1,112 @@
+"""A study as it was typed: every cell is text, valid or not.
+
+This is what study files and the database hold, so nothing typed is lost and notation such as `1%`
+survives. `build.build_study` turns it into a validated `Study`.
+"""
+
+from __future__ import annotations
+
+import secrets
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+def new_id() -> str:
+    return secrets.token_hex(4)
+
+
+Id = Annotated[str, Field(min_length=1, max_length=64)]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+
+class Row(Record):
+    id: Id = Field(default_factory=new_id)
+    name: str = ""
+    nominal: str = ""
+    tolerance: str = ""
+    distribution: str = "normal"
+    shape: str = ""
+    cpk: str = ""
+    mean_shift: str = ""
+    unit: str = ""
+    description: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        return all(getattr(self, cell).strip() in ("", blank) for cell, blank in ROW_CELLS.items())
+
+
+# Each text cell of a row, with what it holds in a new row.
+ROW_CELLS = {
+    name: field.default for name, field in Row.model_fields.items() if isinstance(field.default, str)
+}
+
+
+class RequirementDraft(Record):
+    name: str = "Gap"
+    unit: str = "mm"
+    lower: str = ""
+    upper: str = ""
+    # By row id. A row that is not listed takes no part.
+    directions: dict[str, str] = {}
+
+
+class SettingsDraft(Record):
+    coverage: str = "99.73 %"
+    bender_factor: str = "1.5"
+    mean_shift: str = "0.2"
+    normal_shifts: bool = False
+    widen_for_shift: bool = False
+    samples: str = "1000000"
+    seed: str = "1"
+
+
+class Draft(Record):
+    title: str = ""
+    description: str = ""
+    rows: tuple[Row, ...] = ()
+    requirements: tuple[RequirementDraft, ...] = Field((RequirementDraft(),), min_length=1)
+    settings: SettingsDraft = SettingsDraft()
+
+    @model_validator(mode="after")
+    def _ids_are_unique(self) -> Self:
+        if len({row.id for row in self.rows}) < len(self.rows):
+            raise ValueError("two rows have the same id")
+        return self
+
+    def row(self, row_id: str) -> Row:
+        return next(row for row in self.rows if row.id == row_id)
+
+    def with_row(self, row_id: str, **cells: object) -> Draft:
+        rows = (row.but(**cells) if row.id == row_id else row for row in self.rows)
+        return self.but(rows=tuple(rows))
+
+    def with_requirement(self, index: int, **fields: object) -> Draft:
+        requirements = list(self.requirements)
+        requirements[index] = requirements[index].but(**fields)
+        return self.but(requirements=tuple(requirements))
+
+    def with_settings(self, **fields: object) -> Draft:
+        return self.but(settings=self.settings.but(**fields))
+
+    def with_row_moved(self, row_id: str, places: int) -> Draft:
+        rows = list(self.rows)
+        position = rows.index(self.row(row_id))
+        rows.insert(max(0, position + places), rows.pop(position))
+        return self.but(rows=tuple(rows))
+
+    def without_row(self, row_id: str) -> Draft:
+        return self.but(rows=tuple(row for row in self.rows if row.id != row_id))
+
+
+def blank_draft() -> Draft:
+    rows = tuple(Row() for _ in range(4))
+    directions = {row.id: "+" for row in rows}
+    return Draft(rows=rows, requirements=(RequirementDraft(directions=directions),))

@@ -1,0 +1,69 @@
+"""The study file: a draft as versioned JSON."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from pydantic import ValidationError
+
+from tolcore.files.draft import Draft
+from tolcore.files.text import decode
+from tolcore.model.errors import InputError
+from tolcore.model.study import check_size
+
+FORMAT = "tolerance-study"
+VERSION = 1
+
+
+def dump_study(draft: Draft) -> bytes:
+    # Defaults are written too, so that a later change of default cannot change a stored study.
+    document = {"format": FORMAT, "version": VERSION, **draft.model_dump(mode="json")}
+    return json.dumps(document, ensure_ascii=False, indent=1).encode()
+
+
+def is_study_file(data: bytes, name: str) -> bool:
+    start = data[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe").lstrip()
+    return name.lower().endswith(".json") or start.startswith(b"{")
+
+
+def _damaged(why: str) -> InputError:
+    return InputError(
+        f"This study file is damaged: {why}.", "Open another copy, or download it again."
+    )
+
+
+def parse_study(data: bytes) -> Draft:
+    text, _ = decode(data)
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise _damaged(f"it stops being JSON at line {error.lineno}") from None
+    except (RecursionError, ValueError):
+        raise _damaged("it is nested too deeply, or holds an endless number") from None
+    return draft_from(document)
+
+
+def draft_from(document: Any) -> Draft:
+    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
+        raise InputError("This JSON file is not a study.", "Choose a file that this app saved.")
+    version = document.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise _damaged("it has no version")
+    if version > VERSION:
+        raise InputError(
+            f"This study is from a newer version of the app (format {version}; this one reads "
+            f"up to {VERSION}).",
+            "Update the app to open it.",
+        )
+    try:
+        draft = Draft.model_validate(document)
+        draft.model_dump_json()  # JSON can spell half a character, which could never be saved
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))[:80].encode(errors="replace").decode()
+        raise _damaged(f"at {place or 'the top'}, {first['msg'].lower()}") from None
+    except ValueError:
+        raise _damaged("it holds text that is not Unicode") from None
+    check_size(sum(not row.is_empty for row in draft.rows), len(draft.requirements))
+    return draft

@@ -1,0 +1,55 @@
+"""From bytes to text, in whatever encoding it was saved."""
+
+import codecs
+import re
+import unicodedata
+
+from tolcore.model.errors import InputError
+from tolcore.model.limits import MAX_FILE_BYTES
+
+# The longer marks first: UTF-32's starts like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = re.compile("[\x00-\x08]")
+
+
+def check_file_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"The file is larger than {MAX_FILE_BYTES // 1024**2} MB.", "Save a part of it."
+        )
+
+
+def _marked_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """The text with plain line ends, and a note if its encoding had to be assumed."""
+    check_file_size(len(data))
+    notes = []
+    try:
+        text = data.decode(_marked_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+        notes.append(
+            "The file is not Unicode and was read as Windows-1252. If names look wrong, save it "
+            "as UTF-8."
+        )
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if _BINARY.search(text):
+        raise InputError("This is not a text file or a workbook.", "Save it as CSV or .xlsx.")
+    if not text.strip():
+        raise InputError("The file is empty.", "Choose one that holds a table.")
+    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n"), notes
