@@ -41,6 +41,8 @@ def workbook(rows, formats=()):
         "Gearbox, rev. B\n\n" + HOUSING_CSV.replace("\nSpacer", "\n,,,\nSpacer") + "Total,0.1,,\n",
         HOUSING_CSV.replace("name,nominal,tolerance,direction", "Part, Nominal (mm) ,TOL.,Sign"),
         HOUSING_CSV.replace(",", "   "),
+        HOUSING_CSV + "Total,89.5,0.06,+\n",
+        "name,nominal,tolerance\n-,mm,µm\nA,0.09,60\n",
         "name,nominal,lower,upper,direction\nA,44.8,-0.02,0.02,1\nB,44.7,-0.03,0.05,-1\n",
         "name,nominal,+Tol,-Tol,direction\nA,44.8,0.02,0.02,1\nB,44.7,0.05,0.03,-1\n",
         "max,min,name,direction\n44.82,44.78,A,+\n44.75,44.67,B,−\n",

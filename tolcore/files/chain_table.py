@@ -87,8 +87,8 @@ def _find_header(grids: list[Grid]) -> tuple[Grid, int, list[str]]:
 class _Table:
     def __init__(self, grid: Grid, header_index: int, notes: list[str]) -> None:
         self.grid, self.notes = grid, notes
-        self.header = grid.rows[header_index]
-        self.body = list(zip(grid.lines, grid.rows, strict=True))[header_index + 1 :]
+        self.header, start = grid.header_at(header_index)
+        self.body = list(zip(grid.lines, grid.rows, strict=True))[start:]
         self.columns: dict[str, int] = {}
         with located(f"Line {grid.lines[header_index]}"):
             self._map_columns()
@@ -231,7 +231,7 @@ class _Table:
         # A lone name amid the rows is a part whose numbers are missing, and must stay.
         is_comment = len(filled) == 1 and (not name or name[0] == "#" or (is_last and ":" in name))
         is_comment &= not any(self.text(row, meaning)[:1].isdigit() for meaning in _SIZES)
-        is_sum = header_key(name) in _SUMMARY_ROWS and not self.text(row, "direction")
+        is_sum = header_key(name) in _SUMMARY_ROWS and (is_last or not self.text(row, "direction"))
         if is_comment or is_sum or list(row) == list(self.header):
             self.notes.append(f"Skipped line {line}: {quoted(cell_text(filled[0]))}.")
             return False

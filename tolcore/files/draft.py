@@ -45,7 +45,9 @@ class Row(Record):
 
 # Each text cell of a row, with what it holds in a new row.
 ROW_CELLS = {
-    name: field.default for name, field in Row.model_fields.items() if isinstance(field.default, str)
+    name: field.default
+    for name, field in Row.model_fields.items()
+    if isinstance(field.default, str)
 }
 
 

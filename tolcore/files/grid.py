@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from tolcore.model.formatting import exact
 from tolcore.model.units import canonical_unit, is_known_unit
@@ -31,6 +32,18 @@ class Grid:
     def implies_decimal_comma(self) -> bool:
         """Files separated by commas have no bare decimal commas; those by semicolons do."""
         return self.separator in {";", "none"}
+
+    def header_at(self, index: int) -> tuple[Sequence[Cell], int]:
+        """The header with any row of units below it joined in, and the row that follows them."""
+        header = self.rows[index]
+        below = self.rows[index + 1] if index + 1 < len(self.rows) else ()
+        units = [cell_text(cell).strip("[]()-– ") for cell in below]
+        if not any(map(is_known_unit, units)) or any(re.search(r"\d", unit) for unit in units):
+            return header, index + 1
+        pairs = zip_longest(header, units, fillvalue="")
+        return [
+            f"{name} [{unit}]" if is_known_unit(unit) else name for name, unit in pairs
+        ], index + 2
 
 
 def cell_text(cell: Cell) -> str:

@@ -42,11 +42,10 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     try:
         text = data.decode(_marked_encoding(data))
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-        notes.append(
-            "The file is not Unicode and was read as Windows-1252. If names look wrong, save it "
-            "as UTF-8."
-        )
+        text, encoding = data.decode(errors="replace"), "UTF-8 with damaged characters"
+        if 3 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", errors="ignore")):
+            text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252"
+        notes.append(f"The file was read as {encoding}. If names look wrong, save it as UTF-8.")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if _BINARY.search(text):
         raise InputError("This is not a text file or a workbook.", "Save it as CSV or .xlsx.")

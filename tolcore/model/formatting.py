@@ -38,6 +38,10 @@ def percent(share: float, digits: int = 3) -> str:
     return f"{significant(100 * share, digits)} %"
 
 
+def coverage_text(coverage: float) -> str:
+    return f"{to_scale(100 * coverage, 100 * (1 - coverage), 2)} %"
+
+
 def ppm_number(ppm: float) -> str:
     return f"{ppm:,.0f}" if ppm >= 1000 else significant(ppm, 3)
 

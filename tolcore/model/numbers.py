@@ -5,7 +5,7 @@ import re
 
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
-from tolcore.model.units import canonical_unit, conversion
+from tolcore.model.units import canonical_unit, conversion, is_known_unit
 
 _PLAIN_CHARACTERS = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
@@ -112,6 +112,8 @@ def parse_quantity(text: str, unit: str, *, decimal_comma: bool = False) -> floa
             f"{quoted(text.strip())} has a unit, but nothing says what to convert it to.",
             "Type the number alone, or fill in the unit.",
         )
+    if typed_unit not in ("", unit) and not is_known_unit(typed_unit):
+        raise InputError(f"{quoted(text.strip())} is not a number.", "Type one such as 12.5.")
     return checked(value * conversion(typed_unit, unit))
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from tolcore.model.errors import InputError
+
 
 @dataclass(frozen=True, kw_only=True)
 class MethodResult:
@@ -36,5 +38,5 @@ class Unavailable:
     why: str
 
 
-class NotApplicable(Exception):
-    """Raised inside a method; the caller turns it into `Unavailable`."""
+class NotApplicable(InputError):
+    """Raised inside a method; the table of methods turns it into `Unavailable`."""

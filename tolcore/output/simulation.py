@@ -1,0 +1,60 @@
+"""A Monte Carlo run in words, and its samples as a file."""
+
+from __future__ import annotations
+
+import io
+
+from tolcore.model.formatting import (
+    coverage_text,
+    percent,
+    ppm_number,
+    ppm_text,
+    significant,
+    to_scale,
+    with_unit,
+)
+from tolcore.model.shapes import Array
+from tolcore.stack.chain import Chain
+from tolcore.stack.simulation import Simulation
+from tolcore.stack.verdict import interval_text
+
+
+def simulation_answer(chain: Chain, run: Simulation) -> tuple[str, str, str]:
+    """A status, a headline and a sentence."""
+    result = run.result
+    span = with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
+    inside = f"{coverage_text(chain.settings.coverage)} of assemblies lie within {span}."
+    if result.ppm_interval is None:
+        return "open", "No limits yet", f"{run.samples:,} assemblies were simulated. {inside}"
+    low, high = (ppm_number(ppm) for ppm in result.ppm_interval)
+    return (
+        "pass" if result.passes else "fail",
+        f"{'Passes' if result.passes else 'Fails'}, with "
+        f"{ppm_text(result.ppm, result.ppm_is_bound)} outside the limits",
+        f"{run.failures:,} of {run.samples:,} simulated assemblies failed; with 95 % confidence "
+        f"the rate is {f'{low} to' if run.failures else 'under'} {high} ppm. {inside}",
+    )
+
+
+def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
+    sd = run.result.sd or 0.0
+    values = {
+        "Mean": with_unit(to_scale(run.result.mean, sd, 3), chain.unit),
+        "σ": with_unit(significant(sd), chain.unit),
+        "σ known to (99 % confidence)": f"±{percent(run.checkpoints[-1].sd_precision / 2, 2)}",
+        "Normal prediction interval": with_unit(
+            interval_text(chain, *run.prediction_interval), chain.unit
+        ),
+    }
+    if run.exact_ppm:
+        values["Exact rate, by convolution"] = ppm_text(*run.exact_ppm)
+    return values
+
+
+def samples_csv(values: Array) -> bytes:
+    out = io.BytesIO()
+    out.write(b"value\n")
+    for start in range(0, len(values), 50_000):
+        part = values[start : start + 50_000].tolist()
+        out.write(b"%.12g\n" * len(part) % tuple(part))
+    return out.getvalue()
