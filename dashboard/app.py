@@ -1,0 +1,19 @@
+"""The entry script. Streamlit runs it, and through it the current page, on every interaction."""
+
+import streamlit as st
+
+from dashboard import session
+from dashboard.paths import asset_text, page_script
+
+PAGES = {"chain": "Chain", "compare": "Compare", "simulation": "Simulation"}
+
+st.set_page_config(page_icon="📐", layout="wide")
+page = st.navigation(
+    [st.Page(page_script(name), title=title, url_path=name) for name, title in PAGES.items()],
+    position="top",
+)
+st.html(f"<style>{asset_text('shared.css')}{asset_text('app.css')}</style>")
+with st.container(key="unseen"):
+    st.html(f"<script>{asset_text('guards.js')}</script>", unsafe_allow_javascript=True)
+session.workspace().visit(page.title)
+page.run()

@@ -1,0 +1,1 @@
+"""Charts: Altair for summaries, Plotly for data that one zooms into."""

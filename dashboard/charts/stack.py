@@ -1,0 +1,143 @@
+"""The loop diagram, the methods' intervals and the contributors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import altair as alt
+
+from dashboard.charts import style
+from tolcore.model.formatting import percent, significant, to_scale, tolerance_text
+from tolcore.output.table import heading, verdict_text
+from tolcore.stack.analysis import RequirementAnalysis
+from tolcore.stack.chain import Chain
+from tolcore.stack.methods import METHODS
+from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import interval_text
+
+MOST_ARROWS = 30
+MOST_CONTRIBUTORS = 12
+
+
+def _arrows(chain: Chain) -> list[dict[str, Any]]:
+    steps = [
+        (
+            row.name,
+            a * row.nominal,
+            a,
+            f"{significant(row.nominal, 8)} {tolerance_text(row.lower, row.upper, 4)}",
+        )
+        for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
+    ]
+    if len(steps) > MOST_ARROWS:
+        rest = sum(step[1] for step in steps[MOST_ARROWS - 1 :])
+        steps[MOST_ARROWS - 1 :] = [(f"{len(steps) - MOST_ARROWS + 1} more rows", rest, rest, "")]
+    spans, position = [], 0.0
+    for name, length, sign, text in steps:
+        adds = (length or sign) >= 0
+        spans.append(
+            (name, position, position + length, adds, "adds" if adds else "subtracts", text)
+        )
+        position += length
+    result = to_scale(chain.nominal, float(abs(chain.half_widths).sum()))
+    spans.append((f"= {chain.requirement.name}", 0.0, position, position >= 0, "result", result))
+    reach = [x for span in spans for x in span[1:3]]
+    low, high = min(reach), max(reach)
+    arrows = []
+    for name, start, end, points_right, kind, text in spans:
+        middle = (start + end) / 2
+        place = (middle - low) / (high - low or 1)
+        arrows.append(
+            {
+                "name": name,
+                "start": start,
+                "end": end,
+                "middle": middle,
+                "angle": 90 if points_right else 270,
+                "kind": kind,
+                "text": text,
+                "align": "left" if place < 0.08 else "right" if place > 0.92 else "center",
+            }
+        )
+    return arrows
+
+
+def loop_diagram(chain: Chain) -> Any:
+    arrows = _arrows(chain)
+    kinds = alt.Scale(
+        domain=["adds", "subtracts", "result"], range=[style.BLUE, style.ORANGE, style.GREEN]
+    )
+    base = style.rows(arrows).encode(y=style.names_axis("name"))
+    coloured = base.encode(color=alt.Color("kind:N", scale=kinds))
+    layers = [
+        coloured.mark_rule(strokeWidth=3).encode(
+            x=style.value_axis("start", heading("Position", chain.unit)), x2="end:Q"
+        ),
+        coloured.mark_tick(thickness=2, size=12).encode(x="start:Q"),
+        coloured.mark_point(shape="triangle", filled=True, size=130, opacity=1).encode(
+            x="end:Q", angle=alt.Angle("angle:Q", scale=None)
+        ),
+        base.mark_text(dy=-13, align={"expr": "datum.align"}).encode(x="middle:Q", text="text:N"),
+    ]
+    return style.finished(alt.layer(*layers), 36 * len(arrows) + 90)
+
+
+def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
+    chain = analysis.chain
+    records = [
+        {
+            "method": METHODS[key].label,
+            "lower": result.lower,
+            "upper": result.upper,
+            "mean": result.mean,
+            "interval": interval_text(chain, result.lower, result.upper),
+            "verdict": verdict_text(result.passes),
+        }
+        for key in keys
+        if isinstance(result := analysis.method(key), MethodResult)
+    ]
+    colours = alt.Scale(
+        domain=[verdict_text(passes) for passes in (True, False, None)],
+        range=[style.GREEN, style.RED, style.BLUE],
+    )
+    base = style.rows(records).encode(y=style.names_axis("method"))
+    layers = [
+        base.mark_bar(height=14, cornerRadius=2, opacity=0.85).encode(
+            x=style.value_axis("lower", heading(analysis.name, analysis.unit)),
+            x2="upper:Q",
+            color=alt.Color("verdict:N", scale=colours, legend=None),
+            tooltip=["method:N", "interval:N", "verdict:N"],
+        ),
+        base.mark_tick(color=style.TEXT, thickness=2, size=18).encode(x="mean:Q"),
+        *style.limit_rules(chain.requirement.lower, chain.requirement.upper),
+    ]
+    if chain.requirement.has_limits:
+        layers.append(
+            base.mark_text(align="left", dx=6).encode(x=alt.value("width"), text="verdict:N")
+        )
+    return style.finished(alt.layer(*layers), 24 * len(records) + 75)
+
+
+def contributors_chart(analysis: RequirementAnalysis) -> Any:
+    shown = analysis.contributions[:MOST_CONTRIBUTORS]
+    records = [
+        {"name": item.name, "of": label, "share": share, "text": percent(round(share, 3))}
+        for item in shown
+        for label, share in (
+            ("Variance", item.variance_share),
+            ("Worst case", item.worst_case_share),
+        )
+        if share is not None
+    ]
+    base = style.rows(records).encode(
+        y=style.names_axis("name"),
+        yOffset="of:N",
+        x=alt.X("share:Q", title="Share", axis=alt.Axis(format="%", tickCount=5)),
+    )
+    colours = alt.Scale(domain=["Variance", "Worst case"], range=[style.BLUE, style.GREY])
+    layers = [
+        base.mark_bar().encode(color=alt.Color("of:N", scale=colours)),
+        base.mark_text(align="left", dx=4, fontSize=12).encode(text="text:N"),
+    ]
+    return style.finished(alt.layer(*layers), 36 * len(shown) + 90)

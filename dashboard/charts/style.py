@@ -1,0 +1,81 @@
+"""What all charts share. The colours are told apart with colour blindness, in both themes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any
+
+import altair as alt
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, RED, GREY = "#3d86dd", "#e08a1e", "#1e9655", "#dc3c3c", "#8a8f9c"
+TEXT = "currentColor"
+
+
+def rows(records: Iterable[Mapping[str, Any]]) -> Any:
+    return alt.Chart(alt.InlineData(values=list(records)))
+
+
+def names_axis(field: str) -> Any:
+    return alt.Y(
+        f"{field}:N",
+        sort=None,
+        title=None,
+        axis=alt.Axis(labelLimit=190, labelOverlap=False, labelFlush=False),
+    )
+
+
+def value_axis(field: str, title: str | None) -> Any:
+    scale = alt.Scale(zero=False, nice=False, padding=24)
+    return alt.X(f"{field}:Q", title=title, scale=scale, axis=alt.Axis(format=".10~g", tickCount=7))
+
+
+def finished(chart: Any, height: int) -> Any:
+    return (
+        chart.properties(height=height)
+        .configure_axis(labelFontSize=13, titleFontSize=13, labelColor=TEXT, titleColor=TEXT)
+        .configure_legend(labelFontSize=13, labelColor=TEXT, orient="top", title=None)
+        .configure_text(fontSize=13, color=TEXT)
+    )
+
+
+def limit_rules(lower: float | None, upper: float | None) -> list[Any]:
+    limits = {"Lower limit": lower, "Upper limit": upper}
+    base = rows({"x": x, "label": label} for label, x in limits.items() if x is not None)
+    if lower is None and upper is None:
+        return []
+    return [
+        base.mark_rule(color=TEXT, strokeDash=[6, 3], strokeWidth=2).encode(x="x:Q"),
+        base.mark_text(baseline="bottom", dy=-3).encode(x="x:Q", y=alt.value(0), text="label:N"),
+    ]
+
+
+def figure(x_title: str, y_title: str, height: int = 340) -> Any:
+    # Plotly reads tags in text, and titles hold users' names and units.
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 50, "b": 10},
+            "font": {"size": 13},
+            "xaxis": {"title": {"text": escape(x_title, quote=False)}, "exponentformat": "none"},
+            "yaxis": {"title": {"text": escape(y_title, quote=False)}, "exponentformat": "power"},
+            "legend": {"orientation": "h", "y": 1.08, "yanchor": "bottom"},
+            "bargap": 0.04,
+        }
+    )
+
+
+def add_limits(chart: Any, lower: float | None, upper: float | None) -> None:
+    for label, x in (("Lower limit", lower), ("Upper limit", upper)):
+        if x is not None:
+            line = {"color": RED, "dash": "dash", "width": 2}
+            chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
+            chart.add_annotation(
+                x=x, y=1, yref="paper", yanchor="bottom", text=label, showarrow=False
+            )
+
+
+def add_line(chart: Any, x: Any, y: Any, name: str, color: str, **style: Any) -> None:
+    line = {"color": color, "width": 2.5, **style}
+    chart.add_scatter(x=x, y=y, name=escape(name, quote=False), mode="lines", line=line)

@@ -1,0 +1,48 @@
+"""HTML for results. Users' text passes through here and is escaped, never through Markdown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from html import escape
+
+from tolcore.output.table import Table
+
+ICONS = {"pass": "✓", "statistical": "△", "warning": "△", "fail": "✗", "error": "✗", "open": "○"}
+
+
+def banner(status: str, headline: str, detail: str) -> str:
+    return (
+        f'<div class="banner {status}" role="status"><strong>{ICONS[status]} {escape(headline)}'
+        f"</strong>{escape(detail)}</div>"
+    )
+
+
+def title(text: str, aside: str = "") -> str:
+    return f'<h1 class="title">{escape(text)} <small>{escape(aside)}</small></h1>'
+
+
+def notes(items: Iterable[str]) -> str:
+    return f'<ul class="notes">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>'
+
+
+def figures(values: Mapping[str, str]) -> str:
+    pairs = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in values.items())
+    return f'<dl class="figures">{"".join(pairs)}</dl>'
+
+
+def _cell(text: str, span: int) -> str:
+    kind = {"✓": " pass", "✗": " fail"}.get(text[:1], "")
+    length = "short" if len(text) < 27 else "long"
+    return f'<td class="{length}{kind}" colspan="{span}">{escape(text)}</td>'
+
+
+def table(content: Table) -> str:
+    head = "".join(f"<th>{escape(name)}</th>" for name in content.header)
+    body = "".join(
+        "<tr>"
+        + "".join(_cell(text, 1) for text in row[:-1])
+        + _cell(row[-1], len(content.header) - len(row) + 1)
+        + "</tr>"
+        for row in content.rows
+    )
+    return f'<div class="results"><table><thead><tr>{head}</tr></thead>{body}</table></div>'

@@ -1,0 +1,45 @@
+"""The link between Streamlit's session and the workspace."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dashboard.workspace import Workspace
+from tolcore.examples import example_study
+from tolcore.files.draft import Draft
+
+T = TypeVar("T")
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace(example_study("motor"))
+    return st.session_state["workspace"]
+
+
+def bound(
+    name: str, write: Callable[[Draft, Any], Draft], *, refresh: bool = False
+) -> dict[str, Any]:
+    """Widget arguments that write the widget's value to the draft.
+
+    Writing in the callback, before the page runs, keeps an edit even if that run is cut short.
+    With `refresh`, the other widgets read the draft anew.
+    """
+    space = workspace()
+    key = f"{name}@{space.epoch}"
+
+    def commit() -> None:
+        (space.replace if refresh else space.edit)(write(space.draft, st.session_state[key]))
+
+    return {"key": key, "on_change": commit}
+
+
+def remembered(name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
+    """The last result for this name if its inputs are the same: a cache of one for each tab."""
+    known = st.session_state.get(f"remembered {name}")
+    if known is None or known[0] != inputs:
+        known = st.session_state[f"remembered {name}"] = inputs, compute()
+    return known[1]

@@ -1,0 +1,112 @@
+"""The pieces that pages are made of."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from dashboard import markup, session
+from dashboard.paths import page_script
+from tolcore.model.errors import InputError
+from tolcore.output.table import Table
+from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.verdict import Verdict
+
+
+def banner(status: str, headline: str, detail: str) -> None:
+    st.html(markup.banner(status, headline, detail))
+
+
+def verdict(answer: Verdict) -> None:
+    banner(answer.status, answer.headline, answer.detail)
+
+
+def problem(error: InputError, headline: str = "No result until this is mended") -> None:
+    more = len(error.problems) - 1
+    banner("error", headline + (f" (and {more} more)" if more else ""), str(error))
+
+
+def table(content: Table) -> None:
+    st.html(markup.table(content))
+
+
+def notes(items: Iterable[str]) -> None:
+    if listed := list(items):
+        st.html(markup.notes(listed))
+
+
+def figures(values: Mapping[str, str]) -> None:
+    st.html(markup.figures(values))
+
+
+def section(name: str) -> None:
+    st.markdown(f"#### {name}")
+
+
+def altair(chart: Any) -> None:
+    st.vega_lite_chart(chart.to_dict(validate=False), width="stretch")
+
+
+def plotly(figure: Any, key: str) -> None:
+    st.plotly_chart(figure, key=key, config={"displaylogo": False})
+
+
+def file_name(suffix: str) -> str:
+    title = re.sub(r"[^\w-]+", "-", session.workspace().draft.title)[:60].strip("-")
+    return f"{title or 'study'}{suffix}"
+
+
+@contextmanager
+def toolbar(aside: str = "") -> Iterator[None]:
+    """The study's title, then the page's own controls, then undo and redo."""
+    space = session.workspace()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.html(markup.title(space.draft.title or "Untitled study", aside))
+        yield
+        st.button("Undo", icon=":material/undo:", on_click=space.undo, disabled=not space.past)
+        st.button("Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future)
+
+
+def require_analysis() -> Analysis:
+    """The study's analysis. With a bad cell, says so and ends the page."""
+    analysis = session.workspace().analysis
+    if isinstance(analysis, InputError):
+        problem(analysis)
+        st.page_link(page_script("chain"), label="Go to the chain", icon=":material/edit:")
+        st.stop()
+    return analysis
+
+
+def require_requirement() -> RequirementAnalysis:
+    return require_analysis().requirements[session.workspace().requirement]
+
+
+@contextmanager
+def stopping_on_bad_input(headline: str = "No result until this is mended") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problem(error, headline)
+        st.stop()
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A progress bar that appears only if the work takes long."""
+    place, due = st.empty(), time.monotonic() + 0.2
+
+    def report(share: float) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            place.progress(min(1.0, share), label)
+            due = time.monotonic() + 0.15
+
+    try:
+        yield report
+    finally:
+        place.empty()

@@ -1,0 +1,35 @@
+"""Every stack method side by side."""
+
+import streamlit as st
+
+from dashboard import ui
+from dashboard.charts.stack import contributors_chart, intervals_chart
+from dashboard.editors.row import row_panel
+from dashboard.editors.settings import method_settings
+from tolcore.output.stack import key_figures, methods_table
+from tolcore.stack.methods import METHODS
+
+with ui.toolbar():
+    show_all = st.toggle("All eleven methods", key="all methods", persist_state="session")
+    with st.popover("Settings", icon=":material/tune:"):
+        method_settings()
+
+analysis = ui.require_requirement()
+keys = [key for key, method in METHODS.items() if show_all or method.is_common]
+
+ui.verdict(analysis.verdict)
+ui.altair(intervals_chart(analysis, keys))
+ui.table(methods_table(analysis, keys))
+ui.figures(key_figures(analysis))
+st.caption("Cp and Cpk use the mean and σ that follow from each row's own process.")
+
+contributors, checks = st.columns(2, gap="large")
+with contributors:
+    ui.section("Which dimension is to blame")
+    ui.altair(contributors_chart(analysis))
+with checks:
+    ui.section("Which method to go by")
+    ui.notes(analysis.notes or ["The assumption checks found nothing."])
+    ui.banner("open", METHODS[analysis.verdict.method].label, analysis.verdict.advice)
+
+row_panel("Choose a row's distribution", can_reorder=False)

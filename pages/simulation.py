@@ -1,0 +1,82 @@
+"""A Monte Carlo run in detail."""
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.charts import simulation as charts
+from dashboard.editors.settings import setting
+from tolcore.model.limits import MAX_SAMPLES
+from tolcore.output.simulation import samples_csv, simulation_answer, simulation_figures
+from tolcore.stack.checks import short_run_warning
+from tolcore.stack.sampling import LOT_SIZE, Shifts, draw
+from tolcore.stack.simulation import Simulation, samples_until_precise, simulate
+
+SHIFTS: dict[Shifts, str] = {
+    "none": "None: processes as stated",
+    "worst": "All towards the nearer limit",
+    "per_lot": f"Drawn anew for each lot of {LOT_SIZE}",
+}
+
+with ui.toolbar(), st.popover("Settings", icon=":material/tune:"):
+    setting("Samples", "samples", f"Up to {MAX_SAMPLES:,}.")
+    setting("Seed", "seed", "The same seed gives the same result, on any number of cores.")
+    shifts = st.radio(
+        "Mean shifts",
+        list(SHIFTS),
+        format_func=SHIFTS.__getitem__,
+        key="shifts",
+        persist_state="session",
+        help="As in the mean-shift method: a process that drifts is narrower, and holds its Cpk.",
+    )
+    until_precise = st.toggle("Run until precise", key="until precise", persist_state="session")
+    share = st.selectbox(
+        "Stop when the 99 % confidence interval of σ is narrower than",
+        [0.1, 0.05, 0.02, 0.01, 0.005, 0.002],
+        index=3,
+        format_func=lambda share: f"{100 * share:g} % of σ",
+        key="precision",
+        persist_state="session",
+        disabled=not until_precise,
+    )
+
+chain = ui.require_requirement().chain
+
+
+def run_simulation() -> Simulation:
+    count = chain.settings.samples
+    if until_precise:
+        count = samples_until_precise(chain, share, shifts=shifts, progress=report)
+    return simulate(chain, count, shifts=shifts, progress=report)
+
+
+with ui.progress("Simulating") as report, ui.stopping_on_bad_input():
+    run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
+
+ui.banner(*simulation_answer(chain, run))
+ui.plotly(charts.histogram(chain, run), "histogram")
+ui.figures(simulation_figures(chain, run))
+notes = list(short_run_warning(chain, run.samples))
+if shifts != "none":
+    notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
+if until_precise and run.checkpoints[-1].sd_precision > share:
+    notes.append(f"The run reached the limit of {MAX_SAMPLES:,} samples before that precision.")
+ui.notes(notes)
+
+probability, convergence = st.columns(2, gap="large")
+with probability:
+    ui.section("Is the result normal?")
+    ui.plotly(charts.probability_plot(chain, run), "probability")
+with convergence:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ui.section("Has the run settled?")
+        of_ppm = chain.requirement.has_limits and st.toggle("Show ppm instead of σ")
+    ui.plotly(charts.convergence_plot(chain, run, of_ppm=of_ppm), "convergence")
+
+st.download_button(
+    "Download the samples",
+    lambda: samples_csv(draw(chain, run.samples, shifts=shifts)),
+    ui.file_name("-samples.csv"),
+    "text/csv",
+    icon=":material/download:",
+    on_click="ignore",
+)

@@ -1,0 +1,190 @@
+"""A real server and a real Chromium, used as a colleague on the intranet would."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+# Not localhost: browsers withhold the clipboard from other plain-HTTP hosts.
+HOST = "tolerances.test"
+CHAIN_COLUMNS = ["name", "nominal", "tolerance", "direction", "distribution"]
+expect.set_options(timeout=20_000)
+
+
+def find_chromium():
+    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_chromium(playwright):
+    rules = f"--host-resolver-rules=MAP {HOST} 127.0.0.1, MAP * ~NOTFOUND"
+    return playwright.chromium.launch(
+        executable_path=find_chromium(), args=[rules, "--no-proxy-server"]
+    )
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    def __init__(
+        self, folder, *options, command=(sys.executable, "-m", "dashboard.launcher"), base=""
+    ):
+        self.folder, self.port, self.base = Path(folder), free_port(), base
+        self.command = [*command, "--port", str(self.port), "--data-dir", "data", *options]
+        self.url = f"http://{HOST}:{self.port}{base}"
+        self.log = self.folder / "server.log"
+        self.environment = {"PYTHONPATH": str(ROOT)}
+
+    def start(self):
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                self.command,
+                cwd=self.folder,
+                env=os.environ | self.environment,
+                stdout=log,
+                stderr=log,
+            )
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for _ in range(600):
+            try:
+                direct.open(
+                    f"http://127.0.0.1:{self.port}{self.base}/_stcore/health", timeout=2
+                ).close()
+                return self
+            except OSError:
+                assert self.process.poll() is None, self.log.read_text()
+                time.sleep(0.1)
+        self.kill()
+        raise TimeoutError("the server did not start")
+
+    def kill(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__, __exit__ = start, kill
+
+
+class Tab:
+    def __init__(self, context, url):
+        self.page = context.new_page()
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(url)
+        self.page.locator(".banner").first.wait_for(timeout=60_000)
+        self.settle()
+
+    @property
+    def banner(self):
+        return self.page.locator(".banner").first
+
+    @property
+    def body(self):
+        return self.page.get_by_test_id("stMain")
+
+    def settle(self):
+        """Wait until no run is under way, and none has started for a moment."""
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-test-script-state=notRunning]');
+                window.idleSince = idle ? window.idleSince || Date.now() : 0;
+                if (!idle || Date.now() - window.idleSince < 400) return false;
+                window.idleSince = 0;
+                return true;
+            }""",
+            timeout=120_000,
+        )
+
+    def go(self, title):
+        self.page.locator("header").get_by_role("link", name=title).click()
+        expect(self.page).to_have_title(title)
+        self.settle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def click_text(self, text):
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def fill(self, label, text):
+        box = self.page.get_by_role("textbox", name=label, exact=True)
+        box.fill(text)
+        box.blur()
+        self.settle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_test_id("stSelectbox").filter(
+            has=self.page.get_by_text(label, exact=True)
+        )
+        box.get_by_role("combobox").first.click()
+        self.page.keyboard.press("Control+a")
+        self.page.keyboard.type(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator("input[type=file]").first.set_input_files(file)
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name).click()
+        return Path(download.value.path()).read_bytes()
+
+    def open_example(self, name):
+        self.click("Open")
+        self.click(name)
+
+    def select_cell(self, row, column, grid=0):
+        column = CHAIN_COLUMNS.index(column) if isinstance(column, str) else column
+        canvas = self.page.get_by_test_id("data-grid-canvas").nth(grid)
+        canvas.scroll_into_view_if_needed()
+        box = canvas.bounding_box()
+        height = 35 * 15 / 16  # rows follow the theme's font size
+        point = box["x"] + 70, box["y"] + height * (row + 1.5)
+        self.page.mouse.move(*point, steps=3)
+        self.page.mouse.click(*point, delay=20)
+        canvas.locator(f"[id$='-{row}'][aria-selected=true]").wait_for(state="attached")
+        if self.page.locator(".gdg-clip-region").count():  # it was selected, so the click opened it
+            self.page.keyboard.press("Escape")
+        for _ in range(column):
+            self.page.keyboard.press("ArrowRight", delay=25)
+
+    def type_cell(self, row, column, text, *, confirm=True, grid=0):
+        self.select_cell(row, column, grid)
+        self.page.keyboard.press("Enter")
+        self.page.locator(".gdg-clip-region textarea, .gdg-clip-region input").fill(text)
+        if confirm:
+            self.page.keyboard.press("Enter")
+            self.page.locator(".gdg-clip-region").wait_for(state="detached")
+
+    def paste(self, row, text, grid=0):
+        """Through the real clipboard, as from a spreadsheet."""
+        self.page.evaluate(
+            """text => {
+                const area = document.body.appendChild(document.createElement('textarea'));
+                area.value = text; area.select(); document.execCommand('copy'); area.remove();
+            }""",
+            text,
+        )
+        self.select_cell(row, 0, grid)
+        self.page.keyboard.press("Control+v")
+        self.settle()
+
+    def table_row(self, first_cell):
+        cell = self.page.get_by_role("cell", name=first_cell, exact=True)
+        return self.page.locator(".results tr").filter(has=cell).first

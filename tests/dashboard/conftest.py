@@ -1,0 +1,47 @@
+import html
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, page_script
+
+
+class App:
+    """The real app without a browser."""
+
+    def __init__(self):
+        self.test = AppTest.from_file(str(APP_SCRIPT), default_timeout=120).run()
+        self.space = self.test.session_state["workspace"]
+
+    def show(self, page, draft=None, **state):
+        if draft:
+            self.space.replace(draft)
+        for key, value in state.items():
+            self.test.session_state[key.replace("_", " ")] = value
+        self.test.switch_page(str(page_script(page)))
+        return self.text()
+
+    def text(self):
+        self.test.run()
+        assert not self.test.exception, self.test.exception
+        bodies = (element.proto.body for element in self.test.get("html"))
+        shown = " ".join(body for body in bodies if not body.startswith(("<style", "<script")))
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", shown)).split())
+
+    def widget(self, kind, label):
+        return next(item for item in getattr(self.test, kind) if item.label == label)
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.text()
+
+    def click(self, label):
+        self.widget("button", label).click()
+        return self.text()
+
+
+@pytest.fixture
+def app(tmp_path, monkeypatch):
+    monkeypatch.setenv(DATA_DIR_VARIABLE, str(tmp_path))
+    return App()

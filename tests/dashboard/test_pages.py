@@ -1,0 +1,46 @@
+import pytest
+
+from dashboard.paths import ROOT
+from tolcore.examples import STUDIES, example_study
+from tolcore.files.draft import blank_draft
+
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+MOTOR = example_study("motor")
+AWKWARD = {
+    "blank": blank_draft(),
+    "no rows": MOTOR.but(rows=()),
+    "one row": MOTOR.but(rows=MOTOR.rows[:1]),
+    "no variation": MOTOR.but(rows=tuple(row.but(tolerance="0") for row in MOTOR.rows)),
+    "no limits": MOTOR.with_requirement(0, lower="", upper=""),
+    "one limit": MOTOR.with_requirement(0, lower=""),
+    "equal limits": MOTOR.with_requirement(0, lower="0.3", upper="0.3"),
+    "far outside": MOTOR.with_requirement(0, lower="5", upper="6"),
+    "discrete": MOTOR.but(rows=(MOTOR.rows[0].but(distribution="binomial", shape="4; 0.5"),)),
+    "bad cell": MOTOR.with_row("shaft", tolerance="?"),
+    "bad setting": MOTOR.with_settings(coverage="x"),
+    "endless widening": MOTOR.with_settings(mean_shift="1", widen_for_shift=True),
+}
+
+
+@pytest.mark.parametrize("name", [*STUDIES, *AWKWARD])
+def test_every_page_answers_for_every_kind_of_study(app, name):
+    draft = (AWKWARD.get(name) or example_study(name)).with_settings(samples="20000")
+    for page in PAGES:
+        text = app.show(page, draft)
+        assert any(icon in text for icon in "✓△✗○"), page
+        assert " nan" not in text, page
+
+
+def test_settings_change_the_comparison(app):
+    app.show("compare")
+    assert "0.1653 to 0.4347" in app.set("text_input", "Bender factor", "1,2")
+    assert "0.22666 to 0.37334" in app.set("text_input", "Coverage", "95 %")
+    assert "Settings, mean_shift" in app.set("text_input", "Mean shift", "2")
+
+
+def test_run_until_precise_and_shifts(app):
+    app.show("simulation")
+    assert "Exact rate, by convolution 530 ppm" in app.set("radio", "Mean shifts", "worst")
+    text = app.set("toggle", "Run until precise", True)
+    assert "1,000,000" not in text
+    assert "(99 % confidence) ±0.5 %" in text or "(99 % confidence) ±0.4" in text
