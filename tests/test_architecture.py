@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "cost": {"model", "stack"},
     "files": {"model"},
     "examples": {"model", "files"},
-    "output": {"model", "stack", "fitting", "cost", "files", "version"},
+    "output": {"model", "stack", "fitting", "cost", "files"},
 }
 
 

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.chains import HOUSING_CSV
+from tests.fitting.test_derivation import RELAYS
 from tolcore.cli import main
 
 KEYS = [
@@ -57,3 +58,21 @@ def test_bad_input_is_one_message_and_exit_2(run, content, flags, message):
     code, out, err = run("analyze", content, *flags)
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_fit(run):
+    content = "Relay;Voltage [V]\n" + "".join(
+        f"{n};{x}\n".replace(".", ",") for n, x in enumerate(RELAYS, start=1)
+    )
+    code, document, _ = run("fit", content, "--upper", "6,8", "--json")
+    (found,) = document["characteristics"]
+    assert (code, found["name"], found["n"], found["recommended"]) == (0, "Voltage", 50, "normal")
+    assert found["fits"]["weibull"]["parameters"] == pytest.approx(
+        {"shape": 22.33320, "scale": 6.293074}
+    )
+    assert found["fits"]["normal"]["ppm"] == pytest.approx(15_340, abs=10)
+    assert set(found["fits"]["weibull"]["chi_square"]) == {"statistic", "df", "p_value"}
+    _, document, _ = run("fit", content, "--family", "weibull", "--column", "voltage", "--json")
+    assert list(document["characteristics"][0]["fits"]) == ["weibull"]
+    code, _, message = run("fit", content, "--column", "Volts")
+    assert (code, "Did you mean “Voltage”" in message) == (2, True)

@@ -1,12 +1,14 @@
 """Tolerance stack-up analysis. Only the names listed here are public; see docs/api.md."""
 
 from tolcore.files.chain_table import load_study
+from tolcore.fitting.fits import fit
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError
+from tolcore.model.outcome import Unavailable
 from tolcore.model.settings import Settings
 from tolcore.model.study import Requirement, Study
 from tolcore.stack.analysis import analyze
-from tolcore.stack.results import MethodResult, Unavailable
+from tolcore.stack.results import MethodResult
 from tolcore.version import __version__
 
 __all__ = [
@@ -20,5 +22,6 @@ __all__ = [
     "Unavailable",
     "__version__",
     "analyze",
+    "fit",
     "load_study",
 ]

@@ -7,18 +7,31 @@ import io
 import json
 import re
 import sys
-from collections.abc import Sequence
-from typing import Any, NoReturn
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn, get_args
 
 from tolcore.files.build import build_study
 from tolcore.files.chain_table import read_any
+from tolcore.files.delimited import SEPARATORS
+from tolcore.files.measurements.drawing import with_typed_limits
+from tolcore.files.measurements.reading import (
+    ReadOptions,
+    combine,
+    filtered,
+    read_measurements,
+    select,
+)
+from tolcore.files.measurements.structure import Layout
 from tolcore.files.table import read_bytes
-from tolcore.model.errors import InputError, quoted
+from tolcore.fitting.fits import FIT_FAMILIES, fit
+from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
+from tolcore.output.measurements import fitted_json, fitted_text, reading_notes
 from tolcore.output.stack import analysis_json, analysis_text
 from tolcore.stack.analysis import Analysis, analyze
 from tolcore.stack.methods import METHODS
-from tolcore.stack.results import Unavailable
 from tolcore.version import __version__
 
 RAN, CHECK_FAILED, BAD_INPUT = 0, 1, 2
@@ -57,6 +70,29 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--check", choices=METHODS, metavar="METHOD", help="exit 1 unless this method passes"
     )
+
+    sub = command("fit", _fit, "Fit distributions to measurements, and derive a tolerance.")
+    sub.add_argument("files", nargs="+", metavar="FILE", help="a table or a Q-DAS file")
+    sub.add_argument("--column", metavar="NAME", help="only this characteristic")
+    sub.add_argument(
+        "--family",
+        action="append",
+        choices=FIT_FAMILIES,
+        metavar="NAME",
+        help="only this family; may be repeated",
+    )
+    sub.add_argument(
+        "--where",
+        nargs=2,
+        action="append",
+        metavar=("COLUMN", "TEXT"),
+        help="only parts with this text",
+    )
+    sub.add_argument("--sheet", metavar="NAME")
+    sub.add_argument("--separator", choices=SEPARATORS.values())
+    sub.add_argument("--header-line", type=int, metavar="N", help="0 for no header")
+    sub.add_argument("--layout", choices=get_args(Layout))
+    sub.add_argument("--decimal", choices=[".", ","], metavar="MARK", help=". or ,")
     return parser
 
 
@@ -81,12 +117,15 @@ def _study(options: argparse.Namespace) -> tuple[Study, Sequence[str]]:
 
 
 def _print(
-    options: argparse.Namespace, document: dict[str, Any], text: str, notes: Sequence[str]
+    options: argparse.Namespace,
+    document: Callable[[], dict[str, Any]],
+    text: Callable[[], str],
+    notes: Sequence[str],
 ) -> None:
     if options.json:
-        print(json.dumps({**document, "file_notes": list(notes)}, indent=2, allow_nan=False))
+        print(json.dumps({**document(), "file_notes": list(notes)}, indent=2, allow_nan=False))
     else:
-        print("\n".join([text, *(f"- {note}" for note in notes)]))
+        print("\n".join([text(), *(f"- {note}" for note in notes)]))
 
 
 def _passes(analysis: Analysis, key: str) -> bool:
@@ -105,8 +144,32 @@ def _analyze(options: argparse.Namespace) -> int:
     study, notes = _study(options)
     analysis = analyze(study)
     passes = options.check is None or _passes(analysis, options.check)
-    _print(options, analysis_json(analysis), analysis_text(analysis), notes)
+    _print(options, lambda: analysis_json(analysis), lambda: analysis_text(analysis), notes)
     return RAN if passes else CHECK_FAILED
+
+
+def _fit(options: argparse.Namespace) -> int:
+    separator = {name: mark for mark, name in SEPARATORS.items()}.get(options.separator)
+    how = ReadOptions(
+        separator=separator, **_given(options, "sheet", "header_line", "layout", "decimal")
+    )
+    readings = []
+    for path in options.files:
+        with located(Path(path).name):
+            readings.append(read_measurements(read_bytes(path), Path(path).name, how))
+    fitted = []
+    for measured in select(combine(readings), options.column):
+        for label, text in options.where or ():
+            measured = filtered(measured, label, [text])
+        measured = with_typed_limits(measured, _given(options, "lower", "upper"))
+        fitted.append((measured, fit(measured.values, families=options.family or FIT_FAMILIES)))
+    if not any(fits.usable for _, fits in fitted):
+        measured, fits = fitted[0]
+        reasons = [item.why for item in fits.fits.values() if isinstance(item, Unavailable)]
+        raise InputError(reasons[0], column=quoted(measured.name))
+    notes = [f"{reading.name}: {note}" for reading in readings for note in reading_notes(reading)]
+    _print(options, lambda: fitted_json(fitted), lambda: fitted_text(fitted), notes)
+    return RAN
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,9 +1,14 @@
 """Speed of the mathematics, as ratios to a baseline in the same run."""
 
 import numpy as np
+from scipy import stats
 
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import row, stack
+from tolcore import fit
+from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.fitting.weibull import fit_weibull
+from tolcore.output.derivation import recommended_derivation
 
 FAMILIES = ["normal"] * 7 + ["uniform"] * 7 + ["triangular"] * 6
 HALF_WIDTHS = np.linspace(0.02, 0.1, 20)[np.random.default_rng(0).permutation(20)]
@@ -32,4 +37,33 @@ def stack_methods():
         report(f"{name}, times as fast as plain numpy", baseline / seconds, f"≥ {target}", detail)
 
 
-BENCHMARKS = [stack_methods]
+def weibull():
+    values = 14 * np.random.default_rng(0).weibull(560, 100_000)
+    (baseline,) = median_seconds(lambda: stats.weibull_min.fit(values, floc=0), repeats=3)
+    (own,) = median_seconds(lambda: fit_weibull(values), repeats=25)
+    detail = f"{1000 * own:.1f} ms against {1000 * baseline:.0f} ms"
+    report("Weibull fit, times as fast as scipy", baseline / own, "≥ 80", detail)
+
+
+def measurement_file(count):
+    values = np.random.default_rng(0).normal(50, 0.02, count)
+    lines = (f"{n};M{n % 3};{x:.4f}".replace(".", ",") for n, x in enumerate(values, start=1))
+    return "\n".join(["Part;Machine;Bore [mm]", *lines]).encode()
+
+
+def read_and_fit(content):
+    measured = read_measurements(content, "bores.csv", ReadOptions()).characteristics[0]
+    return recommended_derivation(measured, fit(measured.values))
+
+
+def growth(name, run, small, large, repeats=3):
+    first, second = median_seconds(lambda: run(small), lambda: run(large), repeats=repeats)
+    detail = f"{1000 * second:.0f} ms against {1000 * first:.0f} ms"
+    report(f"Ten times the {name}, times the time", second / first, "≤ 12", detail)
+
+
+def scaling():
+    growth("measurements", read_and_fit, measurement_file(100_000), measurement_file(1_000_000))
+
+
+BENCHMARKS = [stack_methods, weibull, scaling]

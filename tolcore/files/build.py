@@ -10,6 +10,7 @@ from tolcore.files.draft import Draft, RequirementDraft, Row, SettingsDraft
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.families import family_name, parse_shape
+from tolcore.model.measured import Measured
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import (
     decimal_marks,
@@ -21,7 +22,7 @@ from tolcore.model.numbers import (
 )
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
-from tolcore.model.units import canonical_unit
+from tolcore.model.units import canonical_unit, conversion
 
 T = TypeVar("T")
 
@@ -47,9 +48,27 @@ def row_label(number: int, row: Row) -> str:
     return f"Row {number} {quoted(row.name.strip())}" if row.name.strip() else f"Row {number}"
 
 
-def default_unit(draft: Draft) -> str:
-    """The unit of rows that give none."""
-    return canonical_unit(draft.requirements[0].unit)
+def row_unit(draft: Draft, row: Row) -> str:
+    return canonical_unit(row.unit) or canonical_unit(draft.requirements[0].unit)
+
+
+def _measured(row: Row, unit: str) -> Measured:
+    if row.fit is None:
+        raise InputError(
+            "This row has no measurements.",
+            "Send a fit to it from the Measurements page, or type a family such as normal.",
+        )
+    if row.cpk.strip() or row.shape.strip():
+        column = "cpk" if row.cpk.strip() else "shape"
+        raise InputError("A measured process has its own spread.", "Clear the cell.", column=column)
+    return Measured(
+        family=row.fit.family,
+        parameters=tuple(row.fit.parameters.items()),
+        values=row.fit.values,
+        to_unit=conversion(row.fit.unit, unit),
+        offset=row.fit.offset,
+        spread=row.fit.spread,
+    )
 
 
 def uses_decimal_comma(draft: Draft) -> bool:
@@ -79,7 +98,9 @@ class _Builder:
     def number(self, text: str) -> float:
         return parse_number(text, decimal_comma=self.comma)
 
-    def process(self, label: str, row: Row) -> Process | None:
+    def process(self, label: str, row: Row, unit: str) -> Process | Measured | None:
+        if row.is_measured:
+            return self.cell(label, "distribution", lambda: _measured(row, unit))
         # Also `beta(2, 3)`, with the shape in the same cell.
         name, _, inline_shape = row.distribution.partition("(")
         family = self.cell(label, "distribution", lambda: family_name(name))
@@ -96,7 +117,7 @@ class _Builder:
 
     def dimension(self, label: str, row: Row) -> Dimension | None:
         known = len(self.problems)
-        unit = canonical_unit(row.unit) or default_unit(self.draft)
+        unit = row_unit(self.draft, row)
         nominal = self.cell(
             label, "nominal", lambda: parse_quantity(row.nominal, unit, decimal_comma=self.comma)
         )
@@ -107,7 +128,7 @@ class _Builder:
             "tolerance",
             lambda: parse_tolerance(row.tolerance, size, unit, decimal_comma=self.comma),
         )
-        process = self.process(label, row)
+        process = self.process(label, row, unit)
         shift = self.optional(label, "mean_shift", row.mean_shift, parse_share)
         if len(self.problems) > known or deviations is None or process is None:
             return None

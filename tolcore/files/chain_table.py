@@ -215,7 +215,7 @@ class _Table:
         elif any(self.text(row, meaning) for meaning in ("lower", "upper", "minus", "min", "max")):
             note = "Where a row has both a tolerance and limits, the tolerance was used."
             self.notes += [] if note in self.notes else [note]
-        return Row(**cells)
+        return Row().but(**cells)
 
     def common_unit(self) -> str:
         units = [canonical_unit(self.text(row, "unit")) for _, row in self.body]

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from tolcore.files.grid import Grid, split_header
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_CELLS, MAX_VALUES
+from tolcore.model.outcome import Progress, ignore
 
 SEPARATORS = {
     "\t": "tab",
@@ -106,7 +107,7 @@ def _find_separator(text: str) -> str:
     return best if scores[best] > 0 else "none"
 
 
-def _rejoin_spaced(rows: list[list[str]], lines: list[int], text: str) -> None:
+def _rejoin_spaced(rows: list[tuple[str, ...]], lines: list[int], text: str) -> None:
     """In columns aligned by spaces, a single space belongs to the cell."""
     usual = Counter(map(len, rows[:1000])).most_common(1)[0][0]
     originals = text.split("\n")
@@ -114,10 +115,12 @@ def _rejoin_spaced(rows: list[list[str]], lines: list[int], text: str) -> None:
         if len(row) > usual:
             cells = _WIDE_GAP.split(originals[lines[index] - 1].strip())
             if len(cells) == usual:
-                rows[index] = cells
+                rows[index] = tuple(cells)
 
 
-def read_delimited(text: str, separator: str | None, notes: list[str]) -> Grid:
+def read_delimited(
+    text: str, separator: str | None, notes: list[str], progress: Progress = ignore
+) -> Grid:
     if declared := _DECLARED.match(text):
         separator = separator or declared[1]
         text = text[declared.end() - 1 :]
@@ -126,11 +129,15 @@ def read_delimited(text: str, separator: str | None, notes: list[str]) -> Grid:
     separator = separator or _find_separator(text)
     if separator not in {" ", "none"} and text.count(separator) > MAX_CELLS:
         raise InputError(f"The file has more than {MAX_CELLS:,} cells.", "Save a part of it.")
-    rows, lines = [], []
+    rows, lines, last = [], [], text.count("\n") + 1
     for number, row in _split(text, separator):
+        if number % 20_000 == 0:
+            progress(number / last)
         if (row and row[0].strip()) or any(cell.strip() for cell in row):
-            rows.append(row)
+            rows.append(tuple(row))  # which the garbage collector stops visiting
             lines.append(number)
-    if separator == " " and rows:
+    if not rows:
+        raise InputError("The file is empty.", "Choose one that holds a table.")
+    if separator == " ":
         _rejoin_spaced(rows, lines, text)
     return Grid(rows, lines, separator=separator, notes=tuple(notes))

@@ -9,7 +9,12 @@ from __future__ import annotations
 import secrets
 from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
+
+from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES
+
+MEASURED = "measured"
 
 
 def new_id() -> str:
@@ -26,6 +31,43 @@ class Record(BaseModel):
         return self.model_copy(update=changes)
 
 
+def _packed(values: object) -> bytes:
+    if isinstance(values, bytes):
+        return values
+    if not isinstance(values, list) or not set(map(type, values)) <= {float, int}:
+        raise ValueError("measured values must be a list of numbers")
+    if len(values) > MAX_VALUES or not all(abs(value) <= LARGEST_NUMBER for value in values):
+        raise ValueError("there are too many measured values, or one is out of range")
+    return np.array(values, dtype="<f8").tobytes()
+
+
+def _unpacked(values: bytes) -> list[float]:
+    return np.frombuffer(values, "<f8").tolist()
+
+
+# Doubles in memory, and a list of numbers in JSON.
+Values = Annotated[bytes, PlainValidator(_packed), PlainSerializer(_unpacked, when_used="json")]
+
+
+class Exclusion(Record):
+    line: int
+    value: float
+
+
+class StoredFit(Record):
+    """A fit and the values behind it. `offset` is in the row's unit, all else in `unit`."""
+
+    family: str
+    parameters: dict[str, float]
+    values: Values = Field(repr=False)
+    unit: str = ""
+    excluded: tuple[Exclusion, ...] = ()
+    source: str = ""
+    test: str = ""
+    offset: float = 0.0
+    spread: float = 1.0
+
+
 class Row(Record):
     id: Id = Field(default_factory=new_id)
     name: str = ""
@@ -37,6 +79,12 @@ class Row(Record):
     mean_shift: str = ""
     unit: str = ""
     description: str = ""
+    # Used while the distribution cell says so; kept when the user tries another family.
+    fit: StoredFit | None = None
+
+    @property
+    def is_measured(self) -> bool:
+        return self.distribution.strip().casefold() == MEASURED
 
     @property
     def is_empty(self) -> bool:

@@ -14,6 +14,7 @@ from tolcore.model.units import canonical_unit, is_known_unit
 # A workbook's numbers stay numbers, so that no decimal mark has to be guessed for them.
 Cell = str | float
 
+_NARROW_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"(.{1,200}?)\s*[\[(]\s*(?:in\s+(?=\w))?([^\[\]()]{1,12}?)\s*[\])]")
 _TRAILING = re.compile(r"(.{1,200}?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)(\S{1,12})")
 
@@ -41,9 +42,11 @@ class Grid:
         if not any(map(is_known_unit, units)) or any(re.search(r"\d", unit) for unit in units):
             return header, index + 1
         pairs = zip_longest(header, units, fillvalue="")
-        return [
-            f"{name} [{unit}]" if is_known_unit(unit) else name for name, unit in pairs
-        ], index + 2
+        titles = [
+            f"{split_header(name)[0]} [{unit}]" if is_known_unit(unit) else name
+            for name, unit in pairs
+        ]
+        return titles, index + 2
 
 
 def cell_text(cell: Cell) -> str:
@@ -58,7 +61,7 @@ def cell_at(row: Sequence[Cell], column: int | None) -> Cell:
 
 def split_header(cell: Cell) -> tuple[str, str]:
     """`Length (mm)` as its name and its unit."""
-    text = " ".join(cell_text(cell).split())
+    text = " ".join(cell_text(cell).translate(_NARROW_BRACKETS).split())
     if (match := _BRACKETED.fullmatch(text)) and (text.endswith("]") or is_known_unit(match[2])):
         return match[1], canonical_unit(match[2])
     if (match := _TRAILING.fullmatch(text)) and is_known_unit(match[2]) and match[2] != "m":

@@ -19,6 +19,9 @@ VERSION = 1
 def dump_study(draft: Draft) -> bytes:
     # Defaults are written too, so that a later change of default cannot change a stored study.
     document = {"format": FORMAT, "version": VERSION, **draft.model_dump(mode="json")}
+    # A line for each measured value could push the file past the size that can be opened.
+    if sum(len(row.fit.values) for row in draft.rows if row.fit) > 100_000:
+        return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode()
     return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
 

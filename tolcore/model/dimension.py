@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from tolcore.model.errors import InputError, located
 from tolcore.model.families import Placement, family_name, place
 from tolcore.model.limits import MAX_NAME_LENGTH
+from tolcore.model.measured import Measured
 from tolcore.model.numbers import checked
 from tolcore.model.shapes import Distribution
 from tolcore.model.units import canonical_unit
@@ -54,7 +55,7 @@ class Dimension:
     lower: float
     upper: float
     _: KW_ONLY
-    process: Process = Process()
+    process: Process | Measured = Process()
     mean_shift: float | None = None
     unit: str = ""
     description: str = ""
@@ -82,6 +83,8 @@ class Dimension:
 
     def _deviation(self) -> Distribution:
         process = self.process
+        if isinstance(process, Measured):
+            return process.distribution().plus(-self.midpoint)
         row = Placement(process.shape, process.cpk or 1.0, self.minimum, self.maximum)
         return place(process.family, row).times(self.half_width)
 
@@ -103,4 +106,8 @@ class Dimension:
 
     @property
     def is_measured(self) -> bool:
-        return not isinstance(self.process, Process)
+        return isinstance(self.process, Measured)
+
+    @property
+    def cpk(self) -> float | None:
+        return self.process.cpk if isinstance(self.process, Process) else None

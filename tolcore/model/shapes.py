@@ -245,3 +245,15 @@ def discrete(values: Array, probabilities: Array) -> Shape:
         skewness=float((values - mean) ** 3 @ probabilities) / sd**3 if sd else 0.0,
         atoms=(values, probabilities),
     )
+
+
+def tabulated(points: Array, below: Array, mean: float, sd: float) -> Shape:
+    """The shape whose distribution function runs straight between ascending points."""
+    below = np.maximum.accumulate(below)
+    return Shape(
+        lambda x: np.interp(x, points, below),
+        lambda p: np.interp(p, below, points),
+        mean,
+        sd,
+        (float(points[0]), float(points[-1])),
+    )

@@ -7,10 +7,11 @@ from dataclasses import asdict
 from typing import Any
 
 from tolcore.model.formatting import percent, ppm_text, significant, to_scale, with_unit
+from tolcore.model.outcome import Unavailable
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.methods import METHODS
-from tolcore.stack.results import MethodResult, Unavailable
+from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import interval_text
 
 

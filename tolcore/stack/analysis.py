@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from tolcore.model.errors import InputError, quoted
+from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
 from tolcore.stack import verdict
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import assumption_notes
 from tolcore.stack.contributions import Contribution, contributions
 from tolcore.stack.methods import METHODS, run_method
-from tolcore.stack.results import MethodResult, Unavailable
+from tolcore.stack.results import MethodResult
 
 T = TypeVar("T")
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
-from tolcore.model.formatting import percent, significant, tolerance_text, with_unit
+from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
+from tolcore.model.measured import EMPIRICAL, Measured
 from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed_forms import widening
@@ -27,8 +28,7 @@ def _is_not_normal(row: Dimension) -> bool:
 
 
 def differs_from_rss(row: Dimension) -> bool:
-    cpk = getattr(row.process, "cpk", None) or 1
-    return row.is_measured or _is_not_normal(row) or (row.half_width > 0 and cpk != 1)
+    return row.is_measured or _is_not_normal(row) or (row.half_width > 0 and (row.cpk or 1) != 1)
 
 
 def sign_warnings(chain: Chain) -> Iterator[str]:
@@ -74,14 +74,44 @@ def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
         )
 
 
-def _capability(chain: Chain, trusted: str) -> Iterator[str]:
-    def cpk(row: Dimension) -> float | None:
-        return getattr(row.process, "cpk", None)
+def measured_warnings(chain: Chain) -> Iterator[str]:
+    for row in chain.rows:
+        if not isinstance(row.process, Measured):
+            continue
+        process = row.deviation.plus(row.midpoint)
+        if (outside := process.outside(row.minimum, row.maximum)) > 0.003:
+            yield (
+                f"The measured process of {quoted(row.name)} exceeds its drawing: it has the mean "
+                f"{with_unit(to_scale(process.mean, process.sd, 3), row.unit)} and puts "
+                f"{percent(outside, 2)} of the parts outside, so the worst case is no bound."
+            )
+        if row.process.offset or row.process.spread != 1:
+            yield (
+                f"{quoted(row.name)} is not as measured: its process is moved by "
+                f"{with_unit(significant(row.process.offset), row.unit)} and has "
+                f"{percent(row.process.spread)} of its spread. That is a plan, not a finding."
+            )
 
-    if weak := names_where(chain, lambda row: (cpk(row) or 2) < 1.33):
+
+def _measured(chain: Chain, trusted: str) -> Iterator[str]:
+    if measured := names_where(chain, lambda row: row.is_measured):
+        yield (
+            f"Measured: {measured}. Worst case, RSS and Bender read the drawing; the other methods "
+            f"use the measured mean and spread. Trust {trusted}."
+        )
+    if empirical := names_where(chain, lambda row: row.process.family == EMPIRICAL):
+        yield (
+            f"The empirical distribution of {empirical} ends at the extremes measured, so small "
+            "ppm figures are too hopeful."
+        )
+    yield from measured_warnings(chain)
+
+
+def _capability(chain: Chain, trusted: str) -> Iterator[str]:
+    if weak := names_where(chain, lambda row: (row.cpk or 2) < 1.33):
         yield f"Cpk is under 1.33 for {weak}; six sigma presumes more. Trust {trusted}."
     if unused := names_where(
-        chain, lambda row: cpk(row) and row.process.family not in {"normal", "truncated_normal"}
+        chain, lambda row: row.cpk and row.process.family not in {"normal", "truncated_normal"}
     ):
         yield f"Only six sigma uses the Cpk of {unused}; elsewhere the family sets the spread."
 
@@ -153,6 +183,7 @@ def assumption_notes(chain: Chain) -> tuple[str, ...]:
     return (
         *sign_warnings(chain),
         *_shape_of_the_sum(chain, trusted),
+        *_measured(chain, trusted),
         *_capability(chain, trusted),
         *_wider_than_worst_case(chain),
         *_off_centre(chain),

@@ -64,7 +64,7 @@ def inflated_rss(chain: Chain) -> Terms:
 
 def six_sigma(chain: Chain) -> Terms:
     """4.5·√Σ(a·t/(3·Cpk))²"""
-    cpks = np.array([getattr(row.process, "cpk", None) or 4 / 3 for row in chain.rows])
+    cpks = np.array([row.cpk or 4 / 3 for row in chain.rows])
     sds = np.where(chain.measured, chain.sds, chain.half_widths / (3 * cpks))
     return replace(_root_sum(chain, _measured_centre(chain), sds), sigmas=4.5)
 

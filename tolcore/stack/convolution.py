@@ -127,10 +127,13 @@ class ExactSum:
             return min(1.0, known + bounded), True
         return min(1.0, known), False
 
+    def cdf(self, x: Array) -> Array:
+        parts = np.array_split(x - self._centre, 1 + len(x) * len(self._upper.offsets) // 500_000)
+        return 1 - np.concatenate([self._upper.above(part) for part in parts])
+
     def density(self, edges: Array) -> Array:
         """The mean density between neighbouring edges."""
-        above = self._upper.above(edges - self._centre)
-        return np.maximum(-np.diff(above), 0) / np.diff(edges)
+        return np.maximum(np.diff(self.cdf(edges)), 0) / np.diff(edges)
 
 
 def exact_sum(chain: Chain) -> ExactSum:

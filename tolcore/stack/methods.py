@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from tolcore.model.outcome import Unavailable
 from tolcore.stack import closed_forms as closed
 from tolcore.stack.chain import Chain
 from tolcore.stack.convolution import convolution
 from tolcore.stack.monte_carlo import monte_carlo
-from tolcore.stack.results import MethodResult, NotApplicable, Unavailable
+from tolcore.stack.results import MethodResult, NotApplicable
 
 
 @dataclass(frozen=True)

@@ -31,12 +31,5 @@ class MethodResult:
         return None if self.margin is None else self.margin >= 0 and not self.overruled
 
 
-@dataclass(frozen=True)
-class Unavailable:
-    """A method that does not apply, and why."""
-
-    why: str
-
-
 class NotApplicable(InputError):
     """Raised inside a method; the table of methods turns it into `Unavailable`."""

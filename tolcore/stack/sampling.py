@@ -14,12 +14,12 @@ from typing import Literal
 
 import numpy as np
 
+from tolcore.model.outcome import Progress
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed_forms import largest_shifts, spread_factors
 
 Shifts = Literal["none", "worst", "per_lot"]
-Progress = Callable[[float], object]
 BlockFiller = Callable[[np.random.Generator, Array], None]
 
 # Two blocks of doubles stay in a core's second-level cache.

@@ -9,12 +9,13 @@ import numpy as np
 from scipy import special
 
 from tolcore.model.limits import MAX_SAMPLES, MIN_SAMPLES
+from tolcore.model.outcome import Progress
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
 from tolcore.stack.convolution import ExactSum
 from tolcore.stack.monte_carlo import clopper_pearson, failed, summarise
 from tolcore.stack.results import MethodResult
-from tolcore.stack.sampling import LOT_SIZE, Progress, Shifts, draw, shifted_terms
+from tolcore.stack.sampling import LOT_SIZE, Shifts, draw, shifted_terms
 
 _Z_99 = float(special.ndtri(0.995))
 

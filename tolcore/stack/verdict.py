@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from tolcore.model.formatting import limits_text, ppm_text, to_scale, with_unit
+from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import differs_from_rss
 from tolcore.stack.methods import in_sentence
-from tolcore.stack.results import MethodResult, Unavailable
+from tolcore.stack.results import MethodResult
 
 Status = Literal["pass", "statistical", "fail", "open"]
 Lookup = Callable[[str], MethodResult | Unavailable]

@@ -1,0 +1,80 @@
+"""Making a fit the process of a chain row."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from tolcore.files.build import row_unit
+from tolcore.files.draft import MEASURED, Draft, Row, StoredFit
+from tolcore.model.errors import InputError
+from tolcore.model.formatting import exact, to_scale, tolerance_text
+from tolcore.model.limits import MAX_NAME_LENGTH, MAX_VALUES
+from tolcore.model.measured import Characteristic
+from tolcore.model.units import conversion
+
+
+def derived_cells(centre: float, width: float) -> dict[str, str]:
+    """A nominal and a tolerance of three digits, rounded outwards."""
+    place = 10.0 ** (math.floor(math.log10(width / 2)) - 2)
+    half_width = math.ceil(width / 2 / place - 1e-9) * place
+    return {
+        "nominal": to_scale(centre, width / 2, 3),
+        "tolerance": tolerance_text(-half_width, half_width),
+    }
+
+
+def _new_row(draft: Draft, measured: Characteristic) -> Row:
+    taken = {row.name.strip().casefold() for row in draft.rows}
+    stem = measured.name[: MAX_NAME_LENGTH - 10]
+    names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 3)))
+    row = Row(name=next(name for name in names if name.casefold() not in taken), unit=measured.unit)
+    if measured.lower is None or measured.upper is None:
+        return row
+    nominal = (
+        (measured.lower + measured.upper) / 2 if measured.nominal is None else measured.nominal
+    )
+    size = max(abs(measured.lower), abs(measured.upper))
+    lower, upper = (
+        float(to_scale(x - nominal, size, 13)) for x in (measured.lower, measured.upper)
+    )
+    return row.but(nominal=exact(nominal), tolerance=tolerance_text(lower, upper))
+
+
+def with_measured_process(
+    draft: Draft,
+    stored: StoredFit,
+    measured: Characteristic,
+    derived: tuple[float, float],
+    *,
+    row_id: str | None,
+    adopt_tolerance: bool,
+    direction: str = "+",
+    requirement: int = 0,
+) -> Draft:
+    """`derived` is a centre and a width. A new row takes it too if the file gives no limits."""
+    if row_id is None:
+        row = _new_row(draft, measured)
+        directions = draft.requirements[requirement].directions | {row.id: direction}
+        draft = draft.but(rows=(*(r for r in draft.rows if not r.is_empty), row))
+        draft = draft.with_requirement(requirement, directions=directions)
+    else:
+        row = draft.row(row_id)
+    unit = row_unit(draft, row)
+    factor = conversion(stored.unit, unit)
+    cells = {"distribution": MEASURED, "shape": "", "cpk": ""}
+    if adopt_tolerance or not row.tolerance.strip():
+        cells |= derived_cells(factor * derived[0], factor * derived[1])
+    draft = draft.with_row(row.id, fit=stored, **cells)
+    if sum(len(row.fit.values) for row in draft.rows if row.fit) > 8 * MAX_VALUES:
+        raise InputError(f"A study keeps at most {MAX_VALUES:,} measured values.", "Use fewer.")
+    return draft
+
+
+def stored_characteristic(row: Row) -> Characteristic:
+    """The values that a row keeps, to be fitted again."""
+    assert row.fit is not None
+    values = np.frombuffer(row.fit.values, "<f8")
+    lines = np.arange(1, len(values) + 1)
+    return Characteristic(row.name, values, lines, row.fit.unit, source=row.fit.source)

@@ -1,0 +1,1 @@
+"""Files from the measuring room, in the layouts that they come in."""

@@ -1,0 +1,137 @@
+"""Columns of cells as numbers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from tolcore.files.grid import Cell, cell_text
+from tolcore.model.errors import InputError, quoted
+from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
+from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_number, split_unit
+from tolcore.model.shapes import Array
+from tolcore.model.units import conversion, is_known_unit
+
+_MISSING = {"", "*", "na", "n/a", "n.a.", "nan", "null", "none", "?", "#n/a", "#nv"}
+_MOST_LISTED = 200
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+
+
+@dataclass
+class Skipped:
+    """What was left out: the first few with their line numbers, and how many in all."""
+
+    lines: list[tuple[int, str]] = field(default_factory=list)
+    count: int = 0
+    unreadable: int = 0
+
+    def add(self, line: int, why: str, *, unreadable: bool = False) -> None:
+        self.count += 1
+        self.unreadable += unreadable
+        if len(self.lines) < _MOST_LISTED or (unreadable and self.unreadable <= _MOST_LISTED):
+            self.lines.append((line, why))
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().strip("-–—.=_").casefold() in _MISSING | {"n.a"}
+
+
+def _number_and_unit(text: str) -> tuple[str, str]:
+    number, unit = split_unit(text)
+    if negative := _ACCOUNTING.fullmatch(number):
+        number = f"-{negative[1] or negative[2]}"
+    return (number, unit) if unit == "%" or is_known_unit(unit) or not unit else (text, "")
+
+
+@lru_cache(maxsize=20_000)
+def is_number(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return True
+    try:
+        parse_number(_number_and_unit(cell)[0], decimal_comma=True)
+    except InputError:
+        return False
+    return True
+
+
+def marks_in(cells: Sequence[Cell]) -> set[str]:
+    """The decimal marks that the numbers among these cells prove, from a spread of them."""
+    spread = cells[:: 1 + len(cells) // 1000]
+    return decimal_marks(" ".join(c for c in spread if isinstance(c, str) and is_number(c)))
+
+
+@dataclass
+class NumberReader:
+    """`mark` is the file's decimal mark, blank if unknown; `is_chosen` if the user named it."""
+
+    mark: str
+    is_chosen: bool
+    skipped: Skipped
+
+    def _parse(self, text: str, mark: str, line: int) -> tuple[float, str]:
+        number, unit = _number_and_unit(text)
+        other = "." if mark == "," else ","
+        if could_be_thousands(number, other) and "e" not in number.lower():
+            if not self.is_chosen:
+                raise _Ambiguous(
+                    f"{quoted(text)} could mean {number.replace(',', '.')} or "
+                    f"{number.replace(other, '')}.",
+                    "Choose the decimal mark (on the command line, with --decimal).",
+                    row=f"Line {line}",
+                )
+            number = number.replace(other, "")
+        return parse_number(number, decimal_comma=True), unit
+
+    def column(
+        self, name: str, cells: Sequence[Cell], lines: Sequence[int], unit: str = ""
+    ) -> tuple[Array, str]:
+        """The numbers, with NaN where a cell has none, and their unit."""
+        own = marks_in(cells)
+        mark = own.pop() if len(own) == 1 and not self.is_chosen else self.mark
+        values = np.array([_quick(cell, mark) for cell in cells], dtype=float)
+        sizes = np.abs(values)
+        doubtful = ~((sizes <= LARGEST_NUMBER) & ((sizes >= SMALLEST_NUMBER) | (sizes == 0)))
+        for index in np.flatnonzero(doubtful).tolist():
+            text, line, values[index] = cell_text(cells[index]), lines[index], math.nan
+            if is_missing(text):
+                self.skipped.add(line, f"{quoted(name)} has no value.")
+                continue
+            try:
+                value, own_unit = self._parse(text, mark, line)
+                unit = unit or own_unit
+                values[index] = value * conversion(own_unit, unit)
+            except _Ambiguous:
+                raise
+            except InputError:
+                why = f"{quoted(name)} holds {quoted(text)}, which is not a usable number."
+                self.skipped.add(line, why, unreadable=True)
+        return values, unit
+
+    def one(self, cell: Cell, line: int) -> float | None:
+        """A nominal or a limit, which may well be left empty."""
+        if is_missing(cell):
+            return None
+        text = cell.strip().removeprefix("±") if isinstance(cell, str) else cell
+        value = float(self.column("A limit", [text], [line])[0][0])
+        return None if math.isnan(value) else value
+
+
+class _Ambiguous(InputError):
+    """Unlike an unreadable cell, this one cannot be skipped: its whole column is in doubt."""
+
+
+def _quick(cell: Cell, mark: str) -> float:
+    """The value of an ordinary cell, and NaN for any that needs a closer look."""
+    if isinstance(cell, str):
+        if "_" in cell or (mark == "," and "." in cell):
+            return math.nan
+        try:
+            return float(cell.replace(",", ".") if mark == "," else cell)
+        except ValueError:
+            return math.nan
+    return cell

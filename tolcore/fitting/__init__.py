@@ -1,0 +1,1 @@
+"""From measured values to a distribution, its test, and the tolerance it holds."""

@@ -1,0 +1,62 @@
+"""Measured values as distinct readings with counts, and the step of the gauge that gave them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tolcore.model.shapes import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    readings: Array  # distinct and ascending
+    counts: Array
+    step: float  # 0 if the values show no rounding
+    n: int
+    mean: float
+    sd: float
+
+    @classmethod
+    def of(cls, values: Array, step: float | None = None) -> Sample:
+        readings, counts = np.unique(values, return_counts=True)
+        sd = float(values.std(ddof=1)) if len(readings) > 1 else 0.0
+        if step is None:
+            step = gauge_step(readings, has_ties=len(readings) < len(values))
+        return cls(readings, counts.astype(float), step, len(values), float(values.mean()), sd)
+
+    def total(self, per_reading: Array) -> float:
+        return float(np.einsum("i,i", self.counts, per_reading))
+
+    def between_steps(self, x: Array) -> Array:
+        """The nearest points midway between two readings that the gauge can give."""
+        if not self.step:
+            return x
+        origin = self.readings[0]
+        return origin + (np.floor((x - origin) / self.step) + 0.5) * self.step
+
+    def count_between(self, edges: Array) -> Array:
+        below = np.concatenate([[0], np.cumsum(self.counts)])
+        return np.diff(below[np.searchsorted(self.readings, edges, side="right")])
+
+
+def gauge_step(readings: Array, *, has_ties: bool) -> float:
+    if len(readings) < 2:
+        return 0.0
+    gaps = np.diff(readings)
+    gaps = gaps[gaps > 1e-13 * np.abs(readings).max()]  # 0.1 + 0.2 and 0.3 are one reading
+    if has_ties and len(gaps):
+        # Any even spacing, also one converted from inches and rounded again.
+        multiples = np.round(gaps / np.mean(gaps[gaps < 1.6 * gaps.min()]))
+        step = float(gaps.sum() / multiples.sum())
+        positions = (readings - readings[0]) / step
+        if np.abs(positions - np.round(positions)).max() < (0.3 if len(gaps) > 7 else 0.01):
+            return float(f"{step:.10g}")
+    largest = float(np.abs(readings).max())
+    for decimals in range(-3, 11 - math.ceil(math.log10(largest))):
+        scaled = readings * 10.0**decimals
+        if np.abs(scaled - np.round(scaled)).max() < 1e-14 * largest * 10.0**decimals:
+            return float(np.gcd.reduce(np.diff(np.round(scaled)).astype(np.int64))) / 10.0**decimals
+    return 0.0

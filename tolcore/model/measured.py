@@ -1,0 +1,110 @@
+"""Measured values, and the process that a fit to them describes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tolcore.model import shapes
+from tolcore.model.errors import InputError
+from tolcore.model.limits import LARGEST_NUMBER
+from tolcore.model.shapes import Array, Distribution
+from tolcore.model.units import conversion
+
+# Each fitted family's distribution, from its parameters by name.
+FITTED: dict[str, Callable[..., Distribution]] = {
+    "normal": lambda mean, sd: Distribution(shapes.NORMAL, mean, sd),
+    "weibull": lambda shape, scale: Distribution(shapes.weibull(shape), 0.0, scale),
+    "weibull3": lambda shape, scale, location: Distribution(shapes.weibull(shape), location, scale),
+    "lognormal": lambda median, sigma: Distribution(shapes.lognormal(sigma), 0.0, median),
+    "uniform": lambda centre, half_width: Distribution(shapes.UNIFORM, centre, half_width),
+    "triangular": lambda centre, half_width: Distribution(shapes.trapezoid(0), centre, half_width),
+    "rayleigh": lambda scale: Distribution(shapes.weibull(2), 0.0, scale * math.sqrt(2)),
+    "half_normal": lambda scale: Distribution(shapes.HALF_NORMAL, 0.0, scale),
+}
+EMPIRICAL = "empirical"
+
+
+def empirical(values: Array) -> Distribution:
+    distinct, counts = np.unique(values, return_counts=True)
+    return Distribution(shapes.discrete(distinct, counts / len(values)))
+
+
+@lru_cache(maxsize=4)
+def _packed_empirical(values: bytes) -> Distribution:
+    return empirical(np.frombuffer(values, "<f8"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured:
+    """A process with its own mean and spread, whatever the drawing says.
+
+    `offset` and `spread` describe a planned change to it, and `to_unit` converts the values.
+    """
+
+    family: str
+    parameters: tuple[tuple[str, float], ...]
+    values: bytes = field(repr=False)  # little-endian doubles, so that the study stays hashable
+    to_unit: float = 1.0
+    offset: float = 0.0
+    spread: float = 1.0
+
+    def distribution(self) -> Distribution:
+        try:
+            if self.family == EMPIRICAL:
+                fitted = _packed_empirical(self.values)
+            else:
+                fitted = FITTED[self.family](**dict(self.parameters))
+            planned = fitted.times(self.to_unit).spread_by(self.spread).plus(self.offset)
+            if (
+                fitted.scale > 0
+                and self.spread >= 0
+                and 0 <= planned.sd + abs(planned.mean) < LARGEST_NUMBER
+            ):
+                return planned
+        except (KeyError, TypeError, ValueError, ArithmeticError, IndexError):
+            pass
+        raise InputError(
+            "The stored fit is not a usable distribution.",
+            "Fit the values again on the Measurements page, or type another distribution.",
+            column="distribution",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristic:
+    """The values of one measured feature, in file order. The limits are absolute."""
+
+    name: str
+    values: Array
+    lines: NDArray[np.int64]
+    unit: str = ""
+    nominal: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    # The other columns, such as machine or batch: one text for each value.
+    labels: Mapping[str, np.ndarray] = field(default_factory=dict)
+    # The label that groups consecutive values, if the file names one.
+    subgroup: str = ""
+    # A serial number, a date or a batch: numeric, but not a measurement.
+    is_identifier: bool = False
+    source: str = ""
+
+    def without(self, positions: Sequence[int]) -> Characteristic:
+        keep = np.ones(len(self.values), dtype=bool)
+        keep[list(positions)] = False
+        return self.where(keep) if positions else self
+
+    def in_unit(self, unit: str) -> Characteristic:
+        """The values converted, without the drawing."""
+        values = self.values * conversion(self.unit, unit)
+        return replace(self, values=values, unit=unit, nominal=None, lower=None, upper=None)
+
+    def where(self, keep: NDArray[np.bool_]) -> Characteristic:
+        labels = {name: texts[keep] for name, texts in self.labels.items()}
+        return replace(self, values=self.values[keep], lines=self.lines[keep], labels=labels)

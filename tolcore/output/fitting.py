@@ -1,0 +1,122 @@
+"""Fits and their tests, in words and tables."""
+
+from __future__ import annotations
+
+from tolcore.fitting.agreement import Agreement
+from tolcore.fitting.estimators import family_label
+from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
+from tolcore.fitting.goodness import ChiSquare
+from tolcore.fitting.weibull import confidence_intervals
+from tolcore.model.formatting import significant, to_scale, with_unit
+from tolcore.model.measured import EMPIRICAL
+from tolcore.model.outcome import Unavailable
+from tolcore.output.table import NOTHING, Table, heading
+
+
+def p_text(p_value: float) -> str:
+    return (
+        "p < 0.001"
+        if p_value < 0.001
+        else f"p = {significant(p_value, 3 if 0.04 < p_value < 0.06 else 2)}"
+    )
+
+
+def chi_square_in_words(item: Fit) -> str:
+    test = item.chi_square
+    if item.family == EMPIRICAL:
+        return "The empirical distribution is the sample itself, so there is nothing to test."
+    if test is None:
+        return (
+            "The chi-square test cannot be run: there are too few values, or too few different "
+            "readings, to fill its classes."
+        )
+    return (
+        f"χ² = {significant(test.statistic, 3)} on {test.df} degrees of freedom, "
+        f"{p_text(test.p_value)}: "
+        f"{family_label(item.family)} is {'rejected' if test.rejects else 'not rejected'} at the 5 "
+        "% level."
+    )
+
+
+def parameters_text(parameters: dict[str, float], sd: float) -> str:
+    return ", ".join(
+        f"{name.replace('_', '-')} "
+        + (significant(value, 5) if name in {"shape", "sigma"} else to_scale(value, sd))
+        for name, value in parameters.items()
+    )
+
+
+def fits_table(fits: Fits) -> Table:
+    rows = []
+    for family, item in fits.fits.items():
+        label = family_label(family) + (" (recommended)" if family == fits.recommended else "")
+        if isinstance(item, Unavailable):
+            rows.append([label, f"No fit. {item.why}"])
+            continue
+        test = item.chi_square
+        outcome = "not run"
+        if test:
+            outcome = f"{'✗ Rejected' if test.rejects else '✓ Fits'}, {p_text(test.p_value)}"
+        rows.append(
+            [
+                label,
+                parameters_text(dict(item.parameters), fits.sd) or NOTHING,
+                to_scale(item.mean, fits.sd),
+                significant(item.sd),
+                NOTHING if item.aic is None else f"{item.aic:.1f}",
+                NOTHING if item.anderson_darling is None else significant(item.anderson_darling, 3),
+                outcome,
+            ]
+        )
+    return Table(["Family", "Parameters", "Mean", "σ", "AIC", "A²", "Chi-square test"], rows)
+
+
+def weibull_table(fits: Fits, item: Fit, unit: str) -> Table:
+    shape, scale = item.parameters["shape"], item.parameters["scale"]
+    intervals = confidence_intervals(fits.sample, shape, scale)
+    rows = []
+    for label, key, value in (
+        ("Shape", "shape", shape),
+        (heading("Scale", unit), "scale", scale),
+        ("λ = 1/scale", "lambda", 1 / scale),
+    ):
+        low, high = intervals[key]
+        texts = [to_scale(x, high - low) for x in (value, low, high)]
+        rows.append([label, texts[0], f"{texts[1]} to {texts[2]}"])
+    rows.append([heading("Mean", unit), to_scale(item.mean, item.sd)])
+    rows.append([heading("σ", unit), significant(item.sd)])
+    return Table(["Weibull", "Estimate", "95 % confidence"], rows)
+
+
+def classes_table(test: ChiSquare, sd: float) -> Table:
+    ends = [to_scale(edge, sd) for edge in test.edges[1:-1]]
+    names = [f"up to {ends[0]}", *map("{} to {}".format, ends, ends[1:]), f"over {ends[-1]}"]
+    columns = zip(names, test.observed, test.expected, test.contributions, strict=True)
+    rows = [
+        [name, f"{seen:,.0f}", f"{due:,.1f}", f"{part:,.2f}"] for name, seen, due, part in columns
+    ]
+    return Table(["Class", "Observed", "Expected", "Contribution"], rows)
+
+
+def agreement_in_words(result: Agreement, unit: str) -> tuple[str, str, str]:
+    sample, predicted = result.sample, result.predicted
+    detail = (
+        f"Measured: mean {with_unit(to_scale(sample.mean, sample.sd, 3), unit)}, σ "
+        f"{significant(sample.sd, 3)}. "
+        f"Predicted: mean {with_unit(to_scale(predicted.mean, sample.sd, 3), unit)}, "
+        f"σ {significant(predicted.sd, 3)}. Anderson–Darling {bootstrap_text(result.p_value)}."
+    )
+    if not result.agrees:
+        return "fail", "The measured assemblies disagree with the prediction", detail
+    if sample.n < ENOUGH_VALUES:
+        return (
+            "open",
+            f"No disagreement shows in these {sample.n} assemblies, which are few",
+            detail,
+        )
+    return "pass", "The measured assemblies agree with the prediction", detail
+
+
+def bootstrap_text(p_value: float) -> str:
+    # 199 resamples cannot tell a smaller p-value from this one.
+    return "p ≤ 0.005" if p_value <= 0.005 else p_text(p_value)
