@@ -5,7 +5,12 @@ import streamlit as st
 from dashboard import session
 from dashboard.paths import asset_text, page_script
 
-PAGES = {"chain": "Chain", "compare": "Compare", "simulation": "Simulation"}
+PAGES = {
+    "chain": "Chain",
+    "compare": "Compare",
+    "simulation": "Simulation",
+    "measurements": "Measurements",
+}
 
 st.set_page_config(page_icon="📐", layout="wide")
 page = st.navigation(

@@ -110,3 +110,12 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
         yield report
     finally:
         place.empty()
+
+
+def lazy_tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs of which only the open one is worked out."""
+    tabs = st.tabs(list(contents), key=key, on_change="rerun")
+    for tab, draw in zip(tabs, contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()

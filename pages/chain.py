@@ -7,7 +7,7 @@ from dashboard.charts.stack import loop_diagram
 from dashboard.editors import chain, files
 from dashboard.editors.row import row_panel
 from tolcore.model.errors import InputError, listing
-from tolcore.stack.checks import sign_warnings
+from tolcore.stack.checks import measured_warnings, sign_warnings
 
 space = session.workspace()
 analysis = space.analysis
@@ -45,6 +45,8 @@ with diagram:
         shown = analysis.requirements[space.requirement].chain
         for warning in list(sign_warnings(shown))[:3]:
             ui.banner("warning", "Check this sign", warning)
+        for warning in list(measured_warnings(shown))[:3]:
+            ui.banner("warning", "A measured row", warning)
         ui.altair(loop_diagram(shown))
 
 row_panel("Reorder or delete a row, or choose its distribution", can_reorder=True)

@@ -9,9 +9,10 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.charts.process import process_picture
 from tolcore.files.build import row_label
-from tolcore.files.draft import Draft, Row
+from tolcore.files.draft import MEASURED, Draft, Row
 from tolcore.model.errors import InputError
 from tolcore.model.families import FAMILIES, family_name
+from tolcore.output.derivation import stored_fit_in_words
 
 
 def choose_row(label: str, key: str) -> Row | None:
@@ -50,16 +51,17 @@ def order_buttons(row: Row) -> None:
 
 def distribution_fields(row: Row) -> None:
     def set_family(draft: Draft, name: str) -> Draft:
-        return draft.with_row(row.id, distribution=name, shape=FAMILIES[name].example)
+        shape = FAMILIES[name].example if name in FAMILIES else ""
+        return draft.with_row(row.id, distribution=name, shape=shape)
 
-    current = None
+    names, current = [*FAMILIES, *[MEASURED] * bool(row.fit)], None
     with suppress(InputError):
         current = family_name(row.distribution.partition("(")[0])
     with st.container(horizontal=True):
         st.selectbox(
             "Distribution",
-            list(FAMILIES),
-            list(FAMILIES).index(current) if current else None,
+            names,
+            names.index(current) if current else None,
             placeholder=row.distribution,
             **session.bound(f"family {row.id} {current}", set_family, refresh=True),
         )
@@ -75,6 +77,8 @@ def distribution_fields(row: Row) -> None:
             )
     if current:
         st.caption(FAMILIES[current].hint)
+    elif row.fit and row.is_measured:
+        st.text(stored_fit_in_words(row.fit))
 
 
 def row_panel(label: str, *, can_reorder: bool) -> None:

@@ -134,6 +134,13 @@ class Tab:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def pick(self, label, option):
+        box = self.page.get_by_test_id("stMultiSelect").filter(has_text=label)
+        box.get_by_role("combobox").first.click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
     def upload(self, name, content):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         self.page.locator("input[type=file]").first.set_input_files(file)

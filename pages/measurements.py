@@ -1,0 +1,92 @@
+"""Fit measurements, derive a tolerance, and use it in the chain."""
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.charts.fitting import fit_histogram, fit_probability_plot
+from dashboard.editors import measurement_files
+from dashboard.editors.adopt_fit import use_in_chain
+from dashboard.editors.characteristic import choose_values
+from dashboard.panels import fit_details
+from tolcore.fitting.derivation import derive
+from tolcore.fitting.estimators import family_label
+from tolcore.fitting.fits import fit
+from tolcore.model.errors import InputError
+from tolcore.model.measured import EMPIRICAL
+from tolcore.model.outcome import Unavailable
+from tolcore.output.derivation import fit_answer
+from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_table
+
+with ui.toolbar():
+    pass
+measurement_files.sources()
+files = measurement_files.current()
+
+choices = st.container(horizontal=True, vertical_alignment="bottom")
+try:
+    with ui.progress("Reading") as report:
+        readings = files.readings(report)
+    with choices:
+        selection = choose_values(files)
+    measured = selection.measured
+    with ui.progress("Fitting") as report:
+        fits = session.remembered(
+            "fits", selection.key, lambda: fit(measured.values, progress=report)
+        )
+    if fits.recommended is None:
+        raise InputError(fits.reason)
+except InputError as error:
+    ui.problem(error, "Nothing can be fitted yet")
+    measurement_files.corrections(files)
+    st.stop()
+
+family = choices.selectbox(
+    "Go by",
+    list(fits.usable),
+    list(fits.usable).index(fits.recommended),
+    format_func=family_label,
+    key=f"family {selection.key}",
+    persist_state="session",
+)
+chosen, weibull = fits.usable[family], fits.fits["weibull"]
+derived = session.remembered(
+    "derived",
+    (selection.key, family, measured.lower, measured.upper),
+    lambda: derive(measured, fits.sample, chosen),
+)
+
+ui.banner(*fit_answer(derived, selection.source, len(selection.excluded)))
+if warnings := [f"{item.name}: {text}" for item in readings for text in item.warnings]:
+    ui.banner("warning", "Check how this was read", " ".join(warnings[:4]))
+
+curves = {
+    family_label(item.family): item.distribution
+    for item in (weibull, chosen)
+    if not isinstance(item, Unavailable) and item.family != EMPIRICAL
+}
+histogram, probability = st.columns(2, gap="large")
+with histogram:
+    ui.plotly(fit_histogram(measured, fits.sample, curves), "fit histogram")
+with probability:
+    ui.plotly(fit_probability_plot(measured, fits.sample, curves), "fit probability")
+ui.notes([fits.reason, *fits.notes])
+
+estimates, adoption = st.columns(2, gap="large")
+with estimates:
+    if isinstance(weibull, Unavailable):
+        ui.banner("open", "No Weibull fit", weibull.why)
+    else:
+        ui.table(weibull_table(fits, weibull, measured.unit))
+        st.text(chi_square_in_words(weibull))
+with adoption:
+    use_in_chain(selection, derived)
+
+DETAILS = {
+    "From fit to tolerance": lambda: fit_details.tolerance_steps(files, derived),
+    "All fits": lambda: ui.table(fits_table(fits)),
+    "Tests": lambda: fit_details.goodness_tests(selection, fits, chosen),
+    "What was read": lambda: measurement_files.corrections(files),
+    "All characteristics": lambda: fit_details.all_characteristics(files),
+    "Measured assemblies": lambda: fit_details.measured_assemblies(selection),
+}
+ui.lazy_tabs("fit details", DETAILS)
