@@ -76,3 +76,15 @@ def test_fit(run):
     assert list(document["characteristics"][0]["fits"]) == ["weibull"]
     code, _, message = run("fit", content, "--column", "Volts")
     assert (code, "Did you mean “Voltage”" in message) == (2, True)
+
+
+def test_allocate(run):
+    content = "Name;Nominal;Tol;Cost (€);Cost exponent;Fixed\n"
+    content += "A;1;0,1;10;1;\nB;1;0,1;40,00 €;1;no\nC;1;0,1;90;1;\nD;1;0,05;;;yes\n"
+    flags = "--method", "worst_case", "--strategy", "least_cost", "--lower", "3.65", "--upper"
+    code, document, _ = run("allocate", content, *flags, "4.35", "--json")
+    assert [row["half_width"] for row in document["dimensions"]] == [0.05, 0.1, 0.15, 0.05]
+    assert (code, document["cost_before"], document["cost_after"]) == pytest.approx((0, 140, 120))
+    assert "Cost today (€)" in run("allocate", content, *flags, "4.35", "--step", "0.01")[1]
+    code, _, message = run("allocate", content, *flags, "4.04")
+    assert (code, "fixed or have no cost: “D”" in message) == (2, True)

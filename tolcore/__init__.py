@@ -1,7 +1,9 @@
 """Tolerance stack-up analysis. Only the names listed here are public; see docs/api.md."""
 
+from tolcore.cost.allocation import allocate
 from tolcore.files.chain_table import load_study
 from tolcore.fitting.fits import fit
+from tolcore.model.cost import Cost, Quote
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable
@@ -12,15 +14,18 @@ from tolcore.stack.results import MethodResult
 from tolcore.version import __version__
 
 __all__ = [
+    "Cost",
     "Dimension",
     "InputError",
     "MethodResult",
     "Process",
+    "Quote",
     "Requirement",
     "Settings",
     "Study",
     "Unavailable",
     "__version__",
+    "allocate",
     "analyze",
     "fit",
     "load_study",

@@ -11,9 +11,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
+from tolcore.cost.allocation import STRATEGIES, allocate
+from tolcore.cost.target import CLOSED_FORMS
 from tolcore.files.build import build_study
 from tolcore.files.chain_table import read_any
+from tolcore.files.cost_cells import build_costing
 from tolcore.files.delimited import SEPARATORS
+from tolcore.files.draft import CostingDraft, Draft
 from tolcore.files.measurements.drawing import with_typed_limits
 from tolcore.files.measurements.reading import (
     ReadOptions,
@@ -27,7 +31,7 @@ from tolcore.files.table import read_bytes
 from tolcore.fitting.fits import FIT_FAMILIES, fit
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.outcome import Unavailable
-from tolcore.model.study import Study
+from tolcore.output.cost import allocation_json, allocation_text
 from tolcore.output.measurements import fitted_json, fitted_text, reading_notes
 from tolcore.output.stack import analysis_json, analysis_text
 from tolcore.stack.analysis import Analysis, analyze
@@ -93,6 +97,14 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--header-line", type=int, metavar="N", help="0 for no header")
     sub.add_argument("--layout", choices=get_args(Layout))
     sub.add_argument("--decimal", choices=[".", ","], metavar="MARK", help=". or ,")
+
+    sub = command("allocate", _allocate, "Find tolerances that meet the limits.")
+    sub.add_argument("file", metavar="FILE", help="a chain table or a study file")
+    goal = sub.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--method", metavar="METHOD", help=", ".join(CLOSED_FORMS))
+    goal.add_argument("--ppm", metavar="X", help="at most this rate outside, by convolution")
+    sub.add_argument("--strategy", choices=STRATEGIES, default="least_cost")
+    sub.add_argument("--step", metavar="X", help="round to multiples of this")
     return parser
 
 
@@ -100,7 +112,7 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
-def _study(options: argparse.Namespace) -> tuple[Study, Sequence[str]]:
+def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
     """The study in the file with the flags applied, and notes on how the file was read."""
     imported = read_any(read_bytes(options.file), options.file)
     draft = imported.draft.with_settings(
@@ -113,7 +125,7 @@ def _study(options: argparse.Namespace) -> tuple[Study, Sequence[str]]:
                 "Set it in the study file.",
             )
         draft = draft.with_requirement(0, **changes)
-    return build_study(draft), imported.notes
+    return draft, imported.notes
 
 
 def _print(
@@ -141,8 +153,8 @@ def _passes(analysis: Analysis, key: str) -> bool:
 
 
 def _analyze(options: argparse.Namespace) -> int:
-    study, notes = _study(options)
-    analysis = analyze(study)
+    draft, notes = _draft(options)
+    analysis = analyze(build_study(draft))
     passes = options.check is None or _passes(analysis, options.check)
     _print(options, lambda: analysis_json(analysis), lambda: analysis_text(analysis), notes)
     return RAN if passes else CHECK_FAILED
@@ -169,6 +181,30 @@ def _fit(options: argparse.Namespace) -> int:
         raise InputError(reasons[0], column=quoted(measured.name))
     notes = [f"{reading.name}: {note}" for reading in readings for note in reading_notes(reading)]
     _print(options, lambda: fitted_json(fitted), lambda: fitted_text(fitted), notes)
+    return RAN
+
+
+def _allocate(options: argparse.Namespace) -> int:
+    draft, notes = _draft(options)
+    study = build_study(draft)
+    asked = CostingDraft(
+        method=options.method or "convolution", ppm=options.ppm or "", step=options.step or ""
+    )
+    costing = build_costing(asked, study.unit_of(study.requirements[0]))
+    strategy, currency = options.strategy, draft.costing.currency
+    found = allocate(
+        study,
+        method=costing.method,
+        strategy=strategy,
+        ppm=None if options.method else costing.ppm,
+        step=costing.step,
+    )
+    _print(
+        options,
+        lambda: allocation_json(found),
+        lambda: allocation_text(found, strategy, currency),
+        notes,
+    )
     return RAN
 
 

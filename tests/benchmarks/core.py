@@ -1,11 +1,13 @@
 """Speed of the mathematics, as ratios to a baseline in the same run."""
 
+from functools import partial
+
 import numpy as np
 from scipy import stats
 
 from tests.benchmarks.timing import median_seconds, report
-from tests.chains import row, stack
-from tolcore import fit
+from tests.chains import row, stack, study
+from tolcore import Cost, Quote, allocate, fit
 from tolcore.files.measurements.reading import ReadOptions, read_measurements
 from tolcore.fitting.weibull import fit_weibull
 from tolcore.output.derivation import recommended_derivation
@@ -66,4 +68,24 @@ def scaling():
     growth("measurements", read_and_fit, measurement_file(100_000), measurement_file(1_000_000))
 
 
-BENCHMARKS = [stack_methods, weibull, scaling]
+def priced_rows(count, quoted=False):
+    rng, rows = np.random.default_rng(1), []
+    for t, price, k in rng.uniform([0.02, 1, 0.4], [0.1, 9, 1.5], (count, 3)):
+        quotes = [Quote("", t * s, round(price * s**-k, 2)) for s in (0.2, 0.5, 1, 2)]
+        cost = Cost(quotes=quotes) if quoted else Cost(price, exponent=k, min_tolerance=t / 4)
+        rows.append(row(t, cost=cost))
+    return rows
+
+
+def allocation():
+    for quoted in (False, True):
+        for method in ("worst_case", "rss", "mean_shift"):
+            rows = priced_rows(100, quoted)
+            limit = 0.6 * stack(rows).method(method).half_width
+            run = partial(allocate, study(rows, -limit, limit), method=method)
+            baseline, seconds = median_seconds(plain_numpy, run, repeats=3)
+            name = f"100 {'quoted rows' if quoted else 'curves'}, {method}, seconds"
+            report(name, seconds, "< 1", f"{seconds / baseline:.2f} times plain numpy")
+
+
+BENCHMARKS = [stack_methods, weibull, allocation, scaling]

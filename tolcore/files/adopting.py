@@ -1,4 +1,4 @@
-"""Making a fit the process of a chain row."""
+"""Writing results back into the chain: a fit as a row's process, or allocated tolerances."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from tolcore.files.build import row_unit
 from tolcore.files.draft import MEASURED, Draft, Row, StoredFit
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.limits import MAX_NAME_LENGTH, MAX_VALUES
-from tolcore.model.measured import Characteristic
-from tolcore.model.units import conversion
+from tolcore.model.measured import Characteristic, Measured
+from tolcore.model.study import Study
+from tolcore.model.units import conversion, is_length
 
 
 def derived_cells(centre: float, width: float) -> dict[str, str]:
@@ -78,3 +80,28 @@ def stored_characteristic(row: Row) -> Characteristic:
     values = np.frombuffer(row.fit.values, "<f8")
     lines = np.arange(1, len(values) + 1)
     return Characteristic(row.name, values, lines, row.fit.unit, source=row.fit.source)
+
+
+def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:
+    """The tolerances of `after`. Each price stays with the tolerance that it was given for."""
+    changed = {}
+    for old, new in zip(before.dimensions, after.dimensions, strict=True):
+        if not math.isclose(old.half_width, new.half_width, rel_tol=1e-13):
+            changed[old.id] = old, new
+
+    def rewritten(row: Row) -> Row:
+        old, new = changed[row.id]
+        row = with_price_anchored(row, old).but(tolerance=tolerance_text(new.lower, new.upper, 14))
+        if row.fit and isinstance(new.process, Measured):
+            return row.but(fit=row.fit.but(spread=new.process.spread))
+        return row
+
+    return draft.but(rows=tuple(rewritten(r) if r.id in changed else r for r in draft.rows))
+
+
+def with_price_anchored(row: Row, today: Dimension) -> Row:
+    """Says which tolerance the row's cost belongs to, before that tolerance is changed."""
+    own_curve = (row.cost + row.cost_exponent + row.cost_curve).strip() or not is_length(today.unit)
+    if row.cost_at.strip() or not own_curve or not today.half_width:
+        return row
+    return row.but(cost_at=tolerance_text(-today.half_width, today.half_width))

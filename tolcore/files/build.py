@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from tolcore.files.cost_cells import parse_cost
 from tolcore.files.draft import Draft, RequirementDraft, Row, SettingsDraft
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError, located, quoted, raise_all
@@ -72,7 +73,7 @@ def _measured(row: Row, unit: str) -> Measured:
 
 
 def uses_decimal_comma(draft: Draft) -> bool:
-    cells = (f"{row.nominal} {row.tolerance}" for row in draft.rows)
+    cells = (f"{row.nominal} {row.tolerance} {row.cost}" for row in draft.rows)
     return any("," in text and "," in decimal_marks(text) for text in cells)
 
 
@@ -130,7 +131,8 @@ class _Builder:
         )
         process = self.process(label, row, unit)
         shift = self.optional(label, "mean_shift", row.mean_shift, parse_share)
-        if len(self.problems) > known or deviations is None or process is None:
+        cost = self.cell(label, "", lambda: parse_cost(row, size, unit, decimal_comma=self.comma))
+        if len(self.problems) > known or deviations is None or process is None or cost is None:
             return None
         with located(label, collect=self.problems):
             return Dimension(
@@ -142,6 +144,7 @@ class _Builder:
                 unit=unit,
                 description=row.description,
                 id=row.id,
+                cost=cost,
             )
         return None
 

@@ -47,9 +47,18 @@ _COLUMNS = synonym_table(
         "mean_shift": "shift, eta, η",
         "unit": "units, uom, einheit",
         "description": "desc, comment, comments, note, notes, remark, remarks, beschreibung",
+        "cost": "price, unit cost, kosten, preis",
+        "cost_at": "",
+        "cost_curve": "curve",
+        "cost_exponent": "exponent",
+        "quotes": "",
+        "min_tolerance": "min tol, tightest, tightest tolerance",
+        "max_tolerance": "max tol, loosest, loosest tolerance",
+        "fixed": "locked, bought, purchased, fix",
     }
 )
 _SIZES = ("nominal", "tolerance", "lower", "upper", "minus", "min", "max")
+_COST_SIZES = ("cost_at", "min_tolerance", "max_tolerance")
 _SUMMARY_ROWS = {"total", "sum", "summe", "gesamt", "end"}
 _LAYOUT = (
     "A chain needs the columns name, nominal and tolerance (or lower and upper, or min and max)."
@@ -139,7 +148,7 @@ class _Table:
     def text(self, row: Sequence[Cell], meaning: str) -> str:
         cell = cell_at(row, self.columns.get(meaning))
         text = cell_text(cell)
-        if isinstance(cell, str) and meaning in _SIZES:
+        if isinstance(cell, str) and meaning in (*_SIZES, *_COST_SIZES, "cost"):
             if self.marks == {","} and could_be_thousands(text, ".") and "," not in text:
                 raise InputError(
                     f"The file has decimal commas, so the point in {quoted(text)} is ambiguous.",
@@ -205,7 +214,7 @@ class _Table:
             )
         cells = {name: self.text(row, name) or blank for name, blank in ROW_CELLS.items()}
         unit = canonical_unit(cells["unit"]) or common_unit
-        for meaning in ("nominal", "tolerance"):
+        for meaning in ("nominal", "tolerance", *_COST_SIZES):
             cells[meaning] = self.with_header_unit(cells[meaning], meaning, unit)
         if not cells["tolerance"]:
             if any(self.text(row, meaning) for meaning in ("lower", "upper", "minus")):
@@ -255,7 +264,8 @@ def read_chain(data: bytes) -> Imported:
         raise InputError("The table has a header but no rows.", "Add a row for each dimension.")
     check_size(len(rows))
     requirement = RequirementDraft(unit=unit, directions=directions)
-    return Imported(Draft(rows=tuple(rows), requirements=(requirement,)), tuple(table.notes))
+    draft = Draft(rows=tuple(rows), requirements=(requirement,))
+    return Imported(draft.with_costing(currency=table.header_unit("cost")), tuple(table.notes))
 
 
 def read_any(data: bytes, name: str) -> Imported:

@@ -79,6 +79,14 @@ class Row(Record):
     mean_shift: str = ""
     unit: str = ""
     description: str = ""
+    cost: str = ""
+    cost_at: str = ""
+    cost_curve: str = ""
+    cost_exponent: str = ""
+    quotes: str = ""
+    min_tolerance: str = ""
+    max_tolerance: str = ""
+    fixed: str = ""
     # Used while the distribution cell says so; kept when the user tries another family.
     fit: StoredFit | None = None
 
@@ -96,6 +104,11 @@ ROW_CELLS = {
     name: field.default
     for name, field in Row.model_fields.items()
     if isinstance(field.default, str)
+}
+
+
+COST_CELLS = {
+    name for name in ROW_CELLS if name.startswith(("cost", "quotes", "min_", "max_", "fixed"))
 }
 
 
@@ -118,12 +131,23 @@ class SettingsDraft(Record):
     seed: str = "1"
 
 
+class CostingDraft(Record):
+    method: str = "worst_case"  # `convolution` stands for the target in `ppm`
+    ppm: str = "1000"
+    strategy: str = "least_cost"
+    step: str = ""
+    currency: str = ""
+    annual_volume: str = ""
+    scrap_cost: str = ""
+
+
 class Draft(Record):
     title: str = ""
     description: str = ""
     rows: tuple[Row, ...] = ()
     requirements: tuple[RequirementDraft, ...] = Field((RequirementDraft(),), min_length=1)
     settings: SettingsDraft = SettingsDraft()
+    costing: CostingDraft = CostingDraft()
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
@@ -145,6 +169,9 @@ class Draft(Record):
 
     def with_settings(self, **fields: object) -> Draft:
         return self.but(settings=self.settings.but(**fields))
+
+    def with_costing(self, **fields: object) -> Draft:
+        return self.but(costing=self.costing.but(**fields))
 
     def with_row_moved(self, row_id: str, places: int) -> Draft:
         rows = list(self.rows)

@@ -15,6 +15,7 @@ from tolcore.model.units import canonical_unit, is_known_unit
 Cell = str | float
 
 _NARROW_BRACKETS = str.maketrans("（）［］", "()[]")
+_CURRENCIES = {"€", "$", "£", "¥", "EUR", "USD", "GBP", "CHF", "JPY", "CNY"}
 _BRACKETED = re.compile(r"(.{1,200}?)\s*[\[(]\s*(?:in\s+(?=\w))?([^\[\]()]{1,12}?)\s*[\])]")
 _TRAILING = re.compile(r"(.{1,200}?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)(\S{1,12})")
 
@@ -62,7 +63,9 @@ def cell_at(row: Sequence[Cell], column: int | None) -> Cell:
 def split_header(cell: Cell) -> tuple[str, str]:
     """`Length (mm)` as its name and its unit."""
     text = " ".join(cell_text(cell).translate(_NARROW_BRACKETS).split())
-    if (match := _BRACKETED.fullmatch(text)) and (text.endswith("]") or is_known_unit(match[2])):
+    if (match := _BRACKETED.fullmatch(text)) and (
+        text.endswith("]") or is_known_unit(match[2]) or match[2] in _CURRENCIES
+    ):
         return match[1], canonical_unit(match[2])
     if (match := _TRAILING.fullmatch(text)) and is_known_unit(match[2]) and match[2] != "m":
         return match[1], canonical_unit(match[2])

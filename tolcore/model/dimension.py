@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 
+from tolcore.model.cost import Cost
 from tolcore.model.errors import InputError, located
 from tolcore.model.families import Placement, family_name, place
 from tolcore.model.limits import MAX_NAME_LENGTH
@@ -60,6 +61,7 @@ class Dimension:
     unit: str = ""
     description: str = ""
     id: str = ""
+    cost: Cost = field(default_factory=Cost)
     # The process, as a deviation from the midpoint.
     deviation: Distribution = field(init=False, repr=False, compare=False)
 
@@ -111,3 +113,27 @@ class Dimension:
     @property
     def cpk(self) -> float | None:
         return self.process.cpk if isinstance(self.process, Process) else None
+
+    @property
+    def shape_follows_limits(self) -> bool:
+        """Whether the process changes its shape, not only its size, with the tolerance."""
+        process = self.process
+        return isinstance(process, Process) and (
+            process.family in {"lognormal", "weibull"} and not process.shape
+        )
+
+    def scaled(self, factor: float) -> Dimension:
+        """With the tolerance and the spread multiplied, about the same midpoint and cost curve."""
+        if factor == 1:
+            return self
+        process, middle = self.process, (self.lower + self.upper) / 2
+        if isinstance(process, Measured):
+            process = replace(process, spread=process.spread * factor)
+        half_width = factor * self.half_width
+        return replace(
+            self,
+            lower=middle - half_width,
+            upper=middle + half_width,
+            process=process,
+            cost=replace(self.cost, at=self.cost.at or self.half_width or None),
+        )

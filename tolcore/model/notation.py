@@ -64,3 +64,8 @@ def _pair(parts: list[str], first: float, second: float) -> tuple[float, float]:
             f"Type the upper deviation first, as in {parts[1]}/{parts[0]}, or correct a sign.",
         )
     return min(first, second), max(first, second)
+
+
+def parse_half_width(text: str, nominal: float, unit: str, *, decimal_comma: bool = False) -> float:
+    lower, upper = parse_tolerance(text, nominal, unit, decimal_comma=decimal_comma)
+    return (upper - lower) / 2

@@ -26,6 +26,7 @@ class Chain:
     coefficients: Array
     nominal: float
     centre: float
+    correlation: Array | None = None
 
     @classmethod
     def of(cls, study: Study, requirement: Requirement) -> Chain:

@@ -25,6 +25,8 @@ class Terms:
     shifts: Array
     sds: Array
     sigmas: float
+    # The part of `centre` that grows with each row's tolerance.
+    means: Array | None = None
 
     @property
     def shift(self) -> float:
@@ -59,7 +61,8 @@ def bender(chain: Chain) -> Terms:
 
 def inflated_rss(chain: Chain) -> Terms:
     """3·√Σ(a·σ)², about Σ a·μ"""
-    return _root_sum(chain, chain.process_mean, chain.sds)
+    means = np.where(chain.measured, 0.0, [term.mean for term in chain.terms])
+    return replace(_root_sum(chain, chain.process_mean, chain.sds), means=means)
 
 
 def six_sigma(chain: Chain) -> Terms:

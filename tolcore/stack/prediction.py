@@ -15,3 +15,7 @@ def predicted_distribution(chain: Chain) -> Distribution:
     # Close together in the bulk, and far apart in tails that may be long.
     points = total.mean + total.sd * np.sinh(np.linspace(-3.5, 3.5, 801))
     return Distribution(shapes.tabulated(points, total.cdf(points), total.mean, total.sd))
+
+
+def predicted_ppm(chain: Chain) -> float:
+    return 1e6 * exact_sum(chain).outside(chain.requirement.lower, chain.requirement.upper)[0]

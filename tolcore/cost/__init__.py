@@ -1,0 +1,1 @@
+"""What tolerances cost, and the cheapest ones that pass."""

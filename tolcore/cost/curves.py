@@ -1,0 +1,103 @@
+"""The cost of each row as a function of its half-width: in money, or else as an index."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tolcore.model.cost import CURVES, DEFAULT_EXPONENT, Piece, Quote
+from tolcore.model.dimension import Dimension
+from tolcore.model.units import conversion, is_length
+
+# Half-width in mm, and the relative cost of machining to it.
+RULE_OF_THUMB = ((0.005, 8.5), (0.02, 2.5), (0.05, 1.4), (0.1, 1.0))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The largest of its pieces, or else the cheapest of its quotes that is tight enough."""
+
+    pieces: tuple[Piece, ...] = ()
+    quotes: tuple[Quote, ...] = ()
+
+    def quote_for(self, half_width: float) -> Quote | None:
+        holding = (quote for quote in self.quotes if quote.half_width <= half_width * (1 + 1e-9))
+        return min(holding, key=lambda quote: (quote.price, -quote.half_width), default=None)
+
+    def __call__(self, half_width: float) -> float | None:
+        if self.pieces and half_width > 0:
+            log_t = math.log(half_width)
+            return math.exp(max(a - k * log_t - rate * half_width for a, k, rate in self.pieces))
+        quote = self.quote_for(half_width)
+        return quote.price if quote else None
+
+
+def _rule_of_thumb(unit: str) -> Curve:
+    """Straight between the points on log-log paper, and straight on beyond them."""
+    factor = conversion("mm", unit)
+    return Curve(
+        tuple(
+            CURVES["power"](dear, tight * factor, math.log(dear / cheap) / math.log(loose / tight))
+            for (tight, dear), (loose, cheap) in pairwise(RULE_OF_THUMB)
+        )
+    )
+
+
+def _through(row: Dimension, price: float) -> Curve:
+    cost = row.cost
+    at = cost.at or row.half_width
+    return Curve((CURVES[cost.curve](price, at, cost.exponent or DEFAULT_EXPONENT),))
+
+
+def _index_curve(row: Dimension) -> Curve:
+    if row.half_width == 0:
+        return Curve()
+    if not is_length(row.unit):
+        return _through(row, 1.0)
+    rule = _rule_of_thumb(row.unit)
+    if row.cost.exponent is None and row.cost.curve == "power":
+        return rule
+    return _through(row, rule(row.cost.at or row.half_width) or 1.0)
+
+
+def _money_curve(row: Dimension) -> Curve:
+    cost, at = row.cost, row.cost.at or row.half_width
+    if cost.quotes:
+        today = [Quote("as today", at, cost.price)] if cost.price is not None and at else []
+        return Curve(quotes=(*today, *cost.quotes))
+    return _through(row, cost.price) if cost.price and at else Curve()
+
+
+def is_fixed(row: Dimension) -> bool:
+    return row.half_width == 0 or (row.is_measured if row.cost.fixed is None else row.cost.fixed)
+
+
+class Pricing:
+    """Money if any row that may change has a price, else the index. Never a sum of both."""
+
+    def __init__(self, rows: Sequence[Dimension]) -> None:
+        self.rows = rows
+        movable = [row for row in rows if not is_fixed(row)]
+        self.is_index = not any(row.cost.is_money for row in movable or rows)
+        self.curves = [(_index_curve if self.is_index else _money_curve)(row) for row in rows]
+
+    def has_curve(self, index: int) -> bool:
+        return bool(self.curves[index].pieces or self.curves[index].quotes)
+
+    def of_row(self, index: int, half_width: float) -> float | None:
+        row = self.rows[index]
+        if self.has_curve(index):
+            return self.curves[index](half_width)
+        return row.cost.price if not self.is_index and half_width == row.half_width else None
+
+    def total(self, half_widths: Sequence[float]) -> float | None:
+        """Over the rows that have a cost; None if that would leave out a change."""
+        total = 0.0
+        for index, (row, half_width) in enumerate(zip(self.rows, half_widths, strict=True)):
+            cost = self.of_row(index, half_width)
+            if cost is None and (self.has_curve(index) or half_width != row.half_width):
+                return None
+            total += cost or 0.0
+        return total

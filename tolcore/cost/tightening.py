@@ -1,0 +1,87 @@
+"""One row at a time: what tightening it buys, and how far it alone would have to go."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from tolcore.cost.curves import Curve
+from tolcore.cost.problem import Problem, meets
+from tolcore.cost.target import Target
+from tolcore.model.dimension import Dimension
+from tolcore.model.outcome import Progress, ignore
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lever:
+    row: Dimension
+    curve: Curve
+    cost: float | None
+    is_free: bool
+    # Assembly half-width removed per unit of cost, over the next tenth or the next quote.
+    benefit: float | None = None
+    # The widest half-width at which all passes with the others as they are; None if there is none.
+    alone: float | None = None
+    alone_cost: float | None = None
+
+
+def _alone(problem: Problem, index: int) -> float | None:
+    single, target = copy.copy(problem), problem.target
+    is_other = np.arange(len(problem.rows)) != index
+    single.low, single.high = (np.where(is_other, 1.0, b) for b in (problem.low, problem.high))
+    single.options = {row: listed for row, listed in problem.options.items() if row == index}
+    solve = single.along(np.ones(len(is_other)))
+    scales = single.on_quotes(single.calibrated(solve, target.constraints))
+    if target.model_is_exact:
+        return float(scales[index]) if meets(target.constraints, scales) else None
+    safe = single.safest(target.constraints, single.low, single.high)
+    return float(single.made_to_pass(scales, safe)[index]) if target.passes(safe) else None
+
+
+def _benefit(problem: Problem, index: int, position: int) -> float | None:
+    today, scales = np.ones(len(problem.rows)), np.ones(len(problem.rows))
+    tighter = [s for s, _ in problem.options.get(index, ()) if s < 1 - 1e-9]
+    scales[index] = (
+        max(tighter, default=1) if index in problem.options else max(0.9, problem.low[index])
+    )
+    before, after = (
+        problem.pricing.of_row(index, s * problem.today[index]) for s in (1, scales[index])
+    )
+    if scales[index] >= 1 or before is None or after is None:
+        return None
+    target = problem.target
+    own = [
+        c
+        for c, place in zip(target.constraints, target.places, strict=True)
+        if place[0] == position
+    ]
+    constraint = max(own, key=lambda c: c.reach(today) - c.budget)
+    removed = constraint.reach(today) - constraint.reach(scales)
+    return removed / (after - before) if after > before else np.inf
+
+
+def levers(target: Target, position: int = 0, progress: Progress = ignore) -> list[Lever]:
+    """For the rows of the target's chain at `position`, the best buy first."""
+    problem, found = Problem(target, needs_costs=False), []
+    used = {row.id for row in target.chains[position].rows}
+    for index, row in enumerate(problem.rows):
+        progress(index / len(problem.rows))
+        if row.id not in used:
+            continue
+        is_free = index in problem.free
+        scale = _alone(problem, index) if is_free else None
+        alone = None if scale is None else scale * row.half_width
+        found.append(
+            Lever(
+                row=row,
+                curve=problem.pricing.curves[index],
+                cost=problem.pricing.of_row(index, row.half_width),
+                is_free=is_free,
+                benefit=_benefit(problem, index, position) if is_free else None,
+                alone=alone,
+                alone_cost=None if alone is None else problem.pricing.of_row(index, alone),
+            )
+        )
+    return sorted(found, key=lambda lever: (lever.benefit is None, -(lever.benefit or 0)))
