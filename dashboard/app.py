@@ -10,6 +10,7 @@ PAGES = {
     "compare": "Compare",
     "simulation": "Simulation",
     "measurements": "Measurements",
+    "cost": "Cost",
 }
 
 st.set_page_config(page_icon="📐", layout="wide")

@@ -12,6 +12,7 @@ import streamlit as st
 
 from dashboard import markup, session
 from dashboard.paths import page_script
+from tolcore.files.draft import COST_CELLS
 from tolcore.model.errors import InputError
 from tolcore.output.table import Table
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
@@ -28,7 +29,8 @@ def verdict(answer: Verdict) -> None:
 
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:
     more = len(error.problems) - 1
-    banner("error", headline + (f" (and {more} more)" if more else ""), str(error))
+    where = " That column is on the Cost page." * (error.column in COST_CELLS)
+    banner("error", headline + (f" (and {more} more)" if more else ""), f"{error}{where}")
 
 
 def table(content: Table) -> None:

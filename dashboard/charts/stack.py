@@ -120,24 +120,13 @@ def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
 
 
 def contributors_chart(analysis: RequirementAnalysis) -> Any:
-    shown = analysis.contributions[:MOST_CONTRIBUTORS]
-    records = [
-        {"name": item.name, "of": label, "share": share, "text": percent(round(share, 3))}
-        for item in shown
+    bars = [
+        (item.name, label, share, percent(round(share, 3)))
+        for item in analysis.contributions[:MOST_CONTRIBUTORS]
         for label, share in (
             ("Variance", item.variance_share),
             ("Worst case", item.worst_case_share),
         )
         if share is not None
     ]
-    base = style.rows(records).encode(
-        y=style.names_axis("name"),
-        yOffset="of:N",
-        x=alt.X("share:Q", title="Share", axis=alt.Axis(format="%", tickCount=5)),
-    )
-    colours = alt.Scale(domain=["Variance", "Worst case"], range=[style.BLUE, style.GREY])
-    layers = [
-        base.mark_bar().encode(color=alt.Color("of:N", scale=colours)),
-        base.mark_text(align="left", dx=4, fontSize=12).encode(text="text:N"),
-    ]
-    return style.finished(alt.layer(*layers), 36 * len(shown) + 90)
+    return style.paired_bars(bars, {"Variance": style.BLUE, "Worst case": style.GREY}, "Share", "%")

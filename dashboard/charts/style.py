@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -38,6 +38,25 @@ def finished(chart: Any, height: int) -> Any:
         .configure_legend(labelFontSize=13, labelColor=TEXT, orient="top", title=None)
         .configure_text(fontSize=13, color=TEXT)
     )
+
+
+def paired_bars(
+    bars: Sequence[tuple[str, str, float, str]], colours: Mapping[str, str], title: str, form: Any
+) -> Any:
+    """Each bar is a name, a key of `colours`, a value and its label."""
+    base = rows(
+        dict(zip(("name", "of", "value", "text"), bar, strict=True)) for bar in bars
+    ).encode(
+        y=names_axis("name"),
+        yOffset=alt.YOffset("of:N", sort=list(colours)),
+        x=alt.X("value:Q", title=title, axis=alt.Axis(format=form, tickCount=5)),
+    )
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    layers = [
+        base.mark_bar().encode(color=alt.Color("of:N", scale=scale)),
+        base.mark_text(align="left", dx=4, fontSize=12).encode(text="text:N"),
+    ]
+    return finished(alt.layer(*layers), 36 * len({bar[0] for bar in bars}) + 90)
 
 
 def limit_rules(lower: float | None, upper: float | None) -> list[Any]:

@@ -96,7 +96,8 @@ class Tab:
         """Wait until no run is under way, and none has started for a moment."""
         self.page.wait_for_function(
             """() => {
-                const idle = document.querySelector('[data-test-script-state=notRunning]');
+                const idle = document.querySelector('[data-test-script-state=notRunning]')
+                    && !document.querySelector('[data-testid=stSkeleton]');
                 window.idleSince = idle ? window.idleSince || Date.now() : 0;
                 if (!idle || Date.now() - window.idleSince < 400) return false;
                 window.idleSince = 0;

@@ -1,0 +1,59 @@
+"""What tightening costs, and the cheapest tolerances that pass."""
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.charts.cost import before_and_after
+from dashboard.editors import costs
+from dashboard.panels import cost_details
+from tolcore.cost.allocation import centring_advice
+from tolcore.cost.target import Target
+from tolcore.files.cost_cells import build_costing
+from tolcore.model.errors import InputError
+from tolcore.output.cost import INDEX_NOTE, allocation_answer, allocation_table, planned
+
+with ui.toolbar():
+    pass
+controls = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+with controls:
+    costs.allocation_fields()
+answer = st.container()
+# Drawn before anything can stop the page, so that a bad cell can be mended here.
+ui.section("Cost data")
+st.caption("All of it is optional. Hover over a heading to see what the column takes.")
+costs.cost_table()
+costs.money_fields()
+
+with answer:
+    study = ui.require_analysis().study
+    with ui.stopping_on_bad_input():
+        typed = session.workspace().draft.costing
+        costing = build_costing(typed, study.unit_of(study.requirements[0]))
+        target = Target(study, costing.method, costing.ppm)
+    for advice in list(centring_advice(target))[:3]:
+        ui.banner("warning", "Centre the stack first", advice)
+    try:
+        with st.spinner("Allocating"):
+            found = session.remembered("plan", (study, costing), lambda: planned(study, costing))
+    except InputError as error:
+        ui.problem(error, "No tolerances can be proposed")
+    else:
+        ui.banner("open", *allocation_answer(found, costing.strategy, costing.currency))
+        with controls:
+            cost_details.apply_button("Apply to chain", found, is_primary=True)
+        picture, numbers = st.columns([1, 1.4], gap="medium")
+        with numbers:
+            ui.table(allocation_table(found, costing.currency))
+            ui.notes([*[INDEX_NOTE] * found.cost_is_index, *found.notes])
+        with picture:
+            ui.altair(before_and_after(found))
+
+with ui.stopping_on_bad_input():
+    ui.lazy_tabs(
+        "cost details",
+        {
+            "What to tighten": lambda: cost_details.tightening(target, costing),
+            "Methods side by side": lambda: cost_details.side_by_side(target, costing),
+            "Cost against tolerance": lambda: cost_details.cost_against_tolerance(target, costing),
+        },
+    )
