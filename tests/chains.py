@@ -1,6 +1,6 @@
 """Short ways to write the chains that the tests use."""
 
-from tolcore import Dimension, Process, Requirement, Settings, Study, analyze
+from tolcore import Correlation, Dimension, Process, Requirement, Settings, Study, analyze
 
 MOTOR = [0.05, 0.02, 0.08, 0.02, 0.03, 0.02, 0.04]
 HOUSING_CSV = """name,nominal,tolerance,direction
@@ -33,3 +33,16 @@ def study(rows, lower=None, upper=None, coefficients=None, **settings):
 
 def stack(*arguments, **options):
     return analyze(study(*arguments, **options)).requirements[0]
+
+
+def formula_study(text, rows, *, lower=None, upper=None, unit="", correlations=(), **settings):
+    return Study(
+        [Dimension(name, **item) for name, item in rows.items()],
+        [Requirement("Result", formula=text, lower=lower, upper=upper, unit=unit)],
+        correlations=[Correlation(*pair) for pair in correlations],
+        settings=Settings(**settings),
+    )
+
+
+def formula(*arguments, **options):
+    return analyze(formula_study(*arguments, **options)).requirements[0]

@@ -88,3 +88,37 @@ def test_allocate(run):
     assert "Cost today (€)" in run("allocate", content, *flags, "4.35", "--step", "0.01")[1]
     code, _, message = run("allocate", content, *flags, "4.04")
     assert (code, "fixed or have no cost: “D”" in message) == (2, True)
+
+
+DIVIDER_CSV = (
+    "name,nominal,tolerance,distribution,unit\nR1,100,3%,,Ω\nR2,100,3%,,Ω\nUref,5,0.025,uniform,V"
+)
+
+
+def test_formula_and_correlate(run):
+    flags = "--json", "--formula", "-Uref*R2/(R1+R2)", "--correlate", "r1", "R2", "0,9"
+    (result,) = run("analyze", DIVIDER_CSV, *flags)[1]["requirements"]
+    assert (result["nominal"], result["unit"]) == (-2.5, "")
+    assert result["methods"]["inflated_rss"]["sd"] == pytest.approx(0.0091287, rel=1e-5)
+    assert list(result["methods"]["convolution"]) == ["unavailable"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ((), "V cannot be added"),
+        (("--formula", "9^9^9^9"), "no usable result"),
+        (("--formula", ""), "formula is missing"),
+        (("--formula", "R1", "--correlate", "R1", "R3", "1"), "Did you mean"),
+        (("--formula", "R1", "--correlate", "R1", "R2", "-1.5"), "out of range"),
+    ],
+)
+def test_bad_formulas_and_correlations(run, flags, message):
+    code, _, error = run("analyze", DIVIDER_CSV, *flags)
+    assert (code, message in error) == (2, True), error
+
+
+@pytest.mark.parametrize(("upper", "code"), [("0.15", 0), ("0.14", 1)])
+def test_check_goes_by_the_true_extremes_where_there_is_no_derivative(run, upper, code):
+    flags = "--formula", "hypot(x,y)", "--upper", upper, "--check", "worst_case"
+    assert run("analyze", "name,nominal,tolerance\nx,0,0.1\ny,0,0.1", *flags)[0] == code

@@ -3,6 +3,7 @@
 from tolcore.cost.allocation import allocate
 from tolcore.files.chain_table import load_study
 from tolcore.fitting.fits import fit
+from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost, Quote
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError
@@ -14,6 +15,7 @@ from tolcore.stack.results import MethodResult
 from tolcore.version import __version__
 
 __all__ = [
+    "Correlation",
     "Cost",
     "Dimension",
     "InputError",

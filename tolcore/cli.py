@@ -18,6 +18,7 @@ from tolcore.files.chain_table import read_any
 from tolcore.files.cost_cells import build_costing
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.draft import CostingDraft, Draft
+from tolcore.files.editing import with_correlation_by_name, with_formula
 from tolcore.files.measurements.drawing import with_typed_limits
 from tolcore.files.measurements.reading import (
     ReadOptions,
@@ -33,6 +34,7 @@ from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.output.cost import allocation_json, allocation_text
 from tolcore.output.measurements import fitted_json, fitted_text, reading_notes
+from tolcore.output.requirements import resolved_classes
 from tolcore.output.stack import analysis_json, analysis_text
 from tolcore.stack.analysis import Analysis, analyze
 from tolcore.stack.methods import METHODS
@@ -71,6 +73,10 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--mean-shift", metavar="ETA", help="default mean shift (default 0.2)")
     sub.add_argument("--samples", metavar="N", help="Monte Carlo samples (default 1000000)")
     sub.add_argument("--seed", metavar="N", help="Monte Carlo seed (default 1)")
+    sub.add_argument("--formula", metavar="TEXT", help="the result, from the dimensions' names")
+    sub.add_argument(
+        "--correlate", nargs=3, action="append", metavar=("A", "B", "RHO"), help="may be repeated"
+    )
     sub.add_argument(
         "--check", choices=METHODS, metavar="METHOD", help="exit 1 unless this method passes"
     )
@@ -118,13 +124,18 @@ def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
     draft = imported.draft.with_settings(
         **_given(options, "coverage", "mean_shift", "samples", "seed")
     )
-    if changes := _given(options, "lower", "upper"):
+    if changes := _given(options, "lower", "upper", "formula"):
         if len(draft.requirements) > 1:
             raise InputError(
                 f"The study has several requirements, so --{next(iter(changes))} is ambiguous.",
                 "Set it in the study file.",
             )
+        if "formula" in changes:
+            draft = with_formula(draft, changes["formula"])
         draft = draft.with_requirement(0, **changes)
+    for pair in getattr(options, "correlate", None) or ():
+        with located("--correlate"):
+            draft = with_correlation_by_name(draft, *pair)
     return draft, imported.notes
 
 
@@ -144,9 +155,11 @@ def _passes(analysis: Analysis, key: str) -> bool:
     verdicts = []
     for item in analysis.requirements:
         result = item.method(key)
-        if isinstance(result, Unavailable):
+        if key == "worst_case" and isinstance(result, Unavailable):
+            result = item.extremes
+        if isinstance(result, Unavailable) and item.chain.requirement.has_limits:
             raise InputError(f"{key} cannot check {quoted(item.name)}.", result.why)
-        verdicts.append(result.passes)
+        verdicts.append(None if isinstance(result, Unavailable) else result.passes)
     if all(verdict is None for verdict in verdicts):
         raise InputError("There are no limits to check against.", "Give --lower or --upper.")
     return False not in verdicts
@@ -155,6 +168,7 @@ def _passes(analysis: Analysis, key: str) -> bool:
 def _analyze(options: argparse.Namespace) -> int:
     draft, notes = _draft(options)
     analysis = analyze(build_study(draft))
+    notes = [*notes, *resolved_classes(draft, analysis.study)]
     passes = options.check is None or _passes(analysis, options.check)
     _print(options, lambda: analysis_json(analysis), lambda: analysis_text(analysis), notes)
     return RAN if passes else CHECK_FAILED
@@ -208,12 +222,23 @@ def _allocate(options: argparse.Namespace) -> int:
     return RAN
 
 
+def _with_formula_attached(arguments: Sequence[str]) -> list[str]:
+    """A formula such as `-x+y` would otherwise be taken for a flag."""
+    words = list(arguments)
+    if "--formula" in words[:-1]:
+        at = words.index("--formula")
+        words[at : at + 2] = [f"--formula={words[at + 1]}"]
+    return words
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe has no σ or ✓
     try:
-        options = _parser().parse_args(arguments)
+        options = _parser().parse_args(
+            _with_formula_attached(sys.argv[1:] if arguments is None else arguments)
+        )
         return int(options.run(options))
     except InputError as error:
         more = len(error.problems) - 1

@@ -17,8 +17,11 @@ from tolcore.model.formatting import limits_text, ppm_text, significant, with_un
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.model.units import conversion, is_length
+from tolcore.stack.chain import Chain
 from tolcore.stack.checks import offset_to_centre
+from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import in_sentence
+from tolcore.stack.prediction import predicted_result
 from tolcore.stack.verdict import interval_text
 
 STRATEGIES = {"least_cost": "Least cost", "proportional": "Proportional", "equal": "Equal"}
@@ -88,10 +91,24 @@ def _impossible(problem: Problem, safest: Array, has_step: bool) -> Impossible:
         why = "Widen the limits."
     return Impossible(
         f"No tolerances make {quoted(chain.requirement.name)} pass by "
-        f"{in_sentence(target.method)}: "
+        f"{in_sentence(target.method_for(chain))}: "
         f"the best within reach is {reached}, against {limits}.",
         why,
     )
+
+
+def _formula_notes(target: Target, scales: Array) -> Iterator[str]:
+    formulas = [chain.requirement for chain in target.chains if chain.nonlinear]
+    if formulas and target.ppm is None and target.method != "worst_case":
+        study = scaled_study(target.study, scales)
+        for chain in filter(is_curved, (Chain.of(study, item) for item in formulas)):
+            simulated = predicted_result(chain)
+            yield (
+                f"{quoted(chain.requirement.name)} is too curved for {in_sentence(target.method)} "
+                f"at these tolerances: Monte Carlo finds "
+                f"{ppm_text(simulated.ppm, simulated.ppm_is_bound)} outside. Allocate by the worst "
+                "case or to a rate in ppm instead."
+            )
 
 
 def _notes(problem: Problem, scales: Array) -> Iterator[str]:
@@ -126,6 +143,7 @@ def _notes(problem: Problem, scales: Array) -> Iterator[str]:
         )
     if freed := names(i for i in problem.free if rows[i].is_measured):
         yield f"The measured spread of {freed} is taken to change in step with the tolerance."
+    yield from _formula_notes(problem.target, scales)
     if not problem.is_proved:
         yield (
             "The search among the quotes ran out of time. This passes, but may not be the cheapest."

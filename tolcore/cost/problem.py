@@ -145,6 +145,7 @@ class Problem:
     def calibrated(self, solve: Solver, constraints: Sequence[Constraint]) -> Array:
         """The solution, after scaling the model until it agrees with the true check there."""
         scales = solve(constraints)
+        previous, powers = np.zeros(len(constraints)), np.ones(len(constraints))
         for _ in range(0 if self.target.model_is_exact else 10):
             try:
                 true = self.target.true_reaches(scales)
@@ -154,9 +155,13 @@ class Problem:
             true += [own.budget - original.budget for own, original in pairs]
             modelled = np.array([c.reach(scales) for c in constraints])
             ratios = np.divide(true, modelled, out=np.ones(len(true)), where=modelled > 0)
-            ratios = np.clip(ratios, 0.25, 4)
-            if np.abs(ratios - 1).max() < 1e-6:
+            errors = np.log(np.clip(ratios, 0.25, 4))
+            if np.abs(errors).max() < 1e-6:
                 break
+            # A result that grows faster than the tolerances makes the corrections overshoot.
+            overshot = errors * previous < 0
+            powers[overshot] /= 1 - errors[overshot] / previous[overshot]
+            previous, ratios = errors, np.exp(powers * errors)
             constraints = [c.times(ratio) for c, ratio in zip(constraints, ratios, strict=True)]
             scales = solve(constraints)
         return scales
@@ -193,6 +198,8 @@ class Problem:
     def refined(self, scales: Array, safe: Array) -> Array:
         """Cheaper scales, from a model whose slopes are corrected by the true check's."""
         if self.target.model_has_the_right_slopes or len(self.free) > _MOST_ROWS_TO_REFINE:
+            return scales
+        if self.target.is_simulated:  # the slopes of a counted rate are mostly noise
             return scales
         for damping in (1.0, 1.0, 0.5, 0.5):
             try:

@@ -17,11 +17,13 @@ from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed_forms import Terms
-from tolcore.stack.convolution import exact_sum
-from tolcore.stack.methods import METHODS, in_sentence, run_method
+from tolcore.stack.methods import METHODS, in_sentence, run_method, true_worst_case
+from tolcore.stack.prediction import predicted_sum, rate_method
 from tolcore.stack.results import MethodResult
+from tolcore.stack.sampling import draw
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
+_FEWEST_FAILURES = 50  # to count a rate by
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,18 @@ def scaled_study(study: Study, scales: Array) -> Study:
 
 def _widening_for(chain: Chain, ppm: float) -> float:
     """How far both limits would have to move outwards for the exact rate to be `ppm`."""
-    total, limits = exact_sum(chain), chain.requirement
+    limits = chain.requirement
+    if rate_method(chain) == "monte_carlo":
+        values = draw(chain, chain.settings.samples)
+        beyond = np.maximum(
+            -np.inf if limits.lower is None else limits.lower - values,
+            -np.inf if limits.upper is None else values - limits.upper,
+        )
+        rank = len(values) - 1 - int(len(values) * ppm / 1e6)
+        if math.isnan(widening := float(np.partition(beyond, rank)[rank])):
+            raise InputError("The formula has no value for too many assemblies.")
+        return widening
+    total = predicted_sum(chain)
     inside = chain.margin(total.mean, total.mean) or 0.0
     if total.sd == 0:
         return -inside
@@ -123,17 +136,36 @@ class Target:
     def _chains(study: Study) -> list[Chain]:
         return [Chain.of(study, item) for item in study.requirements if item.has_limits]
 
+    def method_for(self, chain: Chain) -> str:
+        return self.method if self.ppm is None else rate_method(chain)
+
     def _result(self, chain: Chain) -> MethodResult:
-        result = run_method(chain, self.method)
+        key, name = self.method_for(chain), quoted(chain.requirement.name)
+        if key == "monte_carlo":
+            needed = math.ceil(1e6 * _FEWEST_FAILURES / (self.ppm or 1))
+            if chain.settings.samples < needed:
+                raise InputError(
+                    f"Only Monte Carlo gives the rate of {name}, and it needs {needed:,} samples "
+                    "to count one this low.",
+                    "Raise the samples on the Simulation page, or the target.",
+                )
+        result = true_worst_case(chain) if key == "worst_case" else run_method(chain, key)
         if isinstance(result, Unavailable):
-            name = quoted(chain.requirement.name)
+            others = " Choose the worst case or a rate in ppm." * (result.why == chain.obstacle)
             raise InputError(
-                f"{name} cannot be allocated by {in_sentence(self.method)}.", result.why
+                f"{name} cannot be allocated by {in_sentence(key)}.", result.why + others
             )
+        if key == "worst_case" and isinstance(linear := run_method(chain, key), MethodResult):
+            # Compare shows both, and both must pass.
+            lower, upper = min(result.lower, linear.lower), max(result.upper, linear.upper)
+            return replace(result, lower=lower, upper=upper, margin=chain.margin(lower, upper))
         return result
 
     def _model(self, position: int, chain: Chain) -> None:
-        self._result(chain)
+        today = self._result(chain)
+        if chain.nonlinear and self._is_curved(chain):
+            # A row with no slope at its midpoint may still move the true result.
+            chain = replace(chain, coefficients=chain.nonlinear.secants)
         terms = METHODS[self.method if self.ppm is None else "inflated_rss"].compute(chain)
         assert isinstance(terms, Terms)
         order = {row.id: index for index, row in enumerate(self.study.dimensions)}
@@ -157,6 +189,10 @@ class Target:
             for side, limit in ((-1, chain.requirement.lower), (1, chain.requirement.upper))
             if limit is not None
         ]
+        if chain.nonlinear and len(sides) == 2:
+            # A distance from a point never falls below its centre, so that side sets no bound.
+            reaches = centre - today.lower, today.upper - centre
+            sides = [s for s, x in zip(sides, reaches, strict=True) if x > chain.dust] or sides
         is_symmetric = not means.any() and not self._is_curved(chain)
         for budget, side in [min(sides)] if is_symmetric or self.ppm else sides:
             self.places.append((position, side, centre))
@@ -170,6 +206,8 @@ class Target:
 
     def _is_curved(self, chain: Chain) -> bool:
         """Whether the result is not simply proportional to the tolerances."""
+        if chain.nonlinear and self.method in {"worst_case", "convolution"}:
+            return True
         return any(row.shape_follows_limits for row in chain.rows)
 
     @property
@@ -180,6 +218,10 @@ class Target:
     def model_has_the_right_slopes(self) -> bool:
         shapes = {row.deviation.shape for chain in self.chains for row in chain.rows}
         return self.model_is_exact or (self.ppm is not None and shapes == {NORMAL})
+
+    @property
+    def is_simulated(self) -> bool:
+        return "monte_carlo" in map(self.method_for, self.chains)
 
     def results(self, study: Study) -> list[MethodResult]:
         return [self._result(chain) for chain in self._chains(study)]
@@ -195,6 +237,8 @@ class Target:
 
     def true_reaches(self, scales: Array) -> Array:
         """What each constraint's `reach` would be if the model were exact."""
+        if self.model_is_exact:
+            return np.array([constraint.reach(scales) for constraint in self.constraints])
         study = scaled_study(self.study, scales)
         if self.ppm is not None:
             pairs = zip(self._chains(study), self.constraints, strict=True)

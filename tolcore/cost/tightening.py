@@ -12,6 +12,7 @@ from tolcore.cost.problem import Problem, meets
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import Progress, ignore
+from tolcore.model.shapes import Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +41,8 @@ def _alone(problem: Problem, index: int) -> float | None:
     return float(single.made_to_pass(scales, safe)[index]) if target.passes(safe) else None
 
 
-def _benefit(problem: Problem, index: int, position: int) -> float | None:
-    today, scales = np.ones(len(problem.rows)), np.ones(len(problem.rows))
+def _benefit(problem: Problem, index: int, position: int, today: Array) -> float | None:
+    scales = np.ones(len(problem.rows))
     tighter = [s for s, _ in problem.options.get(index, ()) if s < 1 - 1e-9]
     scales[index] = (
         max(tighter, default=1) if index in problem.options else max(0.9, problem.low[index])
@@ -52,19 +53,17 @@ def _benefit(problem: Problem, index: int, position: int) -> float | None:
     if scales[index] >= 1 or before is None or after is None:
         return None
     target = problem.target
-    own = [
-        c
-        for c, place in zip(target.constraints, target.places, strict=True)
-        if place[0] == position
-    ]
-    constraint = max(own, key=lambda c: c.reach(today) - c.budget)
-    removed = constraint.reach(today) - constraint.reach(scales)
+    reaches = target.true_reaches(scales)
+    own = [number for number, place in enumerate(target.places) if place[0] == position]
+    nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
+    removed = float(today[nearest] - reaches[nearest])
     return removed / (after - before) if after > before else np.inf
 
 
 def levers(target: Target, position: int = 0, progress: Progress = ignore) -> list[Lever]:
     """For the rows of the target's chain at `position`, the best buy first."""
     problem, found = Problem(target, needs_costs=False), []
+    reaches = target.true_reaches(np.ones(len(problem.rows)))
     used = {row.id for row in target.chains[position].rows}
     for index, row in enumerate(problem.rows):
         progress(index / len(problem.rows))
@@ -79,7 +78,7 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
                 curve=problem.pricing.curves[index],
                 cost=problem.pricing.of_row(index, row.half_width),
                 is_free=is_free,
-                benefit=_benefit(problem, index, position) if is_free else None,
+                benefit=_benefit(problem, index, position, reaches) if is_free else None,
                 alone=alone,
                 alone_cost=None if alone is None else problem.pricing.of_row(index, alone),
             )

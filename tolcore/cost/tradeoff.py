@@ -8,9 +8,10 @@ from scipy import optimize
 
 from tolcore.cost.allocation import Allocation, Impossible, solve
 from tolcore.cost.target import Target
+from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, ignore
 from tolcore.stack.chain import Chain
-from tolcore.stack.prediction import predicted_ppm
+from tolcore.stack.prediction import predicted_result
 
 _STEP, _MOST_POINTS = 1.2, 32
 
@@ -38,6 +39,8 @@ def tradeoff(
     # Scrap follows the spread, so the cheapest way to each spread holds its least total.
     method = "inflated_rss" if scrap_cost or target.ppm else target.method
     study, requirement = target.study, target.chains[position].requirement
+    if obstacle := target.chains[position].obstacle:
+        raise InputError("This result has no ± value to plot the cost against.", obstacle)
     today = Target(study, method).results(study)[position]
 
     def point(half_width: float, digits: int | None = None) -> Point | None:
@@ -48,7 +51,10 @@ def tradeoff(
             found = solve(trial, "least_cost", digits=digits)
         except Impossible:
             return None
-        ppm, cost = predicted_ppm(Chain.of(found.study, requirement)), found.cost_after or 0.0
+        ppm, cost = (
+            predicted_result(Chain.of(found.study, requirement)).ppm or 0.0,
+            found.cost_after or 0.0,
+        )
         reached = trial.results(found.study)[position].half_width
         return Point(reached, cost, ppm, cost + (scrap_cost or 0) * ppm / 1e6, found)
 

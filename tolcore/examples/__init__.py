@@ -9,6 +9,11 @@ STUDIES = {
     "motor": "Motor end play",
     "housing": "Bearing housing",
     "resistors": "Resistors in series",
+    "holes": "Hole distance",
+    "divider": "Voltage divider",
+    "fit": "Shaft in a bore",
+    "position": "Position in a circle",
+    "gearbox": "Gearbox with two gaps",
 }
 
 

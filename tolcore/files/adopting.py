@@ -8,6 +8,7 @@ import numpy as np
 
 from tolcore.files.build import row_unit
 from tolcore.files.draft import MEASURED, Draft, Row, StoredFit
+from tolcore.files.editing import unused_name
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, to_scale, tolerance_text
@@ -28,10 +29,8 @@ def derived_cells(centre: float, width: float) -> dict[str, str]:
 
 
 def _new_row(draft: Draft, measured: Characteristic) -> Row:
-    taken = {row.name.strip().casefold() for row in draft.rows}
-    stem = measured.name[: MAX_NAME_LENGTH - 10]
-    names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 3)))
-    row = Row(name=next(name for name in names if name.casefold() not in taken), unit=measured.unit)
+    name = unused_name(measured.name[: MAX_NAME_LENGTH - 10], (row.name for row in draft.rows))
+    row = Row(name=name, unit=measured.unit)
     if measured.lower is None or measured.upper is None:
         return row
     nominal = (

@@ -7,10 +7,13 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from tolcore.files.cost_cells import parse_cost
-from tolcore.files.draft import Draft, RequirementDraft, Row, SettingsDraft
+from tolcore.files.draft import CorrelationDraft, Draft, RequirementDraft, Row, SettingsDraft
+from tolcore.model.correlation import Correlation
 from tolcore.model.dimension import Dimension, Process
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.families import family_name, parse_shape
+from tolcore.model.formula.parser import parse_formula
+from tolcore.model.formula.tokens import name_key
 from tolcore.model.measured import Measured
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import (
@@ -23,7 +26,7 @@ from tolcore.model.numbers import (
 )
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
-from tolcore.model.units import canonical_unit, conversion
+from tolcore.model.units import canonical_unit, conversion, is_length
 
 T = TypeVar("T")
 
@@ -49,8 +52,14 @@ def row_label(number: int, row: Row) -> str:
     return f"Row {number} {quoted(row.name.strip())}" if row.name.strip() else f"Row {number}"
 
 
+def default_unit(draft: Draft) -> str:
+    """What a blank unit cell means. The parts of a formula in volts need not be in volts."""
+    units = ((canonical_unit(item.unit), item.uses_formula) for item in draft.requirements)
+    return next((unit for unit, is_formula in units if is_length(unit) or not is_formula), "")
+
+
 def row_unit(draft: Draft, row: Row) -> str:
-    return canonical_unit(row.unit) or canonical_unit(draft.requirements[0].unit)
+    return canonical_unit(row.unit) or default_unit(draft)
 
 
 def _measured(row: Row, unit: str) -> Measured:
@@ -151,7 +160,7 @@ class _Builder:
     def check_names(self) -> None:
         seen: dict[str, str] = {}
         for label, row in self.rows:
-            name = row.name.strip().casefold()
+            name = name_key(row.name)
             if name and seen.setdefault(name, label) != label:
                 problem = f"{seen[name]} has this name already."
                 self.problems.append(InputError(problem, "Rename one.", row=label, column="name"))
@@ -165,6 +174,16 @@ class _Builder:
 
         lower = self.optional(label, "lower limit", typed.lower, limit)
         upper = self.optional(label, "upper limit", typed.upper, limit)
+        if typed.uses_formula:
+            names = tuple(row.name.strip() for _, row in self.rows)
+            self.cell(label, "formula", lambda: parse_formula(typed.formula, names))
+            return self.cell(
+                label,
+                "formula",
+                lambda: Requirement(
+                    name, lower=lower, upper=upper, unit=unit, formula=typed.formula
+                ),
+            )
         column = (
             "direction" if len(self.draft.requirements) == 1 else f"direction in {quoted(name)}"
         )
@@ -178,6 +197,17 @@ class _Builder:
             "direction",
             lambda: Requirement(name, coefficients, lower=lower, upper=upper, unit=unit),
         )
+
+    def correlation(self, typed: CorrelationDraft) -> Correlation | None:
+        names = {row.id: quoted(row.name.strip()) for _, row in self.rows}
+        first, second = (names.get(key, "an empty row") for key in (typed.first, typed.second))
+        with located(f"Correlation of {first} and {second}", collect=self.problems):
+            if not {typed.first, typed.second} <= names.keys():
+                raise InputError("A row is missing.", "Remove the pair.")
+            with located(column="ρ"):
+                rho = parse_number(typed.rho, decimal_comma=True)
+            return Correlation(typed.first, typed.second, rho)
+        return None
 
     def settings(self, typed: SettingsDraft) -> Settings | None:
         parsers: dict[str, Callable[[str], float]] = {
@@ -201,9 +231,13 @@ def build_study(draft: Draft) -> Study:
     dimensions = [builder.dimension(label, row) for label, row in builder.rows]
     builder.check_names()
     requirements = [builder.requirement(typed) for typed in draft.requirements]
+    correlations = [builder.correlation(typed) for typed in draft.correlations]
     settings = builder.settings(draft.settings)
     raise_all(builder.problems)
     assert settings is not None
     return Study(
-        list(filter(None, dimensions)), list(filter(None, requirements)), settings=settings
+        list(filter(None, dimensions)),
+        list(filter(None, requirements)),
+        correlations=list(filter(None, correlations)),
+        settings=settings,
     )

@@ -119,6 +119,16 @@ class RequirementDraft(Record):
     upper: str = ""
     # By row id. A row that is not listed takes no part.
     directions: dict[str, str] = {}
+    # Both are kept, so that trying a formula loses no direction, and the other way round.
+    uses_formula: bool = False
+    formula: str = ""
+
+
+class CorrelationDraft(Record):
+    first: str  # row ids
+    second: str
+    rho: str
+    source: str = ""
 
 
 class SettingsDraft(Record):
@@ -146,6 +156,7 @@ class Draft(Record):
     description: str = ""
     rows: tuple[Row, ...] = ()
     requirements: tuple[RequirementDraft, ...] = Field((RequirementDraft(),), min_length=1)
+    correlations: tuple[CorrelationDraft, ...] = ()
     settings: SettingsDraft = SettingsDraft()
     costing: CostingDraft = CostingDraft()
 
@@ -166,6 +177,15 @@ class Draft(Record):
         requirements = list(self.requirements)
         requirements[index] = requirements[index].but(**fields)
         return self.but(requirements=tuple(requirements))
+
+    def without_correlation(self, first: str, second: str) -> Draft:
+        kept = (c for c in self.correlations if {c.first, c.second} != {first, second})
+        return self.but(correlations=tuple(kept))
+
+    def with_correlation(self, pair: CorrelationDraft) -> Draft:
+        """Added, or in place of the one between the same rows."""
+        pairs = {frozenset((c.first, c.second)): c for c in (*self.correlations, pair)}
+        return self.but(correlations=tuple(pairs.values()))
 
     def with_settings(self, **fields: object) -> Draft:
         return self.but(settings=self.settings.but(**fields))

@@ -3,12 +3,37 @@
 import re
 
 from tolcore.model.errors import InputError, quoted
+from tolcore.model.iso import iso_286, iso_2768
 from tolcore.model.numbers import parse_number, parse_quantity, plain, split_unit
+from tolcore.model.units import conversion, is_length
 
 _SYMMETRIC = re.compile(r"(?:±|∓|\+ ?/? ?-|- ?/ ?\+) ?")
 # Between two deviations: a slash, or the sign of the second (but not the sign of an exponent).
 _BETWEEN = re.compile(r" ?[/;] ?|,? (?=[+-])| (?=0$)|(?<=[0-9%])(?=[+-])")
-_EXAMPLES = "Type one such as ±0.1, +0.02/-0.01, 0/-0.02 or 1%."
+_FIT_CLASS = re.compile(r"([A-Za-z]{1,2}) ?([1-9][0-9]?)( ?/ ?[A-Za-z]{1,2} ?[0-9]{1,2})?")
+_GENERAL_CLASS = re.compile(r"(?:(?:din )?(?:en )?iso[ -]?)?2768(?:-1)?[ -]*(?:([a-z])[hkl]?)?")
+_EXAMPLES = "Type one such as ±0.1, +0.02/-0.01, 0/-0.02, 1%, H7 or 2768-m."
+
+
+def is_iso_class(text: str) -> bool:
+    cleaned = " ".join(plain(text).split())
+    return bool(_FIT_CLASS.fullmatch(cleaned) or _GENERAL_CLASS.fullmatch(cleaned.casefold()))
+
+
+def _iso_deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
+    if unit and not is_length(unit):
+        raise InputError(f"{quoted(text)} is for lengths, not for {unit}.", "Type a ± value.")
+    # Rounded, so that a converted size on the bound of a range stays on it.
+    size = round(nominal * conversion(unit, "mm"), 9)
+    if general := _GENERAL_CLASS.fullmatch(text.casefold()):
+        lower, upper = iso_2768(general[1] or "", size)
+    elif (fit := _FIT_CLASS.fullmatch(text)) and not fit[3]:
+        lower, upper = iso_286(fit[1], int(fit[2]), size)
+    else:
+        raise InputError(
+            f"{quoted(text)} is a fit of two parts.", "Give the hole and the shaft a row each."
+        )
+    return lower * conversion("mm", unit), upper * conversion("mm", unit)
 
 
 def parse_tolerance(
@@ -18,6 +43,8 @@ def parse_tolerance(
     cleaned = " ".join(plain(text).split())
     if not cleaned:
         raise InputError("The tolerance is missing.", f"{_EXAMPLES} Type 0 for an exact value.")
+    if is_iso_class(cleaned):
+        return _iso_deviations(cleaned, nominal, unit)
     cleaned, shared_unit = split_unit(cleaned)
 
     def deviation(part: str) -> float:

@@ -47,7 +47,9 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
         ),
     }
     if run.exact_ppm:
-        values["Exact rate, by convolution"] = ppm_text(*run.exact_ppm)
+        values[f"{'Linearised' if chain.nonlinear else 'Exact'} rate, by convolution"] = ppm_text(
+            *run.exact_ppm
+        )
     return values
 
 
@@ -57,4 +59,4 @@ def samples_csv(values: Array) -> bytes:
     for start in range(0, len(values), 50_000):
         part = values[start : start + 50_000].tolist()
         out.write(b"%.12g\n" * len(part) % tuple(part))
-    return out.getvalue()
+    return out.getvalue().replace(b"nan", b"undefined")

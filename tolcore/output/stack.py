@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from tolcore.model.formatting import percent, ppm_text, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import METHODS
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import interval_text
@@ -19,25 +21,40 @@ def margin_text(result: MethodResult) -> str:
     return NOTHING if result.margin is None else significant(result.margin, 3)
 
 
+def labelled_results(
+    analysis: RequirementAnalysis, keys: Iterable[str]
+) -> Iterator[tuple[str, str, MethodResult | Unavailable]]:
+    """A label, an assumption and a result. A formula's true extremes follow its worst case."""
+    for key in keys:
+        method = METHODS[key]
+        if key == "worst_case" and analysis.chain.nonlinear:
+            assumes = "A straight formula; fails too if the true extremes do."
+            yield "Worst case, linearised", assumes, analysis.method(key)
+            yield "True extremes", "A search of the formula within all limits.", analysis.extremes
+        elif key == "convolution" and analysis.chain.nonlinear:
+            yield "Convolution, linearised", method.assumes, analysis.method(key)
+        else:
+            yield method.label, method.assumes, analysis.method(key)
+
+
 def methods_table(
     analysis: RequirementAnalysis, keys: Iterable[str], *, assumptions: bool = True
 ) -> Table:
     header = ["Method", heading("Interval", analysis.unit), "±", "Margin", "Outside", "Verdict"]
     rows = []
-    for key in keys:
-        method, result = METHODS[key], analysis.method(key)
+    for label, assumes, result in labelled_results(analysis, keys):
         if isinstance(result, Unavailable):
-            rows.append([method.label, f"Does not apply. {result.why}"])
+            rows.append([label, f"Does not apply. {result.why}"])
             continue
         rows.append(
             [
-                method.label,
+                label,
                 interval_text(analysis.chain, result.lower, result.upper),
                 significant(result.half_width),
                 margin_text(result),
                 ppm_text(result.ppm, result.ppm_is_bound),
                 verdict_text(result.passes),
-                *[method.assumes] * assumptions,
+                *[assumes] * assumptions,
             ]
         )
     return Table([*header, *["Assumes"] * assumptions], rows)
@@ -64,12 +81,20 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
     chain = analysis.chain
     scale = float(abs(chain.half_widths).sum())
     cp, cpk = (NOTHING if index is None else f"{index:.2f}" for index in analysis.capability)
-    return {
-        "Nominal": with_unit(to_scale(chain.nominal, scale), chain.unit),
-        "Middle of tolerances": with_unit(to_scale(chain.centre, scale), chain.unit),
+    processes = analysis.method("monte_carlo" if is_curved(chain) else "inflated_rss")
+    sd = processes.sd if isinstance(processes, MethodResult) else None
+
+    def quantity(value: float | None) -> str:
+        return NOTHING if value is None else with_unit(to_scale(value, scale), chain.unit)
+
+    figures = {
+        "Nominal": quantity(chain.nominal),
+        "Middle of tolerances": quantity(chain.centre),
+        "σ": NOTHING if sd is None else with_unit(significant(sd, 3), chain.unit),
         "Assembly Cp": cp,
         "Assembly Cpk": cpk,
     }
+    return {label: text for label, text in figures.items() if text != NOTHING}
 
 
 def analysis_text(analysis: Analysis) -> str:
@@ -82,6 +107,8 @@ def analysis_text(analysis: Analysis) -> str:
             contributors_table(item, 10).as_text(),
             "\n".join(f"- {note}" for note in (*item.notes, item.verdict.advice)),
         ]
+    if len(analysis.requirements) > 1:
+        blocks += [requirements_table(analysis).as_text(), together_text(analysis.together)]
     return "\n\n".join(blocks)
 
 
@@ -98,12 +125,15 @@ def _method_json(result: MethodResult | Unavailable) -> dict[str, Any]:
         "margin",
         "ppm_is_bound",
         "ppm_interval",
+        "undefined_share",
     )
     return {key: getattr(result, key) for key in keys}
 
 
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    rate = analysis.together if len(analysis.requirements) > 1 else None
     return {
+        "together": rate and {"ppm": rate.ppm, "ppm_is_bound": not rate.failures, **asdict(rate)},
         "requirements": [
             {
                 "name": item.name,
@@ -116,11 +146,12 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "recommended": item.verdict.method,
                 "notes": list(item.notes),
                 "methods": {key: _method_json(item.method(key)) for key in METHODS},
+                "extremes": _method_json(item.extremes),
                 "contributions": [
                     {key: value for key, value in asdict(entry).items() if key != "id"}
                     for entry in item.contributions
                 ],
             }
             for item in analysis.requirements
-        ]
+        ],
     }

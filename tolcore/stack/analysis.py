@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
-from tolcore.stack import verdict
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import assumption_notes
 from tolcore.stack.contributions import Contribution, contributions
-from tolcore.stack.methods import METHODS, run_method
+from tolcore.stack.curvature import is_curved
+from tolcore.stack.methods import METHODS, run_method, true_worst_case
 from tolcore.stack.results import MethodResult
-
-T = TypeVar("T")
+from tolcore.stack.together import JointRate, joint_rate
+from tolcore.stack.verdict import Verdict, judge
 
 
 class RequirementAnalysis:
@@ -27,38 +25,36 @@ class RequirementAnalysis:
         self.name = chain.requirement.name
         self.unit = chain.unit
         self.nominal = chain.nominal
-        self._known: dict[str, Any] = {}
-
-    def _once(self, key: str, compute: Callable[[], T]) -> T:
-        # Not `cached_property`: in Python 3.11 its lock would make all users wait for one.
-        if key not in self._known:
-            self._known[key] = compute()
-        return self._known[key]
 
     def method(self, key: str) -> MethodResult | Unavailable:
         if key not in METHODS:
             raise InputError(
                 f"{quoted(key)} is not a method.", f"Choose from {', '.join(METHODS)}."
             )
-        return self._once(key, lambda: run_method(self.chain, key))
+        return run_method(self.chain, key)
+
+    @property
+    def extremes(self) -> MethodResult | Unavailable:
+        """The worst case of the formula itself, rather than of its linearisation."""
+        return true_worst_case(self.chain)
 
     @property
     def contributions(self) -> tuple[Contribution, ...]:
-        return self._once("contributions", lambda: contributions(self.chain))
+        return contributions(self.chain)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self._once("notes", lambda: assumption_notes(self.chain))
+        return assumption_notes(self.chain)
 
     @property
-    def verdict(self) -> verdict.Verdict:
-        return self._once("verdict", lambda: verdict.judge(self.chain, self.method))
+    def verdict(self) -> Verdict:
+        return judge(self.chain)
 
     @property
     def capability(self) -> tuple[float | None, float | None]:
         """Cp and Cpk of the assembly, from the mean and σ of its rows' processes."""
         result = self.method("inflated_rss")
-        if isinstance(result, Unavailable) or not result.sd:
+        if isinstance(result, Unavailable) or not result.sd or is_curved(self.chain):
             return None, None
         lower, upper = self.chain.requirement.lower, self.chain.requirement.upper
         nearer = self.chain.margin(result.mean, result.mean)
@@ -72,6 +68,11 @@ class RequirementAnalysis:
 class Analysis:
     study: Study
     requirements: tuple[RequirementAnalysis, ...]
+
+    @property
+    def together(self) -> JointRate | None:
+        chains = [item.chain for item in self.requirements]
+        return chains[0].once(joint_rate, lambda: joint_rate(self.study, chains))
 
 
 def analyze(study: Study) -> Analysis:

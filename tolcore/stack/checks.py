@@ -11,10 +11,13 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
 from tolcore.model.measured import EMPIRICAL, Measured
 from tolcore.model.shapes import NORMAL
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.closed_forms import widening
 from tolcore.stack.contributions import variance_shares
+from tolcore.stack.curvature import is_curved
+from tolcore.stack.formula_checks import correlation_notes, formula_notes
 from tolcore.stack.methods import METHODS, in_sentence, run_method
+from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulation import samples_for_quantile
 
@@ -33,7 +36,7 @@ def differs_from_rss(row: Dimension) -> bool:
 
 def sign_warnings(chain: Chain) -> Iterator[str]:
     for row, coefficient in zip(chain.rows, chain.coefficients, strict=True):
-        if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper):
+        if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper) and not chain.nonlinear:
             other = "direction" if coefficient < 0 else "nominal"
             yield (
                 f"{quoted(row.name)} has a negative nominal and "
@@ -135,7 +138,7 @@ def _wider_than_worst_case(chain: Chain) -> Iterator[str]:
 def offset_to_centre(chain: Chain, centre: float) -> float:
     """How far to move the result to centre it in its limits; 0 if that is hardly worth it."""
     lower, upper = chain.requirement.lower, chain.requirement.upper
-    if lower is None or upper is None:
+    if lower is None or upper is None or chain.obstacle:
         return 0.0
     offset = (lower + upper) / 2 - centre
     return offset if abs(offset) > max(0.01 * (upper - lower), chain.dust) else 0.0
@@ -178,11 +181,14 @@ def short_run_warning(chain: Chain, samples: int) -> Iterator[str]:
         )
 
 
+@per_chain
 def assumption_notes(chain: Chain) -> tuple[str, ...]:
-    trusted = in_sentence("convolution")
+    trusted = in_sentence(rate_method(chain))
     return (
         *sign_warnings(chain),
-        *_shape_of_the_sum(chain, trusted),
+        *formula_notes(chain),
+        *correlation_notes(chain, trusted),
+        *(() if is_curved(chain) else _shape_of_the_sum(chain, trusted)),
         *_measured(chain, trusted),
         *_capability(chain, trusted),
         *_wider_than_worst_case(chain),

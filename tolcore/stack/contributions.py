@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolcore.model.shapes import Array
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.curvature import is_curved, sobol_totals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,13 +22,20 @@ class Contribution:
 
 def _shares(parts: Array) -> Array:
     total = parts.sum()
-    return parts / total if total > 0 else np.zeros(len(parts))
+    return np.round(parts / total, 12) + 0.0 if total > 0 else np.zeros(len(parts))
 
 
+@per_chain
 def variance_shares(chain: Chain) -> Array:
-    return _shares(chain.sds**2)
+    """A row that offsets those it is correlated with has a negative share."""
+    if is_curved(chain):
+        return _shares(sobol_totals(chain))
+    if chain.correlation is None:
+        return _shares(chain.sds**2)
+    return _shares(chain.sds * (chain.correlation @ chain.sds) * bool(chain.root_sum(chain.sds)))
 
 
+@per_chain
 def contributions(chain: Chain) -> tuple[Contribution, ...]:
     """Each row's share of the worst case and of the variance, the largest first."""
     worst, variance = _shares(np.abs(chain.half_widths)), variance_shares(chain)
@@ -35,10 +43,10 @@ def contributions(chain: Chain) -> tuple[Contribution, ...]:
         Contribution(
             name=row.name,
             id=row.id,
-            sensitivity=float(chain.coefficients[index]),
-            worst_case_share=float(worst[index]),
+            sensitivity=None if chain.obstacle else float(chain.coefficients[index]),
+            worst_case_share=None if chain.obstacle else float(worst[index]),
             variance_share=float(variance[index]),
         )
         for index, row in enumerate(chain.rows)
     )
-    return tuple(sorted(found, key=lambda item: -round(item.variance_share, 12)))
+    return tuple(sorted(found, key=lambda item: -item.variance_share))

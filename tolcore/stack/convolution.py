@@ -11,7 +11,7 @@ import numpy as np
 from tolcore.model.shapes import NORMAL, Array, Distribution
 from tolcore.stack.chain import Chain
 from tolcore.stack.lattice import UpperTail
-from tolcore.stack.results import MethodResult
+from tolcore.stack.results import MethodResult, NotApplicable
 
 # Below this, rounding in the transforms could show; smaller probabilities become a bound.
 SMALLEST_PROBABILITY = 1e-11
@@ -141,6 +141,8 @@ def exact_sum(chain: Chain) -> ExactSum:
 
 
 def convolution(chain: Chain) -> MethodResult:
+    if chain.correlation is not None:
+        raise NotApplicable("It needs independent rows, and some are correlated.")
     total, limits = exact_sum(chain), chain.requirement
     lower, upper = total.interval(chain.settings.tail)
     outside, is_bound = total.outside(limits.lower, limits.upper)

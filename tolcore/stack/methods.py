@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tolcore.model.outcome import Unavailable
 from tolcore.stack import closed_forms as closed
 from tolcore.stack.chain import Chain
 from tolcore.stack.convolution import convolution
+from tolcore.stack.extremes import true_extremes
 from tolcore.stack.monte_carlo import monte_carlo
 from tolcore.stack.results import MethodResult, NotApplicable
 
@@ -88,9 +89,23 @@ def in_sentence(key: str) -> str:
     return label if key in {"rss", "bender", "monte_carlo"} else label[0].lower() + label[1:]
 
 
-def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
+def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
+    if chain.obstacle and key != "monte_carlo":
+        return Unavailable(chain.obstacle)
     try:
         outcome = METHODS[key].compute(chain)
     except NotApplicable as reason:
         return Unavailable(str(reason))
-    return closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome
+    result = closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome
+    if key == "worst_case" and chain.nonlinear and result.passes:
+        true = true_extremes(chain)
+        return replace(result, overruled=isinstance(true, Unavailable) or not true.passes)
+    return result
+
+
+def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
+    return chain.once(key, lambda: _run(chain, key))
+
+
+def true_worst_case(chain: Chain) -> MethodResult | Unavailable:
+    return true_extremes(chain) if chain.nonlinear else run_method(chain, "worst_case")

@@ -10,7 +10,7 @@ from scipy import special
 
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
-from tolcore.stack.results import MethodResult
+from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.sampling import LOT_SIZE, draw
 
 
@@ -55,7 +55,7 @@ def _mean_and_sd(values: Array) -> tuple[float, float]:
     return origin + total / count, math.sqrt(max(0.0, squares - total**2 / count) / (count - 1))
 
 
-def _lot_effect(failures: NDArray[np.bool_]) -> float:
+def lot_effect(failures: NDArray[np.bool_]) -> float:
     """How many assemblies of one lot are worth one independent assembly."""
     rates = failures[: len(failures) // LOT_SIZE * LOT_SIZE].reshape(-1, LOT_SIZE).mean(axis=1)
     rate = float(rates.mean())
@@ -64,14 +64,23 @@ def _lot_effect(failures: NDArray[np.bool_]) -> float:
     return max(1.0, float(rates.var(ddof=1)) * LOT_SIZE / (rate * (1 - rate)))
 
 
+def defined(values: Array) -> Array:
+    """The values without those outside the formula's domain."""
+    return values[~np.isnan(values)] if np.isnan(values.sum()) else values
+
+
 def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodResult:
-    lower, upper = _tail_quantiles(values, chain.settings.tail)
-    mean, sd = _mean_and_sd(values)
+    numbers, tail = defined(values) if chain.nonlinear else values, chain.settings.tail
+    if len(numbers) < 10:
+        raise NotApplicable("The formula has no value for nearly every simulated assembly.")
+    lower, upper = _tail_quantiles(numbers, tail)
+    mean, sd = _mean_and_sd(numbers)
+    undefined = 1 - len(numbers) / len(values)
     ppm, interval, count = None, None, 1
     if chain.requirement.has_limits:
         failures = failed(chain, values)
         count = int(np.count_nonzero(failures))
-        effect = _lot_effect(failures) if in_lots else 1.0
+        effect = lot_effect(failures) if in_lots else 1.0
         low, high = clopper_pearson(count / effect, len(values) / effect)
         ppm, interval = 1e6 * (count / len(values) if count else high), (1e6 * low, 1e6 * high)
     return MethodResult(
@@ -83,6 +92,8 @@ def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodRe
         ppm=ppm,
         ppm_is_bound=count == 0,
         ppm_interval=interval,
+        undefined_share=undefined,
+        overruled=undefined > tail or (undefined > 0 and count > 2 * tail * len(values)),
     )
 
 

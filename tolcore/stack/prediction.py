@@ -1,21 +1,55 @@
-"""A requirement's whole predicted distribution, to draw or to test measurements against."""
+"""A requirement's whole predicted distribution, by the most exact method that applies."""
 
 import numpy as np
+from scipy import special
 
 from tolcore.model import shapes
-from tolcore.model.shapes import Distribution
+from tolcore.model.outcome import Unavailable
+from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
-from tolcore.stack.convolution import exact_sum
+from tolcore.stack.convolution import ExactSum, exact_sum
+from tolcore.stack.curvature import is_curved
+from tolcore.stack.methods import run_method
+from tolcore.stack.monte_carlo import defined
+from tolcore.stack.results import MethodResult, NotApplicable
+from tolcore.stack.sampling import draw
 
 
-def predicted_distribution(chain: Chain) -> Distribution:
-    total = exact_sum(chain)
-    if total.sd == 0:
-        return Distribution(shapes.NORMAL, total.mean, 0.0)
-    # Close together in the bulk, and far apart in tails that may be long.
-    points = total.mean + total.sd * np.sinh(np.linspace(-3.5, 3.5, 801))
-    return Distribution(shapes.tabulated(points, total.cdf(points), total.mean, total.sd))
+def rate_method(chain: Chain) -> str:
+    """The method that gives the rate outside for the processes as they are stated."""
+    if is_curved(chain):
+        return "monte_carlo"
+    if chain.correlation is None:
+        return "convolution"
+    is_normal = all(term.shape is NORMAL or term.sd == 0 for term in chain.terms)
+    return "inflated_rss" if is_normal else "monte_carlo"
 
 
-def predicted_ppm(chain: Chain) -> float:
-    return 1e6 * exact_sum(chain).outside(chain.requirement.lower, chain.requirement.upper)[0]
+def predicted_sum(chain: Chain) -> ExactSum:
+    """For a chain whose rate needs no simulation."""
+    if chain.correlation is None:
+        return exact_sum(chain)
+    total = Distribution(NORMAL, 0.0, chain.root_sum(chain.sds))
+    return ExactSum(chain.process_mean, [total], chain.dust)
+
+
+def predicted_result(chain: Chain, method: str | None = None) -> MethodResult:
+    result = run_method(chain, method or rate_method(chain))
+    if isinstance(result, Unavailable):
+        raise NotApplicable(result.why)
+    return result
+
+
+def predicted_distribution(chain: Chain, method: str | None = None) -> Distribution:
+    result = predicted_result(chain, method)
+    if not result.sd or result.sd <= chain.dust:
+        return Distribution(NORMAL, result.mean, 0.0)
+    if (method or rate_method(chain)) == "monte_carlo":
+        values = np.sort(defined(draw(chain, chain.settings.samples)))
+        below = special.ndtr(np.linspace(-5, 5, 801))
+        points = values[(below * len(values)).astype(int)]
+    else:
+        # Close together in the bulk, and far apart in tails that may be long.
+        points = result.mean + result.sd * np.sinh(np.linspace(-3.5, 3.5, 801))
+        below = predicted_sum(chain).cdf(points)
+    return Distribution(shapes.tabulated(points, below, result.mean, result.sd))

@@ -19,6 +19,8 @@ class MethodResult:
     ppm_is_bound: bool = False
     # 95 % confidence, for a counted rate.
     ppm_interval: tuple[float, float] | None = None
+    # The share of simulated assemblies for which the formula has no value. They count as outside.
+    undefined_share: float = 0.0
     # The method found a failure that the interval does not show.
     overruled: bool = False
 

@@ -16,11 +16,13 @@ import numpy as np
 
 from tolcore.model.outcome import Progress
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
-from tolcore.stack.chain import Chain
-from tolcore.stack.closed_forms import largest_shifts, spread_factors
+from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.closed_forms import spread_factors, widening
+from tolcore.stack.copula import Copula
 
 Shifts = Literal["none", "worst", "per_lot"]
 BlockFiller = Callable[[np.random.Generator, Array], None]
+Processes = Sequence[Distribution]
 
 # Two blocks of doubles stay in a core's second-level cache.
 BLOCK = 32_000
@@ -106,18 +108,57 @@ def worst_side(chain: Chain) -> float:
     return 1.0 if upper is not None and chain.process_mean >= (lower + upper) / 2 else -1.0
 
 
-def shifted_terms(
-    chain: Chain, shifts: Shifts
-) -> tuple[Sequence[Distribution], Sequence[Distribution]]:
-    """The part-to-part and the lot-to-lot terms, under the mean-shift methods' model."""
+def shifted_rows(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
+    """Each row's part-to-part and lot-to-lot deviation, under the mean-shift methods' model."""
     if shifts == "none":
-        return chain.terms, ()
-    factors, sizes = spread_factors(chain).tolist(), largest_shifts(chain).tolist()
-    narrowed = [term.spread_by(factor) for term, factor in zip(chain.terms, factors, strict=True)]
+        return [row.deviation for row in chain.rows], ()
+    pairs = zip(chain.rows, spread_factors(chain).tolist(), strict=True)
+    narrowed = [row.deviation.spread_by(factor) for row, factor in pairs]
+    sizes = chain.shift_shares * widening(chain) * [row.half_width for row in chain.rows]
     if shifts == "per_lot":
-        return narrowed, [Distribution(UNIFORM, 0.0, size) for size in sizes]
-    side = worst_side(chain)
-    return [term.plus(side * size) for term, size in zip(narrowed, sizes, strict=True)], ()
+        return narrowed, [Distribution(UNIFORM, 0.0, size) for size in sizes.tolist()]
+    offsets = (
+        np.where(chain.coefficients, worst_side(chain) * np.sign(chain.coefficients), 1) * sizes
+    )
+    return list(map(Distribution.plus, narrowed, offsets.tolist())), ()
+
+
+def shifted_terms(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
+    """What `shifted_rows` add to the linear result."""
+    parts, lots = (
+        list(map(Distribution.times, processes, chain.coefficients.tolist()))
+        for processes in shifted_rows(chain, shifts)
+    )
+    return parts, lots
+
+
+@per_chain
+def copula_of(chain: Chain) -> Copula:
+    return Copula([row.deviation.shape for row in chain.rows], chain.correlation)
+
+
+def draw_row_by_row(
+    result: Callable[[Array], Array],
+    copula: Copula,
+    processes: tuple[Processes, Processes],
+    count: int,
+    seed: int,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """`result` of the rows' deviations in each assembly."""
+    parts, lots = processes
+
+    def fill(rng: np.random.Generator, out: Array) -> None:
+        deviations = copula.values(parts, rng.standard_normal((len(parts), len(out))))
+        for line, lot in zip(deviations, lots, strict=False):
+            line += lot.ppf(rng.random(len(out) // LOT_SIZE)).repeat(LOT_SIZE)
+        out[:] = result(deviations)
+
+    # A block holds every row, so long chains take shorter ones.
+    block = min(BLOCK, 1000 * max(1, 640 // len(parts)))
+    return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
 
 
 def draw(
@@ -128,6 +169,12 @@ def draw(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Array:
-    """The requirement's value in each of `count` random assemblies."""
-    fill = linear_filler(chain.centre, *shifted_terms(chain, shifts))
-    return draw_blocks(fill, count, chain.settings.seed, threads=threads, progress=progress)
+    """The requirement's value in each of `count` random assemblies; NaN where it has none."""
+    seed = chain.settings.seed
+    if chain.nonlinear is None and chain.correlation is None:
+        fill = linear_filler(chain.centre, *shifted_terms(chain, shifts))
+        return draw_blocks(fill, count, seed, threads=threads, progress=progress)
+    processes = shifted_rows(chain, shifts)
+    return draw_row_by_row(
+        chain.at, copula_of(chain), processes, count, seed, threads=threads, progress=progress
+    )

@@ -13,7 +13,8 @@ from tolcore.model.outcome import Progress
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
 from tolcore.stack.convolution import ExactSum
-from tolcore.stack.monte_carlo import clopper_pearson, failed, summarise
+from tolcore.stack.curvature import is_curved
+from tolcore.stack.monte_carlo import clopper_pearson, defined, failed, lot_effect, summarise
 from tolcore.stack.results import MethodResult
 from tolcore.stack.sampling import LOT_SIZE, Shifts, draw, shifted_terms
 
@@ -50,6 +51,8 @@ class Simulation:
 
 def sd_precision(values: Array, *, in_lots: bool = False) -> float:
     """The width of the 99 % confidence interval of σ, as a share of σ, for any shape."""
+    if len(values) < 2:
+        return 1.0
     squares = values - values.mean()
     np.square(squares, out=squares)
     if in_lots and len(squares) >= 2 * LOT_SIZE:
@@ -78,7 +81,7 @@ def samples_until_precise(
     count = 5 * MIN_SAMPLES
     while count < MAX_SAMPLES:
         values = draw(chain, count, shifts=shifts, progress=progress)
-        precision = sd_precision(values[np.isfinite(values)], in_lots=shifts == "per_lot")
+        precision = sd_precision(defined(values), in_lots=shifts == "per_lot")
         if precision <= share:
             return count
         count = math.ceil(count * min(20, max(1.02, (precision / share) ** 2)))
@@ -86,15 +89,14 @@ def samples_until_precise(
 
 
 def _checkpoint(chain: Chain, values: Array, in_lots: bool) -> Checkpoint:
-    failures = int(np.count_nonzero(failed(chain, values)))
-    low, high = clopper_pearson(failures, len(values))
-    if in_lots:
-        low, high = np.array(summarise(chain, values, in_lots=True).ppm_interval or (0, 0)) / 1e6
+    failures, numbers = failed(chain, values), defined(values)
+    count, effect = int(np.count_nonzero(failures)), lot_effect(failures) if in_lots else 1.0
+    low, high = clopper_pearson(count / effect, len(values) / effect)
     return Checkpoint(
         len(values),
-        float(values.std(ddof=1)),
-        sd_precision(values, in_lots=in_lots),
-        1e6 * failures / len(values),
+        float(numbers.std(ddof=1)) if len(numbers) > 1 else 0.0,
+        sd_precision(numbers, in_lots=in_lots),
+        1e6 * count / len(values),
         (1e6 * low, 1e6 * high),
     )
 
@@ -109,6 +111,7 @@ def simulate(
     steps = np.unique(np.geomspace(MIN_SAMPLES, count, 14).round().astype(int))
     checkpoints = tuple(_checkpoint(chain, values[:step], in_lots) for step in steps)
 
+    values = defined(values)
     values.sort()
     deepest = -float(special.ndtri(0.5 / len(values)))
     scores = np.linspace(-deepest, deepest, 161)
@@ -119,17 +122,21 @@ def simulate(
     edges = np.linspace(low - pad, high + pad, 1 + min(120, round(2 * len(values) ** (1 / 3)) + 10))
     counts = np.diff(np.searchsorted(values, edges))
 
-    parts, lots = shifted_terms(chain, shifts)
-    exact, limits = ExactSum(chain.centre, [*parts, *lots], chain.dust), chain.requirement
-    outside, is_bound = exact.outside(limits.lower, limits.upper)
+    exact_density, exact_ppm, limits = None, None, chain.requirement
+    if chain.correlation is None and not is_curved(chain):
+        parts, lots = shifted_terms(chain, shifts)
+        exact = ExactSum(chain.centre, [*parts, *lots], chain.dust)
+        outside, is_bound = exact.outside(limits.lower, limits.upper)
+        exact_density = exact.density(edges)
+        exact_ppm = (1e6 * outside, is_bound) if limits.has_limits else None
     return Simulation(
         result,
         count,
         failures,
         edges,
         counts / count / np.diff(edges),
-        exact.density(edges),
-        (1e6 * outside, is_bound) if limits.has_limits else None,
+        exact_density,
+        exact_ppm,
         scores,
         values[ranks],
         checkpoints,

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from tolcore.model.formatting import limits_text, ppm_text, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import differs_from_rss
-from tolcore.stack.methods import in_sentence
+from tolcore.stack.curvature import is_curved
+from tolcore.stack.methods import in_sentence, run_method, true_worst_case
+from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
 
 Status = Literal["pass", "statistical", "fail", "open"]
-Lookup = Callable[[str], MethodResult | Unavailable]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,26 +42,46 @@ def interval_text(chain: Chain, lower: float, upper: float) -> str:
 
 def statistical_method(chain: Chain) -> tuple[str, str]:
     """The statistical method whose assumptions this chain meets, and the reason."""
+    if is_curved(chain):
+        return "monte_carlo", "it evaluates the formula itself, which is far from straight here"
     if any(differs_from_rss(row) for row in chain.rows):
-        return "convolution", "it uses each row's own process, and not all are ±3σ normal"
+        correlations = "" if chain.correlation is None else " and the correlations"
+        reason = f"it uses each row's own process{correlations}, and not all are ±3σ normal"
+        return rate_method(chain), reason
     return "rss", "every row is a centred normal process with limits at ±3σ"
 
 
-def judge(chain: Chain, result_of: Lookup) -> Verdict:
+def statistical_result(chain: Chain) -> MethodResult | None:
+    result = run_method(chain, statistical_method(chain)[0])
+    return result if isinstance(result, MethodResult) else None
+
+
+@per_chain
+def judge(chain: Chain) -> Verdict:
     requirement = chain.requirement
     key, reason = statistical_method(chain)
-    worst, likely = result_of("worst_case"), result_of(key)
-    assert isinstance(worst, MethodResult)
-    assert isinstance(likely, MethodResult)
+    worst, likely = true_worst_case(chain), run_method(chain, key)
+    if isinstance(likely, Unavailable):
+        advice = "Keep the rows within the range for which the formula has a value."
+        return Verdict(
+            status="fail", headline="No result", detail=likely.why, method=key, advice=advice
+        )
 
     def span(result: MethodResult) -> str:
         return with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
 
-    at_worst = f"{span(worst)} in the worst case"
+    worst_passes = isinstance(worst, MethodResult) and worst.passes
+    at_worst = "without bound" if isinstance(worst, Unavailable) else span(worst)
+    at_worst += " or undefined" * (isinstance(worst, MethodResult) and worst.overruled)
+    at_worst += " in the worst case"
     statistically = f"{span(likely)} by {in_sentence(key)}"
-    advice = (
-        f"Go by {in_sentence(key)}: {reason}. If processes may drift, go by mean shift; "
-        "if the fit is safety-critical, by the worst case."
+    statistically += " (linearised)" * bool(chain.nonlinear and key != "monte_carlo")
+    advice = f"Go by {in_sentence(key)}: {reason}. " + (
+        "If processes may drift, simulate mean shifts; if the fit is safety-critical, go by the "
+        "true extremes."
+        if is_curved(chain)
+        else "If processes may drift, go by mean shift; if the fit is safety-critical, by the "
+        "worst case."
     )
     if not requirement.has_limits:
         detail = f"{requirement.name} is {at_worst} and {statistically}."
@@ -70,7 +90,7 @@ def judge(chain: Chain, result_of: Lookup) -> Verdict:
         )
 
     allowed = f"allowed: {limits_text(requirement.lower, requirement.upper, chain.unit)}"
-    if worst.passes and likely.passes:
+    if worst_passes and likely.passes:
         return Verdict(
             status="pass",
             headline="Fits",
@@ -88,5 +108,5 @@ def judge(chain: Chain, result_of: Lookup) -> Verdict:
         return Verdict(
             status="statistical", headline=headline, detail=detail, method=key, advice=advice
         )
-    headline = "Fits only if parts are inspected" if worst.passes else "Does not fit"
+    headline = "Fits only if parts are inspected" if worst_passes else "Does not fit"
     return Verdict(status="fail", headline=headline, detail=detail, method=key, advice=advice)

@@ -1,0 +1,80 @@
+"""Correlations between dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from tolcore.model.dimension import Dimension
+from tolcore.model.errors import InputError, listing, located, quoted, suggestion
+from tolcore.model.limits import MAX_CORRELATIONS
+from tolcore.model.shapes import Array
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Pearson's ρ between the dimensions with these ids."""
+
+    first: str
+    second: str
+    rho: float
+
+    def __post_init__(self) -> None:
+        if not -1 <= self.rho <= 1:
+            raise InputError(f"{self.rho:g} is out of range.", "Type -1 to 1.", column="ρ")
+        if self.first == self.second:
+            raise InputError("A row is paired with itself.", "Choose two different rows.")
+
+
+def correlation_matrix(rows: Sequence[Dimension], pairs: Sequence[Correlation]) -> Array | None:
+    """None if no two of these rows vary together."""
+    positions = {row.id: index for index, row in enumerate(rows) if row.deviation.sd > 0}
+    active = [p for p in pairs if p.rho and p.first in positions and p.second in positions]
+    if not active:
+        return None
+    matrix = np.eye(len(rows))
+    for pair in active:
+        first, second = positions[pair.first], positions[pair.second]
+        matrix[first, second] = matrix[second, first] = pair.rho
+    return matrix
+
+
+def groups(matrix: Array) -> list[np.ndarray]:
+    """The positions of rows that are linked by correlations; a lone row is a group too."""
+    count, labels = csgraph.connected_components(matrix != 0)
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+def _is_possible(matrix: Array, members: Sequence[int]) -> bool:
+    return len(members) < 3 or np.linalg.eigvalsh(matrix[np.ix_(members, members)])[0] > -1e-9
+
+
+def check_correlations(rows: Sequence[Dimension], pairs: Sequence[Correlation]) -> None:
+    names, seen = {row.id: quoted(row.name) for row in rows}, set()
+    with located("Correlations"):
+        if len(pairs) > MAX_CORRELATIONS:
+            raise InputError(f"There are over {MAX_CORRELATIONS} pairs.", "Keep the strongest.")
+        for pair in pairs:
+            for unknown in {pair.first, pair.second} - names.keys():
+                raise InputError(
+                    f"{quoted(unknown)} is not a dimension.", suggestion(unknown, names)
+                )
+            if frozenset((pair.first, pair.second)) in seen:
+                problem = f"{names[pair.first]} and {names[pair.second]} are paired twice."
+                raise InputError(problem, "Remove one pair.")
+            seen.add(frozenset((pair.first, pair.second)))
+        matrix = correlation_matrix(rows, pairs)
+        for group in [] if matrix is None else groups(matrix):
+            if matrix is None or _is_possible(matrix, members := group.tolist()):
+                continue
+            for member in group.tolist():  # name only the rows that the contradiction needs
+                rest = [other for other in members if other != member]
+                members = members if _is_possible(matrix, rest) else rest
+            raise InputError(
+                f"No parts can have these correlations between "
+                f"{listing((names[rows[index].id] for index in members), 12)}.",
+                "A pair that is not listed counts as 0: add the missing pairs, or weaken one.",
+            )

@@ -1,0 +1,74 @@
+"""A parsed formula: its tree in postfix order, so that running it needs no recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tolcore.model.formula.operations import OPERATIONS
+from tolcore.model.shapes import Array
+
+T = TypeVar("T")
+# Beyond this a result counts as undefined, so that its square and cube stay finite.
+LARGEST_RESULT = 1e60
+
+
+@dataclass(frozen=True)
+class Variable:
+    position: int
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    arguments: int
+
+
+Step = float | Variable | Call
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`names` are the dimensions that it uses, each once, in the order of the study."""
+
+    steps: tuple[Step, ...]
+    names: tuple[str, ...]
+
+    def fold(self, leaf: Callable[[float | Variable], T], call: Callable[[str, list[T]], T]) -> T:
+        stack: list[T] = []
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                if isinstance(step, Call):
+                    stack[-step.arguments :] = [call(step.name, stack[-step.arguments :])]
+                else:
+                    stack.append(leaf(step))
+        return stack[0]
+
+    def __call__(self, values: Array | Sequence[Any]) -> Array:
+        """For a value, or an array of them, for each name. NaN where it has no value."""
+        result = self.fold(
+            lambda step: values[step.position] if isinstance(step, Variable) else step,
+            lambda name, arguments: OPERATIONS[name].apply(*arguments),
+        )
+        return np.where(np.abs(result) <= LARGEST_RESULT, result, np.nan)
+
+    def gradient(self, point: Array) -> Array:
+        def leaf(step: float | Variable) -> tuple[Any, Array]:
+            slopes = np.zeros(len(point))
+            if not isinstance(step, Variable):
+                return np.float64(step), slopes
+            slopes[step.position] = 1
+            return point[step.position], slopes
+
+        def call(name: str, arguments: list[tuple[Any, Array]]) -> tuple[Any, Array]:
+            values, operation = [value for value, _ in arguments], OPERATIONS[name]
+            chained = (
+                np.where(slopes != 0, partial * slopes, 0.0)
+                for partial, (_, slopes) in zip(operation.partials(*values), arguments, strict=True)
+            )
+            return operation.apply(*values), sum(chained, np.zeros(len(point)))
+
+        return self.fold(leaf, call)[1]

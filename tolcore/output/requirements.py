@@ -1,0 +1,84 @@
+"""A study as a whole: its requirements side by side, and how its rows were read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tolcore.files.draft import Draft
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import (
+    limits_text,
+    ppm_number,
+    ppm_text,
+    significant,
+    to_scale,
+    tolerance_text,
+    with_unit,
+)
+from tolcore.model.notation import is_iso_class
+from tolcore.model.study import Study
+from tolcore.output.table import NOTHING, STATUS_ICONS, Table
+from tolcore.stack.analysis import Analysis
+from tolcore.stack.together import JointRate
+from tolcore.stack.verdict import statistical_result
+
+
+def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
+    typed = {row.id: row.tolerance.strip() for row in draft.rows}
+    for row in study.dimensions:
+        if is_iso_class(typed[row.id]):
+            deviations = with_unit(tolerance_text(row.lower, row.upper, 6), row.unit or "mm")
+            size = significant(row.nominal, 10)
+            yield f"{quoted(row.name)}: {size} {typed[row.id]} is {deviations}."
+
+
+def requirements_table(analysis: Analysis) -> Table:
+    rows = []
+    for item in analysis.requirements:
+        limits, result = item.chain.requirement, statistical_result(item.chain)
+        rows.append(
+            [
+                item.name,
+                limits_text(limits.lower, limits.upper, item.unit),
+                ppm_text(result.ppm, result.ppm_is_bound) if result else NOTHING,
+                f"{STATUS_ICONS[item.verdict.status]} {item.verdict.headline}",
+            ]
+        )
+    return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)
+
+
+def others_failing(analysis: Analysis, position: int) -> str:
+    """A pass for the shown requirement must not be taken for a pass of the study."""
+    others = (item for index, item in enumerate(analysis.requirements) if index != position)
+    failing = listing(quoted(item.name) for item in others if item.verdict.status == "fail")
+    return f" Elsewhere in this study, not met: {failing}." if failing else ""
+
+
+def together_text(rate: JointRate | None) -> str:
+    if rate is None:
+        return "No requirement has limits yet, so there is no yield."
+    share = to_scale(100 - rate.ppm / 1e4, rate.ppm / 1e4, 2)
+    low, high = map(ppm_number, rate.ppm_interval)
+    return (
+        f"The yield of all together is {'' if rate.failures else 'over '}{share} %: "
+        f"{rate.failures:,} of {rate.samples:,} simulated assemblies fail at least one requirement "
+        f"({f'{low} to' if rate.failures else 'under'} {high} ppm with 95 % confidence)."
+    )
+
+
+def usage_table(analysis: Analysis) -> Table:
+    """Each dimension's sensitivity in each requirement that uses it."""
+    columns = [
+        {
+            row.id: "used" if chain.obstacle else f"{'+' * (a > 0)}{significant(a)}"
+            for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
+        }
+        for chain in (item.chain for item in analysis.requirements)
+    ]
+    return Table(
+        ["Dimension", *(f"In {item.name}" for item in analysis.requirements)],
+        [
+            [row.name, *(column.get(row.id, NOTHING) for column in columns)]
+            for row in analysis.study.dimensions
+        ],
+    )
