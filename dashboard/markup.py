@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from html import escape
 
-from tolcore.output.table import Table
+from tolcore.output.table import STATUS_ICONS, Table
 
-ICONS = {"pass": "✓", "statistical": "△", "warning": "△", "fail": "✗", "error": "✗", "open": "○"}
+ICONS = STATUS_ICONS | {"warning": "△", "error": "✗"}
 
 
 def banner(status: str, headline: str, detail: str) -> str:
@@ -31,7 +31,7 @@ def figures(values: Mapping[str, str]) -> str:
 
 
 def _cell(text: str, span: int) -> str:
-    kind = {"✓": " pass", "✗": " fail"}.get(text[:1], "")
+    kind = {"✓": " pass", "△": " statistical", "✗": " fail"}.get(text[:1], "")
     length = "short" if len(text) < 27 else "long"
     return f'<td class="{length}{kind}" colspan="{span}">{escape(text)}</td>'
 

@@ -14,17 +14,18 @@ from dashboard import markup, session
 from dashboard.paths import page_script
 from tolcore.files.draft import COST_CELLS
 from tolcore.model.errors import InputError
+from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
-from tolcore.stack.verdict import Verdict
 
 
 def banner(status: str, headline: str, detail: str) -> None:
     st.html(markup.banner(status, headline, detail))
 
 
-def verdict(answer: Verdict) -> None:
-    banner(answer.status, answer.headline, answer.detail)
+def verdict(analysis: Analysis, position: int) -> None:
+    answer = analysis.requirements[position].verdict
+    banner(answer.status, answer.headline, answer.detail + others_failing(analysis, position))
 
 
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:
@@ -63,12 +64,30 @@ def file_name(suffix: str) -> str:
     return f"{title or 'study'}{suffix}"
 
 
+def _requirement_picker() -> None:
+    space = session.workspace()
+    names = [f"{n}. {item.name}" for n, item in enumerate(space.draft.requirements, start=1)]
+    key = f"shown requirement {hash(tuple(names))}@{space.epoch}"
+    st.selectbox(
+        "Shown requirement",
+        range(len(names)),
+        space.requirement,
+        format_func=names.__getitem__,
+        key=key,
+        on_change=lambda: space.show_requirement(st.session_state[key]),
+        label_visibility="collapsed",
+        width=220,
+    )
+
+
 @contextmanager
 def toolbar(aside: str = "") -> Iterator[None]:
     """The study's title, then the page's own controls, then undo and redo."""
     space = session.workspace()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.html(markup.title(space.draft.title or "Untitled study", aside))
+        if len(space.draft.requirements) > 1:
+            _requirement_picker()
         yield
         st.button("Undo", icon=":material/undo:", on_click=space.undo, disabled=not space.past)
         st.button("Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future)
@@ -121,3 +140,10 @@ def lazy_tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
         if tab.open:
             with tab:
                 draw()
+
+
+def lazy_expander(label: str, key: str, draw: Callable[[], object]) -> None:
+    panel = st.expander(label, key=key, on_change="rerun")
+    if panel.open:
+        with panel:
+            draw()

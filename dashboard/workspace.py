@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from tolcore.files.build import build_study
 from tolcore.files.draft import Draft
+from tolcore.files.editing import RowFollower
 from tolcore.model.errors import InputError
 from tolcore.stack.analysis import Analysis, analyze
 
@@ -33,6 +34,7 @@ class Workspace:
         self.epoch = ""
         self._requirement = 0
         self._page = ""
+        self._follower = RowFollower(draft)
         self._analysed: tuple[Draft, Analysis | InputError] | None = None
         self.refresh_widgets()
 
@@ -65,10 +67,11 @@ class Workspace:
         if draft != self.draft:
             self.past.append(self.draft)
             self.future.clear()
-            self._become(draft)
+            self._become(self._follower.follow(draft))
 
     def replace(self, draft: Draft) -> None:
         """Take a change that the widgets do not show yet."""
+        self._follower = RowFollower(draft)
         self.edit(draft)
         self.refresh_widgets()
 
@@ -76,12 +79,14 @@ class Workspace:
         if self.past:
             self.future.append(self.draft)
             self._become(self.past.pop())
+            self._follower = RowFollower(self.draft)
             self.refresh_widgets()
 
     def redo(self) -> None:
         if self.future:
             self.past.append(self.draft)
             self._become(self.future.pop())
+            self._follower = RowFollower(self.draft)
             self.refresh_widgets()
 
     def _become(self, draft: Draft) -> None:

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts.stack import loop_diagram
-from dashboard.editors import chain, files
+from dashboard.editors import chain, files, requirement
+from dashboard.editors.correlations import correlation_panel
 from dashboard.editors.row import row_panel
+from dashboard.panels import chain_details
 from tolcore.model.errors import InputError, listing
-from tolcore.stack.checks import measured_warnings, sign_warnings
+from tolcore.output.requirements import resolved_classes
 
 space = session.workspace()
 analysis = space.analysis
@@ -18,7 +19,7 @@ with ui.toolbar(space.draft.description[:80]):
 with st.container():
     files.opening_messages()
     if not isinstance(analysis, InputError):
-        ui.verdict(analysis.requirements[space.requirement].verdict)
+        ui.verdict(analysis, space.requirement)
     elif all(row.is_empty for row in space.draft.rows):
         ui.banner("open", "An empty chain", "Type or paste a row for each dimension of the loop.")
     else:
@@ -29,26 +30,31 @@ editor, diagram = (
     st.columns([1.15, 1], gap="medium") if not all_columns else (st.container(), st.container())
 )
 with editor:
-    chain.requirement_fields()
+    requirement.requirement_fields()
     chain.chain_table(all_columns=all_columns)
-    in_use = chain.hidden_columns_in_use(space.draft)
-    st.toggle(
-        "All columns", key="all columns", persist_state="session", on_change=space.refresh_widgets
-    )
-    if in_use and not all_columns:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.toggle(
+            "All columns",
+            key="all columns",
+            persist_state="session",
+            on_change=space.refresh_widgets,
+        )
+        requirement.requirement_options()
+    if not all_columns and (in_use := chain.hidden_but_in_use(space.draft)):
         st.caption(f"Hidden, but in use: {listing(in_use)}.")
     if isinstance(analysis, InputError):
         ui.notes(str(problem) for problem in analysis.problems[1:30])
+    else:
+        ui.notes(resolved_classes(space.draft, analysis.study))
 
-with diagram:
-    if not isinstance(analysis, InputError):
-        shown = analysis.requirements[space.requirement].chain
-        for warning in list(sign_warnings(shown))[:3]:
-            ui.banner("warning", "Check this sign", warning)
-        for warning in list(measured_warnings(shown))[:3]:
-            ui.banner("warning", "A measured row", warning)
-        ui.altair(loop_diagram(shown))
-
+summary = st.container()
 row_panel("Reorder or delete a row, or choose its distribution", can_reorder=True)
-with st.expander("Title and description"):
-    files.title_fields()
+ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
+ui.lazy_expander("Title and description", "title panel", files.title_fields)
+
+if not isinstance(analysis, InputError):
+    with diagram:
+        chain_details.picture(analysis)
+    if len(analysis.requirements) > 1:
+        with summary:
+            chain_details.all_requirements(analysis)

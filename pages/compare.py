@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import ui
+from dashboard import session, ui
 from dashboard.charts.stack import contributors_chart, intervals_chart
 from dashboard.editors.row import row_panel
 from dashboard.editors.settings import method_settings
@@ -17,7 +17,7 @@ with ui.toolbar():
 analysis = ui.require_requirement()
 keys = [key for key, method in METHODS.items() if show_all or method.is_common]
 
-ui.verdict(analysis.verdict)
+ui.verdict(ui.require_analysis(), session.workspace().requirement)
 ui.altair(intervals_chart(analysis, keys))
 ui.table(methods_table(analysis, keys))
 ui.figures(key_figures(analysis))

@@ -7,6 +7,7 @@ from dashboard.charts.fitting import fit_histogram, fit_probability_plot
 from dashboard.editors import measurement_files
 from dashboard.editors.adopt_fit import use_in_chain
 from dashboard.editors.characteristic import choose_values
+from dashboard.editors.correlations import from_measurements
 from dashboard.panels import fit_details
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.estimators import family_label
@@ -87,6 +88,7 @@ DETAILS = {
     "Tests": lambda: fit_details.goodness_tests(selection, fits, chosen),
     "What was read": lambda: measurement_files.corrections(files),
     "All characteristics": lambda: fit_details.all_characteristics(files),
+    "Correlation": lambda: from_measurements(files, measured),
     "Measured assemblies": lambda: fit_details.measured_assemblies(selection),
 }
 ui.lazy_tabs("fit details", DETAILS)

@@ -8,6 +8,7 @@ from dashboard.editors.settings import setting
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.output.simulation import samples_csv, simulation_answer, simulation_figures
 from tolcore.stack.checks import short_run_warning
+from tolcore.stack.formula_checks import undefined_warning
 from tolcore.stack.sampling import LOT_SIZE, Shifts, draw
 from tolcore.stack.simulation import Simulation, samples_until_precise, simulate
 
@@ -55,7 +56,7 @@ with ui.progress("Simulating") as report, ui.stopping_on_bad_input():
 ui.banner(*simulation_answer(chain, run))
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
-notes = list(short_run_warning(chain, run.samples))
+notes = [*undefined_warning(run.result), *short_run_warning(chain, run.samples)]
 if shifts != "none":
     notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
 if until_precise and run.checkpoints[-1].sd_precision > share:

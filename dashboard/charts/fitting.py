@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.charts import style
 from tolcore.fitting import plot_data
+from tolcore.fitting.pairing import Pairing
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import ControlChart
 from tolcore.model.measured import Characteristic
@@ -88,4 +89,13 @@ def control_charts(chart: ControlChart, unit: str) -> tuple[Any, Any]:
     return (
         series("Value", chart.values, 1, chart.limits),
         series("Moving range", chart.moving_ranges, 2, (0, chart.range_limit)),
+    )
+
+
+def pairs_plot(found: Pairing, first: Characteristic, second: Characteristic) -> Any:
+    chart = style.figure(heading(first.name, first.unit), heading(second.name, second.unit))
+    shown = slice(None, None, 1 + len(found.first) // 2000)
+    marker = {"color": style.BLUE, "size": 6}
+    return chart.add_scatter(
+        x=found.first[shown], y=found.second[shown], mode="markers", marker=marker
     )

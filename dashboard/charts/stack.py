@@ -9,10 +9,10 @@ import altair as alt
 
 from dashboard.charts import style
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text
+from tolcore.output.stack import labelled_results
 from tolcore.output.table import heading, verdict_text
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.chain import Chain
-from tolcore.stack.methods import METHODS
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import interval_text
 
@@ -40,7 +40,7 @@ def _arrows(chain: Chain) -> list[dict[str, Any]]:
             (name, position, position + length, adds, "adds" if adds else "subtracts", text)
         )
         position += length
-    result = to_scale(chain.nominal, float(abs(chain.half_widths).sum()))
+    result = to_scale(chain.nominal or 0.0, float(abs(chain.half_widths).sum()))
     spans.append((f"= {chain.requirement.name}", 0.0, position, position >= 0, "result", result))
     reach = [x for span in spans for x in span[1:3]]
     low, high = min(reach), max(reach)
@@ -80,22 +80,22 @@ def loop_diagram(chain: Chain) -> Any:
         ),
         base.mark_text(dy=-13, align={"expr": "datum.align"}).encode(x="middle:Q", text="text:N"),
     ]
-    return style.finished(alt.layer(*layers), 36 * len(arrows) + 90)
+    return style.finished(alt.layer(*layers), 34 * len(arrows) + 120)
 
 
 def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
     chain = analysis.chain
     records = [
         {
-            "method": METHODS[key].label,
+            "method": label,
             "lower": result.lower,
             "upper": result.upper,
             "mean": result.mean,
             "interval": interval_text(chain, result.lower, result.upper),
             "verdict": verdict_text(result.passes),
         }
-        for key in keys
-        if isinstance(result := analysis.method(key), MethodResult)
+        for label, _, result in labelled_results(analysis, keys)
+        if isinstance(result, MethodResult)
     ]
     colours = alt.Scale(
         domain=[verdict_text(passes) for passes in (True, False, None)],
@@ -116,7 +116,7 @@ def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
         layers.append(
             base.mark_text(align="left", dx=6).encode(x=alt.value("width"), text="verdict:N")
         )
-    return style.finished(alt.layer(*layers), 24 * len(records) + 75)
+    return style.finished(alt.layer(*layers), 22 * len(records) + 95)
 
 
 def contributors_chart(analysis: RequirementAnalysis) -> Any:

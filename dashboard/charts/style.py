@@ -56,7 +56,7 @@ def paired_bars(
         base.mark_bar().encode(color=alt.Color("of:N", scale=scale)),
         base.mark_text(align="left", dx=4, fontSize=12).encode(text="text:N"),
     ]
-    return finished(alt.layer(*layers), 36 * len({bar[0] for bar in bars}) + 90)
+    return finished(alt.layer(*layers), 36 * len({bar[0] for bar in bars}) + 125)
 
 
 def limit_rules(lower: float | None, upper: float | None) -> list[Any]:

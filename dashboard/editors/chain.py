@@ -1,8 +1,6 @@
-"""The chain table and the requirement's fields."""
+"""The chain table."""
 
 from __future__ import annotations
-
-import streamlit as st
 
 from dashboard import session
 from dashboard.editors.grid import Column, Records, text_grid
@@ -12,7 +10,7 @@ from tolcore.model.families import FAMILIES
 ESSENTIAL = {
     "name": Column("Name", width=150),
     "nominal": Column("Nominal", width=85),
-    "tolerance": Column("Tolerance", "±0.1, +0.02/-0.01, 0/-0.02 or 1%", 110),
+    "tolerance": Column("Tolerance", "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6 or 2768-m", 110),
     "direction": Column(
         "Direction", "`+` adds, `-` subtracts, `0` leaves out; or a factor such as -0.5", 85, "+"
     ),
@@ -29,7 +27,10 @@ FURTHER = {
 
 def chain_table(*, all_columns: bool) -> None:
     columns = ESSENTIAL | FURTHER if all_columns else ESSENTIAL
-    position = session.workspace().requirement
+    space = session.workspace()
+    position = space.requirement
+    if space.draft.requirements[position].uses_formula:
+        columns = {name: column for name, column in columns.items() if name != "direction"}
 
     def read(draft: Draft) -> Records:
         directions = draft.requirements[position].directions
@@ -49,36 +50,16 @@ def chain_table(*, all_columns: bool) -> None:
             )
             for row_id, cells in records
         )
-        directions = {row_id: cells.get("direction", "0") for row_id, cells in records}
+        directions = {row_id: cells.get("direction", "+") for row_id, cells in records}
         return draft.but(rows=rows).with_requirement(position, directions=directions)
 
     text_grid("chain", columns, read, write)
 
 
-def hidden_columns_in_use(draft: Draft) -> list[str]:
-    return [
+def hidden_but_in_use(draft: Draft) -> list[str]:
+    used = [
         column.label
         for name, column in FURTHER.items()
         if name != "description" and any(getattr(row, name).strip() for row in draft.rows)
     ]
-
-
-def requirement_field(label: str, field: str, placeholder: str = "") -> None:
-    space = session.workspace()
-    position = space.requirement
-    st.text_input(
-        label,
-        getattr(space.draft.requirements[position], field),
-        placeholder=placeholder,
-        **session.bound(
-            field, lambda draft, text: draft.with_requirement(position, **{field: text})
-        ),
-    )
-
-
-def requirement_fields() -> None:
-    with st.container(horizontal=True, wrap=False):
-        requirement_field("Requirement", "name")
-        requirement_field("Lower limit", "lower", "none")
-        requirement_field("Upper limit", "upper", "none")
-        requirement_field("Unit", "unit")
+    return used + ["correlated rows"] * bool(draft.correlations)

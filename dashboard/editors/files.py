@@ -22,6 +22,7 @@ def _open(read: Callable[[], Imported]) -> None:
         st.session_state["opened"] = space.draft, error
     else:
         space.replace(imported.draft)
+        space.show_requirement(0)
         st.session_state["opened"] = space.draft, imported.notes
     st.session_state["open menu"] = False
 

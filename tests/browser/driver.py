@@ -112,7 +112,8 @@ class Tab:
         self.settle()
 
     def click(self, name):
-        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        buttons = self.page.get_by_role("button").filter(has_text=name)
+        buttons.locator("visible=true").first.click()
         self.settle()
 
     def click_text(self, text):

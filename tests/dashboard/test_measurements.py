@@ -2,6 +2,7 @@ import pytest
 
 from dashboard.measuring import MeasurementFiles
 from tests.fitting.test_derivation import RELAYS
+from tolcore.examples import example_study
 
 TABS = {
     "From fit to tolerance": "Is it stable?",
@@ -59,3 +60,14 @@ def test_values_kept_in_the_study_can_be_fitted_again(app):
     assert "exceeds its drawing" in app.show("chain")
     app.show("measurements")
     assert "120 values" in app.set("selectbox", "Values kept in the study", "housing")
+
+
+def test_a_correlation_from_paired_values(app):
+    pairs = b"R1;R2\n99.1;99.1\n100.1;101.1\n101.1;100.1\n102.1;103.1\n103.1;102.1\n"
+    app.show("measurements")
+    app.test.session_state["measurement files"] = MeasurementFiles([("pairs.csv", pairs)])
+    text = app.show("measurements", example_study("divider"), fit_details="Correlation")
+    assert "ρ = 0.800" in text
+    app.test.session_state["fit details"] = "Correlation"
+    app.click("Use this ρ")
+    assert [pair.rho for pair in app.space.analysis.study.correlations] == [0.8]

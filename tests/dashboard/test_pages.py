@@ -2,10 +2,10 @@ import pytest
 
 from dashboard.paths import ROOT
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.draft import blank_draft
+from tolcore.files.draft import CorrelationDraft, blank_draft
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
-MOTOR = example_study("motor")
+MOTOR, HOLES = example_study("motor"), example_study("holes")
 AWKWARD = {
     "blank": blank_draft(),
     "no rows": MOTOR.but(rows=()),
@@ -16,6 +16,13 @@ AWKWARD = {
     "equal limits": MOTOR.with_requirement(0, lower="0.3", upper="0.3"),
     "far outside": MOTOR.with_requirement(0, lower="5", upper="6"),
     "discrete": MOTOR.but(rows=(MOTOR.rows[0].but(distribution="binomial", shape="4; 0.5"),)),
+    "pole": HOLES.with_requirement(0, formula="1 / (x - 40.05)"),
+    "often undefined": HOLES.with_requirement(0, formula="sqrt(x - 40)"),
+    "never defined": HOLES.with_requirement(0, formula="sqrt(-(x - 40)^2)"),
+    "constant formula": HOLES.with_requirement(0, formula="x - x"),
+    "cancelling": example_study("divider")
+    .with_requirement(0, formula="R1 - R2", unit="Ω")
+    .with_correlation(CorrelationDraft(first="r1", second="r2", rho="1")),
     "bad cell": MOTOR.with_row("shaft", tolerance="?"),
     "bad setting": MOTOR.with_settings(coverage="x"),
     "endless widening": MOTOR.with_settings(mean_shift="1", widen_for_shift=True),
