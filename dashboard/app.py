@@ -11,6 +11,7 @@ PAGES = {
     "simulation": "Simulation",
     "measurements": "Measurements",
     "cost": "Cost",
+    "what_if": "What-if",
 }
 
 st.set_page_config(page_icon="📐", layout="wide")

@@ -21,6 +21,12 @@ def title(text: str, aside: str = "") -> str:
     return f'<h1 class="title">{escape(text)} <small>{escape(aside)}</small></h1>'
 
 
+def label(text: str, aside: str) -> str:
+    return (
+        f'<div class="label"><strong>{escape(text)}</strong> <small>{escape(aside)}</small></div>'
+    )
+
+
 def notes(items: Iterable[str]) -> str:
     return f'<ul class="notes">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>'
 

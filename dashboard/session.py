@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -37,9 +37,17 @@ def bound(
     return {"key": key, "on_change": commit}
 
 
-def remembered(name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
+def remembered(name: str, inputs: object, compute: Callable[[], T]) -> T:
     """The last result for this name if its inputs are the same: a cache of one for each tab."""
     known = st.session_state.get(f"remembered {name}")
     if known is None or known[0] != inputs:
         known = st.session_state[f"remembered {name}"] = inputs, compute()
     return known[1]
+
+
+def synced(name: str, value: object, write: Callable[[Draft, Any], Draft]) -> dict[str, Any]:
+    """As `bound`, for a widget whose value another one may change. It keeps its focus."""
+    binding = bound(name, write)
+    if binding["key"] not in st.session_state or st.session_state[binding["key"]] != value:
+        st.session_state[binding["key"]] = value
+    return binding

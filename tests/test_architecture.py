@@ -13,7 +13,8 @@ MAY_IMPORT = {
     "cost": {"model", "stack"},
     "files": {"model"},
     "examples": {"model", "files"},
-    "output": {"model", "stack", "fitting", "cost", "files"},
+    "review": {"model", "stack", "cost", "files"},
+    "output": {"model", "stack", "fitting", "cost", "files", "review"},
 }
 
 

@@ -85,16 +85,21 @@ def figure(x_title: str, y_title: str, height: int = 340) -> Any:
     )
 
 
+def add_rule(chart: Any, x: float, label: str, color: str) -> None:
+    line = {"color": color, "dash": "dash", "width": 2}
+    chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
+    chart.add_annotation(x=x, y=1, yref="paper", yanchor="bottom", text=label, showarrow=False)
+
+
 def add_limits(chart: Any, lower: float | None, upper: float | None) -> None:
     for label, x in (("Lower limit", lower), ("Upper limit", upper)):
         if x is not None:
-            line = {"color": RED, "dash": "dash", "width": 2}
-            chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
-            chart.add_annotation(
-                x=x, y=1, yref="paper", yanchor="bottom", text=label, showarrow=False
-            )
+            add_rule(chart, x, label, RED)
 
 
-def add_line(chart: Any, x: Any, y: Any, name: str, color: str, **style: Any) -> None:
+def add_line(
+    chart: Any, x: Any, y: Any, name: str, color: str, *, fill: bool = False, **style: Any
+) -> None:
     line = {"color": color, "width": 2.5, **style}
-    chart.add_scatter(x=x, y=y, name=escape(name, quote=False), mode="lines", line=line)
+    area = {"fill": "tozeroy", "fillcolor": "rgba(138, 143, 156, 0.2)"} if fill else {}
+    chart.add_scatter(x=x, y=y, name=escape(name, quote=False), mode="lines", line=line, **area)

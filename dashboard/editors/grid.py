@@ -30,7 +30,11 @@ class Column:
 
 
 def _texts(cells: Mapping[str, Any]) -> Cells:
-    return {name: "" if value is None else str(value) for name, value in cells.items()}
+    # A browser can send half a character, which could never be saved.
+    return {
+        name: "" if value is None else str(value).encode(errors="replace").decode()
+        for name, value in cells.items()
+    }
 
 
 @dataclass

@@ -12,7 +12,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
 
-from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES
+from tolcore.model.limits import LARGEST_NUMBER, MAX_SCENARIOS, MAX_VALUES
 
 MEASURED = "measured"
 
@@ -113,6 +113,7 @@ COST_CELLS = {
 
 
 class RequirementDraft(Record):
+    id: Id = Field(default_factory=new_id)
     name: str = "Gap"
     unit: str = "mm"
     lower: str = ""
@@ -151,19 +152,35 @@ class CostingDraft(Record):
     scrap_cost: str = ""
 
 
+TriedCell = Annotated[str, Field(pattern="^(nominal|tolerance|distribution|shape|mean_shift)$")]
+TriedLimit = Annotated[str, Field(pattern="^(lower|upper)$")]
+
+
+class Scenario(Record):
+    """The cells that differ from the study, by the id of their row or requirement."""
+
+    name: str = ""
+    rows: dict[str, dict[TriedCell, str]] = {}
+    limits: dict[str, dict[TriedLimit, str]] = {}
+
+
 class Draft(Record):
     title: str = ""
+    author: str = ""
     description: str = ""
     rows: tuple[Row, ...] = ()
     requirements: tuple[RequirementDraft, ...] = Field((RequirementDraft(),), min_length=1)
     correlations: tuple[CorrelationDraft, ...] = ()
     settings: SettingsDraft = SettingsDraft()
     costing: CostingDraft = CostingDraft()
+    what_if: Scenario = Scenario()  # the one that is being tried
+    scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MAX_SCENARIOS)
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
-        if len({row.id for row in self.rows}) < len(self.rows):
-            raise ValueError("two rows have the same id")
+        for items in (self.rows, self.requirements):
+            if len({item.id for item in items}) < len(items):
+                raise ValueError("two rows or requirements have the same id")
         return self
 
     def row(self, row_id: str) -> Row:

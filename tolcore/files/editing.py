@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from tolcore.files.build import default_unit
-from tolcore.files.draft import CorrelationDraft, Draft, RequirementDraft
+from tolcore.files.draft import CorrelationDraft, Draft, new_id
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formula.tokens import name_key, renamed
 from tolcore.model.limits import MAX_FORMULA_LENGTH
@@ -66,7 +66,7 @@ def keeping_row_units(before: Draft, after: Draft) -> Draft:
 def with_new_requirement(draft: Draft, like: int) -> Draft:
     """A copy to start from, without its limits."""
     name = unused_name("Requirement", ["Requirement", *(item.name for item in draft.requirements)])
-    new: RequirementDraft = draft.requirements[like].but(name=name, lower="", upper="")
+    new = draft.requirements[like].but(id=new_id(), name=name, lower="", upper="")
     return draft.but(requirements=(*draft.requirements, new))
 
 

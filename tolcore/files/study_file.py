@@ -44,7 +44,9 @@ def parse_study(data: bytes) -> Draft:
         raise _damaged(f"it stops being JSON at line {error.lineno}") from None
     except (RecursionError, ValueError):
         raise _damaged("it is nested too deeply, or holds an endless number") from None
-    return draft_from(document)
+    draft = draft_from(document)
+    check_size(sum(not row.is_empty for row in draft.rows), len(draft.requirements))
+    return draft
 
 
 def draft_from(document: Any) -> Draft:
@@ -68,5 +70,4 @@ def draft_from(document: Any) -> Draft:
         raise _damaged(f"at {place or 'the top'}, {first['msg'].lower()}") from None
     except ValueError:
         raise _damaged("it holds text that is not Unicode") from None
-    check_size(sum(not row.is_empty for row in draft.rows), len(draft.requirements))
     return draft

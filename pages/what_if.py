@@ -1,0 +1,48 @@
+"""Try a change beside the baseline."""
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.charts.what_if import overlaid_densities
+from dashboard.editors import what_if
+from dashboard.panels import what_if_details
+from dashboard.scenarios import analyse_scenario
+from tolcore.model.errors import InputError
+from tolcore.output import review
+from tolcore.review.comparison import compare
+
+space = session.workspace()
+draft, position = space.draft, space.requirement
+
+with ui.toolbar():
+    what_if.adopt_and_reset()
+baseline = ui.require_analysis()
+
+answer = st.container()
+controls, results = st.columns([1, 1.3], gap="medium")
+tried = None
+try:
+    tried = analyse_scenario(draft, baseline, draft.what_if)
+    before, after = compare([baseline, tried], position)
+except InputError as error:
+    with answer:
+        ui.problem(error, "The scenario has no result until this is mended")
+else:
+    with answer:
+        changes = review.scenario_changes(draft, draft.what_if, 6)
+        ui.banner(*review.what_if_answer(before, after, changes))
+    with results:
+        ui.plotly(overlaid_densities(before, after), "densities")
+        ui.table(review.side_by_side_table(before, after, draft.costing.currency))
+        st.caption(review.method_note([before.method, after.method], bool(after.chain.nonlinear)))
+        ui.notes(review.what_if_notes(before, after))
+with controls:
+    what_if.row_controls(baseline.requirements[position], baseline, tried)
+
+ui.lazy_tabs(
+    "what-if details",
+    {
+        "Scenarios": lambda: what_if_details.named_scenarios(baseline),
+        "Sweep": lambda: what_if_details.sweep_of_a_row(baseline),
+    },
+)

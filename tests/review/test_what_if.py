@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from dashboard.scenarios import analyse_scenario, compared_scenarios
+from tolcore import InputError, analyze
+from tolcore.examples import example_study
+from tolcore.files.build import build_study
+from tolcore.files.draft import Scenario, StoredFit
+from tolcore.files.scenarios import adopted, with_change, with_scenario_kept
+from tolcore.files.study_file import dump_study, parse_study
+from tolcore.review.comparison import compare, densities
+from tolcore.review.sweep import sweep
+
+MOTOR = example_study("motor")
+OTHERS = 0.0126 - 0.08**2  # the motor's sum of squares without the housing
+
+
+def motor_ppm(housing, offset=0.0):
+    result = stats.norm(offset, math.sqrt(OTHERS + housing**2) / 3)
+    return 1e6 * (result.cdf(-0.15) + result.sf(0.15))
+
+
+def variants(draft):
+    baseline = analyze(build_study(draft))
+    return compare([baseline, analyse_scenario(draft, baseline, draft.what_if)], 0)
+
+
+def test_opening_the_housing():
+    draft = with_change(MOTOR, "housing", tolerance="±0.1")
+    before, after = variants(draft)
+    assert (before.rate.ppm, after.rate.ppm) == pytest.approx((61.00, motor_ppm(0.1)), rel=1e-4)
+    assert before.cost - after.cost == pytest.approx(1.4 ** math.log2(0.1 / 0.08) - 1)
+    points, (_, density) = densities([before, after])
+    expected = stats.norm(0.3, math.sqrt(OTHERS + 0.01) / 3).pdf(points)
+    assert density == pytest.approx(expected, abs=0.02)
+    assert draft.rows == MOTOR.rows
+    assert adopted(draft).row("housing").tolerance == "±0.1"
+    assert with_change(draft, "housing", tolerance="±0.08") == MOTOR
+
+
+def test_adopting_keeps_the_price_with_its_tolerance():
+    draft = with_change(MOTOR.with_row("housing", cost="8"), "housing", tolerance="0.02")
+    assert variants(draft)[1].cost == pytest.approx(16)
+    assert variants(adopted(draft))[0].cost == pytest.approx(16)
+
+
+def test_simulated_differences_have_no_noise():
+    position = example_study("position").with_settings(samples="20000")
+    wider = with_change(with_change(position, "x", tolerance="0.1001"), "y", tolerance="0.1001")
+    before, after = variants(wider)
+    assert after.rate.sd / before.rate.sd == pytest.approx(1.001, abs=1e-12)
+
+
+def test_the_same_numbers_are_used_when_a_correlation_falls_away():
+    divider = (
+        example_study("divider")
+        .with_row("r1", tolerance="1e-9")
+        .with_row("r2", distribution="uniform")
+    )
+    divider = divider.with_requirement(
+        0, uses_formula=False, unit="Ω", directions={"r1": "+", "r2": "+"}
+    )
+    before, after = variants(with_change(divider, "r1", tolerance="0"))
+    assert (before.method, after.method) == ("monte_carlo", "monte_carlo")
+    assert after.rate.sd == pytest.approx(before.rate.sd, rel=1e-8)
+
+
+def test_a_measured_process_moves_with_the_nominal_and_keeps_its_spread():
+    fit = StoredFit(family="normal", parameters={"mean": 50.01, "sd": 0.02}, values=b"", unit="mm")
+    draft = MOTOR.with_row("housing", distribution="measured", fit=fit)
+    before, after = variants(with_change(draft, "housing", nominal="49.99", tolerance="0.2"))
+    assert (before.rate.mean, after.rate.mean) == pytest.approx((0.29, 0.3))
+    assert after.rate.sd == pytest.approx(before.rate.sd)
+
+
+@pytest.mark.parametrize("cell", ["tolerance", "nominal"])
+def test_sweep(cell):
+    values, results = zip(*sweep(MOTOR, 0, "housing", cell).points, strict=True)
+    values = np.array(values)
+    expected = [motor_ppm(x) if cell == "tolerance" else motor_ppm(0.08, x - 50) for x in values]
+    assert len(values) == 25
+    assert [result.ppm for result in results] == pytest.approx(expected, rel=1e-3)
+
+
+def test_named_scenarios_are_kept_with_the_study_and_compared():
+    draft = with_change(MOTOR, MOTOR.requirements[0].id, lower="0", upper="0.6")
+    with pytest.raises(InputError, match="needs a short name"):
+        with_scenario_kept(draft)
+    draft = with_scenario_kept(draft.but(what_if=draft.what_if.but(name="Wide")))
+    draft = parse_study(dump_study(draft))
+    broken = Scenario(name="Broken", rows={"shaft": {"tolerance": "?"}, "gone": {"nominal": "1"}})
+    table, _ = compared_scenarios(draft, analyze(build_study(draft)), 0, [broken, *draft.scenarios])
+    assert [row[0] for row in table.rows] == ["Baseline", "Broken", "Wide"]
+    assert "Row 1 “Shaft”, tolerance" in table.rows[1][2]
+    assert table.rows[2][2:4] == ["✓ Fits", "✓ Pass, margin 0.04 mm"]

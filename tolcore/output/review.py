@@ -1,0 +1,114 @@
+"""A scenario beside its baseline, in words and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from tolcore.files.changes import changes_text
+from tolcore.files.draft import Draft, Scenario
+from tolcore.files.scenarios import overlaid
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import ppm_text, with_unit
+from tolcore.model.outcome import Unavailable
+from tolcore.output.cost import amount, cost_heading
+from tolcore.output.requirements import others_failing
+from tolcore.output.stack import margin_text
+from tolcore.output.table import NOTHING, STATUS_ICONS, Table, verdict_text
+from tolcore.review.comparison import Variant
+from tolcore.stack.checks import measured_warnings
+from tolcore.stack.methods import in_sentence
+from tolcore.stack.results import MethodResult
+
+
+def scenario_changes(draft: Draft, scenario: Scenario, most: int = 20) -> str:
+    return changes_text(draft, overlaid(draft, scenario), most)
+
+
+def _rate(variant: Variant) -> str:
+    return ppm_text(variant.rate.ppm, variant.rate.ppm_is_bound)
+
+
+def _cost(variant: Variant) -> str:
+    return "not known" if variant.cost is None else amount(variant.cost)
+
+
+def _verdict(variant: Variant) -> str:
+    verdict = variant.analysis.requirements[variant.position].verdict
+    return f"{STATUS_ICONS[verdict.status]} {verdict.headline}"
+
+
+def _outcome(result: MethodResult | Unavailable, unit: str) -> str:
+    if isinstance(result, Unavailable):
+        return "Does not apply"
+    if result.margin is None:
+        return NOTHING
+    rate = "" if result.ppm is None else f", {ppm_text(result.ppm, result.ppm_is_bound)}"
+    return f"{verdict_text(result.passes)}, margin {with_unit(margin_text(result), unit)}{rate}"
+
+
+def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[str, str, str]:
+    """A status, a headline and a sentence."""
+    verdict = scenario.analysis.requirements[scenario.position].verdict
+    others = others_failing(scenario.analysis, scenario.position)
+    if not changes:
+        return verdict.status, f"Baseline: {verdict.headline}", f"Change a value below.{others}"
+    rate = f"{_rate(scenario)} outside" if scenario.rate.ppm is not None else ""
+    rate += f", against {_rate(baseline)}" * bool(rate and baseline.rate.ppm is not None)
+    headline = f"Scenario: {verdict.headline}" + f" ({rate})" * bool(rate)
+    return verdict.status, headline, f"With {changes}.{others}"
+
+
+def _figures(variant: Variant, currency: str) -> dict[str, str]:
+    item = variant.analysis.requirements[variant.position]
+    return {
+        "Verdict": _verdict(variant),
+        "Worst case": _outcome(item.extremes, item.unit),
+        "Statistical": _outcome(variant.rate, item.unit),
+        "Mean shift": _outcome(item.method("mean_shift"), item.unit),
+        cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
+    }
+
+
+def side_by_side_table(baseline: Variant, scenario: Variant, currency: str) -> Table:
+    before, after = (_figures(variant, currency) for variant in (baseline, scenario))
+    return Table(["", "Baseline", "Scenario"], [[key, before[key], after[key]] for key in before])
+
+
+def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: str) -> Table:
+    """For each a name, its changes, and its variant or else why it has none. The baseline leads."""
+    rows, header = [], list[str]()
+    for name, changes, variant in named:
+        if isinstance(variant, str):
+            rows.append([name, changes, f"✗ No result. {variant}"])
+            continue
+        figures = _figures(variant, currency)
+        figures["Verdict"] += "." * bool(
+            others := others_failing(variant.analysis, variant.position)
+        )
+        figures["Verdict"] += others
+        header = header or list(figures)
+        rows.append([name, changes, *figures.values()])
+    return Table(["Scenario", "Changes", *header], rows)
+
+
+def method_note(methods: Sequence[str], is_formula: bool) -> str:
+    if "monte_carlo" in methods:
+        return "Statistical figures are by Monte Carlo, with the same random numbers for all."
+    used = listing(dict.fromkeys(map(in_sentence, methods)))
+    return f"Statistical figures are by {used}{' (linearised)' * is_formula}: no sampling noise."
+
+
+def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
+    pairs = list(zip(baseline.chain.rows, scenario.chain.rows, strict=True))
+    if held := listing(
+        quoted(new.name)
+        for old, new in pairs
+        if new.is_measured and new.cost.fixed is not False and new.half_width != old.half_width
+    ):
+        yield (
+            f"The measured spread of {held} stays, whatever the drawing says. To make it follow "
+            "the tolerance, choose another distribution."
+        )
+    if any(old.mean_shift != new.mean_shift for old, new in pairs):
+        yield "A mean shift changes only the mean-shift result; the curves are without drift."
+    yield from measured_warnings(scenario.chain)

@@ -1,0 +1,1 @@
+"""What-if questions: a scenario beside its baseline, and sweeps."""

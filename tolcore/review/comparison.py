@@ -1,0 +1,86 @@
+"""Variants of a study side by side, so that no difference between them is sampling noise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tolcore.cost.curves import Pricing
+from tolcore.model.shapes import Array, Distribution
+from tolcore.stack.analysis import Analysis
+from tolcore.stack.chain import Chain
+from tolcore.stack.prediction import predicted_distribution, predicted_result, rate_method
+from tolcore.stack.results import MethodResult
+
+
+def _matrix(chain: Chain) -> Array:
+    return np.eye(len(chain.rows)) if chain.correlation is None else chain.correlation
+
+
+def _drawn_with(chain: Chain, matrix: Array) -> Chain:
+    """The same chain, simulated row by row and mixed by `matrix` if that changes no result."""
+    varying = [index for index, row in enumerate(chain.rows) if row.deviation.sd]
+    pairs, own = np.ix_(varying, varying), _matrix(chain)
+    if (matrix[pairs] != own[pairs]).any() or not all(r.deviation.shape.sd for r in chain.rows):
+        matrix = own
+    if np.array_equal(matrix, own) and (chain.nonlinear or chain.correlation is not None):
+        return chain
+    return chain.once(matrix.tobytes(), lambda: replace(chain, correlation=matrix))
+
+
+def on_equal_terms(chains: Sequence[Chain]) -> list[tuple[Chain, str]]:
+    """Each chain with its method: exact for all, or for all the same random numbers."""
+    methods = list(map(rate_method, chains))
+    if "monte_carlo" not in methods:
+        return list(zip(chains, methods, strict=True))
+    # A row without variation loses its correlations, and the others would get other numbers.
+    fullest = max(map(_matrix, chains), key=lambda matrix: int(np.count_nonzero(matrix)))
+    return [(_drawn_with(chain, fullest), "monte_carlo") for chain in chains]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variant:
+    """One requirement of a baseline or a scenario."""
+
+    analysis: Analysis
+    position: int
+    chain: Chain
+    method: str
+    rate: MethodResult
+    cost: float | None
+    cost_is_index: bool
+
+    @property
+    def distribution(self) -> Distribution:
+        return self.chain.once(
+            (predicted_distribution, self.method),
+            lambda: predicted_distribution(self.chain, self.method),
+        )
+
+
+def compare(analyses: Sequence[Analysis], position: int) -> list[Variant]:
+    """The first is the baseline, whose cost curves price them all."""
+    pricing = Pricing(analyses[0].study.dimensions)
+    chains = on_equal_terms([item.requirements[position].chain for item in analyses])
+    return [
+        Variant(
+            analysis=analysis,
+            position=position,
+            chain=chain,
+            method=method,
+            rate=predicted_result(chain, method),
+            cost=pricing.total([row.half_width for row in analysis.study.dimensions]),
+            cost_is_index=pricing.is_index,
+        )
+        for analysis, (chain, method) in zip(analyses, chains, strict=True)
+    ]
+
+
+def densities(variants: Sequence[Variant]) -> tuple[Array, list[Array]]:
+    """Common points, and each variant's density at them."""
+    ends = np.array([variant.distribution.ppf([5e-5, 1 - 5e-5]) for variant in variants])
+    pad = 0.03 * float(np.ptp(ends)) or 1e-3 * (abs(float(ends.max())) or 1)
+    edges = np.linspace(ends.min() - pad, ends.max() + pad, 151)
+    return (edges[1:] + edges[:-1]) / 2, [v.distribution.density(edges) for v in variants]

@@ -1,0 +1,64 @@
+"""The rate outside against one row's tolerance or nominal."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tolcore.files.build import build_study
+from tolcore.files.draft import Draft, Scenario
+from tolcore.files.scenarios import applied, tolerance_about_midpoint
+from tolcore.model.errors import InputError
+from tolcore.model.formatting import exact
+from tolcore.model.outcome import Progress, ignore
+from tolcore.review.comparison import on_equal_terms
+from tolcore.stack.chain import Chain
+from tolcore.stack.prediction import predicted_result
+from tolcore.stack.results import MethodResult
+
+Swept = Literal["tolerance", "nominal"]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`now` is the row's present value. Values at which the study is invalid are left out."""
+
+    now: float
+    method: str
+    points: tuple[tuple[float, MethodResult], ...]
+
+
+def sweep(
+    draft: Draft, position: int, row_id: str, cell: Swept, progress: Progress = ignore
+) -> Sweep:
+    study = build_study(draft)
+    chain = Chain.of(study, study.requirements[position])
+    if not chain.requirement.has_limits:
+        raise InputError("Without limits nothing is outside.", "Give a lower or an upper limit.")
+    index, row = next((i, row) for i, row in enumerate(chain.rows) if row.id == row_id)
+    # How far this row must move to move the result by its own spread.
+    reach = float(np.linalg.norm(chain.half_widths)) / (abs(chain.coefficients[index]) or np.inf)
+    size = row.half_width or reach or 0.01 * abs(row.nominal) or 1.0
+    if cell == "tolerance":
+        now, values = row.half_width, size * np.linspace(0, 3, 25)
+    else:
+        now, values = (
+            row.nominal,
+            row.nominal + min(reach or size, 30 * size) * np.linspace(-1, 1, 25),
+        )
+    chains = {}
+    for value in values.tolist():
+        text = tolerance_about_midpoint(row, value) if cell == "tolerance" else exact(value)
+        with suppress(InputError):
+            tried = build_study(applied(draft, study, Scenario(rows={row_id: {cell: text}})))
+            chains[value] = Chain.of(tried, tried.requirements[position])
+        progress(len(chains) / len(values) / 2)
+    points, method = [], ""
+    for value, (item, method) in zip(chains, on_equal_terms(list(chains.values())), strict=True):
+        with suppress(InputError):
+            points.append((value, predicted_result(item, method)))
+        progress(0.5 + len(points) / len(values) / 2)
+    return Sweep(now, method, tuple(points))
