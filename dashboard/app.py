@@ -21,6 +21,10 @@ page = st.navigation(
 )
 st.html(f"<style>{asset_text('shared.css')}{asset_text('app.css')}</style>")
 with st.container(key="unseen"):
-    st.html(f"<script>{asset_text('guards.js')}</script>", unsafe_allow_javascript=True)
+    scripts = asset_text("guards.js") + asset_text("address.js")
+    st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
+    # The browser reruns a page after a server restart only if the page has a timer.
+    st.fragment(lambda: None, run_every="20d")()
 session.workspace().visit(page.title)
+session.write_address()
 page.run()

@@ -7,7 +7,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, ROOT
+from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, ROOT, data_dir
+from dashboard.storage.database import FILE_NAME, StoreError, back_up
 
 
 def _with_absolute_paths(options: Sequence[str]) -> list[str]:
@@ -32,9 +33,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (127.0.0.1)")
     parser.add_argument("--port", type=int, default=8501, help="port to listen on (8501)")
     parser.add_argument("--data-dir", type=Path, metavar="DIR", help="where studies are kept")
+    parser.add_argument(
+        "--backup", type=Path, metavar="FILE", help="copy the database to a new file, and stop"
+    )
     options, others = parser.parse_known_args(arguments)
     if options.data_dir:
         os.environ[DATA_DIR_VARIABLE] = str(options.data_dir.expanduser().resolve())
+    elif os.environ.get(DATA_DIR_VARIABLE):
+        os.environ[DATA_DIR_VARIABLE] = str(data_dir().resolve())
+    if options.backup:
+        try:
+            return back_up(data_dir() / FILE_NAME, options.backup)
+        except StoreError as error:
+            parser.exit(2, f"{error}\n")
     others = _with_absolute_paths(others)
     os.chdir(ROOT)  # Streamlit reads .streamlit/config.toml from the working directory
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import datetime, timedelta, timezone
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.paths import data_dir
+from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
-from tolcore.examples import example_study
 from tolcore.files.draft import Draft
 
 T = TypeVar("T")
@@ -16,8 +18,21 @@ T = TypeVar("T")
 
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace(example_study("motor"))
+        st.session_state["workspace"] = Workspace(Store(data_dir()), st.query_params.to_dict())
     return st.session_state["workspace"]
+
+
+def write_address() -> None:
+    """The URL is read only when a session starts, and written on every run."""
+    address = workspace().filing.address
+    if st.query_params.to_dict() != address:
+        st.query_params.from_dict(address)
+
+
+def local_time(timestamp: float | None = None) -> datetime:
+    """By the browser's clock."""
+    zone = timezone(-timedelta(minutes=st.context.timezone_offset or 0))
+    return datetime.now(zone) if timestamp is None else datetime.fromtimestamp(timestamp, zone)
 
 
 def bound(

@@ -13,6 +13,7 @@ import streamlit as st
 from dashboard import markup, session
 from dashboard.paths import page_script
 from tolcore.files.draft import COST_CELLS
+from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
@@ -32,6 +33,10 @@ def problem(error: InputError, headline: str = "No result until this is mended")
     more = len(error.problems) - 1
     where = " That column is on the Cost page." * (error.column in COST_CELLS)
     banner("error", headline + (f" (and {more} more)" if more else ""), f"{error}{where}")
+
+
+def aside(text: str) -> None:
+    st.html(markup.label("", text))
 
 
 def table(content: Table) -> None:
@@ -59,38 +64,20 @@ def plotly(figure: Any, key: str) -> None:
     st.plotly_chart(figure, key=key, config={"displaylogo": False})
 
 
-def file_name(suffix: str) -> str:
+def download(label: str, suffix: str, mime: str, build: Callable[[], bytes], **more: Any) -> None:
+    """The file is built on the click, from the last edit."""
     title = re.sub(r"[^\w-]+", "-", session.workspace().draft.title)[:60].strip("-")
-    return f"{title or 'study'}{suffix}"
-
-
-def _requirement_picker() -> None:
-    space = session.workspace()
-    names = [f"{n}. {item.name}" for n, item in enumerate(space.draft.requirements, start=1)]
-    key = f"shown requirement {hash(tuple(names))}@{space.epoch}"
-    st.selectbox(
-        "Shown requirement",
-        range(len(names)),
-        space.requirement,
-        format_func=names.__getitem__,
-        key=key,
-        on_change=lambda: space.show_requirement(st.session_state[key]),
-        label_visibility="collapsed",
-        width=220,
+    name = f"{title or 'study'}{suffix}"
+    st.download_button(
+        label, build, name, mime, icon=":material/download:", on_click="ignore", **more
     )
 
 
-@contextmanager
-def toolbar(aside: str = "") -> Iterator[None]:
-    """The study's title, then the page's own controls, then undo and redo."""
+def download_study(key: str) -> None:
     space = session.workspace()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.html(markup.title(space.draft.title or "Untitled study", aside))
-        if len(space.draft.requirements) > 1:
-            _requirement_picker()
-        yield
-        st.button("Undo", icon=":material/undo:", on_click=space.undo, disabled=not space.past)
-        st.button("Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future)
+    download(
+        "Download study", ".json", "application/json", lambda: dump_study(space.draft), key=key
+    )
 
 
 def require_analysis() -> Analysis:

@@ -5,17 +5,19 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.editors import chain, files, requirement
 from dashboard.editors.correlations import correlation_panel
+from dashboard.editors.history import history_panel
 from dashboard.editors.row import row_panel
 from dashboard.panels import chain_details
+from dashboard.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
 from tolcore.output.requirements import resolved_classes
 
 space = session.workspace()
 analysis = space.analysis
 
-with ui.toolbar(space.draft.description[:80]):
+with toolbar():
     files.open_menu()
-    files.download_study()
+    ui.download_study("study file")
 with st.container():
     files.opening_messages()
     if not isinstance(analysis, InputError):
@@ -46,11 +48,14 @@ with editor:
         ui.notes(str(problem) for problem in analysis.problems[1:30])
     else:
         ui.notes(resolved_classes(space.draft, analysis.study))
+    if space.draft.description:
+        ui.aside(space.draft.description[:300])
 
 summary = st.container()
 row_panel("Reorder or delete a row, or choose its distribution", can_reorder=True)
 ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
-ui.lazy_expander("Title and description", "title panel", files.title_fields)
+ui.lazy_expander("Title, author and description", "title panel", files.title_fields)
+ui.lazy_expander("Earlier revisions, or delete the study", "history", history_panel)
 
 if not isinstance(analysis, InputError):
     with diagram:

@@ -6,10 +6,11 @@ from dashboard import session, ui
 from dashboard.charts.stack import contributors_chart, intervals_chart
 from dashboard.editors.row import row_panel
 from dashboard.editors.settings import method_settings
+from dashboard.toolbar import toolbar
 from tolcore.output.stack import key_figures, methods_table
 from tolcore.stack.methods import METHODS
 
-with ui.toolbar():
+with toolbar():
     show_all = st.toggle("All eleven methods", key="all methods", persist_state="session")
     with st.popover("Settings", icon=":material/tune:"):
         method_settings()

@@ -6,13 +6,14 @@ from dashboard import session, ui
 from dashboard.charts.cost import before_and_after
 from dashboard.editors import costs
 from dashboard.panels import cost_details
+from dashboard.toolbar import toolbar
 from tolcore.cost.allocation import centring_advice
 from tolcore.cost.target import Target
 from tolcore.files.cost_cells import build_costing
 from tolcore.model.errors import InputError
 from tolcore.output.cost import INDEX_NOTE, allocation_answer, allocation_table, planned
 
-with ui.toolbar():
+with toolbar():
     pass
 controls = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
 with controls:

@@ -9,6 +9,7 @@ from dashboard.editors.adopt_fit import use_in_chain
 from dashboard.editors.characteristic import choose_values
 from dashboard.editors.correlations import from_measurements
 from dashboard.panels import fit_details
+from dashboard.toolbar import toolbar
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import fit
@@ -18,7 +19,7 @@ from tolcore.model.outcome import Unavailable
 from tolcore.output.derivation import fit_answer
 from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_table
 
-with ui.toolbar():
+with toolbar():
     pass
 measurement_files.sources()
 files = measurement_files.current()

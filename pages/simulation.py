@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.charts import simulation as charts
 from dashboard.editors.settings import setting
+from dashboard.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.output.simulation import samples_csv, simulation_answer, simulation_figures
 from tolcore.stack.checks import short_run_warning
@@ -18,7 +19,7 @@ SHIFTS: dict[Shifts, str] = {
     "per_lot": f"Drawn anew for each lot of {LOT_SIZE}",
 }
 
-with ui.toolbar(), st.popover("Settings", icon=":material/tune:"):
+with toolbar(), st.popover("Settings", icon=":material/tune:"):
     setting("Samples", "samples", f"Up to {MAX_SAMPLES:,}.")
     setting("Seed", "seed", "The same seed gives the same result, on any number of cores.")
     shifts = st.radio(
@@ -73,11 +74,9 @@ with convergence:
         of_ppm = chain.requirement.has_limits and st.toggle("Show ppm instead of σ")
     ui.plotly(charts.convergence_plot(chain, run, of_ppm=of_ppm), "convergence")
 
-st.download_button(
+ui.download(
     "Download the samples",
-    lambda: samples_csv(draw(chain, run.samples, shifts=shifts)),
-    ui.file_name("-samples.csv"),
+    "-samples.csv",
     "text/csv",
-    icon=":material/download:",
-    on_click="ignore",
+    lambda: samples_csv(draw(chain, run.samples, shifts=shifts)),
 )

@@ -7,6 +7,7 @@ from dashboard.charts.what_if import overlaid_densities
 from dashboard.editors import what_if
 from dashboard.panels import what_if_details
 from dashboard.scenarios import analyse_scenario
+from dashboard.toolbar import toolbar
 from tolcore.model.errors import InputError
 from tolcore.output import review
 from tolcore.review.comparison import compare
@@ -14,7 +15,7 @@ from tolcore.review.comparison import compare
 space = session.workspace()
 draft, position = space.draft, space.requirement
 
-with ui.toolbar():
+with toolbar():
     what_if.adopt_and_reset()
 baseline = ui.require_analysis()
 

@@ -3,9 +3,19 @@ if (!window.toleranceGuards) {
   window.toleranceGuards = true;
 
   // Over plain HTTP there is no clipboard object, and the grid ignores a paste without one.
-  // Given an empty one, it reads the paste event instead.
+  // Given one that only writes, which copy buttons need, it reads the paste event instead.
   if (!navigator.clipboard) {
-    Object.defineProperty(navigator, "clipboard", { value: {} });
+    const writeText = async (text) => {
+      const copy = (event) => {
+        event.clipboardData.setData("text/plain", text);
+        event.preventDefault();
+        event.stopImmediatePropagation();
+      };
+      window.addEventListener("copy", copy, true);
+      document.execCommand("copy");
+      window.removeEventListener("copy", copy, true);
+    };
+    Object.defineProperty(navigator, "clipboard", { value: { writeText } });
   }
 
   // The grid reports an edit 150 ms late. A click on a link or button in that time would act on

@@ -1,4 +1,4 @@
-"""Starting, opening and downloading a study."""
+"""Starting, opening and naming a study."""
 
 from __future__ import annotations
 
@@ -7,41 +7,50 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard import session, ui
-from tolcore.examples import STUDIES, example_study
-from tolcore.files.chain_table import Imported, read_any
+from dashboard.editors.sharing import library_picker
+from tolcore.examples import STUDIES
+from tolcore.files.chain_table import read_any
 from tolcore.files.draft import blank_draft
-from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 
 
-def _open(read: Callable[[], Imported]) -> None:
+def _open(act: Callable[..., None], *arguments: object) -> None:
+    act(*arguments)
+    st.session_state["open menu"] = False
+
+
+def _read(data: bytes, name: str) -> None:
     space = session.workspace()
     try:
-        imported = read()
+        imported = read_any(data, name)
     except InputError as error:
         st.session_state["opened"] = space.draft, error
     else:
-        space.replace(imported.draft)
-        space.show_requirement(0)
+        space.open_draft(imported.draft, store_now=True)
         st.session_state["opened"] = space.draft, imported.notes
-    st.session_state["open menu"] = False
 
 
 def _open_upload(key: str) -> None:
     if upload := st.session_state[key]:
-        _open(lambda: read_any(upload.getvalue(), upload.name))
+        _open(_read, upload.getvalue(), upload.name)
 
 
 def open_menu() -> None:
     menu = st.popover("Open", icon=":material/folder_open:", key="open menu", on_change="rerun")
     if not menu.open:
         return
-    epoch = session.workspace().epoch
+    space = session.workspace()
+    epoch = space.epoch
     with menu:
         with st.container(horizontal=True, width=520):
-            st.button("Blank chain", on_click=_open, args=(lambda: Imported(blank_draft()),))
+            st.button(
+                "Blank chain",
+                on_click=_open,
+                args=(lambda: space.open_draft(blank_draft(), store_now=False),),
+            )
             for key, name in STUDIES.items():
-                st.button(name, on_click=_open, args=(lambda k=key: Imported(example_study(k)),))
+                st.button(name, on_click=_open, args=(space.open_example, key))
+        library_picker(lambda snapshot: _open(space.open_stored, snapshot))
         st.file_uploader(
             "A study file, or a chain table (CSV or workbook)",
             key=f"upload@{epoch}",
@@ -54,7 +63,7 @@ def open_menu() -> None:
         st.button(
             "Read the pasted table",
             on_click=_open,
-            args=(lambda: read_any(st.session_state.get(f"pasted@{epoch}", pasted).encode(), ""),),
+            args=(lambda: _read(st.session_state.get(f"pasted@{epoch}", pasted).encode(), ""),),
         )
 
 
@@ -69,21 +78,13 @@ def opening_messages() -> None:
         ui.banner("warning", "Check how the table was read", " ".join(outcome))
 
 
-def download_study() -> None:
-    space = session.workspace()
-    st.download_button(
-        "Download study",
-        lambda: dump_study(space.draft),  # built on the click, from the last edit
-        ui.file_name(".json"),
-        "application/json",
-        icon=":material/download:",
-        on_click="ignore",
-    )
-
-
 def title_fields() -> None:
     draft = session.workspace().draft
-    st.text_input("Title", draft.title, **session.bound("title", lambda d, x: d.but(title=x)))
+    with st.container(horizontal=True):
+        st.text_input("Title", draft.title, **session.bound("title", lambda d, x: d.but(title=x)))
+        st.text_input(
+            "Author", draft.author, **session.bound("author", lambda d, x: d.but(author=x))
+        )
     st.text_area(
         "Description",
         draft.description,

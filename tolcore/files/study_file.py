@@ -16,9 +16,13 @@ FORMAT = "tolerance-study"
 VERSION = 1
 
 
-def dump_study(draft: Draft) -> bytes:
+def document_of(draft: Draft) -> dict[str, Any]:
     # Defaults are written too, so that a later change of default cannot change a stored study.
-    document = {"format": FORMAT, "version": VERSION, **draft.model_dump(mode="json")}
+    return {"format": FORMAT, "version": VERSION, **draft.model_dump(mode="json")}
+
+
+def dump_study(draft: Draft) -> bytes:
+    document = document_of(draft)
     # A line for each measured value could push the file past the size that can be opened.
     if sum(len(row.fit.values) for row in draft.rows if row.fit) > 100_000:
         return json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode()

@@ -1,0 +1,1 @@
+"""Keeping studies on the server. Knows nothing of Streamlit."""

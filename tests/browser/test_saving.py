@@ -1,0 +1,118 @@
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, Tab
+
+STORED = re.compile(r"\?study=[0-9a-f]{32}$")
+
+
+def set_shaft(tab, tolerance, expected):
+    tab.type_cell(0, "tolerance", tolerance)
+    expect(tab.page.locator(".banner").filter(has_text=expected).first).to_be_visible()
+    tab.settle()
+
+
+def test_edits_survive_a_refresh_a_page_switch_and_a_killed_server(visit, tmp_path):
+    with Server(tmp_path) as server:
+        tab = visit(server.url)
+        tab.go("Compare")
+        tab.go("Chain")
+        assert not (tmp_path / "data").exists()
+        set_shaft(tab, "0.1/", "Row 1")
+        expect(tab.page).to_have_url(STORED)
+        query = tab.page.url.partition("?")[2]
+        tab.page.reload()
+        expect(tab.banner).to_contain_text("0.1/")
+        set_shaft(tab, "0.06", "0.03 to 0.57")
+        tab.go("Compare")
+        assert tab.page.url.endswith(f"/compare?{query}")
+        tab.page.go_back()
+        expect(tab.page).to_have_title("Chain")
+        tab.settle()
+
+        server.kill()
+        with tab.page.expect_websocket(timeout=60_000):
+            server.start()
+        expect(tab.page.get_by_role("button", name="Undo")).to_be_disabled()
+        expect(tab.page.get_by_role("button", name="Share")).to_be_enabled(timeout=60_000)
+        tab.page.wait_for_timeout(1000)
+        tab.settle()
+        tab.type_cell(1, "tolerance", "0.03")
+        expect(tab.banner).to_contain_text("0.02 to 0.58")
+        assert tab.page.url.endswith(query)
+        expect(visit(tab.page.url).banner).to_contain_text("0.02 to 0.58")
+
+
+def test_a_shared_link_opens_elsewhere_and_leaves_the_original(tab, visit):
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    tab.click("Share")
+    link = tab.page.get_by_test_id("stCode").inner_text().strip()
+    assert STORED.search(link)
+    assert link != tab.page.url
+    reader = visit(link)
+    expect(reader.body).to_contain_text("Frozen snapshot")
+    set_shaft(reader, "0.15", "-0.06 to 0.66")
+    expect(reader.body).to_contain_text("Saved as your own copy")
+    assert reader.page.url not in (link, tab.page.url)
+    for address in (link, tab.page.url):
+        expect(visit(address).banner).to_contain_text("0.03 to 0.57")
+
+
+def test_the_library_lists_only_what_its_author_adds_until_it_is_deleted(tab, visit, server):
+    tab.click_text("Title, author and description")
+    tab.fill("Title", "Pump A*1*B")
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    colleague = visit(server.url)
+    colleague.click("Open")
+    expect(colleague.page.get_by_placeholder("Empty so far")).to_be_visible()
+    tab.click("Share")
+    tab.click("Add to the team library")
+    tab.page.keyboard.press("Escape")
+    colleague.page.reload()
+    colleague.click("Open")
+    colleague.choose("From the team library", "Pump A*1*B")
+    expect(colleague.banner).to_contain_text("0.03 to 0.57")
+    expect(colleague.body).to_contain_text("Frozen snapshot")
+    assert tab.page.url[-32:] not in colleague.page.content() + colleague.page.url
+
+    tab.click_text("Earlier revisions, or delete the study")
+    tab.page.get_by_text("Delete for good").click()
+    tab.settle()
+    tab.click("Delete the study")
+    expect(tab.banner).to_contain_text("The study was deleted")
+    colleague.page.reload()
+    expect(colleague.banner).to_contain_text("The linked study cannot be opened")
+
+
+def test_two_tabs_never_overwrite_each_other_and_a_revision_restores(tab):
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    second = Tab(tab.page.context, tab.page.url)
+    set_shaft(second, "0.07", "0.02 to 0.58")
+    tab.page.bring_to_front()
+    set_shaft(tab, "0.08", "0.01 to 0.59")
+    expect(tab.banner).to_contain_text("changed or deleted in another tab")
+    tab.click("Open the other version")
+    expect(tab.banner).to_contain_text("0.02 to 0.58")
+    tab.page.go_back()
+    expect(tab.banner).to_contain_text("0.01 to 0.59")
+    tab.click_text("Earlier revisions, or delete the study")
+    tab.choose("Revision", "as opened")
+    expect(tab.table_row("Shaft")).to_contain_text("0.06")
+    tab.click("Restore")
+    expect(tab.banner).to_contain_text("0.03 to 0.57")
+
+
+def test_without_a_disk_the_app_works_says_so_and_offers_the_download(visit, tmp_path):
+    (tmp_path / "data").write_text("a file where the directory should be")
+    with Server(tmp_path) as server:
+        tab = visit(server.url)
+        set_shaft(tab, "0.06", "0.03 to 0.57")
+        tab.go("Compare")
+        expect(tab.banner).to_contain_text("Your changes cannot be saved")
+        assert json.loads(tab.download("Download study"))["rows"][0]["tolerance"] == "0.06"
+        (tmp_path / "data").unlink()
+        tab.go("Chain")
+        expect(tab.page).to_have_url(STORED)
+        expect(tab.banner).to_contain_text("0.03 to 0.57")

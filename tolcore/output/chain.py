@@ -1,0 +1,44 @@
+"""A chain's inputs, as tables."""
+
+from __future__ import annotations
+
+from tolcore.files.build import row_unit
+from tolcore.files.draft import Draft
+from tolcore.model.errors import quoted
+from tolcore.output.table import Table
+
+_OPTIONAL = {
+    "shape": "Shape",
+    "cpk": "Cpk",
+    "mean_shift": "Mean shift",
+    "description": "Description",
+}
+
+
+def typed_table(draft: Draft) -> Table:
+    """Every row as it was typed, without the columns that nobody uses."""
+    rows = [row for row in draft.rows if not row.is_empty]
+    sums = [item for item in draft.requirements if not item.uses_formula]
+    if len(draft.requirements) > 3:
+        sums = []  # each requirement's own section has its sensitivities
+    cells = [cell for cell in _OPTIONAL if any(getattr(row, cell).strip() for row in rows)]
+    directions = ["Direction" if len(draft.requirements) == 1 else f"In {x.name}" for x in sums]
+    return Table(
+        ["Name", "Nominal", "Tolerance", "Unit", *directions, "Distribution"]
+        + [_OPTIONAL[cell] for cell in cells],
+        [
+            [row.name, row.nominal, row.tolerance, row_unit(draft, row)]
+            + [item.directions.get(row.id, "0") for item in sums]
+            + [getattr(row, cell) for cell in ("distribution", *cells)]
+            for row in rows
+        ],
+    )
+
+
+def correlations_in_words(draft: Draft) -> list[str]:
+    names = {row.id: quoted(row.name) for row in draft.rows}
+    return [
+        f"{names[pair.first]} and {names[pair.second]} are correlated with ρ = {pair.rho}"
+        + (f" ({pair.source})." if pair.source else ".")
+        for pair in draft.correlations
+    ]
