@@ -3,16 +3,7 @@
 import streamlit as st
 
 from dashboard import session
-from dashboard.paths import asset_text, page_script
-
-PAGES = {
-    "chain": "Chain",
-    "compare": "Compare",
-    "simulation": "Simulation",
-    "measurements": "Measurements",
-    "cost": "Cost",
-    "what_if": "What-if",
-}
+from dashboard.paths import PAGES, asset_text, page_script
 
 st.set_page_config(page_icon="📐", layout="wide")
 page = st.navigation(

@@ -11,6 +11,16 @@ ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.p
 APP_SCRIPT = _PACKAGE / "app.py"
 ASSETS = _PACKAGE / "assets"
 DATA_DIR_VARIABLE = "TOLERANCE_DASHBOARD_DATA"
+# By script name, which is also the URL path.
+PAGES = {
+    "chain": "Chain",
+    "compare": "Compare",
+    "simulation": "Simulation",
+    "measurements": "Measurements",
+    "cost": "Cost",
+    "what_if": "What-if",
+    "report": "Report",
+}
 
 
 def page_script(name: str) -> Path:

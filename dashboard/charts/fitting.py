@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+import altair as alt
 import numpy as np
 
 from dashboard.charts import style
+from tolcore.files.draft import StoredFit
 from tolcore.fitting import plot_data
 from tolcore.fitting.pairing import Pairing
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import ControlChart
-from tolcore.model.measured import Characteristic
+from tolcore.model.measured import EMPIRICAL, FITTED, Characteristic
 from tolcore.model.shapes import Distribution
 from tolcore.output.table import heading
 
@@ -99,3 +101,27 @@ def pairs_plot(found: Pairing, first: Characteristic, second: Characteristic) ->
     return chart.add_scatter(
         x=found.first[shown], y=found.second[shown], mode="markers", marker=marker
     )
+
+
+def stored_fit_chart(name: str, fit: StoredFit) -> Any:
+    """The values that a row keeps, under their fit; None if there are too few to draw."""
+    values = np.frombuffer(fit.values, "<f8")
+    if len(values) < 2 or not np.ptp(values):
+        return None
+    edges, density = plot_data.histogram(Sample.of(values))
+    bars = zip(edges[:-1].tolist(), edges[1:].tolist(), density.tolist(), strict=True)
+    axes = style.value_axis("x", heading(name, fit.unit)), alt.Y("y:Q", axis=None)
+    chart = (
+        style.rows({"x": low, "end": high, "y": y} for low, high, y in bars)
+        .mark_rect(color=style.BLUE, opacity=0.7)
+        .encode(*axes, x2="end:Q", y2=alt.datum(0))
+    )
+    if fit.family != EMPIRICAL:
+        curve = FITTED[fit.family](**fit.parameters)
+        fine = np.linspace(edges[0], edges[-1], 120)
+        points = zip(
+            ((fine[1:] + fine[:-1]) / 2).tolist(), curve.density(fine).tolist(), strict=True
+        )
+        line = style.rows({"x": x, "y": y} for x, y in points).mark_line(color=style.ORANGE)
+        chart += line.encode(*axes)
+    return style.finished(chart, 190)

@@ -78,15 +78,14 @@ def opening_messages() -> None:
         ui.banner("warning", "Check how the table was read", " ".join(outcome))
 
 
-def title_fields() -> None:
+def title_and_author() -> None:
     draft = session.workspace().draft
+    st.text_input("Title", draft.title, **session.bound("title", lambda d, x: d.but(title=x)))
+    st.text_input("Author", draft.author, **session.bound("author", lambda d, x: d.but(author=x)))
+
+
+def title_fields() -> None:
     with st.container(horizontal=True):
-        st.text_input("Title", draft.title, **session.bound("title", lambda d, x: d.but(title=x)))
-        st.text_input(
-            "Author", draft.author, **session.bound("author", lambda d, x: d.but(author=x))
-        )
-    st.text_area(
-        "Description",
-        draft.description,
-        **session.bound("description", lambda d, x: d.but(description=x)),
-    )
+        title_and_author()
+    binding = session.bound("description", lambda d, x: d.but(description=x))
+    st.text_area("Description", session.workspace().draft.description, **binding)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tolcore.files.build import build_study
 from tolcore.files.draft import ROW_CELLS, Draft, RequirementDraft, Row
+from tolcore.files.exported import read_exported
 from tolcore.files.grid import (
     Cell,
     Grid,
@@ -249,7 +250,10 @@ class _Table:
 
 def read_chain(data: bytes) -> Imported:
     """The chain in a table. Bad cells are kept as they are, for the editor to point at."""
-    grid, header_index, notes = _find_header(read_grids(data))
+    grids = read_grids(data)
+    if exported := read_exported(grids):
+        return Imported(exported)
+    grid, header_index, notes = _find_header(grids)
     check_size(len(grid.rows) - header_index - 1 if len(grid.rows) > 1100 else 0)
     table = _Table(grid, header_index, [*grid.notes, *notes])
     unit, rows, directions = table.common_unit(), [], {}
@@ -273,7 +277,9 @@ def read_any(data: bytes, name: str) -> Imported:
     if is_study_file(data, name):
         return Imported(parse_study(data))
     imported = read_chain(data)
-    return Imported(imported.draft.but(title=Path(name).stem), imported.notes)
+    return Imported(
+        imported.draft.but(title=imported.draft.title or Path(name).stem), imported.notes
+    )
 
 
 def load_study(path: str | Path) -> Study:

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import numpy as np
+import scipy
+
 from tolcore.files.build import row_unit
 from tolcore.files.draft import Draft
 from tolcore.model.errors import quoted
+from tolcore.model.formatting import coverage_text, exact, significant
+from tolcore.model.study import Study
 from tolcore.output.table import Table
+from tolcore.version import __version__
 
 _OPTIONAL = {
     "shape": "Shape",
@@ -41,4 +47,20 @@ def correlations_in_words(draft: Draft) -> list[str]:
         f"{names[pair.first]} and {names[pair.second]} are correlated with ρ = {pair.rho}"
         + (f" ({pair.source})." if pair.source else ".")
         for pair in draft.correlations
+    ]
+
+
+def settings_in_words(study: Study) -> list[str]:
+    chosen = study.settings
+    return [
+        f"Tolerance dashboard {__version__}, with numpy {np.__version__} and scipy "
+        f"{scipy.__version__}.",
+        f"Monte Carlo: {chosen.samples:,} samples from seed {chosen.seed}.",
+        f"Statistical intervals cover {coverage_text(chosen.coverage)} "
+        f"(±{significant(chosen.z)}σ). "
+        f"The Bender factor is {exact(chosen.bender_factor)}.",
+        f"The mean shift is {exact(chosen.mean_shift)} of the ± tolerance where a row gives none, "
+        f"and random shifts are {'normal' if chosen.normal_shifts else 'uniform'}."
+        + " The table holds process spreads, which are widened for it."
+        * chosen.widen_for_shift,
     ]

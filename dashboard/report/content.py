@@ -1,0 +1,139 @@
+"""What the report says. It is made of the same tables and sentences as the pages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from dashboard import markup
+from dashboard.charts.fitting import stored_fit_chart
+from dashboard.charts.stack import contributors_chart, intervals_chart, loop_diagram
+from dashboard.scenarios import compared_scenarios
+from tolcore.files.cost_cells import build_costing
+from tolcore.files.draft import Draft
+from tolcore.model.errors import InputError
+from tolcore.model.outcome import Progress
+from tolcore.output import chain, cost, requirements, stack
+from tolcore.output.derivation import stored_fit_in_words
+from tolcore.output.fitting import parameters_text
+from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.methods import METHODS
+
+MOST_CONTRIBUTORS = 30
+
+
+@dataclass
+class Section:
+    """A part is a piece of HTML from `markup`, or a chart."""
+
+    title: str
+    parts: list[Any] = field(default_factory=list)
+    owner: str = ""  # the requirement, where there are several
+
+
+def _verdict(analysis: Analysis) -> Section:
+    section = Section("Verdict")
+    for item in analysis.requirements:
+        answer = item.verdict
+        section.parts.append(markup.banner(answer.status, answer.headline, answer.detail))
+    if len(analysis.requirements) > 1:
+        section.parts += [
+            markup.table(requirements.requirements_table(analysis)),
+            markup.notes([requirements.together_text(analysis.together)]),
+        ]
+    return section
+
+
+def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
+    if formula := item.chain.requirement.formula:
+        yield Section("Formula", [markup.notes([f"{item.name} = {formula}"])], owner)
+    else:
+        yield Section("Loop diagram", [loop_diagram(item.chain)], owner)
+    methods = [
+        intervals_chart(item, METHODS),
+        markup.table(stack.methods_table(item, METHODS)),
+        markup.figures(stack.key_figures(item)),
+    ]
+    yield Section("Methods compared", methods, owner)
+    rest = len(item.contributions) - MOST_CONTRIBUTORS
+    contributors = [
+        contributors_chart(item),
+        markup.table(stack.contributors_table(item, MOST_CONTRIBUTORS)),
+        markup.notes([f"{rest} smaller contributors are not listed."] * (rest > 0)),
+    ]
+    yield Section("Contributors", contributors, owner)
+    checks = [
+        markup.notes(item.notes or ["The assumption checks found nothing."]),
+        markup.banner("open", METHODS[item.verdict.method].label, item.verdict.advice),
+    ]
+    yield Section("Assumptions and warnings", checks, owner)
+
+
+def _fits(draft: Draft) -> Section:
+    section = Section("Fits to measurements")
+    for row in draft.rows:
+        if row.is_measured and (fit := row.fit):
+            words = [stored_fit_in_words(fit)]
+            words += [f"Parameters: {parameters_text(fit.parameters, 0)}."] * bool(fit.parameters)
+            section.parts += [markup.label(row.name, ""), markup.notes(words)]
+            section.parts += filter(None, [stored_fit_chart(row.name, fit)])
+    section.parts = section.parts or [markup.notes(["No row uses measurements."])]
+    return section
+
+
+def _cost(draft: Draft, analysis: Analysis) -> Section:
+    study = analysis.study
+    try:
+        costing = build_costing(draft.costing, study.unit_of(study.requirements[0]))
+        found = cost.planned(study, costing)
+    except InputError as error:
+        return Section("Cost", [markup.notes([f"No tolerances can be proposed. {error}"])])
+    standing = "This is a proposal. Everything else in this report uses today's tolerances."
+    return Section(
+        "Cost",
+        [
+            markup.banner(
+                "open", *cost.allocation_answer(found, costing.strategy, costing.currency)
+            ),
+            markup.table(cost.allocation_table(found, costing.currency)),
+            markup.notes([standing, *cost.allocation_notes(found)]),
+        ],
+    )
+
+
+def _scenarios(draft: Draft, analysis: Analysis, position: int, owner: str) -> Section:
+    tried, scenarios = draft.what_if, list(draft.scenarios)
+    is_kept = any((x.rows, x.limits) == (tried.rows, tried.limits) for x in scenarios)
+    if (tried.rows or tried.limits) and not is_kept:
+        scenarios.append(tried.but(name=tried.name or "Being tried"))
+    if not scenarios:
+        return Section("Scenarios")
+    try:
+        table, note = compared_scenarios(draft, analysis, position, scenarios)
+    except InputError as error:
+        return Section("Scenarios", [markup.notes([str(error)])], owner)
+    return Section("Scenarios", [markup.table(table), markup.notes([note])], owner)
+
+
+def sections(draft: Draft, analysis: Analysis, progress: Progress) -> list[Section]:
+    read_as = requirements.resolved_classes(draft, analysis.study)
+    inputs = [
+        markup.table(chain.typed_table(draft)),
+        markup.notes([*read_as, *chain.correlations_in_words(draft)]),
+    ]
+    details, scenarios, count = list[Section](), [], len(analysis.requirements)
+    for position, item in enumerate(analysis.requirements):
+        owner = item.name * (count > 1)
+        details += _requirement(item, owner)
+        scenarios.append(_scenarios(draft, analysis, position, owner))
+        progress((position + 1) / (count + 1))
+    return [
+        _verdict(analysis),
+        Section("Chain", inputs),
+        *details,
+        _fits(draft),
+        _cost(draft, analysis),
+        *(section for section in scenarios if section.parts),
+        Section("To reproduce this", [markup.notes(chain.settings_in_words(analysis.study))]),
+    ]

@@ -1,0 +1,36 @@
+"""The report's sections, put together as one file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from subprocess import SubprocessError
+
+from jinja2 import Environment
+
+from dashboard import markup
+from dashboard.paths import asset_text
+from dashboard.report.content import Section
+from dashboard.report.svg import rendered
+from tolcore.files.draft import Draft
+
+_WIDTH = 680  # of an A4 page's text, in CSS pixels
+
+
+def _pictures(sections: Sequence[Section]) -> list[str]:
+    charts = [part for section in sections for part in section.parts if not isinstance(part, str)]
+    size = {"width": _WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
+    try:
+        return rendered(json.dumps([chart.to_dict(validate=False) | size for chart in charts]))
+    except (SubprocessError, OSError):
+        return [markup.notes(["The server could not draw this chart."])] * len(charts)
+
+
+def report_html(draft: Draft, sections: Sequence[Section], date: str) -> str:
+    pictures = iter(_pictures(sections))
+    drawn = [
+        (section, [part if isinstance(part, str) else next(pictures) for part in section.parts])
+        for section in sections
+    ]
+    template = Environment(autoescape=True).from_string(asset_text("report.html"))
+    return template.render(draft=draft, date=date, sections=drawn, styles=asset_text("shared.css"))

@@ -1,0 +1,34 @@
+"""The review report, and the downloads."""
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.editors.files import title_and_author
+from dashboard.report.content import sections
+from dashboard.report.document import report_html
+from dashboard.toolbar import toolbar
+from tolcore.output.workbook.book import workbook_bytes
+
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+space = session.workspace()
+draft = space.draft
+
+with toolbar():
+    pass
+analysis = ui.require_analysis()
+ui.verdict(analysis, space.requirement)
+controls = st.container(horizontal=True, vertical_alignment="bottom")
+with controls:
+    title_and_author()
+
+with st.spinner("Writing the report"), ui.progress("Analysing") as progress:
+    content = session.remembered(
+        "report", draft.but(title="", author=""), lambda: sections(draft, analysis, progress)
+    )
+    html = report_html(draft, content, f"{session.local_time():%Y-%m-%d}")
+with controls:
+    ui.download("Download report", "-report.html", "text/html", html.encode, type="primary")
+    ui.download("Download workbook", ".xlsx", WORKBOOK, lambda: workbook_bytes(draft, analysis))
+    ui.download_study("study file")
+st.iframe(html, height=900, alt="Preview of the report")
+st.caption("For a PDF, open the downloaded report and print it.")
