@@ -9,7 +9,7 @@ from tolcore.files.build import build_study
 from tolcore.files.draft import Draft, Scenario
 from tolcore.files.scenarios import applied
 from tolcore.model.errors import InputError
-from tolcore.output.review import method_note, scenario_changes, scenarios_table
+from tolcore.output.review import held_spreads, method_note, scenario_changes, scenarios_table
 from tolcore.output.table import Table
 from tolcore.review.comparison import Variant, compare
 from tolcore.stack.analysis import Analysis
@@ -39,7 +39,8 @@ def compared_scenarios(
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])
         for number, item in enumerate(scenarios)
     ]
-    return (
-        scenarios_table([("Baseline", "", first), *named], draft.costing.currency),
-        method_note([item.method for item in (first, *others)], bool(first.chain.nonlinear)),
+    notes = [method_note([item.method for item in (first, *others)], bool(first.chain.nonlinear))]
+    notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
+    return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
+        notes
     )

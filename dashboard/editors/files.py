@@ -42,7 +42,7 @@ def open_menu() -> None:
     space = session.workspace()
     epoch = space.epoch
     with menu:
-        with st.container(horizontal=True, width=520):
+        with st.container(horizontal=True, width=640, gap="xsmall"):
             st.button(
                 "Blank chain",
                 on_click=_open,
@@ -58,7 +58,10 @@ def open_menu() -> None:
             args=(f"upload@{epoch}",),
         )
         pasted = st.text_area(
-            "Or paste a table with its header row", key=f"pasted@{epoch}", persist_state="session"
+            "Or paste a table with its header row",
+            key=f"pasted@{epoch}",
+            height=68,
+            persist_state="session",
         )
         st.button(
             "Read the pasted table",

@@ -8,7 +8,13 @@ from contextlib import suppress
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.paths import PAGES
 from dashboard.storage.database import StoreError
+
+
+def _link(study: str) -> str:
+    url = (st.context.url or "").rstrip("/")
+    return f"{url}{'/' * (url.rpartition('/')[2] not in PAGES)}?study={study}"
 
 
 def _take_snapshot() -> None:
@@ -56,7 +62,7 @@ def share_menu() -> None:
         try:
             snapshot = space.filing.share(space.draft)
             st.markdown("A frozen snapshot of the study. Whoever edits it gets their own copy.")
-            st.code(f"{st.context.url or ''}?study={snapshot}", language=None, wrap_lines=True)
+            st.code(_link(snapshot), language=None, wrap_lines=True)
             if study := space.filing.own_id:
                 st.caption("The address in your browser's bar, by contrast, lets others edit.")
                 _library_buttons(study, snapshot)

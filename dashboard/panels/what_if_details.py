@@ -48,7 +48,7 @@ def named_scenarios(baseline: Analysis) -> None:
                 lambda: compared_scenarios(draft, baseline, space.requirement, draft.scenarios),
             )
         ui.table(table)
-        st.caption(note)
+        ui.aside(note)
 
 
 def sweep_of_a_row(baseline: Analysis) -> None:

@@ -70,12 +70,15 @@ def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     yield Section("Assumptions and warnings", checks, owner)
 
 
-def _fits(draft: Draft) -> Section:
+def _fits(draft: Draft, analysis: Analysis) -> Section:
+    sds = {row.id: row.deviation.sd for row in analysis.study.dimensions}
     section = Section("Fits to measurements")
     for row in draft.rows:
         if row.is_measured and (fit := row.fit):
             words = [stored_fit_in_words(fit)]
-            words += [f"Parameters: {parameters_text(fit.parameters, 0)}."] * bool(fit.parameters)
+            words += [f"Parameters: {parameters_text(fit.parameters, sds[row.id])}."] * bool(
+                fit.parameters
+            )
             section.parts += [markup.label(row.name, ""), markup.notes(words)]
             section.parts += filter(None, [stored_fit_chart(row.name, fit)])
     section.parts = section.parts or [markup.notes(["No row uses measurements."])]
@@ -132,7 +135,7 @@ def sections(draft: Draft, analysis: Analysis, progress: Progress) -> list[Secti
         _verdict(analysis),
         Section("Chain", inputs),
         *details,
-        _fits(draft),
+        _fits(draft, analysis),
         _cost(draft, analysis),
         *(section for section in scenarios if section.parts),
         Section("To reproduce this", [markup.notes(chain.settings_in_words(analysis.study))]),

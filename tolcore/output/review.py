@@ -98,8 +98,8 @@ def method_note(methods: Sequence[str], is_formula: bool) -> str:
     return f"Statistical figures are by {used}{' (linearised)' * is_formula}: no sampling noise."
 
 
-def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
-    pairs = list(zip(baseline.chain.rows, scenario.chain.rows, strict=True))
+def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
+    pairs = zip(baseline.chain.rows, scenario.chain.rows, strict=True)
     if held := listing(
         quoted(new.name)
         for old, new in pairs
@@ -109,6 +109,11 @@ def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
             f"The measured spread of {held} stays, whatever the drawing says. To make it follow "
             "the tolerance, choose another distribution."
         )
+
+
+def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
+    yield from held_spreads(baseline, scenario)
+    pairs = zip(baseline.chain.rows, scenario.chain.rows, strict=True)
     if any(old.mean_shift != new.mean_shift for old, new in pairs):
         yield "A mean shift changes only the mean-shift result; the curves are without drift."
     yield from measured_warnings(scenario.chain)
