@@ -2,8 +2,8 @@
 
 import sys
 
-from tests.benchmarks import core
+from tests.benchmarks import core, pages, team
 
-for benchmark in core.BENCHMARKS:
+for benchmark in core.BENCHMARKS + pages.BENCHMARKS + team.BENCHMARKS:
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
         benchmark()

@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
+from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import row, stack, study
-from tolcore import Cost, Quote, allocate, fit
+from tolcore import Cost, Quote, allocate, analyze, fit
+from tolcore.files.build import build_study
 from tolcore.files.measurements.reading import ReadOptions, read_measurements
 from tolcore.fitting.weibull import fit_weibull
 from tolcore.output.derivation import recommended_derivation
+from tolcore.output.stack import analysis_json
 
-FAMILIES = ["normal"] * 7 + ["uniform"] * 7 + ["triangular"] * 6
-HALF_WIDTHS = np.linspace(0.02, 0.1, 20)[np.random.default_rng(0).permutation(20)]
 TWENTY_ROWS = [row(t, family, nominal=10) for t, family in zip(HALF_WIDTHS, FAMILIES, strict=True)]
 
 
@@ -64,7 +65,19 @@ def growth(name, run, small, large, repeats=3):
     report(f"Ten times the {name}, times the time", second / first, "≤ 12", detail)
 
 
+def every_method(draft):
+    return analysis_json(analyze(build_study(draft)))
+
+
+def verdict(draft):
+    return analyze(build_study(draft)).requirements[0].verdict
+
+
 def scaling():
+    for name, run in (("verdict", verdict), ("every method", every_method)):
+        growth(f"rows, {name}", run, typed_chain(100), typed_chain(1000))
+    chains = (typed_chain().with_settings(samples=count) for count in ("1000000", "10000000"))
+    growth("samples", every_method, *chains)
     growth("measurements", read_and_fit, measurement_file(100_000), measurement_file(1_000_000))
 
 

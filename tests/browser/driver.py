@@ -76,12 +76,12 @@ class Server:
 
 
 class Tab:
-    def __init__(self, context, url):
+    def __init__(self, context, url, ready=".banner"):
         self.page = context.new_page()
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
-        self.page.locator(".banner").first.wait_for(timeout=60_000)
+        self.page.locator(ready).first.wait_for(timeout=60_000)
         self.settle()
 
     @property

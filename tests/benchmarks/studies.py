@@ -1,0 +1,33 @@
+"""The chains that the benchmarks use."""
+
+import numpy as np
+
+from dashboard.storage.store import Store
+from tolcore.files.draft import Draft, RequirementDraft, Row
+
+FAMILIES = ["normal"] * 7 + ["uniform"] * 7 + ["triangular"] * 6
+HALF_WIDTHS = np.linspace(0.02, 0.1, 20)[np.random.default_rng(0).permutation(20)].round(3)
+
+
+def typed_chain(count=20, title=""):
+    rows = tuple(
+        Row(
+            name=f"Part {number}",
+            nominal="10",
+            tolerance=str(HALF_WIDTHS[number % 20]),
+            distribution=FAMILIES[number % 20],
+        )
+        for number in range(count)
+    )
+    reach = 0.1 * count**0.5
+    gap = RequirementDraft(
+        lower=f"{10 * count - reach:.2f}",
+        upper=f"{10 * count + reach:.2f}",
+        directions={row.id: "+" for row in rows},
+    )
+    return Draft(title=title, rows=rows, requirements=(gap,))
+
+
+def stored(server, draft):
+    """The id under which the server opens this study."""
+    return Store(server.folder / "data").create([(draft, "as opened")])
