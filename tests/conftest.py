@@ -1,4 +1,5 @@
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.register_profile("fuzz", deadline=None, max_examples=1000, database=None)
 settings.load_profile("seeded")

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tolcore.files.grid import Grid, split_header
+from tolcore.files.sizes import check_cells, check_values
 from tolcore.model.errors import InputError
-from tolcore.model.limits import MAX_CELLS, MAX_VALUES
 from tolcore.model.outcome import Progress, ignore
 
 SEPARATORS = {
@@ -124,18 +124,21 @@ def read_delimited(
     if declared := _DECLARED.match(text):
         separator = separator or declared[1]
         text = text[declared.end() - 1 :]
-    if text.count("\n") > 2 * MAX_VALUES + 1000:
-        raise InputError(f"The file has more than {MAX_VALUES:,} values.", "Save a part of it.")
+    last = text.count("\n") + 1
+    check_values(last // 2 - 500)  # every other line may be empty
     separator = separator or _find_separator(text)
-    if separator not in {" ", "none"} and text.count(separator) > MAX_CELLS:
-        raise InputError(f"The file has more than {MAX_CELLS:,} cells.", "Save a part of it.")
-    rows, lines, last = [], [], text.count("\n") + 1
+    if separator not in {" ", "none"}:
+        check_cells(text.count(separator))
+    rows, lines, cells = [], [], 0
     for number, row in _split(text, separator):
+        cells += len(row)
         if number % 20_000 == 0:
+            check_cells(cells - number)
             progress(number / last)
         if (row and row[0].strip()) or any(cell.strip() for cell in row):
             rows.append(tuple(row))  # which the garbage collector stops visiting
             lines.append(number)
+    check_cells(cells - last)
     if not rows:
         raise InputError("The file is empty.", "Choose one that holds a table.")
     if separator == " ":

@@ -8,12 +8,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from tolcore.files.draft import Draft
-from tolcore.files.text import decode
+from tolcore.files.text import decode_exactly
 from tolcore.model.errors import InputError
+from tolcore.model.limits import MAX_CORRELATIONS, MAX_DIMENSIONS, MAX_REQUIREMENTS
 from tolcore.model.study import check_size
 
 FORMAT = "tolerance-study"
 VERSION = 1
+_MOST_ITEMS = {
+    "rows": MAX_DIMENSIONS,
+    "requirements": MAX_REQUIREMENTS,
+    "correlations": MAX_CORRELATIONS,
+}
 
 
 def document_of(draft: Draft) -> dict[str, Any]:
@@ -40,14 +46,26 @@ def _damaged(why: str) -> InputError:
     )
 
 
+def _check_lengths(document: Any) -> None:
+    """Before validation, which needs gigabytes for a million items. Unfinished ones get room."""
+    for key, most in _MOST_ITEMS.items():
+        items = document.get(key) if isinstance(document, dict) else None
+        if isinstance(items, list) and len(items) > 10 * most:
+            raise InputError(
+                f"The study has {len(items):,} {key}; the limit is {most:,}.",
+                "Split it into several.",
+            )
+
+
 def parse_study(data: bytes) -> Draft:
-    text, _ = decode(data)
+    text, _ = decode_exactly(data)
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         raise _damaged(f"it stops being JSON at line {error.lineno}") from None
     except (RecursionError, ValueError):
         raise _damaged("it is nested too deeply, or holds an endless number") from None
+    _check_lengths(document)
     draft = draft_from(document)
     check_size(sum(not row.is_empty for row in draft.rows), len(draft.requirements))
     return draft
@@ -69,6 +87,8 @@ def draft_from(document: Any) -> Draft:
         draft = Draft.model_validate(document)
         draft.model_dump_json()  # JSON can spell half a character, which could never be saved
     except ValidationError as error:
+        if error.error_count() > 10_000:  # listing them all would exhaust memory
+            raise _damaged(f"{error.error_count():,} of its entries are wrong") from None
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))[:80].encode(errors="replace").decode()
         raise _damaged(f"at {place or 'the top'}, {first['msg'].lower()}") from None

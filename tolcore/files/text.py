@@ -35,8 +35,8 @@ def _marked_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a note if its encoding had to be assumed."""
+def decode_exactly(data: bytes) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be assumed."""
     check_file_size(len(data))
     notes = []
     try:
@@ -46,9 +46,16 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         if 3 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", errors="ignore")):
             text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252"
         notes.append(f"The file was read as {encoding}. If names look wrong, save it as UTF-8.")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if _BINARY.search(text):
         raise InputError("This is not a text file or a workbook.", "Save it as CSV or .xlsx.")
     if not text.strip():
         raise InputError("The file is empty.", "Choose one that holds a table.")
-    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n"), notes
+    return text, notes
+
+
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """With plain line ends, composed accents, and no marks left from joining files."""
+    text, notes = decode_exactly(data)
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+    return text.replace("\r\n", "\n").replace("\r", "\n"), notes

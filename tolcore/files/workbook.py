@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import io
+import json
 import re
+import subprocess
+import sys
 import warnings
 import zipfile
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
+from tolcore.files import sheet_cells
 from tolcore.files.grid import Cell, Grid
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact
@@ -49,10 +51,14 @@ def _check_extent(sheet: bytes) -> None:
     letters = max(set(_CELL_COLUMN.findall(sheet)), key=lambda x: (len(x), x), default=b"A")
     columns = sum((code - 64) * 26**place for place, code in enumerate(reversed(letters)))
     if columns * max(map(int, set(_CELL_ROW.findall(sheet))), default=0) > MAX_CELLS:
-        raise InputError(
-            f"A sheet spans more than {MAX_CELLS:,} cells.",
-            "Delete the cells far from the table, or copy the table to a new workbook.",
-        )
+        raise _too_wide()
+
+
+def _too_wide() -> InputError:
+    return InputError(
+        f"The workbook spans more than {MAX_CELLS:,} cells.",
+        "Delete the cells far from the table, or copy the table to a new workbook.",
+    )
 
 
 def _restore_hidden(data: bytes, sheets: dict[str, list[list[Cell]]]) -> None:
@@ -78,32 +84,30 @@ def _is_percent(number_format: str) -> bool:
     return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
 
 
-def _cell(value: object) -> Cell:
-    return float(value) if type(value) in (int, float) else str(value)  # type: ignore[arg-type]
+def _read_apart(data: bytes) -> sheet_cells.Sheets | None:
+    """In a process of its own: out of memory, the reader aborts and would take the server along."""
+    command = [sys.executable, "-P", sheet_cells.__file__, str(MAX_CELLS)]
+    done = subprocess.run(command, input=data, capture_output=True, timeout=300, check=False)
+    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+        return None
+    done.check_returncode()
+    return json.loads(done.stdout)
 
 
 def read_workbook(data: bytes) -> list[Grid]:
     notes: tuple[str, ...] = ()
     try:
         second_look = data.startswith(_ZIP) and _inspect(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        shown_first = sorted(
-            book.sheets_metadata, key=lambda s: s.visible != SheetVisibleEnum.Visible
-        )
-        sheets = {
-            sheet.name: [
-                [_cell(value) for value in row]
-                for row in book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            ]
-            for sheet in shown_first
-        }
+        sheets = _read_apart(data)
+        if sheets is None:
+            raise _too_wide()
         if b"xl/workbook.xml" not in data:
             notes = ("In this format a cell shown as 1% is read as 0.01. Check such cells.",)
         elif second_look:
             _restore_hidden(data, sheets)
-    except (InputError, KeyboardInterrupt):
+    except InputError:
         raise
-    except BaseException:  # the Rust reader reports some damage as a panic, which is no Exception
+    except Exception:  # each reader has errors of its own for a damaged file
         raise InputError(
             "This workbook is damaged, or protected by a password.",
             "Save it again as a plain .xlsx or CSV file.",

@@ -14,6 +14,7 @@ from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, 
 from tolcore.files.measurements.drawing import with_drawing
 from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import LIMITS, meaning
+from tolcore.files.sizes import check_values
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress
@@ -136,7 +137,7 @@ class Reader:
                 self.numbers.skipped.add(
                     body.header_line, f"{quoted(body.header[index])} is empty."
                 )
-        found, numberings = {}, []
+        found, numberings, count = {}, [], 0
         for index in numeric:
             self.progress(index / body.width)
             name, unit = self.title(index)
@@ -153,6 +154,8 @@ class Reader:
             is_numbering = _looks_like_numbering(item.values, roles[index], len(numeric) == 1)
             if is_numbering and not unit and not any(given.values()):
                 numberings.append(index)
+            else:
+                check_values(count := count + len(item.values))
             found[index] = with_drawing(
                 replace(item, is_identifier=index in numberings), given, self.notes
             )
@@ -241,6 +244,7 @@ class Reader:
                 {title: texts[positions] for title, texts in labels.items()},
             )
             found.append(with_drawing(item, self.drawing_of_row(positions[0]), self.notes))
+            check_values(len(item.values), len(found))
         return found
 
     def part_columns(self, roles: Sequence[str], numeric: Sequence[int]) -> list[int]:
@@ -282,4 +286,5 @@ class Reader:
             )
             item = replace(item, is_identifier=is_numbering)
             found.append(with_drawing(item, self.drawing_of_row(position), self.notes))
+            check_values(len(item.values), len(found))
         return found

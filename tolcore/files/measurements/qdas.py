@@ -9,8 +9,8 @@ import numpy as np
 
 from tolcore.files.measurements.cells import NumberReader
 from tolcore.files.measurements.drawing import with_drawing
-from tolcore.model.errors import InputError, quoted
-from tolcore.model.limits import MAX_VALUES
+from tolcore.files.sizes import check_cells, check_values
+from tolcore.model.errors import quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.units import canonical_unit
 
@@ -42,8 +42,10 @@ def _parse(text: str) -> tuple[dict[int, Record], dict[int, list[tuple[int, Reco
     """By characteristic: its description, and its values with their line numbers."""
     described: dict[int, Record] = defaultdict(dict)
     measured: dict[int, list[tuple[int, Record]]] = defaultdict(list)
-    if text.count(_BETWEEN_CHARACTERISTICS) > MAX_VALUES:
-        raise InputError(f"The file has more than {MAX_VALUES:,} values.", "Save a part of it.")
+    packed_lines = text.count("\n") - text.count("\nK") - text.count("\n\n")
+    check_values(text.count(_BETWEEN_CHARACTERISTICS))
+    check_values(text.count("\nK0001") + packed_lines - 1)
+    details = 0
     for number, line in enumerate(text.split("\n"), start=1):
         match = _KEY_LINE.fullmatch(line.strip(" \t"))
         if match is None:
@@ -51,13 +53,16 @@ def _parse(text: str) -> tuple[dict[int, Record], dict[int, list[tuple[int, Reco
                 if packed.strip():
                     fields = dict(zip(_PACKED, packed.split(_BETWEEN_FIELDS), strict=False))
                     measured[index].append((number, fields))
+                    check_values(0, len(measured))
             continue
         key, content = int(match[1]), match[3] or ""
         entries = enumerate(content.split(_BETWEEN_CHARACTERISTICS), start=1)
         for index, entry in [(int(match[2]), content)] if match[2] else entries:
+            check_values(0, len(measured))
             if key == _VALUE:
                 measured[index].append((number, {_VALUE: entry}))
             elif key < 100:  # more about the last value; index 0 stands for all
+                check_cells(details := details + (1 if index else len(measured)))
                 for records in [measured[index]] if index else measured.values():
                     for _, record in records[-1:]:
                         record[key] = entry

@@ -16,11 +16,11 @@ from tolcore.files.measurements.cells import NumberReader, Skipped, is_number, m
 from tolcore.files.measurements.layouts import Reader
 from tolcore.files.measurements.qdas import is_qdas, read_qdas
 from tolcore.files.measurements.structure import Body, Layout, find_body, find_layout
+from tolcore.files.sizes import check_values
 from tolcore.files.table import read_grids
 from tolcore.files.text import decode
 from tolcore.files.workbook import is_workbook
 from tolcore.model.errors import InputError, listing, quoted, suggestion
-from tolcore.model.limits import MAX_CHARACTERISTICS, MAX_VALUES
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress, ignore
 
@@ -143,12 +143,7 @@ def sheet_names(data: bytes) -> list[str]:
 
 
 def _check_size(found: Sequence[Characteristic]) -> None:
-    if sum(len(item.values) for item in found if not item.is_identifier) > MAX_VALUES:
-        raise InputError(f"There are more than {MAX_VALUES:,} values.", "Use a part of them.")
-    if len(found) > MAX_CHARACTERISTICS:
-        raise InputError(
-            f"There are more than {MAX_CHARACTERISTICS:,} characteristics.", "Check the layout."
-        )
+    check_values(sum(len(item.values) for item in found if not item.is_identifier), len(found))
 
 
 def _belong_together(group: list[Characteristic], item: Characteristic) -> bool:

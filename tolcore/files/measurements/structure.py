@@ -13,6 +13,7 @@ import numpy as np
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number
 from tolcore.files.measurements.vocabulary import LIMITS, meaning
+from tolcore.files.sizes import check_cells
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import MAX_COLUMNS
 
@@ -140,8 +141,14 @@ def find_body(grid: Grid, header_line: int | None, skipped: Skipped) -> Body:
     widest = max(map(len, rows))
     if grid.separator == " " or (header and widest > len(header)):
         rows, lines = _aligned(grid, rows, lines, len(header), width, skipped)
+    if not rows:
+        raise InputError(
+            "No line has as many cells as the header.", "Choose another header line or separator."
+        )
     found_at = grid.lines[index] if header and index is not None else 0
-    return Body(header, found_at, rows, lines, max(len(header), *map(len, rows[:5000]), 0))
+    width = max(len(header), *map(len, rows[:5000]), 0)
+    check_cells(len(rows) * width)  # short rows are read as if filled up
+    return Body(header, found_at, rows, lines, width)
 
 
 def _aligned(
