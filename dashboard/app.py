@@ -1,5 +1,7 @@
 """The entry script. Streamlit runs it, and through it the current page, on every interaction."""
 
+from datetime import timedelta
+
 import streamlit as st
 
 from dashboard import session
@@ -15,7 +17,7 @@ with st.container(key="unseen"):
     scripts = asset_text("guards.js") + asset_text("address.js")
     st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
     # The browser reruns a page after a server restart only if the page has a timer.
-    st.fragment(lambda: None, run_every="20d")()
+    st.fragment(lambda: None, run_every=timedelta(days=20))()
 session.workspace().visit(page.title)
 session.write_address()
 page.run()

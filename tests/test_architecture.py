@@ -14,7 +14,7 @@ MAY_IMPORT = {
     "files": {"model"},
     "examples": {"model", "files"},
     "review": {"model", "stack", "cost", "files"},
-    "output": {"model", "stack", "fitting", "cost", "files", "review"},
+    "output": {"model", "stack", "fitting", "cost", "files", "review", "version"},
 }
 
 
