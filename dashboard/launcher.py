@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
+import threading
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,6 +25,13 @@ def _with_absolute_paths(options: Sequence[str]) -> list[str]:
             option = str(Path(option).resolve())
         resolved.append(option)
     return resolved
+
+
+def _collect_garbage_now_and_then() -> None:
+    """Streamlit would after every run, which costs more than the run and halts all other users."""
+    while True:
+        time.sleep(20)
+        gc.collect()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -56,8 +66,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # comes from another origin. No option turns the second off.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     net_util.get_internal_ip = lambda: None
-    address = ["--server.address", options.host, "--server.port", str(options.port)]
-    cli.main(["run", str(APP_SCRIPT), *address, *others], prog_name="tolerance-dashboard")
+    threading.Thread(target=_collect_garbage_now_and_then, daemon=True).start()
+    own = ["--server.address", options.host, "--server.port", str(options.port)]
+    own += ["--runner.postScriptGC", "false"]
+    cli.main(["run", str(APP_SCRIPT), *own, *others], prog_name="tolerance-dashboard")
 
 
 if __name__ == "__main__":

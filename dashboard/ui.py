@@ -56,8 +56,8 @@ def section(name: str) -> None:
     st.markdown(f"#### {name}")
 
 
-def altair(chart: Any) -> None:
-    st.vega_lite_chart(chart.to_dict(validate=False), width="stretch")
+def altair(chart: dict[str, Any]) -> None:
+    st.vega_lite_chart(chart, width="stretch")
 
 
 def plotly(figure: Any, key: str) -> None:

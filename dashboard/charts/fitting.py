@@ -111,11 +111,11 @@ def stored_fit_chart(name: str, fit: StoredFit) -> Any:
     edges, density = plot_data.histogram(Sample.of(values))
     bars = zip(edges[:-1].tolist(), edges[1:].tolist(), density.tolist(), strict=True)
     axes = style.value_axis("x", heading(name, fit.unit)), alt.Y("y:Q", axis=None)
-    chart = (
+    layers = [
         style.rows({"x": low, "end": high, "y": y} for low, high, y in bars)
         .mark_rect(color=style.BLUE, opacity=0.7)
-        .encode(*axes, x2="end:Q", y2=alt.datum(0))
-    )
+        .encode(*axes, x2=alt.X2("end:Q"), y2=alt.Y2Datum(0))
+    ]
     if fit.family != EMPIRICAL:
         curve = FITTED[fit.family](**fit.parameters)
         fine = np.linspace(edges[0], edges[-1], 120)
@@ -123,5 +123,5 @@ def stored_fit_chart(name: str, fit: StoredFit) -> Any:
             ((fine[1:] + fine[:-1]) / 2).tolist(), curve.density(fine).tolist(), strict=True
         )
         line = style.rows({"x": x, "y": y} for x, y in points).mark_line(color=style.ORANGE)
-        chart += line.encode(*axes)
-    return style.finished(chart, 190)
+        layers.append(line.encode(*axes))
+    return style.finished(layers, 190)

@@ -20,4 +20,4 @@ def process_picture(row: Dimension) -> Any:
     shape = area.mark_area(color=style.BLUE, opacity=0.6).encode(
         x=style.value_axis("x", heading(row.name, row.unit)), y=alt.Y("density:Q", axis=None)
     )
-    return style.finished(alt.layer(shape, *style.limit_rules(row.minimum, row.maximum)), 190)
+    return style.finished([shape, *style.limit_rules(row.minimum, row.maximum)], 190)

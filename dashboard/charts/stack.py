@@ -72,15 +72,17 @@ def loop_diagram(chain: Chain) -> Any:
     coloured = base.encode(color=alt.Color("kind:N", scale=kinds))
     layers = [
         coloured.mark_rule(strokeWidth=3).encode(
-            x=style.value_axis("start", heading("Position", chain.unit)), x2="end:Q"
+            x=style.value_axis("start", heading("Position", chain.unit)), x2=alt.X2("end:Q")
         ),
-        coloured.mark_tick(thickness=2, size=12).encode(x="start:Q"),
+        coloured.mark_tick(thickness=2, size=12).encode(x=alt.X("start:Q")),
         coloured.mark_point(shape="triangle", filled=True, size=130, opacity=1).encode(
-            x="end:Q", angle=alt.Angle("angle:Q", scale=None)
+            x=alt.X("end:Q"), angle=alt.Angle("angle:Q", scale=None)
         ),
-        base.mark_text(dy=-13, align={"expr": "datum.align"}).encode(x="middle:Q", text="text:N"),
+        base.mark_text(dy=-13, align={"expr": "datum.align"}).encode(
+            x=alt.X("middle:Q"), text=alt.Text("text:N")
+        ),
     ]
-    return style.finished(alt.layer(*layers), 34 * len(arrows) + 120)
+    return style.finished(layers, 34 * len(arrows) + 120)
 
 
 def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
@@ -105,18 +107,20 @@ def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
     layers = [
         base.mark_bar(height=14, cornerRadius=2, opacity=0.85).encode(
             x=style.value_axis("lower", heading(analysis.name, analysis.unit)),
-            x2="upper:Q",
+            x2=alt.X2("upper:Q"),
             color=alt.Color("verdict:N", scale=colours, legend=None),
-            tooltip=["method:N", "interval:N", "verdict:N"],
+            tooltip=[alt.Tooltip(f"{field}:N") for field in ("method", "interval", "verdict")],
         ),
-        base.mark_tick(color=style.TEXT, thickness=2, size=18).encode(x="mean:Q"),
+        base.mark_tick(color=style.TEXT, thickness=2, size=18).encode(x=alt.X("mean:Q")),
         *style.limit_rules(chain.requirement.lower, chain.requirement.upper),
     ]
     if chain.requirement.has_limits:
         layers.append(
-            base.mark_text(align="left", dx=6).encode(x=alt.value("width"), text="verdict:N")
+            base.mark_text(align="left", dx=6).encode(
+                x=alt.value("width"), text=alt.Text("verdict:N")
+            )
         )
-    return style.finished(alt.layer(*layers), 22 * len(records) + 95)
+    return style.finished(layers, 22 * len(records) + 95)
 
 
 def contributors_chart(analysis: RequirementAnalysis) -> Any:

@@ -14,7 +14,8 @@ TEXT = "currentColor"
 
 
 def rows(records: Iterable[Mapping[str, Any]]) -> Any:
-    return alt.Chart(alt.InlineData(values=list(records)))
+    # Altair copies a list at every step, but not a tuple.
+    return alt.Chart({"values": tuple(records)})
 
 
 def names_axis(field: str) -> Any:
@@ -31,13 +32,24 @@ def value_axis(field: str, title: str | None) -> Any:
     return alt.X(f"{field}:Q", title=title, scale=scale, axis=alt.Axis(format=".10~g", tickCount=7))
 
 
-def finished(chart: Any, height: int) -> Any:
-    return (
-        chart.properties(height=height)
-        .configure_axis(labelFontSize=13, titleFontSize=13, labelColor=TEXT, titleColor=TEXT)
-        .configure_legend(labelFontSize=13, labelColor=TEXT, orient="top", title=None)
-        .configure_text(fontSize=13, color=TEXT)
-    )
+def finished(layers: Iterable[Any], height: int) -> dict[str, Any]:
+    """The Vega-Lite specification. `alt.layer` and `configure` would copy each layer many times."""
+    parts = [layer.to_dict(validate=False) for layer in layers]
+    return {
+        "layer": [{key: part[key] for key in ("data", "mark", "encoding")} for part in parts],
+        "datasets": {name: data for part in parts for name, data in part["datasets"].items()},
+        "height": height,
+        "config": {
+            "axis": {
+                "labelFontSize": 13,
+                "titleFontSize": 13,
+                "labelColor": TEXT,
+                "titleColor": TEXT,
+            },
+            "legend": {"labelFontSize": 13, "labelColor": TEXT, "orient": "top", "title": None},
+            "text": {"fontSize": 13, "color": TEXT},
+        },
+    }
 
 
 def paired_bars(
@@ -54,9 +66,9 @@ def paired_bars(
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     layers = [
         base.mark_bar().encode(color=alt.Color("of:N", scale=scale)),
-        base.mark_text(align="left", dx=4, fontSize=12).encode(text="text:N"),
+        base.mark_text(align="left", dx=4, fontSize=12).encode(text=alt.Text("text:N")),
     ]
-    return finished(alt.layer(*layers), 36 * len({bar[0] for bar in bars}) + 125)
+    return finished(layers, 36 * len({bar[0] for bar in bars}) + 125)
 
 
 def limit_rules(lower: float | None, upper: float | None) -> list[Any]:
@@ -65,8 +77,10 @@ def limit_rules(lower: float | None, upper: float | None) -> list[Any]:
     if lower is None and upper is None:
         return []
     return [
-        base.mark_rule(color=TEXT, strokeDash=[6, 3], strokeWidth=2).encode(x="x:Q"),
-        base.mark_text(baseline="bottom", dy=-3).encode(x="x:Q", y=alt.value(0), text="label:N"),
+        base.mark_rule(color=TEXT, strokeDash=[6, 3], strokeWidth=2).encode(x=alt.X("x:Q")),
+        base.mark_text(baseline="bottom", dy=-3).encode(
+            x=alt.X("x:Q"), y=alt.value(0), text=alt.Text("label:N")
+        ),
     ]
 
 

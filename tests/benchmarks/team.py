@@ -60,7 +60,7 @@ def megabytes(server, field):
     status = Path(f"/proc/{server.process.pid}/status")
     if not status.exists():
         return float("nan")
-    return int(re.search(rf"{field}:\s*(\d+)", status.read_text())[1]) / 1024
+    return int(re.search(rf"{field}:\s*(\d+)", status.read_text(encoding="utf-8"))[1]) / 1024
 
 
 def team_load():
