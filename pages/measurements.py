@@ -8,6 +8,7 @@ from dashboard.editors import measurement_files
 from dashboard.editors.adopt_fit import use_in_chain
 from dashboard.editors.characteristic import choose_values
 from dashboard.editors.correlations import from_measurements
+from dashboard.measuring import EXAMPLE
 from dashboard.panels import fit_details
 from dashboard.toolbar import toolbar
 from tolcore.fitting.derivation import derive
@@ -57,7 +58,9 @@ derived = session.remembered(
     lambda: derive(measured, fits.sample, chosen),
 )
 
-ui.banner(*fit_answer(derived, selection.source, len(selection.excluded)))
+status, headline, detail = fit_answer(derived, selection.source, len(selection.excluded))
+# The example's characteristics may share their names with the user's own parts.
+ui.banner(status, f"{EXAMPLE}. {headline}" if selection.source == EXAMPLE else headline, detail)
 if warnings := [f"{item.name}: {text}" for item in readings for text in item.warnings]:
     ui.banner("warning", "Check how this was read", " ".join(warnings[:4]))
 
