@@ -59,8 +59,9 @@ derived = session.remembered(
 )
 
 status, headline, detail = fit_answer(derived, selection.source, len(selection.excluded))
-# The example's characteristics may share their names with the user's own parts.
-ui.banner(status, f"{EXAMPLE}. {headline}" if selection.source == EXAMPLE else headline, detail)
+if selection.source.startswith(EXAMPLE):  # its names may be those of the user's own parts
+    headline = f"{EXAMPLE}. {headline}"
+ui.banner(status, headline, detail)
 if warnings := [f"{item.name}: {text}" for item in readings for text in item.warnings]:
     ui.banner("warning", "Check how this was read", " ".join(warnings[:4]))
 

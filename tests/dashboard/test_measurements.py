@@ -50,6 +50,7 @@ def test_filter_limits_and_assembly(app):
     assert f"60 values from Synthetic example, Machine {machine}" in app.set(
         "multiselect", "Keep", [machine]
     )
+    assert "Synthetic example. Housing" in app.text()
     assert "49.5 to 50.08" in app.set("text_input", "Lower limit", "49,5")
     assert "not below the upper" in app.set("text_input", "Lower limit", "51")
 
