@@ -107,7 +107,11 @@ def corrections(files: MeasurementFiles) -> None:
             on_change=lambda: files.correct(targets, field, values[st.session_state[key]]),
         )
 
-    sheets = reading.sheets if isinstance(reading, Reading) else sheet_names(files.files[name])
+    if isinstance(reading, Reading):
+        sheets = list(reading.sheets)
+    else:
+        content = files.files[name]
+        sheets = session.remembered("sheets", content, lambda: sheet_names(content))
     with st.container(horizontal=True):
         if sheets:
             choice("Sheet", "sheet", {sheet: sheet for sheet in sheets})
