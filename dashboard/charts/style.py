@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 BLUE, ORANGE, GREEN, RED, GREY = "#3d86dd", "#e08a1e", "#1e9655", "#dc3c3c", "#8a8f9c"
 TEXT = "currentColor"
+_WHOLE_CHART = {"$schema", "config", "datasets"}  # keys that a layer may not have
 
 
 def rows(records: Iterable[Mapping[str, Any]]) -> Any:
@@ -36,7 +37,7 @@ def finished(layers: Iterable[Any], height: int) -> dict[str, Any]:
     """The Vega-Lite specification. `alt.layer` and `configure` would copy each layer many times."""
     parts = [layer.to_dict(validate=False) for layer in layers]
     return {
-        "layer": [{key: part[key] for key in ("data", "mark", "encoding")} for part in parts],
+        "layer": [{key: part[key] for key in part if key not in _WHOLE_CHART} for part in parts],
         "datasets": {name: data for part in parts for name, data in part["datasets"].items()},
         "height": height,
         "config": {

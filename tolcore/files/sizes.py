@@ -9,10 +9,13 @@ def check_cells(count: int) -> None:
         raise InputError(f"The table has more than {MAX_CELLS:,} cells.", "Save a part of it.")
 
 
-def check_values(count: int, characteristics: int = 1) -> None:
+def check_values(count: int) -> None:
     if count > MAX_VALUES:
         raise InputError(f"There are more than {MAX_VALUES:,} values.", "Use a part of them.")
-    if characteristics > MAX_CHARACTERISTICS:
+
+
+def check_characteristics(count: int) -> None:
+    if count > MAX_CHARACTERISTICS:
         raise InputError(
             f"There are more than {MAX_CHARACTERISTICS:,} characteristics.", "Check the layout."
         )

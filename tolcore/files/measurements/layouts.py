@@ -14,7 +14,7 @@ from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, 
 from tolcore.files.measurements.drawing import with_drawing
 from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import LIMITS, meaning
-from tolcore.files.sizes import check_values
+from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress
@@ -244,7 +244,8 @@ class Reader:
                 {title: texts[positions] for title, texts in labels.items()},
             )
             found.append(with_drawing(item, self.drawing_of_row(positions[0]), self.notes))
-            check_values(len(item.values), len(found))
+            check_values(len(item.values))
+            check_characteristics(len(found))
         return found
 
     def part_columns(self, roles: Sequence[str], numeric: Sequence[int]) -> list[int]:
@@ -286,5 +287,6 @@ class Reader:
             )
             item = replace(item, is_identifier=is_numbering)
             found.append(with_drawing(item, self.drawing_of_row(position), self.notes))
-            check_values(len(item.values), len(found))
+            check_values(len(item.values))
+            check_characteristics(len(found))
         return found

@@ -9,7 +9,7 @@ import numpy as np
 
 from tolcore.files.measurements.cells import NumberReader
 from tolcore.files.measurements.drawing import with_drawing
-from tolcore.files.sizes import check_cells, check_values
+from tolcore.files.sizes import check_cells, check_characteristics, check_values
 from tolcore.model.errors import quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.units import canonical_unit
@@ -53,12 +53,12 @@ def _parse(text: str) -> tuple[dict[int, Record], dict[int, list[tuple[int, Reco
                 if packed.strip():
                     fields = dict(zip(_PACKED, packed.split(_BETWEEN_FIELDS), strict=False))
                     measured[index].append((number, fields))
-                    check_values(0, len(measured))
+                    check_characteristics(len(measured))
             continue
         key, content = int(match[1]), match[3] or ""
         entries = enumerate(content.split(_BETWEEN_CHARACTERISTICS), start=1)
         for index, entry in [(int(match[2]), content)] if match[2] else entries:
-            check_values(0, len(measured))
+            check_characteristics(len(measured))
             if key == _VALUE:
                 measured[index].append((number, {_VALUE: entry}))
             elif key < 100:  # more about the last value; index 0 stands for all

@@ -16,7 +16,7 @@ from tolcore.files.measurements.cells import NumberReader, Skipped, is_number, m
 from tolcore.files.measurements.layouts import Reader
 from tolcore.files.measurements.qdas import is_qdas, read_qdas
 from tolcore.files.measurements.structure import Body, Layout, find_body, find_layout
-from tolcore.files.sizes import check_values
+from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.files.table import read_grids
 from tolcore.files.text import decode
 from tolcore.files.workbook import is_workbook
@@ -143,7 +143,8 @@ def sheet_names(data: bytes) -> list[str]:
 
 
 def _check_size(found: Sequence[Characteristic]) -> None:
-    check_values(sum(len(item.values) for item in found if not item.is_identifier), len(found))
+    check_values(sum(len(item.values) for item in found if not item.is_identifier))
+    check_characteristics(len(found))
 
 
 def _belong_together(group: list[Characteristic], item: Characteristic) -> bool:
