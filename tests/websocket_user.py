@@ -15,6 +15,7 @@ class User:
             subprotocols=["streamlit"],
             proxy=None,
             max_size=None,
+            max_queue=None,
         )
         self.query, self.editor, self.shown = f"study={study}", "", ""
 
@@ -25,16 +26,19 @@ class User:
     def __exit__(self, *problem):
         self.connection.__exit__(*problem)
 
-    def run(self, page="", edited_rows=None):
-        """Runs a page to its end. Gives the seconds until its first banner arrived."""
+    def send(self, page="", edited_rows=None):
         request = BackMsg()
         request.rerun_script.page_name, request.rerun_script.query_string = page, self.query
         if edited_rows:
             changes = {"edited_rows": edited_rows, "added_rows": [], "deleted_rows": []}
             widgets = request.rerun_script.widget_states.widgets
             widgets.add(id=self.editor, string_value=json.dumps(changes))
-        start, answered, self.shown = time.perf_counter(), None, ""
         self.socket.send(request.SerializeToString())
+
+    def run(self, page="", edited_rows=None):
+        """Runs a page to its end. Gives the seconds until its first banner arrived."""
+        start, answered, self.shown = time.perf_counter(), None, ""
+        self.send(page, edited_rows)
         while True:
             message = ForwardMsg.FromString(self.socket.recv(timeout=300))
             element = message.delta.new_element
