@@ -11,7 +11,7 @@ import streamlit as st
 from dashboard.paths import data_dir
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
-from tolcore.files.draft import Draft
+from tolcore.draft.records import Draft
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ def workspace() -> Workspace:
 
 def write_address() -> None:
     """The URL is read only when a session starts, and written on every run."""
-    address = workspace().filing.address
+    address = workspace().stored_as.address
     if st.query_params.to_dict() != address:
         st.query_params.from_dict(address)
 

@@ -12,7 +12,7 @@ import streamlit as st
 
 from dashboard import markup, session
 from dashboard.paths import page_script
-from tolcore.files.draft import COST_CELLS
+from tolcore.draft.records import COST_CELLS
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 from tolcore.output.requirements import others_failing

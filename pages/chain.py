@@ -3,12 +3,12 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.editors import chain, files, requirement
-from dashboard.editors.correlations import correlation_panel
-from dashboard.editors.history import history_panel
-from dashboard.editors.row import row_panel
-from dashboard.panels import chain_details
-from dashboard.toolbar import toolbar
+from dashboard.chain import details, opening, requirement, table
+from dashboard.chain.correlations import correlation_panel
+from dashboard.chain.history import history_panel
+from dashboard.widgets.row import row_panel
+from dashboard.widgets.title import title_fields
+from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
 from tolcore.output.requirements import resolved_classes
 
@@ -16,10 +16,10 @@ space = session.workspace()
 analysis = space.analysis
 
 with toolbar():
-    files.open_menu()
+    opening.open_menu()
     ui.download_study("study file")
 with st.container():
-    files.opening_messages()
+    opening.opening_messages()
     if not isinstance(analysis, InputError):
         ui.verdict(analysis, space.requirement)
     elif all(row.is_empty for row in space.draft.rows):
@@ -33,7 +33,7 @@ editor, diagram = (
 )
 with editor:
     requirement.requirement_fields()
-    chain.chain_table(all_columns=all_columns)
+    table.chain_table(all_columns=all_columns)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle(
             "All columns",
@@ -42,7 +42,7 @@ with editor:
             on_change=space.refresh_widgets,
         )
         requirement.requirement_options()
-    if not all_columns and (in_use := chain.hidden_but_in_use(space.draft)):
+    if not all_columns and (in_use := table.hidden_but_in_use(space.draft)):
         st.caption(f"Hidden, but in use: {listing(in_use)}.")
     if isinstance(analysis, InputError):
         ui.notes(str(problem) for problem in analysis.problems[1:30])
@@ -54,12 +54,12 @@ with editor:
 summary = st.container()
 row_panel("Reorder or delete a row, or choose its distribution", can_reorder=True)
 ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
-ui.lazy_expander("Title, author and description", "title panel", files.title_fields)
+ui.lazy_expander("Title, author and description", "title panel", title_fields)
 ui.lazy_expander("Earlier revisions, or delete the study", "history", history_panel)
 
 if not isinstance(analysis, InputError):
     with diagram:
-        chain_details.picture(analysis)
+        details.picture(analysis)
     if len(analysis.requirements) > 1:
         with summary:
-            chain_details.all_requirements(analysis)
+            details.all_requirements(analysis)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts.stack import contributors_chart, intervals_chart
-from dashboard.editors.row import row_panel
-from dashboard.editors.settings import method_settings
-from dashboard.toolbar import toolbar
+from dashboard.compare.charts import contributors_chart, intervals_chart
+from dashboard.widgets.row import row_panel
+from dashboard.widgets.settings import method_settings
+from dashboard.widgets.toolbar import toolbar
 from tolcore.output.stack import key_figures, methods_table
 from tolcore.stack.methods import METHODS
 

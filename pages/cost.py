@@ -3,27 +3,26 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts.cost import before_and_after
-from dashboard.editors import costs
-from dashboard.panels import cost_details
-from dashboard.toolbar import toolbar
+from dashboard.cost import controls, details
+from dashboard.cost.charts import before_and_after
+from dashboard.widgets.toolbar import toolbar
 from tolcore.cost.allocation import centring_advice
 from tolcore.cost.target import Target
-from tolcore.files.cost_cells import build_costing
+from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
 from tolcore.output.cost import INDEX_NOTE, allocation_answer, allocation_table, planned
 
 with toolbar():
     pass
-controls = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
-with controls:
-    costs.allocation_fields()
+choices = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+with choices:
+    controls.allocation_fields()
 answer = st.container()
 # Drawn before anything can stop the page, so that a bad cell can be mended here.
 ui.section("Cost data")
 st.caption("All of it is optional. Hover over a heading to see what the column takes.")
-costs.cost_table()
-costs.money_fields()
+controls.cost_table()
+controls.money_fields()
 
 with answer:
     study = ui.require_analysis().study
@@ -40,8 +39,8 @@ with answer:
         ui.problem(error, "No tolerances can be proposed")
     else:
         ui.banner("open", *allocation_answer(found, costing.strategy, costing.currency))
-        with controls:
-            cost_details.apply_button("Apply to chain", found, is_primary=True)
+        with choices:
+            details.apply_button("Apply to chain", found, is_primary=True)
         picture, numbers = st.columns([1, 1.4], gap="medium")
         with numbers:
             ui.table(allocation_table(found, costing.currency))
@@ -53,8 +52,8 @@ with ui.stopping_on_bad_input():
     ui.lazy_tabs(
         "cost details",
         {
-            "What to tighten": lambda: cost_details.tightening(target, costing),
-            "Methods side by side": lambda: cost_details.side_by_side(target, costing),
-            "Cost against tolerance": lambda: cost_details.cost_against_tolerance(target, costing),
+            "What to tighten": lambda: details.tightening(target, costing),
+            "Methods side by side": lambda: details.side_by_side(target, costing),
+            "Cost against tolerance": lambda: details.cost_against_tolerance(target, costing),
         },
     )

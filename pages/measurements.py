@@ -3,14 +3,13 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts.fitting import fit_histogram, fit_probability_plot
-from dashboard.editors import measurement_files
-from dashboard.editors.adopt_fit import use_in_chain
-from dashboard.editors.characteristic import choose_values
-from dashboard.editors.correlations import from_measurements
-from dashboard.measuring import EXAMPLE
-from dashboard.panels import fit_details
-from dashboard.toolbar import toolbar
+from dashboard.measurements import details, sources
+from dashboard.measurements.adopt_fit import use_in_chain
+from dashboard.measurements.characteristic import choose_values
+from dashboard.measurements.charts import fit_histogram, fit_probability_plot
+from dashboard.measurements.pairing import from_measurements
+from dashboard.measurements.uploads import EXAMPLE
+from dashboard.widgets.toolbar import toolbar
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import fit
@@ -22,8 +21,8 @@ from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_tabl
 
 with toolbar():
     pass
-measurement_files.sources()
-files = measurement_files.current()
+sources.upload_fields()
+files = sources.current()
 
 choices = st.container(horizontal=True, vertical_alignment="bottom")
 try:
@@ -40,7 +39,7 @@ try:
         raise InputError(fits.reason)
 except InputError as error:
     ui.problem(error, "Nothing can be fitted yet")
-    measurement_files.corrections(files)
+    sources.corrections(files)
     st.stop()
 
 family = choices.selectbox(
@@ -88,12 +87,12 @@ with adoption:
     use_in_chain(selection, derived)
 
 DETAILS = {
-    "From fit to tolerance": lambda: fit_details.tolerance_steps(files, derived),
+    "From fit to tolerance": lambda: details.tolerance_steps(files, derived),
     "All fits": lambda: ui.table(fits_table(fits)),
-    "Tests": lambda: fit_details.goodness_tests(selection, fits, chosen),
-    "What was read": lambda: measurement_files.corrections(files),
-    "All characteristics": lambda: fit_details.all_characteristics(files),
+    "Tests": lambda: details.goodness_tests(selection, fits, chosen),
+    "What was read": lambda: sources.corrections(files),
+    "All characteristics": lambda: details.all_characteristics(files),
     "Correlation": lambda: from_measurements(files, measured),
-    "Measured assemblies": lambda: fit_details.measured_assemblies(selection),
+    "Measured assemblies": lambda: details.measured_assemblies(selection),
 }
 ui.lazy_tabs("fit details", DETAILS)

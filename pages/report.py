@@ -3,11 +3,11 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.editors.files import title_and_author
 from dashboard.report.content import sections
 from dashboard.report.document import report_html
-from dashboard.toolbar import toolbar
-from tolcore.output.workbook.book import workbook_bytes
+from dashboard.widgets.title import title_and_author
+from dashboard.widgets.toolbar import toolbar
+from tolcore.files.workbook.exporting import workbook_bytes
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 space = session.workspace()

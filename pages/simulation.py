@@ -3,15 +3,15 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts import simulation as charts
-from dashboard.editors.settings import setting
-from dashboard.toolbar import toolbar
+from dashboard.simulation import charts
+from dashboard.widgets.settings import setting
+from dashboard.widgets.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
+from tolcore.output.formula_notes import undefined_warning
+from tolcore.output.notes import short_run_warning
 from tolcore.output.simulation import samples_csv, simulation_answer, simulation_figures
-from tolcore.stack.checks import short_run_warning
-from tolcore.stack.formula_checks import undefined_warning
-from tolcore.stack.sampling import LOT_SIZE, Shifts, draw
-from tolcore.stack.simulation import Simulation, samples_until_precise, simulate
+from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts, draw
+from tolcore.stack.simulated.simulation import Simulation, samples_until_precise, simulate
 
 SHIFTS: dict[Shifts, str] = {
     "none": "None: processes as stated",

@@ -3,11 +3,10 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.charts.what_if import overlaid_densities
-from dashboard.editors import what_if
-from dashboard.panels import what_if_details
-from dashboard.scenarios import analyse_scenario
-from dashboard.toolbar import toolbar
+from dashboard.what_if import controls, details
+from dashboard.what_if.charts import overlaid_densities
+from dashboard.what_if.scenarios import analyse_scenario
+from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError
 from tolcore.output import review
 from tolcore.review.comparison import compare
@@ -16,11 +15,11 @@ space = session.workspace()
 draft, position = space.draft, space.requirement
 
 with toolbar():
-    what_if.adopt_and_reset()
+    controls.adopt_and_reset()
 baseline = ui.require_analysis()
 
 answer = st.container()
-controls, results = st.columns([1, 1.3], gap="medium")
+fields, results = st.columns([1, 1.3], gap="medium")
 tried = None
 try:
     tried = analyse_scenario(draft, baseline, draft.what_if)
@@ -37,13 +36,13 @@ else:
         ui.table(review.side_by_side_table(before, after, draft.costing.currency))
         st.caption(review.method_note([before.method, after.method], bool(after.chain.nonlinear)))
         ui.notes(review.what_if_notes(before, after))
-with controls:
-    what_if.row_controls(baseline.requirements[position], baseline, tried)
+with fields:
+    controls.row_controls(baseline.requirements[position], baseline, tried)
 
 ui.lazy_tabs(
     "what-if details",
     {
-        "Scenarios": lambda: what_if_details.named_scenarios(baseline),
-        "Sweep": lambda: what_if_details.sweep_of_a_row(baseline),
+        "Scenarios": lambda: details.named_scenarios(baseline),
+        "Sweep": lambda: details.sweep_of_a_row(baseline),
     },
 )

@@ -10,10 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tolcore import InputError, analyze
+from tolcore.draft.build import build_study
+from tolcore.draft.records import ROW_CELLS
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.build import build_study
 from tolcore.files.chain_table import read_any
-from tolcore.files.draft import ROW_CELLS
 from tolcore.files.measurements.reading import ReadOptions, combine, read_measurements
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.model.notation import parse_tolerance

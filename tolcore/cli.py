@@ -13,12 +13,12 @@ from typing import Any, NoReturn, get_args
 
 from tolcore.cost.allocation import STRATEGIES, allocate
 from tolcore.cost.target import CLOSED_FORMS
-from tolcore.files.build import build_study
+from tolcore.draft.build import build_study
+from tolcore.draft.costing import build_costing
+from tolcore.draft.editing import with_correlation_by_name, with_formula
+from tolcore.draft.records import CostingDraft, Draft
 from tolcore.files.chain_table import read_any
-from tolcore.files.cost_cells import build_costing
 from tolcore.files.delimited import SEPARATORS
-from tolcore.files.draft import CostingDraft, Draft
-from tolcore.files.editing import with_correlation_by_name, with_formula
 from tolcore.files.measurements.drawing import with_typed_limits
 from tolcore.files.measurements.reading import (
     ReadOptions,

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dashboard import markup
-from dashboard.charts.fitting import stored_fit_chart
-from dashboard.charts.stack import contributors_chart, intervals_chart, loop_diagram
-from dashboard.scenarios import compared_scenarios
-from tolcore.files.cost_cells import build_costing
-from tolcore.files.draft import Draft
+from dashboard.chain.loop_diagram import loop_diagram
+from dashboard.compare.charts import contributors_chart, intervals_chart
+from dashboard.measurements.charts import stored_fit_chart
+from dashboard.what_if.scenarios import compared_scenarios
+from tolcore.draft.costing import build_costing
+from tolcore.draft.records import Draft
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress
 from tolcore.output import chain, cost, requirements, stack

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from pathlib import Path
 from subprocess import SubprocessError
 
 from jinja2 import Environment
@@ -12,8 +13,9 @@ from dashboard import markup
 from dashboard.paths import asset_text
 from dashboard.report.content import Section
 from dashboard.report.svg import rendered
-from tolcore.files.draft import Draft
+from tolcore.draft.records import Draft
 
+_TEMPLATE = Path(__file__).with_name("report.html")
 _WIDTH = 680  # of an A4 page's text, in CSS pixels
 
 
@@ -32,5 +34,5 @@ def report_html(draft: Draft, sections: Sequence[Section], date: str) -> str:
         (section, [part if isinstance(part, str) else next(pictures) for part in section.parts])
         for section in sections
     ]
-    template = Environment(autoescape=True).from_string(asset_text("report.html"))
+    template = Environment(autoescape=True).from_string(_TEMPLATE.read_text(encoding="utf-8"))
     return template.render(draft=draft, date=date, sections=drawn, styles=asset_text("shared.css"))

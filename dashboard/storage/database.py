@@ -37,7 +37,7 @@ _CAUSES = {
 }
 _NO_ACCESS = "The server's data directory is read-only, full or out of reach."
 # SQLite's own waiting sleeps and retries, which is slow and unfair under load.
-_turn = threading.Lock()
+_one_at_a_time = threading.Lock()
 
 
 class StoreError(Exception):
@@ -65,7 +65,10 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
         if write:
             path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         target = path if write or path.exists() else ":memory:"
-        with _turn, closing(sqlite3.connect(target, timeout=2, isolation_level=None)) as connection:
+        with (
+            _one_at_a_time,
+            closing(sqlite3.connect(target, timeout=2, isolation_level=None)) as connection,
+        ):
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA secure_delete = ON")
             is_current = _version(connection) == len(MIGRATIONS)

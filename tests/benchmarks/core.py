@@ -9,7 +9,7 @@ from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import row, stack, study
 from tolcore import Cost, Quote, allocate, analyze, fit
-from tolcore.files.build import build_study
+from tolcore.draft.build import build_study
 from tolcore.files.measurements.reading import ReadOptions, read_measurements
 from tolcore.fitting.weibull import fit_weibull
 from tolcore.output.derivation import recommended_derivation

@@ -1,8 +1,8 @@
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
+from tolcore.draft.build import build_study
+from tolcore.draft.editing import with_new_requirement, without_requirement
 from tolcore.examples import example_study
-from tolcore.files.build import build_study
-from tolcore.files.editing import with_new_requirement, without_requirement
 
 
 def divider(folder):

@@ -1,4 +1,4 @@
-from dashboard.editors.grid import Base, Column
+from dashboard.table.grid import Base, Column
 
 COLUMNS = {"name": Column("Name")}
 

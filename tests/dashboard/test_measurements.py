@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.measuring import MeasurementFiles
+from dashboard.measurements.uploads import MeasurementFiles
 from tests.fitting.test_derivation import RELAYS
 from tolcore.examples import example_study
 

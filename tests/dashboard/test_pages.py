@@ -1,8 +1,8 @@
 import pytest
 
 from dashboard.paths import ROOT
+from tolcore.draft.records import CorrelationDraft, blank_draft
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.draft import CorrelationDraft, blank_draft
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
 MOTOR, HOLES = example_study("motor"), example_study("holes")

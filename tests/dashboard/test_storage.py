@@ -9,8 +9,8 @@ from dashboard.paths import DATA_DIR_VARIABLE
 from dashboard.storage import store as store_module
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
+from tolcore.draft.records import StoredFit
 from tolcore.examples import example_study
-from tolcore.files.draft import StoredFit
 
 MOTOR = example_study("motor")
 
@@ -26,7 +26,7 @@ def edit(space, text, row="shaft"):
 
 
 def reopened(space):
-    return Workspace(space.store, space.filing.address)
+    return Workspace(space.store, space.stored_as.address)
 
 
 def shaft(space):
@@ -44,7 +44,7 @@ def test_looking_at_examples_stores_nothing(store):
 
 def test_a_bad_cell_is_saved_and_every_revision_can_be_read(store):
     space = edit(edit(Workspace(store, {}), "0.07"), "+0.1/")
-    study = space.filing.own_id
+    study = space.stored_as.own_id
     assert len(study) == 32
     assert shaft(reopened(space)) == "+0.1/"
     assert [item.summary for item in store.revisions(study)] == [
@@ -59,11 +59,11 @@ def test_a_bad_cell_is_saved_and_every_revision_can_be_read(store):
 
 def test_opening_another_study_leaves_the_first_and_undo_returns_to_it(store):
     space = edit(Workspace(store, {}), "0.07")
-    first = space.filing.own_id
+    first = space.stored_as.own_id
     space.open_draft(example_study("housing"), store_now=True)
-    assert space.filing.own_id not in (first, None)
+    assert space.stored_as.own_id not in (first, None)
     space.undo()
-    assert (space.filing.own_id, store.head(first), shaft(space)) == (first, 2, "0.07")
+    assert (space.stored_as.own_id, store.head(first), shaft(space)) == (first, 2, "0.07")
 
 
 def test_two_tabs_keep_both_edits(store):
@@ -72,23 +72,23 @@ def test_two_tabs_keep_both_edits(store):
     edit(first, "0.01")
     edit(second, "0.02")
     assert (shaft(reopened(first)), shaft(reopened(second))) == ("0.01", "0.02")
-    assert second.filing.parted_from == first.filing.own_id
+    assert second.stored_as.parted_from == first.stored_as.own_id
     third.visit("Compare")
     assert (shaft(third), third.notice[0]) == ("0.01", "Changed in another tab")
-    assert edit(third, "0.03").filing.own_id == first.filing.own_id
+    assert edit(third, "0.03").stored_as.own_id == first.stored_as.own_id
 
 
 def test_a_snapshot_is_frozen_and_gives_no_power_over_its_origin(store):
     author = edit(Workspace(store, {}), "0.07")
-    link = {"study": author.filing.share(author.draft)}
-    assert author.filing.share(author.draft) == link["study"] != author.filing.own_id
+    link = {"study": author.stored_as.share(author.draft)}
+    assert author.stored_as.share(author.draft) == link["study"] != author.stored_as.own_id
     edit(author, "0.08")
     reader = Workspace(store, link)
     reader.delete()
-    assert (shaft(reader), reader.filing.own_id) == ("0.07", None)
+    assert (shaft(reader), reader.stored_as.own_id) == ("0.07", None)
     edit(reader, "0.09")
-    assert not reader.filing.parted_from
-    assert len(store.revisions(reader.filing.own_id)) == 2
+    assert not reader.stored_as.parted_from
+    assert len(store.revisions(reader.stored_as.own_id)) == 2
     assert [shaft(x) for x in (reopened(author), Workspace(store, link))] == ["0.08", "0.07"]
     assert store.library() == []
 
@@ -96,8 +96,8 @@ def test_a_snapshot_is_frozen_and_gives_no_power_over_its_origin(store):
 def test_deleting_removes_links_listing_and_text_but_not_copies(store):
     author = edit(Workspace(store, {}), "0.07")
     author.edit(author.draft.but(title="Secret gearbox"))
-    study, other_tab = author.filing.own_id, reopened(author)
-    snapshot = author.filing.share(author.draft)
+    study, other_tab = author.stored_as.own_id, reopened(author)
+    snapshot = author.stored_as.share(author.draft)
     store.list_in_library(study, snapshot, author.draft)
     assert [(x.snapshot, x.title) for x in store.library()] == [(snapshot, "Secret gearbox")]
     author.delete()
@@ -125,7 +125,7 @@ def test_old_revisions_are_thinned_to_the_last_before_each_pause(store, monkeypa
     for number, now in enumerate([0, 1, 2, 5000, 5001, 5002, 5003, 5004]):
         monkeypatch.setattr(store_module.time, "time", lambda now=now: now)
         edit(space, f"0.{number}")
-    assert [item.number for item in store.revisions(space.filing.own_id)] == [9, 8, 7, 4, 1]
+    assert [item.number for item in store.revisions(space.stored_as.own_id)] == [9, 8, 7, 4, 1]
 
 
 @pytest.mark.parametrize(
@@ -146,11 +146,11 @@ def test_work_goes_on_without_a_disk_and_is_saved_once_it_is_back(
     with monkeypatch.context() as patch:
         patch.setattr(sqlite3, "connect", limited)
         space.edit(space.draft.but(description=long_text))
-        assert cause in space.filing.trouble
+        assert cause in space.stored_as.trouble
         assert space.analysis.requirements[0].nominal == pytest.approx(0.3)
         assert shaft(reopened(space)) == "0.07"
     space.visit("Chain")
-    assert not space.filing.trouble
+    assert not space.stored_as.trouble
     assert reopened(space).draft.description == long_text
 
 
@@ -162,7 +162,7 @@ def test_a_database_that_cannot_be_understood_is_left_alone(store, cause):
     if cause == "damaged":
         store.path.write_bytes(b"not a database" * 100)
     before = store.path.read_bytes()
-    assert cause in edit(space, "0.08").filing.trouble
+    assert cause in edit(space, "0.08").stored_as.trouble
     assert cause in reopened(space).notice[1]
     assert store.path.read_bytes() == before
 
@@ -173,7 +173,7 @@ def test_a_backup_restores_and_never_replaces_a_file(store, tmp_path, monkeypatc
     restored = Store(tmp_path)
     command = ["--data-dir", str(store.path.parent), "--backup", str(restored.path)]
     launcher.main(command)
-    assert shaft(Workspace(restored, space.filing.address)) == "0.07"
+    assert shaft(Workspace(restored, space.stored_as.address)) == "0.07"
     with pytest.raises(SystemExit, match="2"):
         launcher.main(command)
     assert "already exists" in capsys.readouterr().err

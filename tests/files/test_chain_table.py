@@ -5,7 +5,7 @@ import pytest
 
 from tests.chains import HOUSING_CSV
 from tolcore import InputError, analyze
-from tolcore.files.build import build_study
+from tolcore.draft.build import build_study
 from tolcore.files.chain_table import read_chain
 
 GERMAN = HOUSING_CSV.replace(",", ";").replace(".", ",")

@@ -4,9 +4,9 @@ from pytest import approx
 from tests.stack.test_measured_rows import adopted
 from tolcore import InputError, Quote, allocate, analyze
 from tolcore.cost.curves import Pricing
+from tolcore.draft.adopting import with_tolerances
+from tolcore.draft.build import build_study
 from tolcore.examples import example_study
-from tolcore.files.adopting import with_tolerances
-from tolcore.files.build import build_study
 
 MOTOR = example_study("motor")
 

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from tolcore import InputError
+from tolcore.draft.build import build_study
+from tolcore.draft.records import Row
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.build import build_study
-from tolcore.files.draft import Row
 from tolcore.files.study_file import dump_study, parse_study
 
 HOUSING = example_study("housing")

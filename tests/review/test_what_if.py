@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dashboard.scenarios import analyse_scenario, compared_scenarios
+from dashboard.what_if.scenarios import analyse_scenario, compared_scenarios
 from tolcore import InputError, analyze
+from tolcore.draft.build import build_study
+from tolcore.draft.records import Scenario, StoredFit
+from tolcore.draft.scenarios import adopted, with_change, with_scenario_kept
 from tolcore.examples import example_study
-from tolcore.files.build import build_study
-from tolcore.files.draft import Scenario, StoredFit
-from tolcore.files.scenarios import adopted, with_change, with_scenario_kept
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.review.comparison import compare, densities
 from tolcore.review.sweep import sweep

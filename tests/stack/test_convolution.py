@@ -9,7 +9,7 @@ import pytest
 from scipy import integrate, stats
 
 from tests.chains import row, stack
-from tolcore.stack.convolution import exact_sum
+from tolcore.stack.exact.convolution import exact_sum
 
 TAILS = [1e-2, 1e-4, 1e-6, 1e-8, 1e-9]
 

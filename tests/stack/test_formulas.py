@@ -11,8 +11,8 @@ from scipy import stats
 from tests.chains import formula, formula_study, row, study
 from tolcore import Correlation, InputError, Requirement, Study, Unavailable, analyze
 from tolcore.stack.methods import METHODS
-from tolcore.stack.sampling import copula_of, draw
-from tolcore.stack.simulation import simulate
+from tolcore.stack.simulated.sampling import copula_of, draw
+from tolcore.stack.simulated.simulation import simulate
 
 HOLES = {"x": row(0.1, nominal=40), "y": row(0.1, nominal=30)}
 CENTRED = {"x": row(0.1), "y": row(0.1)}

@@ -6,9 +6,9 @@ from pytest import approx
 from scipy import stats
 
 from tolcore import InputError, analyze, fit
-from tolcore.files.adopting import with_measured_process
-from tolcore.files.build import build_study
-from tolcore.files.draft import Draft, Exclusion, RequirementDraft, Row
+from tolcore.draft.adopting import with_measured_process
+from tolcore.draft.build import build_study
+from tolcore.draft.records import Draft, Exclusion, RequirementDraft, Row
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.fitting.derivation import derive
 from tolcore.model.measured import Characteristic

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from tests.chains import MOTOR, row, stack
-from tolcore.stack.monte_carlo import clopper_pearson, summarise
-from tolcore.stack.sampling import draw
-from tolcore.stack.simulation import (
+from tolcore.stack.simulated.monte_carlo import clopper_pearson, summarise
+from tolcore.stack.simulated.sampling import draw
+from tolcore.stack.simulated.simulation import (
     prediction_interval,
     samples_for_quantile,
     samples_until_precise,

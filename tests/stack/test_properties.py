@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from tests.chains import stack
 from tolcore import Process
 from tolcore.model.families import FAMILIES, parse_shape
-from tolcore.stack.convolution import exact_sum
+from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.methods import METHODS
 
 DETERMINISTIC = [key for key in METHODS if key != "monte_carlo"]

@@ -7,9 +7,9 @@ from scipy import stats
 
 from tests.chains import MOTOR, row, stack
 from tolcore import Unavailable, analyze
+from tolcore.draft.build import build_study
 from tolcore.examples import example_study
-from tolcore.files.build import build_study
-from tolcore.stack.convolution import exact_sum
+from tolcore.stack.exact.convolution import exact_sum
 
 
 def example(key):

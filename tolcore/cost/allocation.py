@@ -17,10 +17,10 @@ from tolcore.model.formatting import limits_text, ppm_text, significant, with_un
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.model.units import conversion, is_length
+from tolcore.output.notes import offset_to_centre
 from tolcore.stack.chain import Chain
-from tolcore.stack.checks import offset_to_centre
-from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import in_sentence
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import predicted_result
 from tolcore.stack.verdict import interval_text
 

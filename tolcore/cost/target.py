@@ -16,11 +16,11 @@ from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
-from tolcore.stack.closed_forms import Terms
+from tolcore.stack.closed.forms import Terms
 from tolcore.stack.methods import METHODS, in_sentence, run_method, true_worst_case
 from tolcore.stack.prediction import predicted_sum, rate_method
 from tolcore.stack.results import MethodResult
-from tolcore.stack.sampling import draw
+from tolcore.stack.simulated.sampling import draw
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 _FEWEST_FAILURES = 50  # to count a rate by
@@ -151,7 +151,9 @@ class Target:
                 )
         result = true_worst_case(chain) if key == "worst_case" else run_method(chain, key)
         if isinstance(result, Unavailable):
-            others = " Choose the worst case or a rate in ppm." * (result.why == chain.obstacle)
+            others = " Choose the worst case or a rate in ppm." * (
+                result.why == chain.why_not_linear
+            )
             raise InputError(
                 f"{name} cannot be allocated by {in_sentence(key)}.", result.why + others
             )
@@ -192,7 +194,9 @@ class Target:
         if chain.nonlinear and len(sides) == 2:
             # A distance from a point never falls below its centre, so that side sets no bound.
             reaches = centre - today.lower, today.upper - centre
-            sides = [s for s, x in zip(sides, reaches, strict=True) if x > chain.dust] or sides
+            sides = [
+                s for s, x in zip(sides, reaches, strict=True) if x > chain.rounding_error
+            ] or sides
         is_symmetric = not means.any() and not self._is_curved(chain)
         for budget, side in [min(sides)] if is_symmetric or self.ppm else sides:
             self.places.append((position, side, centre))

@@ -39,8 +39,8 @@ def tradeoff(
     # Scrap follows the spread, so the cheapest way to each spread holds its least total.
     method = "inflated_rss" if scrap_cost or target.ppm else target.method
     study, requirement = target.study, target.chains[position].requirement
-    if obstacle := target.chains[position].obstacle:
-        raise InputError("This result has no ± value to plot the cost against.", obstacle)
+    if why_not_linear := target.chains[position].why_not_linear:
+        raise InputError("This result has no ± value to plot the cost against.", why_not_linear)
     today = Target(study, method).results(study)[position]
 
     def point(half_width: float, digits: int | None = None) -> Point | None:

@@ -2,7 +2,7 @@
 
 from importlib import resources
 
-from tolcore.files.draft import Draft
+from tolcore.draft.records import Draft
 from tolcore.files.study_file import parse_study
 
 STUDIES = {

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tolcore.files.build import build_study
-from tolcore.files.draft import ROW_CELLS, Draft, RequirementDraft, Row
-from tolcore.files.exported import read_exported
+from tolcore.draft.build import build_study
+from tolcore.draft.records import ROW_CELLS, Draft, RequirementDraft, Row
 from tolcore.files.grid import (
     Cell,
     Grid,
@@ -20,6 +19,7 @@ from tolcore.files.grid import (
 )
 from tolcore.files.study_file import is_study_file, parse_study
 from tolcore.files.table import read_bytes, read_grids
+from tolcore.files.workbook.importing import read_exported
 from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_quantity, split_unit

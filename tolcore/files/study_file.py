@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from tolcore.files.draft import Draft
+from tolcore.draft.records import Draft
 from tolcore.files.text import decode_exactly
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_CORRELATIONS, MAX_DIMENSIONS, MAX_REQUIREMENTS

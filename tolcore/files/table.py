@@ -7,7 +7,7 @@ from pathlib import Path
 from tolcore.files.delimited import read_delimited
 from tolcore.files.grid import Grid
 from tolcore.files.text import check_file_size, decode
-from tolcore.files.workbook import is_workbook, read_workbook
+from tolcore.files.workbook.sheets import is_workbook, read_workbook
 from tolcore.model.errors import InputError
 
 

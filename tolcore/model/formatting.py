@@ -26,7 +26,7 @@ def to_scale(value: float, scale: float, digits: int = 4) -> str:
 
 
 def exact(value: float) -> str:
-    """Text for a cell: every digit of the value, but none of its floating-point dust."""
+    """Text for a cell: every digit of the value, but none of its floating-point rounding."""
     return np.format_float_positional(float(f"{value:.15g}") + 0.0, trim="-")
 
 

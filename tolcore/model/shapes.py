@@ -85,9 +85,9 @@ class Distribution:
 
     def outside(self, lower: float | None, upper: float | None) -> float:
         """The probability beyond the limits. A value on a limit is inside."""
-        dust = 1e-14 * max(abs(lower or 0), abs(upper or 0), 1e-300)
-        below = 0.0 if lower is None else float(self.cdf(lower - dust))
-        return below + (0.0 if upper is None else 1 - float(self.cdf(upper + dust)))
+        rounding_error = 1e-14 * max(abs(lower or 0), abs(upper or 0), 1e-300)
+        below = 0.0 if lower is None else float(self.cdf(lower - rounding_error))
+        return below + (0.0 if upper is None else 1 - float(self.cdf(upper + rounding_error)))
 
     def density(self, edges: Array) -> Array:
         """The mean density between neighbouring edges, which is finite for every shape."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from tolcore.files.build import row_unit
-from tolcore.files.draft import Draft
+from tolcore.draft.build import row_unit
+from tolcore.draft.records import Draft
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import coverage_text, exact, significant
 from tolcore.model.study import Study

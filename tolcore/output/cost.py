@@ -10,7 +10,7 @@ from tolcore.cost.allocation import STRATEGIES, Allocation, centring_advice, sol
 from tolcore.cost.target import Target
 from tolcore.cost.tightening import Lever
 from tolcore.cost.tradeoff import Tradeoff
-from tolcore.files.cost_cells import Costing
+from tolcore.draft.costing import Costing
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import percent, ppm_text, significant, tolerance_text, with_unit

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tolcore.files.draft import Draft
+from tolcore.draft.records import Draft
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import (
     limits_text,
@@ -19,7 +19,7 @@ from tolcore.model.notation import is_iso_class
 from tolcore.model.study import Study
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.stack.analysis import Analysis
-from tolcore.stack.together import JointRate
+from tolcore.stack.simulated.together import JointRate
 from tolcore.stack.verdict import statistical_result
 
 
@@ -70,7 +70,7 @@ def usage_table(analysis: Analysis) -> Table:
     """Each dimension's sensitivity in each requirement that uses it."""
     columns = [
         {
-            row.id: "used" if chain.obstacle else f"{'+' * (a > 0)}{significant(a)}"
+            row.id: "used" if chain.why_not_linear else f"{'+' * (a > 0)}{significant(a)}"
             for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
         }
         for chain in (item.chain for item in analysis.requirements)

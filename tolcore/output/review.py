@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from tolcore.files.changes import changes_text
-from tolcore.files.draft import Draft, Scenario
-from tolcore.files.scenarios import overlaid
+from tolcore.draft.changes import changes_text
+from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import ppm_text, with_unit
 from tolcore.model.outcome import Unavailable
 from tolcore.output.cost import amount, cost_heading
+from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import others_failing
 from tolcore.output.stack import margin_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, verdict_text
 from tolcore.review.comparison import Variant
-from tolcore.stack.checks import measured_warnings
 from tolcore.stack.methods import in_sentence
 from tolcore.stack.results import MethodResult
 

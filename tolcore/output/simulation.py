@@ -15,7 +15,7 @@ from tolcore.model.formatting import (
 )
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
-from tolcore.stack.simulation import Simulation
+from tolcore.stack.simulated.simulation import Simulation
 from tolcore.stack.verdict import interval_text
 
 

@@ -11,8 +11,8 @@ from tolcore.model.outcome import Unavailable
 from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
-from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import METHODS
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import interval_text
 

@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from tolcore.files.build import build_study
-from tolcore.files.draft import Draft, Scenario
-from tolcore.files.scenarios import applied, tolerance_about_midpoint
+from tolcore.draft.build import build_study
+from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.scenarios import applied, tolerance_about_midpoint
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact
 from tolcore.model.outcome import Progress, ignore

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
+from tolcore.output.notes import assumption_notes
 from tolcore.stack.chain import Chain
-from tolcore.stack.checks import assumption_notes
 from tolcore.stack.contributions import Contribution, contributions
-from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import METHODS, run_method, true_worst_case
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
-from tolcore.stack.together import JointRate, joint_rate
+from tolcore.stack.simulated.together import JointRate, joint_rate
 from tolcore.stack.verdict import Verdict, judge
 
 

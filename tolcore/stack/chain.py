@@ -18,7 +18,7 @@ from tolcore.model.settings import Settings
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.study import Requirement, Study
 from tolcore.model.units import conversion
-from tolcore.stack.linearisation import linearise
+from tolcore.stack.nonlinear.linearisation import linearise
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ class Nonlinear:
     midpoints: Array
     factors: Array
     secants: Array
-    obstacle: str
+    why_not_linear: str
 
     def inputs(self, deviations: Array) -> Array:
         return ((deviations.T + self.midpoints) * self.factors).T
@@ -77,7 +77,7 @@ class Chain:
             factors * line.slopes,
             None if math.isnan(nominal) else nominal,
             float(formula(factors * midpoints)),
-            Nonlinear(formula, midpoints, factors, factors * line.secants, line.obstacle),
+            Nonlinear(formula, midpoints, factors, factors * line.secants, line.why_not_linear),
         )
 
     def once(self, key: object, compute: Callable[[], T]) -> T:
@@ -93,9 +93,9 @@ class Chain:
         return self.centre + np.einsum("i,ij->j", self.coefficients, deviations)
 
     @property
-    def obstacle(self) -> str:
+    def why_not_linear(self) -> str:
         """Why the chain cannot be linearised; blank if it can."""
-        return self.nonlinear.obstacle if self.nonlinear else ""
+        return self.nonlinear.why_not_linear if self.nonlinear else ""
 
     @cached_property
     def half_widths(self) -> Array:
@@ -129,7 +129,7 @@ class Chain:
         return self.centre + math.fsum(term.mean for term in self.terms)
 
     @cached_property
-    def dust(self) -> float:
+    def rounding_error(self) -> float:
         """Differences this small are rounding in the sums, and decide nothing."""
         sizes = [max(abs(row.minimum), abs(row.maximum)) for row in self.rows]
         return 4e-15 * (float(np.abs(self.coefficients) @ sizes) + abs(self.centre))
@@ -151,7 +151,7 @@ class Chain:
             math.inf if limits.lower is None else lower - limits.lower,
             math.inf if limits.upper is None else limits.upper - upper,
         )
-        return 0.0 if abs(margin) <= self.dust else float(margin)
+        return 0.0 if abs(margin) <= self.rounding_error else float(margin)
 
 
 def per_chain(compute: Callable[[Chain], T]) -> Callable[[Chain], T]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.curvature import is_curved, sobol_totals
+from tolcore.stack.nonlinear.curvature import is_curved, sobol_totals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +43,8 @@ def contributions(chain: Chain) -> tuple[Contribution, ...]:
         Contribution(
             name=row.name,
             id=row.id,
-            sensitivity=None if chain.obstacle else float(chain.coefficients[index]),
-            worst_case_share=None if chain.obstacle else float(worst[index]),
+            sensitivity=None if chain.why_not_linear else float(chain.coefficients[index]),
+            worst_case_share=None if chain.why_not_linear else float(worst[index]),
             variance_share=float(variance[index]),
         )
         for index, row in enumerate(chain.rows)

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tolcore.model.outcome import Unavailable
-from tolcore.stack import closed_forms as closed
 from tolcore.stack.chain import Chain
-from tolcore.stack.convolution import convolution
-from tolcore.stack.extremes import true_extremes
-from tolcore.stack.monte_carlo import monte_carlo
+from tolcore.stack.closed import forms as closed
+from tolcore.stack.exact.convolution import convolution
+from tolcore.stack.nonlinear.extremes import true_extremes
 from tolcore.stack.results import MethodResult, NotApplicable
+from tolcore.stack.simulated.monte_carlo import monte_carlo
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ def in_sentence(key: str) -> str:
 
 
 def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
-    if chain.obstacle and key != "monte_carlo":
-        return Unavailable(chain.obstacle)
+    if chain.why_not_linear and key != "monte_carlo":
+        return Unavailable(chain.why_not_linear)
     try:
         outcome = METHODS[key].compute(chain)
     except NotApplicable as reason:

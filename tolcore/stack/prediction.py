@@ -7,12 +7,12 @@ from tolcore.model import shapes
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
-from tolcore.stack.convolution import ExactSum, exact_sum
-from tolcore.stack.curvature import is_curved
+from tolcore.stack.exact.convolution import ExactSum, exact_sum
 from tolcore.stack.methods import run_method
-from tolcore.stack.monte_carlo import defined
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult, NotApplicable
-from tolcore.stack.sampling import draw
+from tolcore.stack.simulated.monte_carlo import defined
+from tolcore.stack.simulated.sampling import draw
 
 
 def rate_method(chain: Chain) -> str:
@@ -30,7 +30,7 @@ def predicted_sum(chain: Chain) -> ExactSum:
     if chain.correlation is None:
         return exact_sum(chain)
     total = Distribution(NORMAL, 0.0, chain.root_sum(chain.sds))
-    return ExactSum(chain.process_mean, [total], chain.dust)
+    return ExactSum(chain.process_mean, [total], chain.rounding_error)
 
 
 def predicted_result(chain: Chain, method: str | None = None) -> MethodResult:
@@ -42,7 +42,7 @@ def predicted_result(chain: Chain, method: str | None = None) -> MethodResult:
 
 def predicted_distribution(chain: Chain, method: str | None = None) -> Distribution:
     result = predicted_result(chain, method)
-    if not result.sd or result.sd <= chain.dust:
+    if not result.sd or result.sd <= chain.rounding_error:
         return Distribution(NORMAL, result.mean, 0.0)
     if (method or rate_method(chain)) == "monte_carlo":
         values = np.sort(defined(draw(chain, chain.settings.samples)))

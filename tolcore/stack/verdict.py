@@ -7,10 +7,10 @@ from typing import Literal
 
 from tolcore.model.formatting import limits_text, ppm_text, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.notes import differs_from_rss
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.checks import differs_from_rss
-from tolcore.stack.curvature import is_curved
 from tolcore.stack.methods import in_sentence, run_method, true_worst_case
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
 
@@ -34,7 +34,7 @@ def interval_text(chain: Chain, lower: float, upper: float) -> str:
     limits = [x for x in (chain.requirement.lower, chain.requirement.upper) if x is not None]
 
     def end(value: float) -> str:
-        gaps = [abs(value - limit) for limit in limits if abs(value - limit) > chain.dust]
+        gaps = [abs(value - limit) for limit in limits if abs(value - limit) > chain.rounding_error]
         return to_scale(value, min([(upper - lower) / 2, *(1000 * gap for gap in gaps)]))
 
     return f"{end(lower)} to {end(upper)}"

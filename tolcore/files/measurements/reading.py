@@ -19,7 +19,7 @@ from tolcore.files.measurements.structure import Body, Layout, find_body, find_l
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.files.table import read_grids
 from tolcore.files.text import decode
-from tolcore.files.workbook import is_workbook
+from tolcore.files.workbook.sheets import is_workbook
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress, ignore

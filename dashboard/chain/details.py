@@ -1,0 +1,44 @@
+"""What the Chain page shows beside and below the table."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
+from tolcore.output.formula_notes import formula_warnings
+from tolcore.output.notes import measured_warnings, sign_warnings
+from tolcore.output.requirements import requirements_table, together_text, usage_table
+from tolcore.output.stack import contributors_table, key_figures
+from tolcore.stack.analysis import Analysis
+
+
+def picture(analysis: Analysis) -> None:
+    shown = analysis.requirements[session.workspace().requirement]
+    for headline, warnings in (
+        ("Check this sign", sign_warnings),
+        ("A measured row", measured_warnings),
+        ("About this formula", formula_warnings),
+    ):
+        for warning in islice(warnings(shown.chain), 3):
+            ui.banner("warning", headline, warning)
+    if shown.chain.nonlinear:
+        ui.figures(key_figures(shown))
+        ui.table(contributors_table(shown, MOST_ARROWS))
+        meaning = "A sensitivity is the change of the result for each unit of that dimension."
+        st.caption(shown.chain.why_not_linear or meaning)
+    else:
+        ui.altair(loop_diagram(shown.chain))
+
+
+def all_requirements(analysis: Analysis) -> None:
+    verdicts, usage = st.columns([1.15, 1], gap="medium")
+    with usage:
+        ui.section("Where each dimension is used")
+        ui.table(usage_table(analysis))
+    with verdicts:
+        ui.section("All requirements")
+        ui.table(requirements_table(analysis))
+        ui.notes([together_text(analysis.together)])

@@ -1,0 +1,79 @@
+"""The chain as arrows, head to tail."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import altair as alt
+
+from dashboard.widgets import chart_style as style
+from tolcore.model.formatting import significant, to_scale, tolerance_text
+from tolcore.output.table import heading
+from tolcore.stack.chain import Chain
+
+MOST_ARROWS = 30
+
+
+def _arrows(chain: Chain) -> list[dict[str, Any]]:
+    steps = [
+        (
+            row.name,
+            a * row.nominal,
+            a,
+            f"{significant(row.nominal, 8)} {tolerance_text(row.lower, row.upper, 4)}",
+        )
+        for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
+    ]
+    if len(steps) > MOST_ARROWS:
+        rest = sum(step[1] for step in steps[MOST_ARROWS - 1 :])
+        steps[MOST_ARROWS - 1 :] = [(f"{len(steps) - MOST_ARROWS + 1} more rows", rest, rest, "")]
+    spans, position = [], 0.0
+    for name, length, sign, text in steps:
+        adds = (length or sign) >= 0
+        spans.append(
+            (name, position, position + length, adds, "adds" if adds else "subtracts", text)
+        )
+        position += length
+    result = to_scale(chain.nominal or 0.0, float(abs(chain.half_widths).sum()))
+    spans.append((f"= {chain.requirement.name}", 0.0, position, position >= 0, "result", result))
+    reach = [x for span in spans for x in span[1:3]]
+    low, high = min(reach), max(reach)
+    arrows = []
+    for name, start, end, points_right, kind, text in spans:
+        middle = (start + end) / 2
+        place = (middle - low) / (high - low or 1)
+        arrows.append(
+            {
+                "name": name,
+                "start": start,
+                "end": end,
+                "middle": middle,
+                "angle": 90 if points_right else 270,
+                "kind": kind,
+                "text": text,
+                "align": "left" if place < 0.08 else "right" if place > 0.92 else "center",
+            }
+        )
+    return arrows
+
+
+def loop_diagram(chain: Chain) -> Any:
+    arrows = _arrows(chain)
+    kinds = alt.Scale(
+        domain=["adds", "subtracts", "result"], range=[style.BLUE, style.ORANGE, style.GREEN]
+    )
+    base = style.rows(arrows).encode(y=style.names_axis("name"))
+    coloured = base.encode(color=alt.Color("kind:N", scale=kinds))
+    layers = [
+        coloured.mark_rule(strokeWidth=3).encode(
+            x=style.value_axis("start", heading("Position", chain.unit)), x2=alt.X2("end:Q")
+        ),
+        coloured.mark_tick(thickness=2, size=12).encode(x=alt.X("start:Q")),
+        coloured.mark_point(shape="triangle", filled=True, size=130, opacity=1).encode(
+            x=alt.X("end:Q"), angle=alt.Angle("angle:Q", scale=None)
+        ),
+        base.mark_text(dy=-13, align={"expr": "datum.align"}).encode(
+            x=alt.X("middle:Q"), text=alt.Text("text:N")
+        ),
+    ]
+    return style.finished(layers, 34 * len(arrows) + 120)

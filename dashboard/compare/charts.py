@@ -1,0 +1,69 @@
+"""The methods' intervals and the contributors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import altair as alt
+
+from dashboard.widgets import chart_style as style
+from tolcore.model.formatting import percent
+from tolcore.output.stack import labelled_results
+from tolcore.output.table import heading, verdict_text
+from tolcore.stack.analysis import RequirementAnalysis
+from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import interval_text
+
+MOST_CONTRIBUTORS = 12
+
+
+def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
+    chain = analysis.chain
+    records = [
+        {
+            "method": label,
+            "lower": result.lower,
+            "upper": result.upper,
+            "mean": result.mean,
+            "interval": interval_text(chain, result.lower, result.upper),
+            "verdict": verdict_text(result.passes),
+        }
+        for label, _, result in labelled_results(analysis, keys)
+        if isinstance(result, MethodResult)
+    ]
+    colours = alt.Scale(
+        domain=[verdict_text(passes) for passes in (True, False, None)],
+        range=[style.GREEN, style.RED, style.BLUE],
+    )
+    base = style.rows(records).encode(y=style.names_axis("method"))
+    layers = [
+        base.mark_bar(height=14, cornerRadius=2, opacity=0.85).encode(
+            x=style.value_axis("lower", heading(analysis.name, analysis.unit)),
+            x2=alt.X2("upper:Q"),
+            color=alt.Color("verdict:N", scale=colours, legend=None),
+            tooltip=[alt.Tooltip(f"{field}:N") for field in ("method", "interval", "verdict")],
+        ),
+        base.mark_tick(color=style.TEXT, thickness=2, size=18).encode(x=alt.X("mean:Q")),
+        *style.limit_rules(chain.requirement.lower, chain.requirement.upper),
+    ]
+    if chain.requirement.has_limits:
+        layers.append(
+            base.mark_text(align="left", dx=6).encode(
+                x=alt.value("width"), text=alt.Text("verdict:N")
+            )
+        )
+    return style.finished(layers, 22 * len(records) + 95)
+
+
+def contributors_chart(analysis: RequirementAnalysis) -> Any:
+    bars = [
+        (item.name, label, share, percent(round(share, 3)))
+        for item in analysis.contributions[:MOST_CONTRIBUTORS]
+        for label, share in (
+            ("Variance", item.variance_share),
+            ("Worst case", item.worst_case_share),
+        )
+        if share is not None
+    ]
+    return style.paired_bars(bars, {"Variance": style.BLUE, "Worst case": style.GREY}, "Share", "%")

@@ -1,0 +1,84 @@
+"""The tabs of the Cost page."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.cost import charts
+from tolcore.cost.allocation import Allocation
+from tolcore.cost.curves import Pricing
+from tolcore.cost.target import Target
+from tolcore.cost.tightening import levers
+from tolcore.cost.tradeoff import tradeoff
+from tolcore.draft.adopting import with_tolerances
+from tolcore.draft.costing import Costing
+from tolcore.output.cost import cost_heading, least_total_text, levers_table, methods_cost_table
+from tolcore.output.table import heading
+from tolcore.stack.methods import in_sentence
+
+
+def apply_button(label: str, found: Allocation, *, is_primary: bool = False) -> None:
+    space = session.workspace()
+    shown = space.draft
+
+    def apply() -> None:
+        # An edit that arrives with the click has outdated these tolerances.
+        if space.draft is shown:
+            space.replace(with_tolerances(shown, found.target.study, found.study))
+            st.toast("The chain has the new tolerances. Undo takes them back.")
+
+    st.button(label, on_click=apply, type="primary" if is_primary else "secondary")
+
+
+def _position(target: Target) -> int:
+    shown = target.study.requirements[session.workspace().requirement]
+    return next((i for i, chain in enumerate(target.chains) if chain.requirement is shown), 0)
+
+
+def tightening(target: Target, costing: Costing) -> None:
+    position, is_index = _position(target), Pricing(target.study.dimensions).is_index
+    chain = target.chains[position]
+    with ui.progress("Trying each row") as report:
+        found = session.remembered(
+            "levers",
+            (target.study, target.method, target.ppm, position),
+            lambda: levers(target, position, report),
+        )
+    st.text(
+        f"The best buy for “{chain.requirement.name}” comes first, judged by tightening a tenth."
+    )
+    ui.table(levers_table(found, chain.unit, is_index, costing.currency))
+    title = cost_heading("Cost", is_index, costing.currency)
+    ui.plotly(charts.cost_curves(found, title), "cost curves")
+
+
+def side_by_side(target: Target, costing: Costing) -> None:
+    study = target.study
+    is_index = Pricing(study.dimensions).is_index
+    ui.table(
+        session.remembered(
+            "cost by method", (study, costing), lambda: methods_cost_table(study, costing, is_index)
+        )
+    )
+    if is_index or not costing.annual_volume:
+        st.caption("For the cost per year, give costs in money and the assemblies per year.")
+
+
+def cost_against_tolerance(target: Target, costing: Costing) -> None:
+    position, is_index = _position(target), Pricing(target.study.dimensions).is_index
+    chain, scrap = target.chains[position], None if is_index else costing.scrap_cost
+    with ui.progress("Allocating each point") as report, ui.stopping_on_bad_input():
+        curve = session.remembered(
+            "tradeoff",
+            (target.study, target.method, position, scrap),
+            lambda: tradeoff(target, position, scrap, report),
+        )
+    if curve.best:
+        ui.banner("open", "Least total cost", least_total_text(curve, chain.unit, costing.currency))
+        apply_button("Apply these tolerances instead", curve.best.allocation)
+    else:
+        st.caption("For the point of least total cost, give costs in money and the cost of scrap.")
+    x_title = heading(f"± of {chain.requirement.name} by {in_sentence(curve.method)}", chain.unit)
+    cost_title = cost_heading("Cost per assembly", is_index, costing.currency)
+    ui.plotly(charts.cost_against_tolerance(curve, x_title, cost_title), "tradeoff")

@@ -1,0 +1,127 @@
+"""The pictures of measured values and their fits."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from dashboard.widgets import chart_style as style
+from tolcore.draft.records import StoredFit
+from tolcore.fitting import plot_data
+from tolcore.fitting.pairing import Pairing
+from tolcore.fitting.sample import Sample
+from tolcore.fitting.stability import ControlChart
+from tolcore.model.measured import EMPIRICAL, FITTED, Characteristic
+from tolcore.model.shapes import Distribution
+from tolcore.output.table import heading
+
+_SHARES = np.array([1e-6, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
+_COLOURS = (style.ORANGE, style.GREEN)
+
+
+def fit_histogram(
+    measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution]
+) -> Any:
+    chart = style.figure(heading(measured.name, measured.unit), "Density", 310)
+    edges, density = plot_data.histogram(sample)
+    centres = (edges[1:] + edges[:-1]) / 2
+    chart.add_bar(x=centres, y=density, name="Measured", marker_color=style.BLUE, opacity=0.7)
+    for (name, curve), colour in zip(curves.items(), _COLOURS, strict=False):
+        low, high = curve.ppf([0.001, 0.999]).tolist()
+        fine = np.linspace(min(low, edges[0]), max(high, edges[-1]), 200)
+        style.add_line(chart, (fine[1:] + fine[:-1]) / 2, curve.density(fine), name, colour)
+    # A far-off limit would squeeze the values into one bar.
+    reach = 4 * (edges[-1] - edges[0])
+    lower, upper = (
+        None if x is None or abs(x - sample.mean) > reach else x
+        for x in (measured.lower, measured.upper)
+    )
+    style.add_limits(chart, lower, upper)
+    return chart
+
+
+def fit_probability_plot(
+    measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution]
+) -> Any:
+    """On Weibull paper, or on normal paper if the values are not all above zero."""
+    weibull = bool(sample.readings[0] > 0)
+    paper = f"Share below ({'Weibull' if weibull else 'normal'} paper)"
+    chart = style.figure(heading(measured.name, measured.unit), paper, 310)
+    values, shares = plot_data.plotting_positions(sample)
+    heights = plot_data.probability_paper(shares, weibull=weibull)
+    marker = {"color": style.BLUE, "size": 5}
+    chart.add_scatter(x=values, y=heights, mode="markers", name="Measured", marker=marker)
+    points = (np.geomspace if weibull else np.linspace)(values[0], values[-1], 80)
+    for (name, curve), colour in zip(curves.items(), _COLOURS, strict=False):
+        line = plot_data.probability_paper(curve.cdf(points), weibull=weibull)
+        style.add_line(chart, points, line, name, colour)
+    chart.update_yaxes(
+        tickvals=plot_data.probability_paper(_SHARES, weibull=weibull),
+        ticktext=[f"{100 * share:g} %" for share in _SHARES],
+        range=[heights[0] - 0.7, heights[-1] + 0.5],
+    )
+    # Over a narrow range a logarithmic axis is straight anyway, and labels itself badly.
+    return chart.update_xaxes(type="log" if weibull and values[-1] > 1.05 * values[0] else "linear")
+
+
+def control_charts(chart: ControlChart, unit: str) -> tuple[Any, Any]:
+    """The individuals chart and the moving-range chart."""
+
+    def series(title: str, values: np.ndarray, first: int, limits: tuple[float, ...]) -> Any:
+        figure = style.figure("Value number, in file order", heading(title, unit), 250)
+        shown = plot_data.thinned(values)
+        beyond = (values[shown] < limits[0]) | (values[shown] > limits[1])
+        marker = {
+            "color": np.where(beyond, style.RED, style.BLUE).tolist(),
+            "symbol": np.where(beyond, "x", "circle").tolist(),
+            "size": np.where(beyond, 9, 4).tolist(),
+        }
+        line = {"color": style.BLUE, "width": 1}
+        figure.add_scatter(
+            x=shown + first, y=values[shown], mode="lines+markers", marker=marker, line=line
+        )
+        for y in limits:
+            line = {"color": style.RED, "dash": "dash", "width": 1.5}
+            figure.add_shape(type="line", x0=0, x1=1, xref="paper", y0=y, y1=y, line=line)
+        return figure.update_layout(margin_t=10, yaxis_exponentformat="none")
+
+    return (
+        series("Value", chart.values, 1, chart.limits),
+        series("Moving range", chart.moving_ranges, 2, (0, chart.range_limit)),
+    )
+
+
+def pairs_plot(found: Pairing, first: Characteristic, second: Characteristic) -> Any:
+    chart = style.figure(heading(first.name, first.unit), heading(second.name, second.unit))
+    shown = slice(None, None, 1 + len(found.first) // 2000)
+    marker = {"color": style.BLUE, "size": 6}
+    return chart.add_scatter(
+        x=found.first[shown], y=found.second[shown], mode="markers", marker=marker
+    )
+
+
+def stored_fit_chart(name: str, fit: StoredFit) -> Any:
+    """The values that a row keeps, under their fit; None if there are too few to draw."""
+    values = np.frombuffer(fit.values, "<f8")
+    if len(values) < 2 or not np.ptp(values):
+        return None
+    edges, density = plot_data.histogram(Sample.of(values))
+    bars = zip(edges[:-1].tolist(), edges[1:].tolist(), density.tolist(), strict=True)
+    axes = style.value_axis("x", heading(name, fit.unit)), alt.Y("y:Q", axis=None)
+    layers = [
+        style.rows({"x": low, "end": high, "y": y} for low, high, y in bars)
+        .mark_rect(color=style.BLUE, opacity=0.7)
+        .encode(*axes, x2=alt.X2("end:Q"), y2=alt.Y2Datum(0))
+    ]
+    if fit.family != EMPIRICAL:
+        curve = FITTED[fit.family](**fit.parameters)
+        fine = np.linspace(edges[0], edges[-1], 120)
+        points = zip(
+            ((fine[1:] + fine[:-1]) / 2).tolist(), curve.density(fine).tolist(), strict=True
+        )
+        line = style.rows({"x": x, "y": y} for x, y in points).mark_line(color=style.ORANGE)
+        layers.append(line.encode(*axes))
+    return style.finished(layers, 190)

@@ -1,0 +1,78 @@
+"""The tabs of the What-if page."""
+
+from __future__ import annotations
+
+from typing import get_args
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.what_if.charts import sweep_plot
+from dashboard.what_if.scenarios import compared_scenarios
+from tolcore.draft.records import Scenario
+from tolcore.draft.scenarios import applied, with_scenario_kept
+from tolcore.model.errors import InputError
+from tolcore.output.review import method_note
+from tolcore.output.table import heading
+from tolcore.review.sweep import Swept, sweep
+from tolcore.stack.analysis import Analysis
+
+
+def _keep() -> None:
+    space = session.workspace()
+    try:
+        space.replace(with_scenario_kept(space.draft))
+    except InputError as error:
+        st.session_state["not kept"] = error
+
+
+def named_scenarios(baseline: Analysis) -> None:
+    space = session.workspace()
+    draft = space.draft
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        binding = session.bound("scenario", lambda d, x: d.but(what_if=d.what_if.but(name=x)))
+        st.text_input("Name for this scenario", draft.what_if.name, width=300, **binding)
+        st.button("Keep it", on_click=_keep)
+        if kept := {item.name: item for item in draft.scenarios}:
+            name = st.selectbox("Kept scenario", list(kept), width=300)
+            st.button("Load", on_click=lambda: space.replace(space.draft.but(what_if=kept[name])))
+            rest = tuple(item for item in draft.scenarios if item.name != name)
+            st.button("Delete", on_click=lambda: space.replace(space.draft.but(scenarios=rest)))
+    if error := st.session_state.pop("not kept", None):
+        ui.problem(error, "The scenario was not kept")
+    if draft.scenarios:
+        with ui.stopping_on_bad_input():
+            table, note = session.remembered(
+                "scenarios",
+                (draft.but(what_if=Scenario()), space.requirement),
+                lambda: compared_scenarios(draft, baseline, space.requirement, draft.scenarios),
+            )
+        ui.table(table)
+        ui.aside(note)
+
+
+def sweep_of_a_row(baseline: Analysis) -> None:
+    space = session.workspace()
+    draft, shown = space.draft, baseline.requirements[space.requirement]
+    names = {item.id: item.name for item in shown.contributions}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        row_id = st.selectbox(
+            "Sweep the row", list(names), format_func=names.__getitem__, width=300
+        )
+        cell = st.radio("Its", get_args(Swept), horizontal=True, label_visibility="collapsed")
+    with ui.progress("Sweeping") as report, ui.stopping_on_bad_input("No sweep"):
+        tried = applied(draft, baseline.study, draft.what_if)
+        found = session.remembered(
+            "sweep",
+            (tried, space.requirement, row_id, cell),
+            lambda: sweep(tried, space.requirement, row_id, cell, report),
+        )
+    unit = next(row.unit for row in shown.chain.rows if row.id == row_id)
+    title = heading(
+        f"{'± tolerance' if cell == 'tolerance' else 'Nominal'} of {names[row_id]}", unit
+    )
+    ui.plotly(sweep_plot(found, title), "sweep")
+    st.caption(
+        "All else is as in the scenario. The line ends where the rate is too small to resolve. "
+        + method_note([found.method], bool(shown.chain.nonlinear))
+    )

@@ -1,0 +1,46 @@
+"""A draft's scenarios, analysed. Knows nothing of Streamlit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from dashboard.workspace import cached_analysis
+from tolcore.draft.build import build_study
+from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.scenarios import applied
+from tolcore.model.errors import InputError
+from tolcore.output.review import held_spreads, method_note, scenario_changes, scenarios_table
+from tolcore.output.table import Table
+from tolcore.review.comparison import Variant, compare
+from tolcore.stack.analysis import Analysis
+from tolcore.stack.prediction import predicted_result
+
+
+def analyse_scenario(draft: Draft, baseline: Analysis, scenario: Scenario) -> Analysis:
+    return cached_analysis(build_study(applied(draft, baseline.study, scenario)))
+
+
+def compared_scenarios(
+    draft: Draft, baseline: Analysis, position: int, scenarios: Sequence[Scenario]
+) -> tuple[Table, str]:
+    """One table, and a note on its method. A scenario that no longer builds says why."""
+    analyses: dict[int, Analysis] = {}
+    outcomes: dict[int, Variant | str] = {}
+    for number, scenario in enumerate(scenarios):
+        try:
+            analysis = analyse_scenario(draft, baseline, scenario)
+            predicted_result(analysis.requirements[position].chain)
+            analyses[number] = analysis
+        except InputError as error:
+            outcomes[number] = str(error)
+    first, *others = compare([baseline, *analyses.values()], position)
+    outcomes |= dict(zip(analyses, others, strict=True))
+    named = [
+        (item.name, scenario_changes(draft, item) or "None", outcomes[number])
+        for number, item in enumerate(scenarios)
+    ]
+    notes = [method_note([item.method for item in (first, *others)], bool(first.chain.nonlinear))]
+    notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
+    return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
+        notes
+    )

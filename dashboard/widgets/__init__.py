@@ -1,0 +1,1 @@
+"""Controls and chart pieces that several pages share."""

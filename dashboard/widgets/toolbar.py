@@ -1,0 +1,75 @@
+"""The top of every page: the title, whether the study is saved, and the common buttons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from dashboard import markup, session, ui
+from dashboard.widgets.sharing import share_menu
+
+_STATES = {
+    "new": "Saved once you edit it",
+    "example": "Example; saved once you edit it",
+    "snapshot": "Frozen snapshot; an edit makes your own copy",
+    "own": "Saved; bookmark this address",
+    "copy": "Saved as your own copy",
+}
+
+
+def _requirement_picker() -> None:
+    space = session.workspace()
+    names = [f"{n}. {item.name}" for n, item in enumerate(space.draft.requirements, start=1)]
+    key = f"shown requirement {hash(tuple(names))}@{space.epoch}"
+    st.selectbox(
+        "Shown requirement",
+        range(len(names)),
+        space.requirement,
+        format_func=names.__getitem__,
+        key=key,
+        on_change=lambda: space.show_requirement(st.session_state[key]),
+        label_visibility="collapsed",
+        width=220,
+    )
+
+
+def _storage_notices() -> None:
+    space = session.workspace()
+    stored_as = space.stored_as
+    if space.notice:
+        ui.banner("warning", *space.notice)
+    if stored_as.trouble:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            advice = "You can go on working. Download the study before you close this tab."
+            ui.banner("error", "Your changes cannot be saved", f"{stored_as.trouble} {advice}")
+            ui.download_study("rescue")
+    if other := stored_as.parted_from:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.banner(
+                "warning",
+                "This study was changed or deleted in another tab",
+                "Nothing was overwritten: your edit is in a copy, at this tab's new address.",
+            )
+            st.button("Open the other version", on_click=space.open_stored, args=(other,))
+            st.button("Keep this copy", on_click=setattr, args=(stored_as, "parted_from", ""))
+
+
+@contextmanager
+def toolbar() -> Iterator[None]:
+    """The page's own controls go inside."""
+    space = session.workspace()
+    with st.container():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            state = "Not saved" if space.stored_as.trouble else _STATES[space.stored_as.state]
+            st.html(markup.title(space.draft.title or "Untitled study", state))
+            if len(space.draft.requirements) > 1:
+                _requirement_picker()
+            yield
+            share_menu()
+            st.button("Undo", icon=":material/undo:", on_click=space.undo, disabled=not space.past)
+            st.button(
+                "Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future
+            )
+        _storage_notices()

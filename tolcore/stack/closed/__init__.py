@@ -1,0 +1,1 @@
+"""The methods that are a formula: the worst case and the root sums."""

@@ -1,0 +1,147 @@
+"""The stack methods that are a formula. Symbols are those of docs/methods.md."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from tolcore.model.shapes import Array
+from tolcore.stack.chain import Chain
+from tolcore.stack.results import MethodResult, NotApplicable
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Every closed form is `centre ± (Σ added + √Σ shifts² + sigmas·√Σ sds²)`.
+
+    Each array has an entry per row, proportional to that row's tolerance; allocation relies on it.
+    """
+
+    centre: float
+    added: Array
+    shifts: Array
+    sds: Array
+    sigmas: float
+    # The part of `centre` that grows with each row's tolerance.
+    means: Array | None = None
+
+    @property
+    def shift(self) -> float:
+        return math.fsum(self.added) + math.sqrt(float(self.shifts @ self.shifts))
+
+
+def _root_sum(chain: Chain, centre: float, sds: Array) -> Terms:
+    none = np.zeros(len(sds))
+    return Terms(centre, none, none, sds, chain.settings.z)
+
+
+def _measured_centre(chain: Chain) -> float:
+    pairs = zip(chain.terms, chain.measured, strict=True)
+    return chain.centre + math.fsum(term.mean for term, measured in pairs if measured)
+
+
+def worst_case(chain: Chain) -> Terms:
+    """Σ |a|·t"""
+    none = np.zeros(len(chain.rows))
+    return Terms(chain.centre, np.abs(chain.half_widths), none, none, 0.0)
+
+
+def rss(chain: Chain) -> Terms:
+    """√Σ(a·t)²"""
+    return _root_sum(chain, chain.centre, chain.half_widths / 3)
+
+
+def bender(chain: Chain) -> Terms:
+    """1.5·√Σ(a·t)²"""
+    return _root_sum(chain, chain.centre, chain.settings.bender_factor * chain.half_widths / 3)
+
+
+def inflated_rss(chain: Chain) -> Terms:
+    """3·√Σ(a·σ)², about Σ a·μ"""
+    means = np.where(chain.measured, 0.0, [term.mean for term in chain.terms])
+    return replace(_root_sum(chain, chain.process_mean, chain.sds), means=means)
+
+
+def six_sigma(chain: Chain) -> Terms:
+    """4.5·√Σ(a·t/(3·Cpk))²"""
+    cpks = np.array([row.cpk or 4 / 3 for row in chain.rows])
+    sds = np.where(chain.measured, chain.sds, chain.half_widths / (3 * cpks))
+    return replace(_root_sum(chain, _measured_centre(chain), sds), sigmas=4.5)
+
+
+def widening(chain: Chain) -> Array:
+    """`t/t′` for each row: 1, unless the table is read as the process spread `t′`."""
+    shares = np.where(chain.measured, 0.0, chain.shift_shares)
+    if not chain.settings.widen_for_shift:
+        return np.ones(len(shares))
+    if np.any(shares == 1):
+        raise NotApplicable("A mean shift of 1 would widen the drawing without end. Lower it.")
+    return 1 / (1 - shares)
+
+
+def largest_shifts(chain: Chain) -> Array:
+    """η·|a|·t for each row."""
+    return chain.shift_shares * np.abs(chain.half_widths) * widening(chain)
+
+
+def spread_factors(chain: Chain) -> Array:
+    """What is left of each row's σ when it shifts and holds its Cpk."""
+    return np.where(chain.measured, 1.0, 1 - chain.shift_shares) * widening(chain)
+
+
+def mean_shift(chain: Chain) -> Terms:
+    """Σ η·|a|·t + V, with V = √Σ((1−η)·c·a·t)²"""
+    spread = _root_sum(chain, _measured_centre(chain), chain.sds * spread_factors(chain))
+    return replace(spread, added=largest_shifts(chain))
+
+
+def mean_shift_reduced(chain: Chain) -> Terms:
+    """Σ η·|a|·t + 0.927·V, where 0.927 is the one-tailed over the two-tailed quantile"""
+    return replace(mean_shift(chain), sigmas=float(special.ndtri(chain.settings.coverage)))
+
+
+def _random_shifts(chain: Chain, inflation: float, spread: Array) -> Terms:
+    shifts = inflation * chain.settings.z / 3 * largest_shifts(chain)
+    return replace(_root_sum(chain, _measured_centre(chain), chain.sds * spread), shifts=shifts)
+
+
+def mean_shift_rss(chain: Chain) -> Terms:
+    """√Σ(cμ·η·a·t)² + V"""
+    inflation = 1.0 if chain.settings.normal_shifts else math.sqrt(3)
+    return _random_shifts(chain, inflation, spread_factors(chain))
+
+
+def mean_shift_tradeoff(chain: Chain) -> Terms:
+    """√Σ(√3·η·a·t)² + √Σ((c·a·t)²·(1−η+η²/3))"""
+    eta = chain.shift_shares
+    spread = np.where(chain.measured, 1.0, np.sqrt(1 - eta + eta**2 / 3)) * widening(chain)
+    return _random_shifts(chain, math.sqrt(3), spread)
+
+
+def _normal_ppm(chain: Chain, mean: float, sd: float) -> float:
+    if sd <= chain.rounding_error:
+        return 1e6 if (chain.margin(mean, mean) or 0) < 0 else 0.0
+    lower, upper = chain.requirement.lower, chain.requirement.upper
+    below = 0.0 if lower is None else special.ndtr((lower - mean) / sd)
+    above = 0.0 if upper is None else special.ndtr((mean - upper) / sd)
+    # A normal tail is never empty, so it must not underflow to a flat zero.
+    return max(1e6 * float(below + above), 1e-300)
+
+
+def evaluate(chain: Chain, terms: Terms) -> MethodResult:
+    sd, shift, centre = chain.root_sum(terms.sds), terms.shift, terms.centre
+    half_width = shift + terms.sigmas * sd
+    ppm = None
+    if terms.sigmas and chain.requirement.has_limits:
+        ppm = max(_normal_ppm(chain, centre + side * shift, sd) for side in (-1, 1))
+    return MethodResult(
+        lower=centre - half_width,
+        upper=centre + half_width,
+        mean=centre,
+        margin=chain.margin(centre - half_width, centre + half_width),
+        sd=sd if terms.sigmas else None,
+        ppm=ppm,
+    )

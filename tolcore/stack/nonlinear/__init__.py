@@ -1,0 +1,1 @@
+"""Results that are not a plain sum: their slopes, curvature and true extremes."""

@@ -1,0 +1,1 @@
+"""Random assemblies, and what is counted on them."""

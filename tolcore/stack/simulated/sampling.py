@@ -1,0 +1,180 @@
+"""Drawing assemblies, in blocks on threads.
+
+Each block has its own random stream, named by the seed and the block's number. So a seed gives the
+same samples on any number of cores, and a longer run starts with the samples of a shorter one.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Literal
+
+import numpy as np
+
+from tolcore.model.outcome import Progress
+from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
+from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.closed.forms import spread_factors, widening
+from tolcore.stack.simulated.copula import Copula
+
+Shifts = Literal["none", "worst", "per_lot"]
+BlockFiller = Callable[[np.random.Generator, Array], None]
+Processes = Sequence[Distribution]
+
+# Two blocks of doubles stay in a core's second-level cache.
+BLOCK = 32_000
+LOT_SIZE = 100
+
+
+def draw_blocks(
+    fill: BlockFiller,
+    count: int,
+    seed: int,
+    *,
+    block: int = BLOCK,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    blocks = np.empty((math.ceil(count / block), block))
+
+    def fill_block(number: int) -> None:
+        stream = np.random.SeedSequence(seed, spawn_key=(number,))
+        fill(np.random.Generator(np.random.SFC64(stream)), blocks[number])
+
+    pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 8))
+    try:
+        for done, _ in enumerate(pool.map(fill_block, range(len(blocks))), start=1):
+            if progress:
+                progress(done / len(blocks))
+    finally:
+        # `progress` may raise to abandon the run.
+        pool.shutdown(cancel_futures=True)
+    return blocks.reshape(-1)[:count]
+
+
+def linear_filler(
+    centre: float, terms: Sequence[Distribution], lot_terms: Sequence[Distribution] = ()
+) -> BlockFiller:
+    """Fills a block with `centre + Σ terms`; `lot_terms` are drawn once for each lot."""
+    constants, normal_variance = [centre], 0.0
+    widths: list[float] = []
+    others: list[Distribution] = []
+    for term in terms:
+        if term.sd == 0:
+            constants.append(term.mean)
+        elif term.shape is NORMAL:
+            constants.append(term.mean)
+            normal_variance += term.sd**2
+        elif term.shape.uniform_parts:
+            parts = [2 * abs(term.scale) * part for part in term.shape.uniform_parts]
+            constants.append(term.mean - sum(parts) / 2)
+            widths += parts
+        else:
+            others.append(term)
+    constant = math.fsum(constants)
+
+    def fill(rng: np.random.Generator, out: Array) -> None:
+        if normal_variance:
+            rng.standard_normal(out=out)
+            out *= math.sqrt(normal_variance)
+        else:
+            out.fill(0.0)
+        scratch = np.empty_like(out)
+        for width in widths:
+            rng.random(out=scratch)
+            scratch *= width
+            out += scratch
+        for term in others:
+            if term.shape.draw:
+                out += term.location + term.scale * term.shape.draw(rng, len(out))
+            else:
+                out += term.ppf(np.maximum(rng.random(out=scratch), 1e-16))
+        lots = out.reshape(-1, LOT_SIZE)
+        for term in lot_terms:
+            lots += term.ppf(rng.random((len(lots), 1)))
+        out += constant
+
+    return fill
+
+
+def worst_side(chain: Chain) -> float:
+    """+1 if the upper limit is the nearer one to the process mean, else −1."""
+    lower, upper = chain.requirement.lower, chain.requirement.upper
+    if lower is None:
+        return 1.0
+    return 1.0 if upper is not None and chain.process_mean >= (lower + upper) / 2 else -1.0
+
+
+def shifted_rows(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
+    """Each row's part-to-part and lot-to-lot deviation, under the mean-shift methods' model."""
+    if shifts == "none":
+        return [row.deviation for row in chain.rows], ()
+    pairs = zip(chain.rows, spread_factors(chain).tolist(), strict=True)
+    narrowed = [row.deviation.spread_by(factor) for row, factor in pairs]
+    sizes = chain.shift_shares * widening(chain) * [row.half_width for row in chain.rows]
+    if shifts == "per_lot":
+        return narrowed, [Distribution(UNIFORM, 0.0, size) for size in sizes.tolist()]
+    offsets = (
+        np.where(chain.coefficients, worst_side(chain) * np.sign(chain.coefficients), 1) * sizes
+    )
+    return list(map(Distribution.plus, narrowed, offsets.tolist())), ()
+
+
+def shifted_terms(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
+    """What `shifted_rows` add to the linear result."""
+    parts, lots = (
+        list(map(Distribution.times, processes, chain.coefficients.tolist()))
+        for processes in shifted_rows(chain, shifts)
+    )
+    return parts, lots
+
+
+@per_chain
+def copula_of(chain: Chain) -> Copula:
+    return Copula([row.deviation.shape for row in chain.rows], chain.correlation)
+
+
+def draw_row_by_row(
+    result: Callable[[Array], Array],
+    copula: Copula,
+    processes: tuple[Processes, Processes],
+    count: int,
+    seed: int,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """`result` of the rows' deviations in each assembly."""
+    parts, lots = processes
+
+    def fill(rng: np.random.Generator, out: Array) -> None:
+        deviations = copula.values(parts, rng.standard_normal((len(parts), len(out))))
+        for line, lot in zip(deviations, lots, strict=False):
+            line += lot.ppf(rng.random(len(out) // LOT_SIZE)).repeat(LOT_SIZE)
+        out[:] = result(deviations)
+
+    # A block holds every row, so long chains take shorter ones.
+    block = min(BLOCK, 1000 * max(1, 640 // len(parts)))
+    return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
+
+
+def draw(
+    chain: Chain,
+    count: int,
+    *,
+    shifts: Shifts = "none",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """The requirement's value in each of `count` random assemblies; NaN where it has none."""
+    seed = chain.settings.seed
+    if chain.nonlinear is None and chain.correlation is None:
+        fill = linear_filler(chain.centre, *shifted_terms(chain, shifts))
+        return draw_blocks(fill, count, seed, threads=threads, progress=progress)
+    processes = shifted_rows(chain, shifts)
+    return draw_row_by_row(
+        chain.at, copula_of(chain), processes, count, seed, threads=threads, progress=progress
+    )
