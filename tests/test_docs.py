@@ -9,7 +9,7 @@ import tolcore
 from tests.browser.driver import ROOT
 from tolcore.cli import main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCKS = [
     block
     for page in PAGES
@@ -46,10 +46,26 @@ def test_command_examples(session, capsys):
     assert all(line in printed for line in expected), printed
 
 
+def prose(page):
+    return re.sub(r"^```(?s:.*?)^```", "", page.read_text("utf-8"), flags=re.MULTILINE)
+
+
+def anchors(page):
+    """As GitHub makes them from headings: lower case, without punctuation, spaces as hyphens."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\(([^)]+)", prose(page))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
 def test_every_public_name_is_in_the_manual():
