@@ -17,6 +17,7 @@ from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
 
@@ -25,7 +26,7 @@ def banner(status: str, headline: str, detail: str) -> None:
 
 
 def verdict(analysis: Analysis, position: int) -> None:
-    answer = analysis.requirements[position].verdict
+    answer = verdict_of(analysis.requirements[position].chain)
     banner(answer.status, answer.headline, answer.detail + others_failing(analysis, position))
 
 

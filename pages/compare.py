@@ -7,7 +7,9 @@ from dashboard.compare.charts import contributors_chart, intervals_chart
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.settings import method_settings
 from dashboard.widgets.toolbar import toolbar
+from tolcore.output.notes import assumption_notes
 from tolcore.output.stack import key_figures, methods_table
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.methods import METHODS
 
 with toolbar():
@@ -30,7 +32,9 @@ with contributors:
     ui.altair(contributors_chart(analysis))
 with checks:
     ui.section("Which method to go by")
-    ui.notes(analysis.notes or ["The assumption checks found nothing."])
-    ui.banner("open", METHODS[analysis.verdict.method].label, analysis.verdict.advice)
+    ui.notes(assumption_notes(analysis.chain) or ["The assumption checks found nothing."])
+    ui.banner(
+        "open", METHODS[verdict_of(analysis.chain).method].label, verdict_of(analysis.chain).advice
+    )
 
 row_panel("Choose a row's distribution", can_reorder=False)

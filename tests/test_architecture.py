@@ -10,11 +10,13 @@ MAY_IMPORT = {
     "model": set(),
     "stack": {"model"},
     "fitting": {"model"},
+    "draft": {"model", "stack"},
     "cost": {"model", "stack"},
-    "files": {"model"},
-    "examples": {"model", "files"},
-    "review": {"model", "stack", "cost", "files"},
-    "output": {"model", "stack", "fitting", "cost", "files", "review", "version"},
+    "files": {"model", "stack", "draft"},
+    "examples": {"model", "draft", "files"},
+    "review": {"model", "stack", "cost", "draft"},
+    "output": {"model", "stack", "fitting", "cost", "draft", "files", "review", "version"},
+    "api": {"model", "stack", "fitting", "cost", "draft", "files", "output"},
 }
 
 

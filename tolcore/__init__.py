@@ -1,16 +1,16 @@
 """Tolerance stack-up analysis. Only the names listed here are public; see docs/api.md."""
 
+from tolcore.api.analysis import analyze, load_study
 from tolcore.cost.allocation import allocate
-from tolcore.files.chain_table import load_study
 from tolcore.fitting.fits import fit
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost, Quote
-from tolcore.model.dimension import Dimension, Process
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable
+from tolcore.model.process import Process
 from tolcore.model.settings import Settings
 from tolcore.model.study import Requirement, Study
-from tolcore.stack.analysis import analyze
 from tolcore.stack.results import MethodResult
 from tolcore.version import __version__
 

@@ -37,7 +37,11 @@ from tolcore.output.measurements import fitted_json, fitted_text, reading_notes
 from tolcore.output.requirements import resolved_classes
 from tolcore.output.stack import analysis_json, analysis_text
 from tolcore.stack.analysis import Analysis, analyze
-from tolcore.stack.methods import METHODS
+from tolcore.stack.methods import (
+    CONVOLUTION,
+    METHODS,
+    WORST_CASE,
+)
 from tolcore.version import __version__
 
 RAN, CHECK_FAILED, BAD_INPUT = 0, 1, 2
@@ -155,7 +159,7 @@ def _passes(analysis: Analysis, key: str) -> bool:
     verdicts = []
     for item in analysis.requirements:
         result = item.method(key)
-        if key == "worst_case" and isinstance(result, Unavailable):
+        if key == WORST_CASE and isinstance(result, Unavailable):
             result = item.extremes
         if isinstance(result, Unavailable) and item.chain.requirement.has_limits:
             raise InputError(f"{key} cannot check {quoted(item.name)}.", result.why)
@@ -202,7 +206,7 @@ def _allocate(options: argparse.Namespace) -> int:
     draft, notes = _draft(options)
     study = build_study(draft)
     asked = CostingDraft(
-        method=options.method or "convolution", ppm=options.ppm or "", step=options.step or ""
+        method=options.method or CONVOLUTION, ppm=options.ppm or "", step=options.step or ""
     )
     costing = build_costing(asked, study.unit_of(study.requirements[0]))
     strategy, currency = options.strategy, draft.costing.currency

@@ -24,7 +24,7 @@ def picture(analysis: Analysis) -> None:
     ):
         for warning in islice(warnings(shown.chain), 3):
             ui.banner("warning", headline, warning)
-    if shown.chain.nonlinear:
+    if not shown.chain.is_linear:
         ui.figures(key_figures(shown))
         ui.table(contributors_table(shown, MOST_ARROWS))
         meaning = "A sensitivity is the change of the result for each unit of that dimension."

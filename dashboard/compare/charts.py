@@ -9,11 +9,11 @@ import altair as alt
 
 from dashboard.widgets import chart_style as style
 from tolcore.model.formatting import percent
+from tolcore.output.intervals import interval_text
 from tolcore.output.stack import labelled_results
 from tolcore.output.table import heading, verdict_text
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import interval_text
 
 MOST_CONTRIBUTORS = 12
 

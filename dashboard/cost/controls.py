@@ -12,7 +12,7 @@ from tolcore.cost.allocation import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
 from tolcore.draft.records import Draft
 from tolcore.model.cost import CURVES
-from tolcore.stack.methods import METHODS
+from tolcore.stack.methods import CONVOLUTION, METHODS
 
 COLUMNS = {
     "name": Column("Name", width=150, disabled=True),
@@ -26,7 +26,7 @@ COLUMNS = {
     "fixed": Column("Fixed", "`yes` for a bought part; `no` frees a measured row", 60),
     "quotes": Column("Quotes", "Instead of a curve: turning ±0.1 1.20; grinding ±0.02 3.50", 290),
 }
-_TARGETS = {key: METHODS[key].label for key in CLOSED_FORMS} | {"convolution": "A rate in ppm"}
+_TARGETS = {key: METHODS[key].label for key in CLOSED_FORMS} | {CONVOLUTION: "A rate in ppm"}
 
 
 def cost_table() -> None:
@@ -62,7 +62,7 @@ def _choice(label: str, field: str, options: Mapping[str, str]) -> None:
 
 def allocation_fields() -> None:
     _choice("Must pass", "method", _TARGETS)
-    if session.workspace().draft.costing.method == "convolution":
+    if session.workspace().draft.costing.method == CONVOLUTION:
         cost_field("At most (ppm)", "ppm")
     _choice("Strategy", "strategy", STRATEGIES)
     cost_field("Round to a step of", "step", "three digits")

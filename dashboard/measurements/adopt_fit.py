@@ -12,6 +12,7 @@ from tolcore.fitting.derivation import Derivation
 from tolcore.model.errors import InputError
 from tolcore.output.derivation import stored_fit
 from tolcore.output.notes import measured_warnings
+from tolcore.output.verdict import verdict_of
 
 _NEW_ROWS = {"new +": "A new row that adds (+)", "new -": "A new row that subtracts (−)"}
 
@@ -65,6 +66,6 @@ def _outcome(selection: Selection) -> None:
         ui.problem(space.analysis, "The chain has the fit, but no result yet")
     else:
         shown = space.analysis.requirements[space.requirement]
-        answer = shown.verdict
+        answer = verdict_of(shown.chain)
         ui.banner(answer.status, f"The chain has the fit. {answer.headline}", answer.detail)
         ui.notes(measured_warnings(shown.chain))

@@ -18,6 +18,8 @@ from tolcore.model.outcome import Progress
 from tolcore.output import chain, cost, requirements, stack
 from tolcore.output.derivation import stored_fit_in_words
 from tolcore.output.fitting import parameters_text
+from tolcore.output.notes import assumption_notes
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.methods import METHODS
 
@@ -36,7 +38,7 @@ class Section:
 def _verdict(analysis: Analysis) -> Section:
     section = Section("Verdict")
     for item in analysis.requirements:
-        answer = item.verdict
+        answer = verdict_of(item.chain)
         section.parts.append(markup.banner(answer.status, answer.headline, answer.detail))
     if len(analysis.requirements) > 1:
         section.parts += [
@@ -65,8 +67,10 @@ def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     ]
     yield Section("Contributors", contributors, owner)
     checks = [
-        markup.notes(item.notes or ["The assumption checks found nothing."]),
-        markup.banner("open", METHODS[item.verdict.method].label, item.verdict.advice),
+        markup.notes(assumption_notes(item.chain) or ["The assumption checks found nothing."]),
+        markup.banner(
+            "open", METHODS[verdict_of(item.chain).method].label, verdict_of(item.chain).advice
+        ),
     ]
     yield Section("Assumptions and warnings", checks, owner)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tolcore.cost.curves import RULE_OF_THUMB, Pricing, is_fixed
+from tolcore.cost.curves import RULE_OF_THUMB, Pricing
 from tolcore.cost.problem import WIDEST_CHANGE, Problem
 from tolcore.cost.rounding import digit_steps, rounded
 from tolcore.cost.target import Target, scaled_study
@@ -17,12 +17,15 @@ from tolcore.model.formatting import limits_text, ppm_text, significant, with_un
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.model.units import conversion, is_length
-from tolcore.output.notes import offset_to_centre
+from tolcore.output.intervals import interval_text
 from tolcore.stack.chain import Chain
-from tolcore.stack.methods import in_sentence
+from tolcore.stack.checks import offset_to_centre
+from tolcore.stack.methods import (
+    WORST_CASE,
+    in_sentence,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import predicted_result
-from tolcore.stack.verdict import interval_text
 
 STRATEGIES = {"least_cost": "Least cost", "proportional": "Proportional", "equal": "Equal"}
 
@@ -50,7 +53,7 @@ def centring_advice(target: Target) -> Iterator[str]:
         if offset := offset_to_centre(chain, result.mean):
             example = ""
             for row, factor in zip(chain.rows, chain.coefficients.tolist(), strict=True):
-                if factor and not (example or row.is_measured or row.cost.fixed):
+                if factor and not (example or row.has_own_spread or row.cost.fixed):
                     change = with_unit(significant(abs(offset / factor), 3), row.unit)
                     way = "larger" if offset / factor > 0 else "smaller"
                     example = f", for instance by making {quoted(row.name)} {change} {way}"
@@ -98,8 +101,8 @@ def _impossible(problem: Problem, safest: Array, has_step: bool) -> Impossible:
 
 
 def _formula_notes(target: Target, scales: Array) -> Iterator[str]:
-    formulas = [chain.requirement for chain in target.chains if chain.nonlinear]
-    if formulas and target.ppm is None and target.method != "worst_case":
+    formulas = [chain.requirement for chain in target.chains if not chain.is_linear]
+    if formulas and target.ppm is None and target.method != WORST_CASE:
         study = scaled_study(target.study, scales)
         for chain in filter(is_curved, (Chain.of(study, item) for item in formulas)):
             simulated = predicted_result(chain)
@@ -117,7 +120,7 @@ def _notes(problem: Problem, scales: Array) -> Iterator[str]:
     def names(indices: Iterator[int]) -> str:
         return listing(quoted(rows[index].name) for index in indices)
 
-    movable = [index for index, row in enumerate(rows) if not is_fixed(row)]
+    movable = [index for index, row in enumerate(rows) if not row.is_fixed]
     if unpriced := names(i for i in movable if not pricing.has_curve(i)):
         yield (
             f"No cost is given for {unpriced}. An index cannot be added to money, so least cost "
@@ -141,7 +144,7 @@ def _notes(problem: Problem, scales: Array) -> Iterator[str]:
             f"{extreme} changed over a thousandfold. State the tightest and loosest that can "
             "be made."
         )
-    if freed := names(i for i in problem.free if rows[i].is_measured):
+    if freed := names(i for i in problem.free if rows[i].has_own_spread):
         yield f"The measured spread of {freed} is taken to change in step with the tolerance."
     yield from _formula_notes(problem.target, scales)
     if not problem.is_proved:
@@ -207,7 +210,7 @@ def solve(
 def allocate(
     study: Study,
     *,
-    method: str = "worst_case",
+    method: str = WORST_CASE,
     strategy: str = "least_cost",
     ppm: float | None = None,
     step: float | None = None,

@@ -70,16 +70,12 @@ def _money_curve(row: Dimension) -> Curve:
     return _through(row, cost.price) if cost.price and at else Curve()
 
 
-def is_fixed(row: Dimension) -> bool:
-    return row.half_width == 0 or (row.is_measured if row.cost.fixed is None else row.cost.fixed)
-
-
 class Pricing:
     """Money if any row that may change has a price, else the index. Never a sum of both."""
 
     def __init__(self, rows: Sequence[Dimension]) -> None:
         self.rows = rows
-        movable = [row for row in rows if not is_fixed(row)]
+        movable = [row for row in rows if not row.is_fixed]
         self.is_index = not any(row.cost.is_money for row in movable or rows)
         self.curves = [(_index_curve if self.is_index else _money_curve)(row) for row in rows]
 

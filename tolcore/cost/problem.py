@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from tolcore.cost import barrier
-from tolcore.cost.curves import Pricing, is_fixed
+from tolcore.cost.curves import Pricing
 from tolcore.cost.quotes import cheapest_quotes
 from tolcore.cost.target import Constraint, Target
 from tolcore.model.errors import InputError, located, quoted
@@ -42,7 +42,7 @@ class Problem:
         involved = np.any([c.involves for c in target.constraints], axis=0)
         for index, row in enumerate(self.rows):
             is_priced = self.pricing.has_curve(index) or not needs_costs
-            if involved[index] and is_priced and not is_fixed(row):
+            if involved[index] and is_priced and not row.is_fixed:
                 self.free.append(index)
                 with located(f"Row {quoted(row.name)}"):
                     self._bound(index, 0.0 if steps is None else float(steps[index]))

@@ -17,7 +17,16 @@ from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed.forms import Terms
-from tolcore.stack.methods import METHODS, in_sentence, run_method, true_worst_case
+from tolcore.stack.methods import (
+    CONVOLUTION,
+    INFLATED_RSS,
+    METHODS,
+    MONTE_CARLO,
+    WORST_CASE,
+    in_sentence,
+    run_method,
+    true_worst_case,
+)
 from tolcore.stack.prediction import predicted_sum, rate_method
 from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.sampling import draw
@@ -81,7 +90,7 @@ def scaled_study(study: Study, scales: Array) -> Study:
 def _widening_for(chain: Chain, ppm: float) -> float:
     """How far both limits would have to move outwards for the exact rate to be `ppm`."""
     limits = chain.requirement
-    if rate_method(chain) == "monte_carlo":
+    if rate_method(chain) == MONTE_CARLO:
         values = draw(chain, chain.settings.samples)
         beyond = np.maximum(
             -np.inf if limits.lower is None else limits.lower - values,
@@ -122,7 +131,7 @@ class Target:
                 f"A target of {ppm:g} ppm is out of range.", "Give one from 0.001 to 200,000."
             )
         self.study, self.ppm = study, ppm
-        self.method = method if ppm is None else "convolution"
+        self.method = method if ppm is None else CONVOLUTION
         self.chains = self._chains(study)
         if not self.chains:
             raise InputError("There are no limits to meet.", "Give a lower or an upper limit.")
@@ -141,7 +150,7 @@ class Target:
 
     def _result(self, chain: Chain) -> MethodResult:
         key, name = self.method_for(chain), quoted(chain.requirement.name)
-        if key == "monte_carlo":
+        if key == MONTE_CARLO:
             needed = math.ceil(1e6 * _FEWEST_FAILURES / (self.ppm or 1))
             if chain.settings.samples < needed:
                 raise InputError(
@@ -149,7 +158,7 @@ class Target:
                     "to count one this low.",
                     "Raise the samples on the Simulation page, or the target.",
                 )
-        result = true_worst_case(chain) if key == "worst_case" else run_method(chain, key)
+        result = true_worst_case(chain) if key == WORST_CASE else run_method(chain, key)
         if isinstance(result, Unavailable):
             others = " Choose the worst case or a rate in ppm." * (
                 result.why == chain.why_not_linear
@@ -157,7 +166,7 @@ class Target:
             raise InputError(
                 f"{name} cannot be allocated by {in_sentence(key)}.", result.why + others
             )
-        if key == "worst_case" and isinstance(linear := run_method(chain, key), MethodResult):
+        if key == WORST_CASE and isinstance(linear := run_method(chain, key), MethodResult):
             # Compare shows both, and both must pass.
             lower, upper = min(result.lower, linear.lower), max(result.upper, linear.upper)
             return replace(result, lower=lower, upper=upper, margin=chain.margin(lower, upper))
@@ -165,10 +174,10 @@ class Target:
 
     def _model(self, position: int, chain: Chain) -> None:
         today = self._result(chain)
-        if chain.nonlinear and self._is_curved(chain):
+        if not chain.is_linear and self._is_curved(chain):
             # A row with no slope at its midpoint may still move the true result.
-            chain = replace(chain, coefficients=chain.nonlinear.secants)
-        terms = METHODS[self.method if self.ppm is None else "inflated_rss"].compute(chain)
+            chain = replace(chain, coefficients=chain.secants)
+        terms = METHODS[self.method if self.ppm is None else INFLATED_RSS].compute(chain)
         assert isinstance(terms, Terms)
         order = {row.id: index for index, row in enumerate(self.study.dimensions)}
         at = np.array([order[row.id] for row in chain.rows])
@@ -191,7 +200,7 @@ class Target:
             for side, limit in ((-1, chain.requirement.lower), (1, chain.requirement.upper))
             if limit is not None
         ]
-        if chain.nonlinear and len(sides) == 2:
+        if not chain.is_linear and len(sides) == 2:
             # A distance from a point never falls below its centre, so that side sets no bound.
             reaches = centre - today.lower, today.upper - centre
             sides = [
@@ -210,7 +219,7 @@ class Target:
 
     def _is_curved(self, chain: Chain) -> bool:
         """Whether the result is not simply proportional to the tolerances."""
-        if chain.nonlinear and self.method in {"worst_case", "convolution"}:
+        if not chain.is_linear and self.method in {WORST_CASE, CONVOLUTION}:
             return True
         return any(row.shape_follows_limits for row in chain.rows)
 
@@ -225,7 +234,7 @@ class Target:
 
     @property
     def is_simulated(self) -> bool:
-        return "monte_carlo" in map(self.method_for, self.chains)
+        return MONTE_CARLO in map(self.method_for, self.chains)
 
     def results(self, study: Study) -> list[MethodResult]:
         return [self._result(chain) for chain in self._chains(study)]

@@ -11,6 +11,9 @@ from tolcore.cost.target import Target
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, ignore
 from tolcore.stack.chain import Chain
+from tolcore.stack.methods import (
+    INFLATED_RSS,
+)
 from tolcore.stack.prediction import predicted_result
 
 _STEP, _MOST_POINTS = 1.2, 32
@@ -37,7 +40,7 @@ def tradeoff(
 ) -> Tradeoff:
     """For the target's chain at `position`. Other requirements keep their limits."""
     # Scrap follows the spread, so the cheapest way to each spread holds its least total.
-    method = "inflated_rss" if scrap_cost or target.ppm else target.method
+    method = INFLATED_RSS if scrap_cost or target.ppm else target.method
     study, requirement = target.study, target.chains[position].requirement
     if why_not_linear := target.chains[position].why_not_linear:
         raise InputError("This result has no ± value to plot the cost against.", why_not_linear)

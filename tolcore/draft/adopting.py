@@ -13,7 +13,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.limits import MAX_NAME_LENGTH, MAX_VALUES
-from tolcore.model.measured import Characteristic, Measured
+from tolcore.model.measured import Characteristic
 from tolcore.model.study import Study
 from tolcore.model.units import conversion, is_length
 
@@ -91,8 +91,9 @@ def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:
     def rewritten(row: Row) -> Row:
         old, new = changed[row.id]
         row = with_price_anchored(row, old).but(tolerance=tolerance_text(new.lower, new.upper, 14))
-        if row.fit and isinstance(new.process, Measured):
-            return row.but(fit=row.fit.but(spread=new.process.spread))
+        if row.fit and new.has_own_spread:
+            _, spread = new.process.planned_change
+            return row.but(fit=row.fit.but(spread=spread))
         return row
 
     return draft.but(rows=tuple(rewritten(r) if r.id in changed else r for r in draft.rows))

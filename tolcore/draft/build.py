@@ -9,7 +9,7 @@ from typing import TypeVar
 from tolcore.draft.costing import parse_cost
 from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, Row, SettingsDraft
 from tolcore.model.correlation import Correlation
-from tolcore.model.dimension import Dimension, Process
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.families import family_name, parse_shape
 from tolcore.model.formula.parser import parse_formula
@@ -24,6 +24,7 @@ from tolcore.model.numbers import (
     parse_share,
     plain,
 )
+from tolcore.model.process import Process
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
 from tolcore.model.units import canonical_unit, conversion, is_length

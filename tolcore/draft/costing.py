@@ -12,6 +12,9 @@ from tolcore.model.cost import Cost, Quote
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.notation import parse_half_width
 from tolcore.model.numbers import parse_count, parse_number, parse_quantity, plain
+from tolcore.stack.methods import (
+    CONVOLUTION,
+)
 
 _CURRENCY = re.compile(r"^(?:[€$£¥₹]|[A-Z]{3} )|(?:[€$£¥₹]| ?[A-Z]{3})$")
 _QUOTE = re.compile(
@@ -89,7 +92,7 @@ def build_costing(typed: CostingDraft, unit: str) -> Costing:
             return parse(text) if text.strip() else None
 
     with located(column="target ppm"):
-        by_ppm = typed.method == "convolution"
+        by_ppm = typed.method == CONVOLUTION
         ppm = parse_number(typed.ppm.strip().removesuffix("ppm")) if by_ppm else None
     return Costing(
         typed.method,

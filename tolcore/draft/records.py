@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
 
 from tolcore.model.limits import LARGEST_NUMBER, MAX_SCENARIOS, MAX_VALUES
+from tolcore.stack.methods import WORST_CASE
 
 MEASURED = "measured"
 
@@ -143,7 +144,7 @@ class SettingsDraft(Record):
 
 
 class CostingDraft(Record):
-    method: str = "worst_case"  # `convolution` stands for the target in `ppm`
+    method: str = WORST_CASE  # convolution stands for the target in `ppm`
     ppm: str = "1000"
     strategy: str = "least_cost"
     step: str = ""

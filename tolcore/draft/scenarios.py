@@ -38,7 +38,9 @@ def _with_consequences(row: Row, old: Dimension, new: Dimension) -> Row:
         return row
     # A new nominal resets the machine. A new tolerance does not make it better or worse, unless
     # the row was freed for allocation.
-    factor = new.half_width / old.half_width if old.cost.fixed is False and old.half_width else 1
+    factor = (
+        new.half_width / old.half_width if old.spread_follows_tolerance and old.half_width else 1
+    )
     offset = row.fit.offset + (new.nominal - old.nominal)
     return row.but(fit=row.fit.but(offset=offset, spread=row.fit.spread * factor))
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tolcore.draft.build import build_study
 from tolcore.draft.records import ROW_CELLS, Draft, RequirementDraft, Row
 from tolcore.files.grid import (
     Cell,
@@ -18,12 +17,12 @@ from tolcore.files.grid import (
     synonym_table,
 )
 from tolcore.files.study_file import is_study_file, parse_study
-from tolcore.files.table import read_bytes, read_grids
+from tolcore.files.table import read_grids
 from tolcore.files.workbook.importing import read_exported
 from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_quantity, split_unit
-from tolcore.model.study import Study, check_size
+from tolcore.model.study import check_size
 from tolcore.model.units import canonical_unit, is_length
 
 _COLUMNS = synonym_table(
@@ -280,8 +279,3 @@ def read_any(data: bytes, name: str) -> Imported:
     return Imported(
         imported.draft.but(title=imported.draft.title or Path(name).stem), imported.notes
     )
-
-
-def load_study(path: str | Path) -> Study:
-    """The study in a study file or a chain table."""
-    return build_study(read_any(read_bytes(path), str(path)).draft)

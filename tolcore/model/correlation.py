@@ -16,7 +16,18 @@ from tolcore.model.shapes import Array
 
 @dataclass(frozen=True)
 class Correlation:
-    """Pearson's ρ between the dimensions with these ids."""
+    """Two dimensions that vary together, such as parts of one lot.
+
+    Parameters
+    ----------
+    first, second : The dimensions' ids.
+    rho : Pearson's ρ, from −1 to 1.
+
+    Examples
+    --------
+    >>> Correlation("R1", "R2", 0.9)
+    Correlation(first='R1', second='R2', rho=0.9)
+    """
 
     first: str
     second: str
@@ -52,27 +63,36 @@ def _is_possible(matrix: Array, members: Sequence[int]) -> bool:
     return len(members) < 3 or np.linalg.eigvalsh(matrix[np.ix_(members, members)])[0] > -1e-9
 
 
+def _contradicting(matrix: Array) -> list[int]:
+    """As few rows as it takes to show that the matrix is impossible; none if it is possible."""
+    for group in groups(matrix):
+        members = group.tolist()
+        if _is_possible(matrix, members):
+            continue
+        for member in group.tolist():
+            rest = [other for other in members if other != member]
+            if not _is_possible(matrix, rest):
+                members = rest
+        return members
+    return []
+
+
 def check_correlations(rows: Sequence[Dimension], pairs: Sequence[Correlation]) -> None:
     names, seen = {row.id: quoted(row.name) for row in rows}, set()
     with located("Correlations"):
         if len(pairs) > MAX_CORRELATIONS:
             raise InputError(f"There are over {MAX_CORRELATIONS} pairs.", "Keep the strongest.")
         for pair in pairs:
-            for unknown in {pair.first, pair.second} - names.keys():
+            if unknown := sorted({pair.first, pair.second} - names.keys()):
                 raise InputError(
-                    f"{quoted(unknown)} is not a dimension.", suggestion(unknown, names)
+                    f"{quoted(unknown[0])} is not a dimension.", suggestion(unknown[0], names)
                 )
             if frozenset((pair.first, pair.second)) in seen:
                 problem = f"{names[pair.first]} and {names[pair.second]} are paired twice."
                 raise InputError(problem, "Remove one pair.")
             seen.add(frozenset((pair.first, pair.second)))
         matrix = correlation_matrix(rows, pairs)
-        for group in [] if matrix is None else groups(matrix):
-            if matrix is None or _is_possible(matrix, members := group.tolist()):
-                continue
-            for member in group.tolist():  # name only the rows that the contradiction needs
-                rest = [other for other in members if other != member]
-                members = members if _is_possible(matrix, rest) else rest
+        if matrix is not None and (members := _contradicting(matrix)):
             raise InputError(
                 f"No parts can have these correlations between "
                 f"{listing((names[rows[index].id] for index in members), 12)}.",

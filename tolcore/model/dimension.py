@@ -6,33 +6,11 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 
 from tolcore.model.cost import Cost
 from tolcore.model.errors import InputError, located
-from tolcore.model.families import Placement, family_name, place
 from tolcore.model.limits import MAX_NAME_LENGTH
-from tolcore.model.measured import Measured
 from tolcore.model.numbers import checked
+from tolcore.model.process import AnyProcess, Process
 from tolcore.model.shapes import Distribution
 from tolcore.model.units import canonical_unit
-
-
-@dataclass(frozen=True)
-class Process:
-    """A distribution family, placed on the limits of the dimension that has it."""
-
-    family: str = "normal"
-    shape: tuple[float, ...] = ()
-    _: KW_ONLY
-    cpk: float | None = None
-
-    def __post_init__(self) -> None:
-        with located(column="distribution"):
-            object.__setattr__(self, "family", family_name(self.family))
-        object.__setattr__(self, "shape", tuple(self.shape))
-        if self.cpk is not None and not 0.01 <= self.cpk <= 100:
-            raise InputError(
-                f"A Cpk of {self.cpk:g} is out of range.",
-                "Type a value from 0.01 to 100, such as 1.33.",
-                column="cpk",
-            )
 
 
 def check_mean_shift(share: float) -> None:
@@ -46,9 +24,25 @@ def check_mean_shift(share: float) -> None:
 
 @dataclass(frozen=True)
 class Dimension:
-    """A dimension that lies between `nominal + lower` and `nominal + upper`.
+    """One row of a chain. It lies between `nominal + lower` and `nominal + upper`.
 
-    `id` is what requirements refer to; it defaults to the name.
+    Parameters
+    ----------
+    name : Unique in its study; formulas refer to it.
+    nominal : The size on the drawing.
+    lower, upper : Signed deviations from the nominal.
+    process : What manufacturing delivers. By default normal, with the limits at ±3σ.
+    mean_shift : The largest drift of the mean, as a share of the ± tolerance.
+    unit : Lengths are converted to the requirement's unit. Blank goes with any.
+    description : Free text.
+    id : What coefficients and correlations refer to. By default the name.
+    cost : What holding the tolerance costs.
+
+    Examples
+    --------
+    >>> sleeve = Dimension("Sleeve", 24, -0.5, 0, unit="mm")
+    >>> sleeve.midpoint, sleeve.half_width
+    (23.75, 0.25)
     """
 
     name: str
@@ -56,7 +50,7 @@ class Dimension:
     lower: float
     upper: float
     _: KW_ONLY
-    process: Process | Measured = Process()
+    process: AnyProcess = field(default_factory=Process)
     mean_shift: float | None = None
     unit: str = ""
     description: str = ""
@@ -81,14 +75,7 @@ class Dimension:
             check_mean_shift(self.mean_shift)
         object.__setattr__(self, "id", self.id or self.name)
         object.__setattr__(self, "unit", canonical_unit(self.unit))
-        object.__setattr__(self, "deviation", self._deviation())
-
-    def _deviation(self) -> Distribution:
-        process = self.process
-        if isinstance(process, Measured):
-            return process.distribution().plus(-self.midpoint)
-        row = Placement(process.shape, process.cpk or 1.0, self.minimum, self.maximum)
-        return place(process.family, row).times(self.half_width)
+        object.__setattr__(self, "deviation", self.process.deviation(self))
 
     @property
     def half_width(self) -> float:
@@ -107,33 +94,40 @@ class Dimension:
         return self.nominal + self.upper
 
     @property
-    def is_measured(self) -> bool:
-        return isinstance(self.process, Measured)
+    def has_own_spread(self) -> bool:
+        """Whether the mean and spread are known apart from the drawing, as from measurements."""
+        return self.process.has_own_spread
 
     @property
     def cpk(self) -> float | None:
-        return self.process.cpk if isinstance(self.process, Process) else None
+        return self.process.cpk
 
     @property
     def shape_follows_limits(self) -> bool:
         """Whether the process changes its shape, not only its size, with the tolerance."""
-        process = self.process
-        return isinstance(process, Process) and (
-            process.family in {"lognormal", "weibull"} and not process.shape
-        )
+        return self.process.shape_follows_limits
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether an allocation must leave the tolerance as it is."""
+        if self.half_width == 0:
+            return True
+        return self.has_own_spread if self.cost.fixed is None else self.cost.fixed
+
+    @property
+    def spread_follows_tolerance(self) -> bool:
+        """A process with a spread of its own follows only once the user has freed the row."""
+        return not self.has_own_spread or self.cost.fixed is False
 
     def scaled(self, factor: float) -> Dimension:
         """With the tolerance and the spread multiplied, about the same midpoint and cost curve."""
         if factor == 1:
             return self
-        process, middle = self.process, (self.lower + self.upper) / 2
-        if isinstance(process, Measured):
-            process = replace(process, spread=process.spread * factor)
-        half_width = factor * self.half_width
+        middle, half_width = (self.lower + self.upper) / 2, factor * self.half_width
         return replace(
             self,
             lower=middle - half_width,
             upper=middle + half_width,
-            process=process,
+            process=self.process.scaled(factor),
             cost=replace(self.cost, at=self.cost.at or self.half_width or None),
         )

@@ -10,7 +10,19 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Input that cannot be used: what is wrong, where, and what to type instead.
 
-    `problems` holds this error and any others that the same pass over the input found.
+    Parameters
+    ----------
+    problem, remedy : A sentence each.
+    row, column : The place, if it is known.
+
+    Attributes
+    ----------
+    problems : This error, and any others that the same pass over the input found.
+
+    Examples
+    --------
+    >>> print(InputError("It is missing.", "Type one.", row="Row 2", column="nominal"))
+    Row 2, nominal: It is missing. Type one.
     """
 
     def __init__(

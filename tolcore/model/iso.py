@@ -99,7 +99,7 @@ def _lower_deviation(letters: str, grade: int, size: float) -> float:
     if letter == "js":
         return -width / 2
     if table := _J.get(f"{letters}{grade}"):
-        return _look_up(table, size) - width * is_hole
+        return _look_up(table, size) - width if is_hole else _look_up(table, size)
     if letter in _BELOW:
         gap = _look_up(_BELOW[letter], size)
         return gap if is_hole else -gap - width

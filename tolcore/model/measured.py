@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from tolcore.model import shapes
 from tolcore.model.errors import InputError
 from tolcore.model.limits import LARGEST_NUMBER
+from tolcore.model.process import Drawing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.units import conversion
 
@@ -53,6 +55,20 @@ class Measured:
     to_unit: float = 1.0
     offset: float = 0.0
     spread: float = 1.0
+
+    has_own_spread: ClassVar[bool] = True
+    shape_follows_limits: ClassVar[bool] = False
+    cpk: ClassVar[None] = None
+
+    @property
+    def planned_change(self) -> tuple[float, float]:
+        return self.offset, self.spread
+
+    def deviation(self, drawing: Drawing) -> Distribution:
+        return self.distribution().plus(-drawing.midpoint)
+
+    def scaled(self, factor: float) -> Measured:
+        return replace(self, spread=self.spread * factor)
 
     def distribution(self) -> Distribution:
         try:

@@ -13,6 +13,17 @@ def ignore(share: float) -> None:
 
 @dataclass(frozen=True)
 class Unavailable:
-    """A method or a fit that does not apply, and why."""
+    """What stands for the result of a method or a fit that does not apply.
+
+    Attributes
+    ----------
+    why : The reason, as a sentence.
+
+    Examples
+    --------
+    >>> from tolcore import fit
+    >>> fit([1.0, 2.0]).fits["normal"]
+    Unavailable(why='2 values are too few to fit. Measure at least 30.')
+    """
 
     why: str

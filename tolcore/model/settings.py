@@ -15,12 +15,27 @@ THREE_SIGMA = float(special.erf(3 / 2**0.5))
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The options of the stack methods.
+
+    Parameters
+    ----------
+    coverage : The share of assemblies inside a statistical interval; 0.9973 is ±3σ.
+    bender_factor : What the Bender method multiplies RSS by.
+    mean_shift : The drift of rows that state none, as a share of the ± tolerance.
+    normal_shifts : Whether `mean_shift_rss` takes shifts as normal instead of uniform.
+    widen_for_shift : Whether the rows hold process spreads, which the mean-shift methods widen.
+    samples, seed : Of Monte Carlo.
+
+    Examples
+    --------
+    >>> round(Settings(coverage=0.95).z, 2)
+    1.96
+    """
+
     coverage: float = THREE_SIGMA
     bender_factor: float = 1.5
     mean_shift: float = 0.2
-    # `mean_shift_rss` takes shifts as normal instead of uniform.
     normal_shifts: bool = False
-    # The table holds the process spread, and the mean-shift methods widen it by 1/(1−η).
     widen_for_shift: bool = False
     samples: int = 1_000_000
     seed: int = 1

@@ -5,27 +5,33 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-import numpy as np
-
 from tolcore.model.correlation import Correlation, check_correlations
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
-from tolcore.model.formula.parser import parse_formula
-from tolcore.model.formula.program import Formula
+from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.formula.tokens import name_key
-from tolcore.model.formula.units import check_units, input_factors
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_REQUIREMENTS
 from tolcore.model.numbers import checked
+from tolcore.model.result import FormulaResult, Result, Sum
 from tolcore.model.settings import Settings
-from tolcore.model.units import canonical_unit, conversion
+from tolcore.model.units import canonical_unit
 
 
 @dataclass(frozen=True)
 class Requirement:
     """A result of the assembly, such as a gap, with the limits it must keep.
 
-    `coefficients` maps the ids of dimensions to their factors: +1 adds one and −1 subtracts it.
-    Or else `formula` gives the result from the dimensions' names.
+    Parameters
+    ----------
+    name : Unique in its study.
+    coefficients : Factors by the ids of dimensions: +1 adds one and −1 subtracts it.
+    lower, upper : The limits. Either may be left out.
+    unit : By default that of the sum's first row which has one.
+    formula : Instead of `coefficients`, the result from the dimensions' names.
+
+    Examples
+    --------
+    >>> Requirement("Clearance", {"Bore": 1, "Shaft": -1}, lower=0.005).has_limits
+    True
     """
 
     name: str
@@ -68,6 +74,27 @@ def check_size(dimensions: int, requirements: int = 1) -> None:
 
 @dataclass(frozen=True)
 class Study:
+    """Dimensions and the requirements on them: checked, and immutable.
+
+    Parameters
+    ----------
+    dimensions : Up to 1,000 rows.
+    requirements : Up to 50 results of those rows.
+    correlations : Pairs of rows that vary together.
+    settings : The methods' options.
+
+    Raises
+    ------
+    InputError : If the parts do not go together.
+
+    Examples
+    --------
+    >>> plate = Dimension("Plate", 5, -0.1, 0.1, unit="mm")
+    >>> study = Study([plate], [Requirement("Height", {"Plate": 1})])
+    >>> study.unit_of(study.requirements[0])
+    'mm'
+    """
+
     dimensions: Sequence[Dimension]
     requirements: Sequence[Requirement]
     _: KW_ONLY
@@ -90,62 +117,18 @@ class Study:
             raise InputError("Two requirements have the same name.", "Rename one.")
         for requirement in self.requirements:
             with located(f"Requirement {quoted(requirement.name)}"):
-                if formula := self.formula_of(requirement):
-                    self._check_formula(requirement, formula)
-                else:
-                    self._check_chain(requirement)
+                self.result_of(requirement).check()
         check_correlations(self.dimensions, self.correlations)
 
-    def _check_formula(self, requirement: Requirement, formula: Formula) -> None:
-        rows = self.used_by(requirement)
-        units = [row.unit for row in rows]
-        with located(column="formula"):
-            check_units(formula, units, requirement.unit)
-            midpoints = np.array([row.midpoint for row in rows])
-            if np.isnan(formula(midpoints * input_factors(units, requirement.unit))):
-                raise InputError(
-                    "It has no value at the middle of the tolerances.",
-                    "Look for a division by 0, an overflow, or a root, logarithm or arcsine of "
-                    "a value that has none.",
-                )
-
-    def _check_chain(self, requirement: Requirement) -> None:
-        ids = {dimension.id for dimension in self.dimensions}
-        for unknown in requirement.coefficients.keys() - ids:
-            raise InputError(f"{quoted(unknown)} is not a dimension.", suggestion(unknown, ids))
-        used = self.used_by(requirement)
-        if not used:
-            raise InputError("No row takes part in it.", "Give at least one row a direction.")
-        unit = self.unit_of(requirement)
-        problems = []
-        for dimension in used:
-            try:
-                conversion(dimension.unit, unit)
-            except InputError:
-                problems.append(
-                    InputError(
-                        f"{dimension.unit} cannot be added to {quoted(requirement.name)}, "
-                        f"which is in {unit}.",
-                        "Correct the unit of the row or of the requirement.",
-                        row=f"Row {quoted(dimension.name)}",
-                        column="unit",
-                    )
-                )
-        raise_all(problems)
-
-    def formula_of(self, requirement: Requirement) -> Formula | None:
-        if not requirement.formula:
-            return None
-        return parse_formula(requirement.formula, tuple(row.name for row in self.dimensions))
+    def result_of(self, requirement: Requirement) -> Result:
+        """The one place that tells the kinds of requirement apart."""
+        if requirement.formula:
+            return FormulaResult(requirement.formula, self.dimensions, requirement.unit)
+        return Sum(requirement.name, requirement.coefficients, self.dimensions, requirement.unit)
 
     def used_by(self, requirement: Requirement) -> tuple[Dimension, ...]:
-        if formula := self.formula_of(requirement):
-            names = set(formula.names)
-            return tuple(row for row in self.dimensions if row.name in names)
-        return tuple(row for row in self.dimensions if requirement.coefficients.get(row.id))
+        return self.result_of(requirement).rows
 
     def unit_of(self, requirement: Requirement) -> str:
         """The requirement's unit; or for a linear chain, that of its first row which has one."""
-        if requirement.unit or requirement.formula:
-            return requirement.unit
-        return next((row.unit for row in self.used_by(requirement) if row.unit), "")
+        return requirement.unit or self.result_of(requirement).unit

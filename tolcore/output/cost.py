@@ -15,11 +15,18 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import percent, ppm_text, significant, tolerance_text, with_unit
 from tolcore.model.study import Study
+from tolcore.output.intervals import interval_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
-from tolcore.stack.methods import METHODS, in_sentence
-from tolcore.stack.verdict import interval_text
+from tolcore.stack.methods import (
+    BENDER,
+    MEAN_SHIFT,
+    METHODS,
+    RSS,
+    WORST_CASE,
+    in_sentence,
+)
 
-SIDE_BY_SIDE = ("worst_case", "rss", "bender", "mean_shift")
+SIDE_BY_SIDE = (WORST_CASE, RSS, BENDER, MEAN_SHIFT)
 INDEX_NOTE = "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money."
 
 
@@ -90,7 +97,7 @@ def _remark(found: Allocation, index: int) -> str:
     old, new = found.target.study.dimensions[index], found.study.dimensions[index]
     words = ["tighter" if new.half_width < old.half_width else "wider"]
     if math.isclose(new.half_width, old.half_width):
-        words = ["fixed" if old.cost.fixed else "measured" if old.is_measured else "as today"]
+        words = ["fixed" if old.cost.fixed else "measured" if old.has_own_spread else "as today"]
     for word, bound in (("tightest", old.cost.min_tolerance), ("loosest", old.cost.max_tolerance)):
         words += [f"at its {word}"] * math.isclose(new.half_width, bound or -1)
     if quote := found.pricing.curves[index].quote_for(new.half_width):

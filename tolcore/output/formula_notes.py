@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, with_unit
-from tolcore.model.formula.units import input_units, large_angles
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.contributions import variance_shares
-from tolcore.stack.methods import run_method
+from tolcore.stack.methods import (
+    MONTE_CARLO,
+    WORST_CASE,
+    run_method,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.nonlinear.extremes import true_extremes
 from tolcore.stack.results import MethodResult
@@ -24,7 +27,7 @@ def _extremes(chain: Chain) -> Iterator[str]:
         return
     if true.overruled:
         yield "The formula has no value for some parts within limits, so the worst case fails."
-    linear = run_method(chain, "worst_case")
+    linear = run_method(chain, WORST_CASE)
     if isinstance(linear, Unavailable):
         return
     error = max(abs(true.lower - linear.lower), abs(true.upper - linear.upper))
@@ -50,20 +53,19 @@ def undefined_warning(result: MethodResult | Unavailable) -> Iterator[str]:
 
 
 def formula_warnings(chain: Chain) -> Iterator[str]:
-    if (nonlinear := chain.nonlinear) is None:
+    if chain.is_linear:
         return
-    for name, angle in large_angles(nonlinear.formula, nonlinear.midpoints * nonlinear.factors):
+    for name, angle in chain.result.doubtful_angles():
         yield (
             f"{name} takes radians, and is given {significant(angle)}. If that is in degrees, "
             f"type {name}d."
         )
-    entering = input_units([row.unit for row in chain.rows], chain.unit)
-    if converted := [(r, u) for r, u in zip(chain.rows, entering, strict=True) if r.unit != u]:
+    if converted := chain.result.converted_rows():
         names = listing(quoted(row.name) for row, _ in converted)
         yield f"Converted to {converted[0][1]} before the formula is applied: {names}."
     yield from _extremes(chain)
     if is_curved(chain):
-        yield from undefined_warning(run_method(chain, "monte_carlo"))
+        yield from undefined_warning(run_method(chain, MONTE_CARLO))
 
 
 def formula_notes(chain: Chain) -> Iterator[str]:
@@ -72,9 +74,9 @@ def formula_notes(chain: Chain) -> Iterator[str]:
             chain.why_not_linear or "The formula is too curved to linearise over these tolerances."
         )
         yield f"{cause} Trust Monte Carlo. The shares of variance are Sobol total effects."
-    elif chain.nonlinear:
+    elif not chain.is_linear:
         yield "All methods but Monte Carlo use the formula's slopes, which describe it well here."
-        yield from undefined_warning(run_method(chain, "monte_carlo"))
+        yield from undefined_warning(run_method(chain, MONTE_CARLO))
     yield from formula_warnings(chain)
 
 

@@ -9,16 +9,25 @@ import numpy as np
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
-from tolcore.model.measured import EMPIRICAL, Measured
-from tolcore.model.shapes import NORMAL
+from tolcore.model.measured import EMPIRICAL
 from tolcore.output.formula_notes import correlation_notes, formula_notes
 from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.checks import (
+    breaks_its_drawing,
+    differs_from_rss,
+    doubtful_signs,
+    is_not_normal,
+    is_skewed,
+    offset_to_centre,
+    share_outside_drawing,
+    wider_than_worst_case,
+)
 from tolcore.stack.closed.forms import widening
 from tolcore.stack.contributions import variance_shares
-from tolcore.stack.methods import METHODS, in_sentence, run_method
+from tolcore.stack.methods import in_sentence
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
-from tolcore.stack.results import MethodResult, NotApplicable
+from tolcore.stack.results import NotApplicable
 from tolcore.stack.simulated.simulation import samples_for_quantile
 
 
@@ -26,32 +35,22 @@ def names_where(chain: Chain, condition: Callable[[Dimension], object]) -> str:
     return listing(quoted(row.name) for row in chain.rows if condition(row))
 
 
-def _is_not_normal(row: Dimension) -> bool:
-    return row.deviation.sd > 0 and row.deviation.shape is not NORMAL
-
-
-def differs_from_rss(row: Dimension) -> bool:
-    return row.is_measured or _is_not_normal(row) or (row.half_width > 0 and (row.cpk or 1) != 1)
-
-
 def sign_warnings(chain: Chain) -> Iterator[str]:
-    for row, coefficient in zip(chain.rows, chain.coefficients, strict=True):
-        if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper) and not chain.nonlinear:
-            other = "direction" if coefficient < 0 else "nominal"
-            yield (
-                f"{quoted(row.name)} has a negative nominal and "
-                f"{'a negative direction' if other == 'direction' else 'an unequal tolerance'}, "
-                f"so the sign may be meant twice. It is read as {significant(row.minimum, 10)} to "
-                f"{significant(row.maximum, 10)}, times {significant(coefficient)}. To subtract a "
-                "part, type its nominal as drawn and − as its direction."
-            )
+    for row, coefficient in doubtful_signs(chain):
+        other = "a negative direction" if coefficient < 0 else "an unequal tolerance"
+        yield (
+            f"{quoted(row.name)} has a negative nominal and {other}, "
+            f"so the sign may be meant twice. It is read as {significant(row.minimum, 10)} to "
+            f"{significant(row.maximum, 10)}, times {significant(coefficient)}. To subtract a "
+            "part, type its nominal as drawn and − as its direction."
+        )
 
 
 def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
     shares = variance_shares(chain)
     largest = chain.rows[int(np.argmax(shares))]
     varying = int(np.count_nonzero(chain.sds))
-    unusual = names_where(chain, _is_not_normal)
+    unusual = names_where(chain, is_not_normal)
     if unusual and varying < 4:
         yield (
             f"Fewer than four rows vary and not all are normal ({unusual}), so the result is not "
@@ -63,14 +62,12 @@ def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
             f"rows are normal, so the result may not be either. Trust {trusted} rather than the "
             "root-sum methods."
         )
-    if skewed := names_where(
-        chain, lambda r: r.deviation.sd and abs(r.deviation.shape.skewness) > 0.3
-    ):
+    if skewed := names_where(chain, is_skewed):
         yield (
             f"Skewed: {skewed}. The closed forms give a symmetric interval, and most centre it on "
             f"the middle of the tolerances rather than on the mean. Trust {trusted}."
         )
-    if other := names_where(chain, lambda row: differs_from_rss(row) and not row.is_measured):
+    if other := names_where(chain, lambda row: differs_from_rss(row) and not row.has_own_spread):
         yield (
             f"RSS and Bender take every row as normal with limits at ±3σ, unlike {other}. "
             f"Trust {trusted}, which uses the stated processes."
@@ -79,25 +76,24 @@ def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
 
 def measured_warnings(chain: Chain) -> Iterator[str]:
     for row in chain.rows:
-        if not isinstance(row.process, Measured):
-            continue
-        process = row.deviation.plus(row.midpoint)
-        if (outside := process.outside(row.minimum, row.maximum)) > 0.003:
+        if breaks_its_drawing(row):
+            mean = to_scale(row.midpoint + row.deviation.mean, row.deviation.sd, 3)
             yield (
                 f"The measured process of {quoted(row.name)} exceeds its drawing: it has the mean "
-                f"{with_unit(to_scale(process.mean, process.sd, 3), row.unit)} and puts "
-                f"{percent(outside, 2)} of the parts outside, so the worst case is no bound."
+                f"{with_unit(mean, row.unit)} and puts {percent(share_outside_drawing(row), 2)} "
+                "of the parts outside, so the worst case is no bound."
             )
-        if row.process.offset or row.process.spread != 1:
+        offset, spread = row.process.planned_change
+        if offset or spread != 1:
             yield (
                 f"{quoted(row.name)} is not as measured: its process is moved by "
-                f"{with_unit(significant(row.process.offset), row.unit)} and has "
-                f"{percent(row.process.spread)} of its spread. That is a plan, not a finding."
+                f"{with_unit(significant(offset), row.unit)} and has "
+                f"{percent(spread)} of its spread. That is a plan, not a finding."
             )
 
 
 def _measured(chain: Chain, trusted: str) -> Iterator[str]:
-    if measured := names_where(chain, lambda row: row.is_measured):
+    if measured := names_where(chain, lambda row: row.has_own_spread):
         yield (
             f"Measured: {measured}. Worst case, RSS and Bender read the drawing; the other methods "
             f"use the measured mean and spread. Trust {trusted}."
@@ -120,28 +116,11 @@ def _capability(chain: Chain, trusted: str) -> Iterator[str]:
 
 
 def _wider_than_worst_case(chain: Chain) -> Iterator[str]:
-    worst = float(np.abs(chain.half_widths).sum())
-    wider = [
-        in_sentence(key)
-        for key, method in METHODS.items()
-        if method.is_closed_form
-        and isinstance(result := run_method(chain, key), MethodResult)
-        and result.half_width > worst * (1 + 1e-9) + chain.rounding_error
-    ]
-    if wider:
+    if wider := [in_sentence(key) for key in wider_than_worst_case(chain)]:
         yield (
             f"Wider than the worst case: {listing(wider, 9)}. Parts within their limits cannot "
             "add up to that, so if parts are inspected, trust the worst case instead."
         )
-
-
-def offset_to_centre(chain: Chain, centre: float) -> float:
-    """How far to move the result to centre it in its limits; 0 if that is hardly worth it."""
-    lower, upper = chain.requirement.lower, chain.requirement.upper
-    if lower is None or upper is None or chain.why_not_linear:
-        return 0.0
-    offset = (lower + upper) / 2 - centre
-    return offset if abs(offset) > max(0.01 * (upper - lower), chain.rounding_error) else 0.0
 
 
 def _off_centre(chain: Chain) -> Iterator[str]:

@@ -18,6 +18,7 @@ from tolcore.model.formatting import (
 from tolcore.model.notation import is_iso_class
 from tolcore.model.study import Study
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.simulated.together import JointRate
 from tolcore.stack.verdict import statistical_result
@@ -41,7 +42,7 @@ def requirements_table(analysis: Analysis) -> Table:
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
                 ppm_text(result.ppm, result.ppm_is_bound) if result else NOTHING,
-                f"{STATUS_ICONS[item.verdict.status]} {item.verdict.headline}",
+                f"{STATUS_ICONS[verdict_of(item.chain).status]} {verdict_of(item.chain).headline}",
             ]
         )
     return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)
@@ -50,7 +51,9 @@ def requirements_table(analysis: Analysis) -> Table:
 def others_failing(analysis: Analysis, position: int) -> str:
     """A pass for the shown requirement must not be taken for a pass of the study."""
     others = (item for index, item in enumerate(analysis.requirements) if index != position)
-    failing = listing(quoted(item.name) for item in others if item.verdict.status == "fail")
+    failing = listing(
+        quoted(item.name) for item in others if verdict_of(item.chain).status == "fail"
+    )
     return f" Elsewhere in this study, not met: {failing}." if failing else ""
 
 

@@ -15,8 +15,13 @@ from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import others_failing
 from tolcore.output.stack import margin_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, verdict_text
+from tolcore.output.verdict import verdict_of
 from tolcore.review.comparison import Variant
-from tolcore.stack.methods import in_sentence
+from tolcore.stack.methods import (
+    MEAN_SHIFT,
+    MONTE_CARLO,
+    in_sentence,
+)
 from tolcore.stack.results import MethodResult
 
 
@@ -33,7 +38,7 @@ def _cost(variant: Variant) -> str:
 
 
 def _verdict(variant: Variant) -> str:
-    verdict = variant.analysis.requirements[variant.position].verdict
+    verdict = verdict_of(variant.analysis.requirements[variant.position].chain)
     return f"{STATUS_ICONS[verdict.status]} {verdict.headline}"
 
 
@@ -48,7 +53,7 @@ def _outcome(result: MethodResult | Unavailable, unit: str) -> str:
 
 def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[str, str, str]:
     """A status, a headline and a sentence."""
-    verdict = scenario.analysis.requirements[scenario.position].verdict
+    verdict = verdict_of(scenario.analysis.requirements[scenario.position].chain)
     others = others_failing(scenario.analysis, scenario.position)
     if not changes:
         return verdict.status, f"Baseline: {verdict.headline}", f"Change a value below.{others}"
@@ -64,7 +69,7 @@ def _figures(variant: Variant, currency: str) -> dict[str, str]:
         "Verdict": _verdict(variant),
         "Worst case": _outcome(item.extremes, item.unit),
         "Statistical": _outcome(variant.rate, item.unit),
-        "Mean shift": _outcome(item.method("mean_shift"), item.unit),
+        "Mean shift": _outcome(item.method(MEAN_SHIFT), item.unit),
         cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
     }
 
@@ -92,7 +97,7 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
 
 
 def method_note(methods: Sequence[str], is_formula: bool) -> str:
-    if "monte_carlo" in methods:
+    if MONTE_CARLO in methods:
         return "Statistical figures are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
     return f"Statistical figures are by {used}{' (linearised)' * is_formula}: no sampling noise."
@@ -103,7 +108,7 @@ def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
     if held := listing(
         quoted(new.name)
         for old, new in pairs
-        if new.is_measured and new.cost.fixed is not False and new.half_width != old.half_width
+        if not new.spread_follows_tolerance and new.half_width != old.half_width
     ):
         yield (
             f"The measured spread of {held} stays, whatever the drawing says. To make it follow "

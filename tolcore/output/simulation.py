@@ -14,9 +14,9 @@ from tolcore.model.formatting import (
     with_unit,
 )
 from tolcore.model.shapes import Array
+from tolcore.output.intervals import interval_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.simulated.simulation import Simulation
-from tolcore.stack.verdict import interval_text
 
 
 def simulation_answer(chain: Chain, run: Simulation) -> tuple[str, str, str]:
@@ -47,8 +47,8 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
         ),
     }
     if run.exact_ppm:
-        values[f"{'Linearised' if chain.nonlinear else 'Exact'} rate, by convolution"] = ppm_text(
-            *run.exact_ppm
+        values[f"{'Linearised' if not chain.is_linear else 'Exact'} rate, by convolution"] = (
+            ppm_text(*run.exact_ppm)
         )
     return values
 

@@ -8,13 +8,21 @@ from typing import Any
 
 from tolcore.model.formatting import percent, ppm_text, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.intervals import interval_text
+from tolcore.output.notes import assumption_notes
 from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
-from tolcore.stack.methods import METHODS
+from tolcore.stack.methods import (
+    CONVOLUTION,
+    INFLATED_RSS,
+    METHODS,
+    MONTE_CARLO,
+    WORST_CASE,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import interval_text
 
 
 def margin_text(result: MethodResult) -> str:
@@ -27,11 +35,11 @@ def labelled_results(
     """A label, an assumption and a result. A formula's true extremes follow its worst case."""
     for key in keys:
         method = METHODS[key]
-        if key == "worst_case" and analysis.chain.nonlinear:
+        if key == WORST_CASE and not analysis.chain.is_linear:
             assumes = "A straight formula; fails too if the true extremes do."
             yield "Worst case, linearised", assumes, analysis.method(key)
             yield "True extremes", "A search of the formula within all limits.", analysis.extremes
-        elif key == "convolution" and analysis.chain.nonlinear:
+        elif key == CONVOLUTION and not analysis.chain.is_linear:
             yield "Convolution, linearised", method.assumes, analysis.method(key)
         else:
             yield method.label, method.assumes, analysis.method(key)
@@ -81,7 +89,7 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
     chain = analysis.chain
     scale = float(abs(chain.half_widths).sum())
     cp, cpk = (NOTHING if index is None else f"{index:.2f}" for index in analysis.capability)
-    processes = analysis.method("monte_carlo" if is_curved(chain) else "inflated_rss")
+    processes = analysis.method(MONTE_CARLO if is_curved(chain) else INFLATED_RSS)
     sd = processes.sd if isinstance(processes, MethodResult) else None
 
     def quantity(value: float | None) -> str:
@@ -101,11 +109,14 @@ def analysis_text(analysis: Analysis) -> str:
     blocks = []
     for item in analysis.requirements:
         blocks += [
-            f"{item.verdict.headline}. {item.verdict.detail}",
+            f"{verdict_of(item.chain).headline}. {verdict_of(item.chain).detail}",
             "   ".join(f"{label}: {value}" for label, value in key_figures(item).items()),
             methods_table(item, METHODS, assumptions=False).as_text(),
             contributors_table(item, 10).as_text(),
-            "\n".join(f"- {note}" for note in (*item.notes, item.verdict.advice)),
+            "\n".join(
+                f"- {note}"
+                for note in (*assumption_notes(item.chain), verdict_of(item.chain).advice)
+            ),
         ]
     if len(analysis.requirements) > 1:
         blocks += [requirements_table(analysis).as_text(), together_text(analysis.together)]
@@ -143,8 +154,8 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "upper": item.chain.requirement.upper,
                 "cp": item.capability[0],
                 "cpk": item.capability[1],
-                "recommended": item.verdict.method,
-                "notes": list(item.notes),
+                "recommended": verdict_of(item.chain).method,
+                "notes": list(assumption_notes(item.chain)),
                 "methods": {key: _method_json(item.method(key)) for key in METHODS},
                 "extremes": _method_json(item.extremes),
                 "contributions": [

@@ -11,6 +11,9 @@ from tolcore.cost.curves import Pricing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
+from tolcore.stack.methods import (
+    MONTE_CARLO,
+)
 from tolcore.stack.prediction import predicted_distribution, predicted_result, rate_method
 from tolcore.stack.results import MethodResult
 
@@ -25,7 +28,7 @@ def _drawn_with(chain: Chain, matrix: Array) -> Chain:
     pairs, own = np.ix_(varying, varying), _matrix(chain)
     if (matrix[pairs] != own[pairs]).any() or not all(r.deviation.shape.sd for r in chain.rows):
         matrix = own
-    if np.array_equal(matrix, own) and (chain.nonlinear or chain.correlation is not None):
+    if np.array_equal(matrix, own) and (not chain.is_linear or chain.correlation is not None):
         return chain
     return chain.once(matrix.tobytes(), lambda: replace(chain, correlation=matrix))
 
@@ -33,11 +36,11 @@ def _drawn_with(chain: Chain, matrix: Array) -> Chain:
 def on_equal_terms(chains: Sequence[Chain]) -> list[tuple[Chain, str]]:
     """Each chain with its method: exact for all, or for all the same random numbers."""
     methods = list(map(rate_method, chains))
-    if "monte_carlo" not in methods:
+    if MONTE_CARLO not in methods:
         return list(zip(chains, methods, strict=True))
     # A row without variation loses its correlations, and the others would get other numbers.
     fullest = max(map(_matrix, chains), key=lambda matrix: int(np.count_nonzero(matrix)))
-    return [(_drawn_with(chain, fullest), "monte_carlo") for chain in chains]
+    return [(_drawn_with(chain, fullest), MONTE_CARLO) for chain in chains]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
-from tolcore.output.notes import assumption_notes
 from tolcore.stack.chain import Chain
 from tolcore.stack.contributions import Contribution, contributions
-from tolcore.stack.methods import METHODS, run_method, true_worst_case
+from tolcore.stack.methods import (
+    INFLATED_RSS,
+    METHODS,
+    run_method,
+    true_worst_case,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.together import JointRate, joint_rate
-from tolcore.stack.verdict import Verdict, judge
 
 
 class RequirementAnalysis:
@@ -43,17 +47,9 @@ class RequirementAnalysis:
         return contributions(self.chain)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return assumption_notes(self.chain)
-
-    @property
-    def verdict(self) -> Verdict:
-        return judge(self.chain)
-
-    @property
     def capability(self) -> tuple[float | None, float | None]:
         """Cp and Cpk of the assembly, from the mean and σ of its rows' processes."""
-        result = self.method("inflated_rss")
+        result = self.method(INFLATED_RSS)
         if isinstance(result, Unavailable) or not result.sd or is_curved(self.chain):
             return None, None
         lower, upper = self.chain.requirement.lower, self.chain.requirement.upper
@@ -67,7 +63,7 @@ class RequirementAnalysis:
 @dataclass(frozen=True)
 class Analysis:
     study: Study
-    requirements: tuple[RequirementAnalysis, ...]
+    requirements: Sequence[RequirementAnalysis]
 
     @property
     def together(self) -> JointRate | None:
@@ -76,6 +72,6 @@ class Analysis:
 
 
 def analyze(study: Study) -> Analysis:
-    """Analyse each requirement of the study."""
+    """The numbers alone. `tolcore.analyze` adds their sentences."""
     chains = (Chain.of(study, requirement) for requirement in study.requirements)
     return Analysis(study, tuple(RequirementAnalysis(chain) for chain in chains))

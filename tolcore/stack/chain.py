@@ -12,73 +12,63 @@ import numpy as np
 
 from tolcore.model.correlation import correlation_matrix
 from tolcore.model.dimension import Dimension
-from tolcore.model.formula.program import Formula
-from tolcore.model.formula.units import input_factors
+from tolcore.model.result import Result
 from tolcore.model.settings import Settings
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.study import Requirement, Study
-from tolcore.model.units import conversion
 from tolcore.stack.nonlinear.linearisation import linearise
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
-class Nonlinear:
-    """A formula, with its inputs' midpoints and the factors that convert the rows' units."""
-
-    formula: Formula
-    midpoints: Array
-    factors: Array
-    secants: Array
-    why_not_linear: str
-
-    def inputs(self, deviations: Array) -> Array:
-        return ((deviations.T + self.midpoints) * self.factors).T
-
-
-@dataclass(frozen=True, eq=False)
 class Chain:
     """The result is `centre + Σ coefficient·(dimension − its midpoint)`, in `unit`.
 
-    For a formula that is its linearisation, and `at` gives the true result.
+    Unless the chain `is_linear`, that is its linearisation, and `at` gives the true result.
     """
 
     requirement: Requirement
     settings: Settings
-    unit: str
-    rows: tuple[Dimension, ...]
+    result: Result
     correlation: Array | None
     coefficients: Array
+    # The change of the result for each unit of a row, over the row's whole range.
+    secants: Array
+    # Why the coefficients cannot stand in for the result; blank if they can.
+    why_not_linear: str
     nominal: float | None
     centre: float
-    nonlinear: Nonlinear | None = None
     _known: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, study: Study, requirement: Requirement) -> Chain:
-        rows, unit = study.used_by(requirement), study.unit_of(requirement)
-        correlation = correlation_matrix(rows, study.correlations)
-        common = requirement, study.settings, unit, rows, correlation
-        nominals, midpoints = np.array([(row.nominal, row.midpoint) for row in rows]).T
-        if not (formula := study.formula_of(requirement)):
-            factors = np.array(
-                [requirement.coefficients[row.id] * conversion(row.unit, unit) for row in rows]
-            )
-            return cls(
-                *common, factors, math.fsum(factors * nominals), math.fsum(factors * midpoints)
-            )
-        factors = np.array(input_factors([row.unit for row in rows], unit))
-        reach = np.array([max(row.half_width, 3 * row.deviation.sd) for row in rows])
-        line = linearise(formula, factors * midpoints, factors * reach)
-        nominal = float(formula(factors * nominals))
+        result = study.result_of(requirement)
+        nominals, midpoints = np.array([(row.nominal, row.midpoint) for row in result.rows]).T
+        line, nominal = linearise(result, midpoints), float(result(nominals))
         return cls(
-            *common,
-            factors * line.slopes,
-            None if math.isnan(nominal) else nominal,
-            float(formula(factors * midpoints)),
-            Nonlinear(formula, midpoints, factors, factors * line.secants, line.why_not_linear),
+            requirement=requirement,
+            settings=study.settings,
+            result=result,
+            correlation=correlation_matrix(result.rows, study.correlations),
+            coefficients=line.slopes,
+            secants=line.secants,
+            why_not_linear=line.why_not_linear,
+            nominal=None if math.isnan(nominal) else nominal,
+            centre=float(result(midpoints)),
         )
+
+    @property
+    def rows(self) -> tuple[Dimension, ...]:
+        return self.result.rows
+
+    @property
+    def unit(self) -> str:
+        return self.result.unit
+
+    @property
+    def is_linear(self) -> bool:
+        return self.result.is_linear
 
     def once(self, key: object, compute: Callable[[], T]) -> T:
         # Not `cached_property`: in Python 3.11 its lock would make all users wait for one.
@@ -88,14 +78,13 @@ class Chain:
 
     def at(self, deviations: Array) -> Array:
         """The true results, for a column of deviations from the midpoints per assembly."""
-        if self.nonlinear:
-            return self.nonlinear.formula(self.nonlinear.inputs(deviations))
-        return self.centre + np.einsum("i,ij->j", self.coefficients, deviations)
+        if self.is_linear:  # without the midpoints, which would cost digits
+            return self.centre + np.einsum("i,ij->j", self.coefficients, deviations)
+        return self.result(self.midpoints[:, None] + deviations)
 
-    @property
-    def why_not_linear(self) -> str:
-        """Why the chain cannot be linearised; blank if it can."""
-        return self.nonlinear.why_not_linear if self.nonlinear else ""
+    @cached_property
+    def midpoints(self) -> Array:
+        return np.array([row.midpoint for row in self.rows])
 
     @cached_property
     def half_widths(self) -> Array:
@@ -114,13 +103,13 @@ class Chain:
         return self.coefficients * np.array([row.deviation.sd for row in self.rows])
 
     @cached_property
-    def measured(self) -> np.ndarray:
-        return np.array([row.is_measured for row in self.rows])
+    def own_spread(self) -> np.ndarray:
+        return np.array([row.has_own_spread for row in self.rows])
 
     @cached_property
     def shift_shares(self) -> Array:
-        """η for each row. A measured row already shows its shift, unless it states one."""
-        defaults = np.where(self.measured, 0.0, self.settings.mean_shift)
+        """η for each row. A spread of its own holds the shift already, unless one is stated."""
+        defaults = np.where(self.own_spread, 0.0, self.settings.mean_shift)
         stated = np.array([row.mean_shift for row in self.rows], dtype=float)
         return np.where(np.isnan(stated), defaults, stated)
 

@@ -32,7 +32,9 @@ def variance_shares(chain: Chain) -> Array:
         return _shares(sobol_totals(chain))
     if chain.correlation is None:
         return _shares(chain.sds**2)
-    return _shares(chain.sds * (chain.correlation @ chain.sds) * bool(chain.root_sum(chain.sds)))
+    if chain.root_sum(chain.sds) == 0:
+        return np.zeros(len(chain.rows))
+    return _shares(chain.sds * (chain.correlation @ chain.sds))
 
 
 @per_chain

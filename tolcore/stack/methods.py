@@ -21,28 +21,44 @@ class Method:
     compute: Callable[[Chain], closed.Terms | MethodResult]
     is_closed_form: bool = True
     is_common: bool = False
+    # Without slopes, only a method that evaluates the formula itself applies.
+    needs_slopes: bool = True
+    # The label keeps its capital inside a sentence.
+    is_proper_name: bool = False
+
+
+# The methods that other modules single out.
+WORST_CASE = "worst_case"
+RSS = "rss"
+BENDER = "bender"
+INFLATED_RSS = "inflated_rss"
+MEAN_SHIFT = "mean_shift"
+CONVOLUTION = "convolution"
+MONTE_CARLO = "monte_carlo"
 
 
 METHODS = {
-    "worst_case": Method(
+    WORST_CASE: Method(
         "Worst case", "Only that parts are within their limits.", closed.worst_case, is_common=True
     ),
-    "rss": Method(
+    RSS: Method(
         "RSS",
         "Centred normal parts with limits at ±3σ, whatever the rows say.",
         closed.rss,
+        is_proper_name=True,
         is_common=True,
     ),
-    "bender": Method(
+    BENDER: Method(
         "Bender",
         "Parts spread wider than quoted: RSS times a factor.",
         closed.bender,
+        is_proper_name=True,
         is_common=True,
     ),
-    "inflated_rss": Method(
+    INFLATED_RSS: Method(
         "Inflated RSS", "Each row's own process, and a near-normal sum.", closed.inflated_rss
     ),
-    "mean_shift": Method(
+    MEAN_SHIFT: Method(
         "Mean shift",
         "Process means drift, all the worst way, and each Cpk is held.",
         closed.mean_shift,
@@ -66,17 +82,19 @@ METHODS = {
     "six_sigma": Method(
         "Six sigma", "Capable processes (a blank Cpk counts as 1.33), at ±4.5σ.", closed.six_sigma
     ),
-    "convolution": Method(
+    CONVOLUTION: Method(
         "Exact convolution",
         "Each row's stated distribution; independent rows that add.",
         convolution,
         is_closed_form=False,
         is_common=True,
     ),
-    "monte_carlo": Method(
+    MONTE_CARLO: Method(
         "Monte Carlo",
         "Only each row's stated distribution; has sampling noise.",
         monte_carlo,
+        needs_slopes=False,
+        is_proper_name=True,
         is_closed_form=False,
         is_common=True,
     ),
@@ -85,19 +103,19 @@ METHODS = {
 
 def in_sentence(key: str) -> str:
     """The method's label, as it stands inside a sentence."""
-    label = METHODS[key].label
-    return label if key in {"rss", "bender", "monte_carlo"} else label[0].lower() + label[1:]
+    method = METHODS[key]
+    return method.label if method.is_proper_name else method.label[0].lower() + method.label[1:]
 
 
 def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
-    if chain.why_not_linear and key != "monte_carlo":
+    if chain.why_not_linear and METHODS[key].needs_slopes:
         return Unavailable(chain.why_not_linear)
     try:
         outcome = METHODS[key].compute(chain)
     except NotApplicable as reason:
         return Unavailable(str(reason))
     result = closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome
-    if key == "worst_case" and chain.nonlinear and result.passes:
+    if key == WORST_CASE and not chain.is_linear and result.passes:
         true = true_extremes(chain)
         return replace(result, overruled=isinstance(true, Unavailable) or not true.passes)
     return result
@@ -108,4 +126,4 @@ def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
 
 
 def true_worst_case(chain: Chain) -> MethodResult | Unavailable:
-    return true_extremes(chain) if chain.nonlinear else run_method(chain, "worst_case")
+    return run_method(chain, WORST_CASE) if chain.is_linear else true_extremes(chain)

@@ -8,7 +8,12 @@ from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
 from tolcore.stack.exact.convolution import ExactSum, exact_sum
-from tolcore.stack.methods import run_method
+from tolcore.stack.methods import (
+    CONVOLUTION,
+    INFLATED_RSS,
+    MONTE_CARLO,
+    run_method,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.monte_carlo import defined
@@ -18,11 +23,11 @@ from tolcore.stack.simulated.sampling import draw
 def rate_method(chain: Chain) -> str:
     """The method that gives the rate outside for the processes as they are stated."""
     if is_curved(chain):
-        return "monte_carlo"
+        return MONTE_CARLO
     if chain.correlation is None:
-        return "convolution"
+        return CONVOLUTION
     is_normal = all(term.shape is NORMAL or term.sd == 0 for term in chain.terms)
-    return "inflated_rss" if is_normal else "monte_carlo"
+    return INFLATED_RSS if is_normal else MONTE_CARLO
 
 
 def predicted_sum(chain: Chain) -> ExactSum:
@@ -44,7 +49,7 @@ def predicted_distribution(chain: Chain, method: str | None = None) -> Distribut
     result = predicted_result(chain, method)
     if not result.sd or result.sd <= chain.rounding_error:
         return Distribution(NORMAL, result.mean, 0.0)
-    if (method or rate_method(chain)) == "monte_carlo":
+    if (method or rate_method(chain)) == MONTE_CARLO:
         values = np.sort(defined(draw(chain, chain.settings.samples)))
         below = special.ndtr(np.linspace(-5, 5, 801))
         points = values[(below * len(values)).astype(int)]

@@ -7,7 +7,23 @@ from tolcore.model.errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class MethodResult:
-    """An interval for the requirement. What does not apply is None."""
+    """What one method says about one requirement. What does not apply is None.
+
+    Attributes
+    ----------
+    lower, upper, half_width, mean, sd : The method's interval, and the result's mean and σ.
+    margin : How far the interval stays inside the nearer limit; negative if it crosses one.
+    passes : Whether the interval lies within the limits.
+    ppm : The rate outside the limits.
+    ppm_is_bound : Whether the true rate is only known to be below `ppm`.
+    ppm_interval : For a counted rate, its 95 % confidence interval.
+    undefined_share : The share of assemblies for which a formula has no value. They fail.
+
+    Examples
+    --------
+    >>> MethodResult(lower=1, upper=3, mean=2, margin=-0.5)
+    MethodResult(lower=1, upper=3, mean=2, margin=-0.5, passes=False)
+    """
 
     lower: float
     upper: float
@@ -15,14 +31,20 @@ class MethodResult:
     margin: float | None
     sd: float | None = None
     ppm: float | None = None
-    # The true rate is below `ppm`, which is all that the method can resolve.
     ppm_is_bound: bool = False
-    # 95 % confidence, for a counted rate.
     ppm_interval: tuple[float, float] | None = None
-    # The share of simulated assemblies for which the formula has no value. They count as outside.
     undefined_share: float = 0.0
     # The method found a failure that the interval does not show.
     overruled: bool = False
+
+    def __repr__(self) -> str:
+        values = {name: getattr(self, name) for name in ("lower", "upper", "mean", "sd", "margin")}
+        shown = [f"{name}={value:.10g}" for name, value in values.items() if value is not None]
+        if self.ppm is not None:
+            shown.append(f"ppm{'<' if self.ppm_is_bound else '='}{self.ppm:.4g}")
+        if self.passes is not None:
+            shown.append(f"passes={self.passes}")
+        return f"MethodResult({', '.join(shown)})"
 
     @property
     def half_width(self) -> float:

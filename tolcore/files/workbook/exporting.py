@@ -18,9 +18,14 @@ from tolcore.files.workbook.working import SPARE_ROWS, Working
 from tolcore.model.outcome import Unavailable
 from tolcore.model.units import MILLIMETRES
 from tolcore.output.chain import settings_in_words
+from tolcore.output.notes import assumption_notes
 from tolcore.output.stack import methods_table
 from tolcore.stack.analysis import Analysis
-from tolcore.stack.methods import METHODS
+from tolcore.stack.methods import (
+    METHODS,
+    RSS,
+    WORST_CASE,
+)
 
 _LINES = [
     *("Requirement", "Unit", *exported.LIMITS, "Formula", "Middle"),
@@ -57,8 +62,8 @@ def _result_column(working: Working, position: int) -> dict[str, Cell | FormulaC
         middle += f"{chain.centre - math.fsum(a * row.midpoint for a, row in slopes):+.17G}"
         is_whole += f",SUMPRODUCT(--({factors}<>0))={int((chain.coefficients != 0).sum())}"
     widths = {
-        "Worst case": ("worst_case", f"SUMPRODUCT(ABS({factors}),{working.half_widths})"),
-        "RSS": ("rss", f"{chain.settings.z!r}/3*SQRT({squares})"),
+        "Worst case": (WORST_CASE, f"SUMPRODUCT(ABS({factors}),{working.half_widths})"),
+        "RSS": (RSS, f"{chain.settings.z!r}/3*SQRT({squares})"),
     }
     for label, (key, half_width) in widths.items():
         result = item.method(key)
@@ -110,7 +115,7 @@ def workbook_bytes(draft: Draft, analysis: Analysis) -> bytes:
         for item in analysis.requirements:
             table = methods_table(item, METHODS)
             methods.add([f"{item.name}, as exported", *table.header[1:]], methods.bold)
-            for line in (*table.rows, *([note] for note in item.notes), ()):
+            for line in (*table.rows, *([note] for note in assumption_notes(item.chain)), ()):
                 methods.add(line)
 
         working.write(Sheet(book, "Working", [26, 14]), default_unit(draft))

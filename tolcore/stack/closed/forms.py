@@ -1,4 +1,4 @@
-"""The stack methods that are a formula. Symbols are those of docs/methods.md."""
+"""The stack methods that are a formula. Each docstring gives the half-width at ±3σ coverage."""
 
 from __future__ import annotations
 
@@ -39,42 +39,62 @@ def _root_sum(chain: Chain, centre: float, sds: Array) -> Terms:
 
 
 def _measured_centre(chain: Chain) -> float:
-    pairs = zip(chain.terms, chain.measured, strict=True)
+    pairs = zip(chain.terms, chain.own_spread, strict=True)
     return chain.centre + math.fsum(term.mean for term, measured in pairs if measured)
 
 
 def worst_case(chain: Chain) -> Terms:
-    """Σ |a|·t"""
+    """For fits that every assembly must keep: all parts at their worst limits at once.
+
+    Σ |a|·t, for each row's coefficient a and half-width t.
+    Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
     none = np.zeros(len(chain.rows))
     return Terms(chain.centre, np.abs(chain.half_widths), none, none, 0.0)
 
 
 def rss(chain: Chain) -> Terms:
-    """√Σ(a·t)²"""
+    """For centred normal processes with their limits at ±3σ, whatever the rows say.
+
+    √Σ(a·t)², for each row's coefficient a and half-width t.
+    Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
     return _root_sum(chain, chain.centre, chain.half_widths / 3)
 
 
 def bender(chain: Chain) -> Terms:
-    """1.5·√Σ(a·t)²"""
+    """For suppliers whose quoted tolerances are closer to ±2σ.
+
+    f·√Σ(a·t)², for each row's coefficient a and half-width t, and the study's factor f (1.5).
+    Source: Bender (1962), through Scholz (1995).
+    """
     return _root_sum(chain, chain.centre, chain.settings.bender_factor * chain.half_widths / 3)
 
 
 def inflated_rss(chain: Chain) -> Terms:
-    """3·√Σ(a·σ)², about Σ a·μ"""
-    means = np.where(chain.measured, 0.0, [term.mean for term in chain.terms])
+    """For known processes of any shape, when enough rows share the variance for a normal sum.
+
+    3·√Σ(a·σ)² about Σ a·μ, for each row's coefficient a, mean μ and standard deviation σ.
+    Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
+    means = np.where(chain.own_spread, 0.0, [term.mean for term in chain.terms])
     return replace(_root_sum(chain, chain.process_mean, chain.sds), means=means)
 
 
 def six_sigma(chain: Chain) -> Terms:
-    """4.5·√Σ(a·t/(3·Cpk))²"""
+    """For capable processes, with the assembly held to ±4.5σ.
+
+    4.5·√Σ(a·t/(3·Cpk))², for each row's coefficient a, half-width t and Cpk (4/3 if blank).
+    Source: the six-sigma convention of ±6σ less a drift of 1.5σ.
+    """
     cpks = np.array([row.cpk or 4 / 3 for row in chain.rows])
-    sds = np.where(chain.measured, chain.sds, chain.half_widths / (3 * cpks))
+    sds = np.where(chain.own_spread, chain.sds, chain.half_widths / (3 * cpks))
     return replace(_root_sum(chain, _measured_centre(chain), sds), sigmas=4.5)
 
 
 def widening(chain: Chain) -> Array:
     """`t/t′` for each row: 1, unless the table is read as the process spread `t′`."""
-    shares = np.where(chain.measured, 0.0, chain.shift_shares)
+    shares = np.where(chain.own_spread, 0.0, chain.shift_shares)
     if not chain.settings.widen_for_shift:
         return np.ones(len(shares))
     if np.any(shares == 1):
@@ -89,17 +109,26 @@ def largest_shifts(chain: Chain) -> Array:
 
 def spread_factors(chain: Chain) -> Array:
     """What is left of each row's σ when it shifts and holds its Cpk."""
-    return np.where(chain.measured, 1.0, 1 - chain.shift_shares) * widening(chain)
+    return np.where(chain.own_spread, 1.0, 1 - chain.shift_shares) * widening(chain)
 
 
 def mean_shift(chain: Chain) -> Terms:
-    """Σ η·|a|·t + V, with V = √Σ((1−η)·c·a·t)²"""
+    """For means that drift, possibly all the same way, while each process holds its Cpk.
+
+    Σ η·|a|·t + V, with V = √Σ((1−η)·3·a·σ)². A row has the coefficient a, the half-width t, the
+    standard deviation σ, and drifts by at most the share η of t.
+    Sources: Mansoor (1963), and Greenwood and Chase (1987), through Scholz (1995).
+    """
     spread = _root_sum(chain, _measured_centre(chain), chain.sds * spread_factors(chain))
     return replace(spread, added=largest_shifts(chain))
 
 
 def mean_shift_reduced(chain: Chain) -> Terms:
-    """Σ η·|a|·t + 0.927·V, where 0.927 is the one-tailed over the two-tailed quantile"""
+    """For a drifted stack, of which only the tail towards the drift matters.
+
+    Σ η·|a|·t + 0.927·V, with a, t, η and V as in `mean_shift`. 0.927 is the one-tailed over the
+    two-tailed quantile. Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
     return replace(mean_shift(chain), sigmas=float(special.ndtri(chain.settings.coverage)))
 
 
@@ -109,15 +138,23 @@ def _random_shifts(chain: Chain, inflation: float, spread: Array) -> Terms:
 
 
 def mean_shift_rss(chain: Chain) -> Terms:
-    """√Σ(cμ·η·a·t)² + V"""
+    """For drifts that are random and independent, but permanent.
+
+    √Σ(cμ·η·a·t)² + V, with a, t, η and V as in `mean_shift`. cμ is √3 for uniform drifts, and 1
+    for normal ones. Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
     inflation = 1.0 if chain.settings.normal_shifts else math.sqrt(3)
     return _random_shifts(chain, inflation, spread_factors(chain))
 
 
 def mean_shift_tradeoff(chain: Chain) -> Terms:
-    """√Σ(√3·η·a·t)² + √Σ((c·a·t)²·(1−η+η²/3))"""
+    """For uniform random drifts, where a process that is nearer the centre may spread wider.
+
+    √Σ(√3·η·a·t)² + √Σ((3·a·σ)²·(1−η+η²/3)), with a, t, σ and η as in `mean_shift`.
+    Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
+    """
     eta = chain.shift_shares
-    spread = np.where(chain.measured, 1.0, np.sqrt(1 - eta + eta**2 / 3)) * widening(chain)
+    spread = np.where(chain.own_spread, 1.0, np.sqrt(1 - eta + eta**2 / 3)) * widening(chain)
     return _random_shifts(chain, math.sqrt(3), spread)
 
 

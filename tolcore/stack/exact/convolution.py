@@ -147,6 +147,10 @@ def exact_sum(chain: Chain) -> ExactSum:
 
 
 def convolution(chain: Chain) -> MethodResult:
+    """For independent rows of any shape: the quantiles and tails of their exact sum.
+
+    Source: Bosch, Booklet 5, "Statistical Tolerancing" (2022).
+    """
     if chain.correlation is not None:
         raise NotApplicable("It needs independent rows, and some are correlated.")
     total, limits = exact_sum(chain), chain.requirement

@@ -23,8 +23,10 @@ def _deviations(chain: Chain, scores: Array) -> Array:
 @per_chain
 def is_curved(chain: Chain) -> bool:
     """Compares the formula with its linearisation on the same assemblies."""
-    if chain.nonlinear is None or chain.why_not_linear:
-        return chain.nonlinear is not None
+    if chain.is_linear:
+        return False
+    if chain.why_not_linear:
+        return True
     scores = np.random.default_rng(0).standard_normal((len(chain.rows), 8192))
     deviations = _deviations(chain, scores)
     true, linear = chain.at(deviations) - chain.centre, chain.coefficients @ deviations

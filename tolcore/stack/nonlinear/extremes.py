@@ -23,8 +23,7 @@ class _Box:
     """The formula over points whose coordinates run from −1 to 1, a column for each point."""
 
     def __init__(self, chain: Chain) -> None:
-        assert chain.nonlinear is not None
-        self.chain, self.nonlinear = chain, chain.nonlinear
+        self.chain = chain
         self.half_widths = np.array([row.half_width for row in chain.rows])
         self.rng = np.random.default_rng(0)
         self.has_gaps = False
@@ -43,10 +42,8 @@ class _Box:
         return values
 
     def slopes(self, point: Array) -> Array:
-        slopes = self.nonlinear.formula.gradient(self.nonlinear.inputs(self.half_widths * point))
-        return (
-            np.where(np.abs(slopes) < 1e60, slopes, 0) * self.nonlinear.factors * self.half_widths
-        )
+        slopes = self.chain.result.slopes(self.chain.midpoints + self.half_widths * point)
+        return np.where(np.abs(slopes) < 1e60, slopes, 0) * self.half_widths
 
     def first_points(self) -> Array:
         count, rising = len(self.half_widths), np.sign(self.chain.coefficients)[:, None]
@@ -74,8 +71,10 @@ class _Box:
         trials = np.column_stack([*ends, points[:, np.nanargmin(sign * values)]])
         best = trials[:, np.argmin(height(trials))]
         inward = (best * with_slopes(best)[1] >= 0) | (np.abs(best) < 1)
+        if not inward[self.half_widths > 0].any():
+            return float(self(best[:, None])[0])
         # Derivatives stall on kinks and poles, which a shrinking cloud of points closes in on.
-        for radius in 0.7 ** np.arange(80 * inward[self.half_widths > 0].any()):
+        for radius in 0.7 ** np.arange(80):
             cloud = radius * self.rng.uniform(-1, 1, (len(best), 96))
             cloud[:, 48:] *= self.rng.random((len(best), 48)) < 1.5 / len(best)
             trials = np.column_stack([best, np.clip(best[:, None] + cloud, -1, 1)])

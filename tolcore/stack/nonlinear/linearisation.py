@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tolcore.model.formula.program import Formula
+from tolcore.model.result import Result
 from tolcore.model.shapes import Array
 
 _STEP = 1e-4  # of a row's reach: short against curvature, long against rounding
@@ -14,19 +14,22 @@ _STEP = 1e-4  # of a row's reach: short against curvature, long against rounding
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
-    # The derivatives; or, if there is an `why_not_linear`, the secants.
+    # The derivatives; or, if `why_not_linear` gives a reason, the secants.
     slopes: Array
     # From the midpoint to the end of the row's range at which the result changes more.
     secants: Array
     why_not_linear: str
 
 
-def linearise(formula: Formula, middle: Array, reach: Array) -> Linearisation:
-    """`reach` is how far each input varies."""
-    centre, varies = float(formula(middle)), reach > 0
+def linearise(result: Result, middle: Array) -> Linearisation:
+    if result.is_linear:
+        slopes = result.slopes(middle)
+        return Linearisation(slopes, slopes, "")
+    reach = np.array([max(row.half_width, 3 * row.deviation.sd) for row in result.rows])
+    centre, varies = float(result(middle)), reach > 0
 
     def change(offsets: Array) -> Array:
-        return formula(middle[:, None] + offsets) - centre
+        return result(middle[:, None] + offsets) - centre
 
     up, down, near_up, near_down = (change(np.diag(x * reach)) for x in (1, -1, _STEP, -_STEP))
     up, down = np.nan_to_num(up), np.nan_to_num(down)
@@ -35,7 +38,7 @@ def linearise(formula: Formula, middle: Array, reach: Array) -> Linearisation:
     jointly = change(reach[:, None] * np.random.default_rng(0).uniform(-1, 1, (len(reach), 16)))
     variation = float(np.abs(np.nan_to_num([*up, *down, *jointly])).max())
 
-    slopes = formula.gradient(middle)
+    slopes = result.slopes(middle)
     usable = np.abs(slopes) < 1e60
     slopes = np.where(usable, slopes, 0.0)
     noise = 1e-14 * (abs(centre) + float(np.abs(slopes) @ np.abs(middle)))

@@ -70,7 +70,8 @@ def defined(values: Array) -> Array:
 
 
 def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodResult:
-    numbers, tail = defined(values) if chain.nonlinear else values, chain.settings.tail
+    numbers = values if chain.is_linear else defined(values)
+    tail = chain.settings.tail
     if len(numbers) < 10:
         raise NotApplicable("The formula has no value for nearly every simulated assembly.")
     lower, upper = _tail_quantiles(numbers, tail)
@@ -98,4 +99,9 @@ def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodRe
 
 
 def monte_carlo(chain: Chain) -> MethodResult:
+    """For any chain: the quantiles of simulated assemblies, and their failures, counted.
+
+    It assumes only the rows' distributions, and has sampling noise. Sources: Bosch, Booklet 5,
+    "Statistical Tolerancing" (2022); JCGM 101.
+    """
     return summarise(chain, draw(chain, chain.settings.samples))

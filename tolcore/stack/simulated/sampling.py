@@ -171,7 +171,7 @@ def draw(
 ) -> Array:
     """The requirement's value in each of `count` random assemblies; NaN where it has none."""
     seed = chain.settings.seed
-    if chain.nonlinear is None and chain.correlation is None:
+    if chain.is_linear and chain.correlation is None:
         fill = linear_filler(chain.centre, *shifted_terms(chain, shifts))
         return draw_blocks(fill, count, seed, threads=threads, progress=progress)
     processes = shifted_rows(chain, shifts)

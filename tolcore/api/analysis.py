@@ -1,0 +1,86 @@
+"""`tolcore.analyze` and `tolcore.load_study`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tolcore.draft.build import build_study
+from tolcore.files.chain_table import read_any
+from tolcore.files.table import read_bytes
+from tolcore.model.study import Study
+from tolcore.output.notes import assumption_notes
+from tolcore.output.verdict import Verdict, verdict_of
+from tolcore.stack import analysis as numbers
+
+
+class RequirementAnalysis(numbers.RequirementAnalysis):
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where a method's assumptions do not hold."""
+        return assumption_notes(self.chain)
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.chain)
+
+    def __repr__(self) -> str:
+        return f"<RequirementAnalysis {self.name!r}: {self.verdict.headline}>"
+
+
+@dataclass(frozen=True)
+class Analysis(numbers.Analysis):
+    requirements: tuple[RequirementAnalysis, ...]
+
+    def __repr__(self) -> str:
+        return f"Analysis(requirements={self.requirements!r})"
+
+
+def analyze(study: Study) -> Analysis:
+    """Analyse each requirement of a study. A method is worked out when it is first asked for.
+
+    Parameters
+    ----------
+    study : The dimensions and requirements.
+
+    Returns
+    -------
+    An analysis whose `requirements` each have `name`, `unit`, `nominal`, `notes`, `method(key)`
+    and `extremes`, the true worst case.
+
+    Examples
+    --------
+    >>> from tolcore import Dimension, Requirement, Study
+    >>> bore, pin = Dimension("Bore", 20, 0, 0.02), Dimension("Pin", 19.98, -0.01, 0.01)
+    >>> play = Requirement("Play", {"Bore": 1, "Pin": -1}, lower=0)
+    >>> (result,) = analyze(Study([bore, pin], [play])).requirements
+    >>> result
+    <RequirementAnalysis 'Play': Fits>
+    >>> result.method("worst_case")
+    MethodResult(lower=0.01, upper=0.05, mean=0.03, margin=0.01, passes=True)
+    """
+    found = numbers.analyze(study).requirements
+    return Analysis(study, tuple(RequirementAnalysis(item.chain) for item in found))
+
+
+def load_study(path: str | Path) -> Study:
+    """Read a study from a file.
+
+    Parameters
+    ----------
+    path : A study file, or a chain table as text or a workbook.
+
+    Returns
+    -------
+    The study. A file that cannot be read, or holds a bad cell, raises an `InputError`.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "chain.csv")
+    ...     _ = path.write_text("name,nominal,tolerance\\nPlate,5,0.1")
+    ...     load_study(path).dimensions[0].half_width
+    0.1
+    """
+    return build_study(read_any(read_bytes(path), str(path)).draft)

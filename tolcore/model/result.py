@@ -1,0 +1,131 @@
+"""How a requirement's value follows from its rows. Each kind of requirement is one class here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from tolcore.model.dimension import Dimension
+from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
+from tolcore.model.formula.parser import parse_formula
+from tolcore.model.formula.units import check_units, input_factors, input_units, large_angles
+from tolcore.model.shapes import Array
+from tolcore.model.units import conversion
+
+
+class Result(Protocol):
+    """All that methods, allocation and pages may ask. Values are in each row's own unit."""
+
+    # Whether the slopes are the same everywhere, so that they are the whole truth.
+    is_linear: ClassVar[bool]
+    rows: tuple[Dimension, ...]
+    unit: str
+
+    def check(self) -> None:
+        """Raises an `InputError` if the rows do not go with it."""
+
+    def __call__(self, values: Array) -> Array:
+        """The result for a value, or a line of values, of each row. NaN where it has none."""
+
+    def slopes(self, values: Array) -> Array:
+        """The partial derivatives at one point."""
+
+    def converted_rows(self) -> list[tuple[Dimension, str]]:
+        """Rows whose conversion to another unit, given beside each, may come as a surprise."""
+
+    def doubtful_angles(self) -> list[tuple[str, float]]:
+        """Functions of radians, each with an argument that may be meant in degrees."""
+
+
+class Sum:
+    """The rows times their coefficients, added up."""
+
+    is_linear: ClassVar[bool] = True
+
+    def __init__(
+        self, name: str, coefficients: Mapping[str, float], rows: Sequence[Dimension], unit: str
+    ) -> None:
+        self._name, self._coefficients, self._all_rows = name, coefficients, rows
+        self.rows = tuple(row for row in rows if coefficients.get(row.id))
+        self.unit = unit or next((row.unit for row in self.rows if row.unit), "")
+
+    def check(self) -> None:
+        ids = {row.id for row in self._all_rows}
+        if unknown := sorted(self._coefficients.keys() - ids):
+            raise InputError(
+                f"{quoted(unknown[0])} is not a dimension.", suggestion(unknown[0], ids)
+            )
+        if not self.rows:
+            raise InputError("No row takes part in it.", "Give at least one row a direction.")
+        problems = []
+        for row in self.rows:
+            try:
+                conversion(row.unit, self.unit)
+            except InputError:
+                problems.append(
+                    InputError(
+                        f"{row.unit} cannot be added to {quoted(self._name)}, "
+                        f"which is in {self.unit}.",
+                        "Correct the unit of the row or of the requirement.",
+                        row=f"Row {quoted(row.name)}",
+                        column="unit",
+                    )
+                )
+        raise_all(problems)
+
+    def __call__(self, values: Array) -> Array:
+        if values.ndim == 1:
+            return np.array(math.fsum(self.slopes(values) * values))
+        return self.slopes(values) @ values
+
+    def slopes(self, values: Array) -> Array:
+        return np.array(
+            [self._coefficients[row.id] * conversion(row.unit, self.unit) for row in self.rows]
+        )
+
+    def converted_rows(self) -> list[tuple[Dimension, str]]:
+        return []
+
+    def doubtful_angles(self) -> list[tuple[str, float]]:
+        return []
+
+
+class FormulaResult:
+    """A formula over the rows' names."""
+
+    is_linear: ClassVar[bool] = False
+
+    def __init__(self, text: str, rows: Sequence[Dimension], unit: str) -> None:
+        self._formula = parse_formula(text, tuple(row.name for row in rows))
+        names = set(self._formula.names)
+        self.rows = tuple(row for row in rows if row.name in names)
+        self.unit = unit
+        self._units = [row.unit for row in self.rows]
+        self._factors = np.array(input_factors(self._units, unit))
+        self._midpoints = np.array([row.midpoint for row in self.rows])
+
+    def check(self) -> None:
+        with located(column="formula"):
+            check_units(self._formula, self._units, self.unit)
+            if np.isnan(self(self._midpoints)):
+                raise InputError(
+                    "It has no value at the middle of the tolerances.",
+                    "Look for a division by 0, an overflow, or a root, logarithm or arcsine of "
+                    "a value that has none.",
+                )
+
+    def __call__(self, values: Array) -> Array:
+        return self._formula((values.T * self._factors).T)
+
+    def slopes(self, values: Array) -> Array:
+        return self._factors * self._formula.gradient(self._factors * values)
+
+    def converted_rows(self) -> list[tuple[Dimension, str]]:
+        entering = zip(self.rows, input_units(self._units, self.unit), strict=True)
+        return [(row, unit) for row, unit in entering if row.unit != unit]
+
+    def doubtful_angles(self) -> list[tuple[str, float]]:
+        return large_angles(self._formula, self._factors * self._midpoints)

@@ -1,0 +1,64 @@
+"""Where a method's assumptions do not hold for a chain."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tolcore.model.dimension import Dimension
+from tolcore.model.shapes import NORMAL
+from tolcore.stack.chain import Chain
+from tolcore.stack.methods import METHODS, run_method
+from tolcore.stack.results import MethodResult
+
+
+def is_not_normal(row: Dimension) -> bool:
+    return row.deviation.sd > 0 and row.deviation.shape is not NORMAL
+
+
+def differs_from_rss(row: Dimension) -> bool:
+    return row.has_own_spread or is_not_normal(row) or (row.half_width > 0 and (row.cpk or 1) != 1)
+
+
+def is_skewed(row: Dimension) -> bool:
+    return row.deviation.sd > 0 and abs(row.deviation.shape.skewness) > 0.3
+
+
+def doubtful_signs(chain: Chain) -> list[tuple[Dimension, float]]:
+    """Rows, each with its coefficient, whose minus sign may be meant twice."""
+    if not chain.is_linear:
+        return []
+    return [
+        (row, coefficient)
+        for row, coefficient in zip(chain.rows, chain.coefficients.tolist(), strict=True)
+        if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper)
+    ]
+
+
+def share_outside_drawing(row: Dimension) -> float:
+    return row.deviation.plus(row.midpoint).outside(row.minimum, row.maximum)
+
+
+def breaks_its_drawing(row: Dimension) -> bool:
+    """Whether a row's own process puts more parts outside its limits than ±3σ would."""
+    return row.has_own_spread and share_outside_drawing(row) > 0.003
+
+
+def wider_than_worst_case(chain: Chain) -> list[str]:
+    """The keys of the closed forms that are."""
+    worst = float(np.abs(chain.half_widths).sum())
+    return [
+        key
+        for key, method in METHODS.items()
+        if method.is_closed_form
+        and isinstance(result := run_method(chain, key), MethodResult)
+        and result.half_width > worst * (1 + 1e-9) + chain.rounding_error
+    ]
+
+
+def offset_to_centre(chain: Chain, centre: float) -> float:
+    """How far to move the result to centre it in its limits; 0 if that is hardly worth it."""
+    lower, upper = chain.requirement.lower, chain.requirement.upper
+    if lower is None or upper is None or chain.why_not_linear:
+        return 0.0
+    offset = (lower + upper) / 2 - centre
+    return offset if abs(offset) > max(0.01 * (upper - lower), chain.rounding_error) else 0.0
