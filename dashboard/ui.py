@@ -12,7 +12,7 @@ import streamlit as st
 
 from dashboard import markup, session
 from dashboard.paths import page_script
-from tolcore.draft.records import COST_CELLS
+from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 from tolcore.output.requirements import others_failing
@@ -32,7 +32,7 @@ def verdict(analysis: Analysis, position: int) -> None:
 
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:
     more = len(error.problems) - 1
-    where = " That column is on the Cost page." * (error.column in COST_CELLS)
+    where = " That column is on the Cost page." if error.column in columns_of("cost") else ""
     banner("error", headline + (f" (and {more} more)" if more else ""), f"{error}{where}")
 
 

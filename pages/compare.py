@@ -7,13 +7,16 @@ from dashboard.compare.charts import contributors_chart, intervals_chart
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.settings import method_settings
 from dashboard.widgets.toolbar import toolbar
+from tolcore.model.formatting import count_in_words
 from tolcore.output.notes import assumption_notes
 from tolcore.output.stack import key_figures, methods_table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.methods import METHODS
 
 with toolbar():
-    show_all = st.toggle("All eleven methods", key="all methods", persist_state="session")
+    show_all = st.toggle(
+        f"All {count_in_words(len(METHODS))} methods", key="all methods", persist_state="session"
+    )
     with st.popover("Settings", icon=":material/tune:"):
         method_settings()
 

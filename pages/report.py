@@ -7,7 +7,7 @@ from dashboard.report.content import sections
 from dashboard.report.document import report_html
 from dashboard.widgets.title import title_and_author
 from dashboard.widgets.toolbar import toolbar
-from tolcore.files.workbook.exporting import workbook_bytes
+from tolcore.output.workbook import workbook_bytes
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 space = session.workspace()

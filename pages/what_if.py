@@ -34,7 +34,9 @@ else:
     with results:
         ui.plotly(overlaid_densities(before, after), "densities")
         ui.table(review.side_by_side_table(before, after, draft.costing.currency))
-        st.caption(review.method_note([before.method, after.method], not after.chain.is_linear))
+        st.caption(
+            review.method_note([before.method, after.method], is_linear=after.chain.is_linear)
+        )
         ui.notes(review.what_if_notes(before, after))
 with fields:
     controls.row_controls(baseline.requirements[position], baseline, tried)

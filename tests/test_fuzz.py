@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tolcore import InputError, analyze
 from tolcore.draft.build import build_study
-from tolcore.draft.records import ROW_CELLS
+from tolcore.draft.row import ROW_CELLS
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.chain_table import read_any
 from tolcore.files.measurements.reading import ReadOptions, combine, read_measurements

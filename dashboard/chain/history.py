@@ -7,9 +7,9 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.storage.database import StoreError
 from dashboard.workspace import analyse_draft
-from tolcore.draft.changes import changes_text
 from tolcore.model.errors import InputError
 from tolcore.output.chain import typed_table
+from tolcore.output.changes import changes_text
 
 
 def _revision(study: str) -> None:

@@ -14,6 +14,13 @@ from tolcore.stack.chain import Chain
 MOST_ARROWS = 30
 
 
+def _alignment(place: float) -> str:
+    """Labels near either edge must not reach over it."""
+    if place < 0.08:
+        return "left"
+    return "right" if place > 0.92 else "center"
+
+
 def _arrows(chain: Chain) -> list[dict[str, Any]]:
     steps = [
         (
@@ -51,7 +58,7 @@ def _arrows(chain: Chain) -> list[dict[str, Any]]:
                 "angle": 90 if points_right else 270,
                 "kind": kind,
                 "text": text,
-                "align": "left" if place < 0.08 else "right" if place > 0.92 else "center",
+                "align": _alignment(place),
             }
         )
     return arrows

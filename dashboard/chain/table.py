@@ -4,32 +4,20 @@ from __future__ import annotations
 
 from dashboard import session
 from dashboard.table.grid import Column, Records, text_grid
-from tolcore.draft.records import Draft, Row
-from tolcore.model.families import FAMILIES
-
-ESSENTIAL = {
-    "name": Column("Name", width=150),
-    "nominal": Column("Nominal", width=85),
-    "tolerance": Column("Tolerance", "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6 or 2768-m", 110),
-    "direction": Column(
-        "Direction", "`+` adds, `-` subtracts, `0` leaves out; or a factor such as -0.5", 85, "+"
-    ),
-    "distribution": Column("Distribution", ", ".join(FAMILIES), 115, "normal"),
-}
-FURTHER = {
-    "shape": Column("Shape", "The distribution's parameters, such as 3; 3 for beta", 80),
-    "cpk": Column("Cpk", "Narrows a normal process. Blank is 1 (1.33 for six sigma)", 65),
-    "mean_shift": Column("Mean shift", "Largest drift, as a share of the ± tolerance", 100),
-    "unit": Column("Unit", "Blank is the unit of the (first) requirement", 65),
-    "description": Column("Description", width=220),
-}
+from tolcore.draft.records import Draft
+from tolcore.draft.row import ROW_CELLS, Row, columns_of
 
 
 def chain_table(*, all_columns: bool) -> None:
-    columns = ESSENTIAL | FURTHER if all_columns else ESSENTIAL
+    groups = ("essential", "further") if all_columns else ("essential",)
+    defaults = ROW_CELLS | {"direction": "+"}
+    columns = {
+        name: Column(c.label, c.help, c.width, defaults[name])
+        for name, c in columns_of(*groups).items()
+    }
     space = session.workspace()
     position = space.requirement
-    if space.draft.requirements[position].uses_formula:
+    if not space.draft.requirements[position].uses_directions:
         columns = {name: column for name, column in columns.items() if name != "direction"}
 
     def read(draft: Draft) -> Records:
@@ -59,7 +47,9 @@ def chain_table(*, all_columns: bool) -> None:
 def hidden_but_in_use(draft: Draft) -> list[str]:
     used = [
         column.label
-        for name, column in FURTHER.items()
-        if name != "description" and any(getattr(row, name).strip() for row in draft.rows)
+        for name, column in columns_of("further").items()
+        if not column.is_free_text and any(getattr(row, name).strip() for row in draft.rows)
     ]
-    return used + ["correlated rows"] * bool(draft.correlations)
+    if draft.correlations:
+        used.append("correlated rows")
+    return used

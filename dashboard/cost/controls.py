@@ -11,21 +11,13 @@ from dashboard.table.grid import Column, Records, text_grid
 from tolcore.cost.allocation import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
 from tolcore.draft.records import Draft
-from tolcore.model.cost import CURVES
+from tolcore.draft.row import columns_of
 from tolcore.stack.methods import CONVOLUTION, METHODS
 
 COLUMNS = {
     "name": Column("Name", width=150, disabled=True),
     "tolerance": Column("Tolerance", width=100, disabled=True),
-    "cost": Column("Cost", "What holding this tolerance costs, for each part", 70),
-    "cost_at": Column("Cost at", "The ± value that the cost is for. Blank is the row's own", 80),
-    "cost_curve": Column("Cost curve", f"{' or '.join(CURVES)}. Blank is power", 100),
-    "cost_exponent": Column("Exponent", "1 % tighter costs this many % more. Blank is 0.5", 85),
-    "min_tolerance": Column("Min tolerance", "The tightest ± value that can be made", 110),
-    "max_tolerance": Column("Max tolerance", "The loosest ± value that is acceptable", 110),
-    "fixed": Column("Fixed", "`yes` for a bought part; `no` frees a measured row", 60),
-    "quotes": Column("Quotes", "Instead of a curve: turning ±0.1 1.20; grinding ±0.02 3.50", 290),
-}
+} | {name: Column(c.label, c.help, c.width) for name, c in columns_of("cost").items()}
 _TARGETS = {key: METHODS[key].label for key in CLOSED_FORMS} | {CONVOLUTION: "A rate in ppm"}
 
 

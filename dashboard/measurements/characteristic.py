@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard import session
 from dashboard.measurements.uploads import MeasurementFiles
-from tolcore.draft.records import Exclusion
+from tolcore.draft.stored_fit import Exclusion
 from tolcore.files.measurements.drawing import with_typed_limits
 from tolcore.files.measurements.reading import filtered
 from tolcore.fitting.stability import flagged_values

@@ -9,7 +9,7 @@ import altair as alt
 import numpy as np
 
 from dashboard.widgets import chart_style as style
-from tolcore.draft.records import StoredFit
+from tolcore.draft.stored_fit import StoredFit
 from tolcore.fitting import plot_data
 from tolcore.fitting.pairing import Pairing
 from tolcore.fitting.sample import Sample

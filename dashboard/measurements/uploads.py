@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from tolcore.draft.adopting import stored_characteristic
-from tolcore.draft.records import Exclusion, Row
+from tolcore.draft.row import Row
+from tolcore.draft.stored_fit import Exclusion
 from tolcore.examples import example_bytes
 from tolcore.files.measurements.reading import Reading, ReadOptions, combine, read_measurements
 from tolcore.model.errors import InputError, located

@@ -63,8 +63,9 @@ def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     contributors = [
         contributors_chart(item),
         markup.table(stack.contributors_table(item, MOST_CONTRIBUTORS)),
-        markup.notes([f"{rest} smaller contributors are not listed."] * (rest > 0)),
     ]
+    if rest > 0:
+        contributors.append(markup.notes([f"{rest} smaller contributors are not listed."]))
     yield Section("Contributors", contributors, owner)
     checks = [
         markup.notes(assumption_notes(item.chain) or ["The assumption checks found nothing."]),
@@ -79,11 +80,10 @@ def _fits(draft: Draft, analysis: Analysis) -> Section:
     sds = {row.id: row.deviation.sd for row in analysis.study.dimensions}
     section = Section("Fits to measurements")
     for row in draft.rows:
-        if row.is_measured and (fit := row.fit):
+        if row.uses_fit and (fit := row.fit):
             words = [stored_fit_in_words(fit)]
-            words += [f"Parameters: {parameters_text(fit.parameters, sds[row.id])}."] * bool(
-                fit.parameters
-            )
+            if fit.parameters:
+                words.append(f"Parameters: {parameters_text(fit.parameters, sds[row.id])}.")
             section.parts += [markup.label(row.name, ""), markup.notes(words)]
             section.parts += filter(None, [stored_fit_chart(row.name, fit)])
     section.parts = section.parts or [markup.notes(["No row uses measurements."])]
@@ -132,7 +132,7 @@ def sections(draft: Draft, analysis: Analysis, progress: Progress) -> list[Secti
     ]
     details, scenarios, count = list[Section](), [], len(analysis.requirements)
     for position, item in enumerate(analysis.requirements):
-        owner = item.name * (count > 1)
+        owner = item.name if count > 1 else ""
         details += _requirement(item, owner)
         scenarios.append(_scenarios(draft, analysis, position, owner))
         progress((position + 1) / (count + 1))

@@ -7,8 +7,8 @@ from typing import Literal
 
 from dashboard.storage.database import StoreError
 from dashboard.storage.store import Overtaken, Store
-from tolcore.draft.changes import changes_text
 from tolcore.draft.records import Draft
+from tolcore.output.changes import changes_text
 
 State = Literal["new", "example", "snapshot", "own", "copy"]
 
@@ -58,7 +58,9 @@ class SavedStudy:
                 self.store.append(study, self.number, draft, summary)
                 self.number += 1
                 return
-        revisions = [(self.saved, "as opened"), *[(draft, summary)] * (draft != self.saved)]
+        revisions = [(self.saved, "as opened")]
+        if draft != self.saved:
+            revisions.append((draft, summary))
         self.address, self.number = {"study": self.store.create(revisions)}, len(revisions)
         self.state = "copy" if study or self.state == "snapshot" else "own"
         self.parted_from = study or ""

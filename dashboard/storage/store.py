@@ -13,7 +13,8 @@ from pathlib import Path
 from sqlite3 import Connection
 
 from dashboard.storage.database import FILE_NAME, StoreError, transaction
-from tolcore.draft.records import Draft, Row
+from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
 from tolcore.files.study_file import document_of, draft_from
 from tolcore.model.errors import InputError
 

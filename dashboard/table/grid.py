@@ -14,7 +14,8 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import session
-from tolcore.draft.records import Draft, new_id
+from tolcore.draft.base import new_id
+from tolcore.draft.records import Draft
 
 Cells = dict[str, str]
 Records = list[tuple[str, Cells]]  # each with its row's id

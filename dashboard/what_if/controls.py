@@ -8,8 +8,10 @@ from contextlib import suppress
 import streamlit as st
 
 from dashboard import markup, session
-from tolcore.draft.records import MEASURED, Draft, Row, Scenario
+from tolcore.draft.records import TRIED_CELLS, Draft, Scenario
+from tolcore.draft.row import ROW_COLUMNS, Row
 from tolcore.draft.scenarios import adopted, overlaid, tolerance_about_midpoint, with_change
+from tolcore.draft.stored_fit import MEASURED
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.families import FAMILIES, family_name
@@ -17,6 +19,9 @@ from tolcore.model.formatting import percent, significant
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
 SHOWN_AT_FIRST = 3
+_OTHER_CELLS = [
+    name for name in TRIED_CELLS if name not in {"tolerance", "nominal", "distribution", "shape"}
+]
 _STOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -54,7 +59,7 @@ def _slider(today: Dimension, tried: Dimension) -> None:
 def _family(row: Row) -> str | None:
     with suppress(InputError):
         return family_name(row.distribution.partition("(")[0])
-    return MEASURED if row.is_measured else None
+    return MEASURED if row.uses_fit else None
 
 
 def _distribution(original: Row, row: Row) -> None:
@@ -64,7 +69,7 @@ def _distribution(original: Row, row: Row) -> None:
             cells = original.distribution, original.shape
         return with_change(draft, row.id, distribution=cells[0], shape=cells[1])
 
-    names, current = [*FAMILIES, *[MEASURED] * bool(row.fit)], _family(row)
+    names, current = row.distribution_choices, _family(row)
     binding = session.synced(f"try family {row.id}", current if current in names else None, write)
     st.selectbox("Distribution", names, **binding)
     if current in FAMILIES and FAMILIES[current].parameters:
@@ -94,8 +99,10 @@ def row_controls(baseline: RequirementAnalysis, whole: Analysis, tried: Analysis
                 _text("Tolerance", row_id, "tolerance", row.tolerance)
                 _text("Nominal", row_id, "nominal", row.nominal)
                 _distribution(draft.row(row_id), row)
-                default = "0" if row.is_measured else draft.settings.mean_shift
-                _text("Mean shift", row_id, "mean_shift", row.mean_shift, default)
+                default = "0" if row.uses_fit else draft.settings.mean_shift
+                for name in _OTHER_CELLS:
+                    hint = default if name == "mean_shift" else ""
+                    _text(ROW_COLUMNS[name].label, row_id, name, getattr(row, name), hint)
     with st.container(horizontal=True, wrap=False):
         limits = typed.requirements[session.workspace().requirement]
         _text("Lower limit", limits.id, "lower", limits.lower, "none")

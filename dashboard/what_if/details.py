@@ -74,5 +74,5 @@ def sweep_of_a_row(baseline: Analysis) -> None:
     ui.plotly(sweep_plot(found, title), "sweep")
     st.caption(
         "All else is as in the scenario. The line ends where the rate is too small to resolve. "
-        + method_note([found.method], not shown.chain.is_linear)
+        + method_note([found.method], is_linear=shown.chain.is_linear)
     )

@@ -39,7 +39,9 @@ def compared_scenarios(
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])
         for number, item in enumerate(scenarios)
     ]
-    notes = [method_note([item.method for item in (first, *others)], not first.chain.is_linear)]
+    notes = [
+        method_note([item.method for item in (first, *others)], is_linear=first.chain.is_linear)
+    ]
     notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
     return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
         notes

@@ -9,7 +9,8 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.widgets.process_chart import process_picture
 from tolcore.draft.build import row_label
-from tolcore.draft.records import MEASURED, Draft, Row
+from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
 from tolcore.model.errors import InputError
 from tolcore.model.families import FAMILIES, family_name
 from tolcore.output.derivation import stored_fit_in_words
@@ -54,7 +55,7 @@ def distribution_fields(row: Row) -> None:
         shape = FAMILIES[name].example if name in FAMILIES else ""
         return draft.with_row(row.id, distribution=name, shape=shape)
 
-    names, current = [*FAMILIES, *[MEASURED] * bool(row.fit)], None
+    names, current = row.distribution_choices, None
     with suppress(InputError):
         current = family_name(row.distribution.partition("(")[0])
     with st.container(horizontal=True):
@@ -77,7 +78,7 @@ def distribution_fields(row: Row) -> None:
             )
     if current:
         st.caption(FAMILIES[current].hint)
-    elif row.fit and row.is_measured:
+    elif row.fit and row.uses_fit:
         st.text(stored_fit_in_words(row.fit))
 
 

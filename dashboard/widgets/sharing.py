@@ -14,7 +14,9 @@ from dashboard.storage.database import StoreError
 
 def _link(study: str) -> str:
     url = (st.context.url or "").rstrip("/")
-    return f"{url}{'/' * (url.rpartition('/')[2] not in PAGES)}?study={study}"
+    if url.rpartition("/")[2] not in PAGES:
+        url += "/"
+    return f"{url}?study={study}"
 
 
 def _take_snapshot() -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from dashboard.storage.store import Store
-from tolcore.draft.records import Draft, RequirementDraft, Row
+from tolcore.draft.records import Draft, RequirementDraft
+from tolcore.draft.row import Row
 
 FAMILIES = ["normal"] * 7 + ["uniform"] * 7 + ["triangular"] * 6
 HALF_WIDTHS = np.linspace(0.02, 0.1, 20)[np.random.default_rng(0).permutation(20)].round(3)

@@ -9,7 +9,7 @@ from dashboard.paths import DATA_DIR_VARIABLE
 from dashboard.storage import store as store_module
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
-from tolcore.draft.records import StoredFit
+from tolcore.draft.stored_fit import StoredFit
 from tolcore.examples import example_study
 
 MOTOR = example_study("motor")

@@ -8,10 +8,11 @@ import pytest
 
 from tolcore import InputError, analyze
 from tolcore.draft.build import build_study
-from tolcore.draft.records import CorrelationDraft, Scenario, StoredFit
+from tolcore.draft.records import CorrelationDraft, Scenario
+from tolcore.draft.stored_fit import StoredFit
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.chain_table import read_any
-from tolcore.files.workbook.exporting import workbook_bytes
+from tolcore.output.workbook import workbook_bytes
 
 MOTOR = example_study("motor")
 NAMES = ["=A1", "<b>x</b>", "A*1*B", "<r>x</r>", "_x0041_", "007", "Total"]

@@ -4,7 +4,7 @@ import pytest
 
 from tolcore import InputError
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Row
+from tolcore.draft.row import Row
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.study_file import dump_study, parse_study
 

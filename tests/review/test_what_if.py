@@ -7,8 +7,9 @@ from scipy import stats
 from dashboard.what_if.scenarios import analyse_scenario, compared_scenarios
 from tolcore import InputError, analyze
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Scenario, StoredFit
+from tolcore.draft.records import Scenario
 from tolcore.draft.scenarios import adopted, with_change, with_scenario_kept
+from tolcore.draft.stored_fit import StoredFit
 from tolcore.examples import example_study
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.review.comparison import compare, densities

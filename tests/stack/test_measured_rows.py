@@ -8,7 +8,9 @@ from scipy import stats
 from tolcore import InputError, analyze, fit
 from tolcore.draft.adopting import with_measured_process
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Draft, Exclusion, RequirementDraft, Row
+from tolcore.draft.records import Draft, RequirementDraft
+from tolcore.draft.row import Row
+from tolcore.draft.stored_fit import Exclusion
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.fitting.derivation import derive
 from tolcore.model.measured import Characteristic

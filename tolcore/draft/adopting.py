@@ -8,7 +8,9 @@ import numpy as np
 
 from tolcore.draft.build import row_unit
 from tolcore.draft.editing import unused_name
-from tolcore.draft.records import MEASURED, Draft, Row, StoredFit
+from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
+from tolcore.draft.stored_fit import MEASURED, StoredFit
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, to_scale, tolerance_text

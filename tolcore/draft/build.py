@@ -2,51 +2,31 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
-from tolcore.draft.costing import parse_cost
-from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, Row, SettingsDraft
+from tolcore.draft.cells import RowContext
+from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, SettingsDraft
+from tolcore.draft.row import DIRECTION, ROW_COLUMNS, Row
 from tolcore.model.correlation import Correlation
+from tolcore.model.cost import Cost
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all
-from tolcore.model.families import family_name, parse_shape
 from tolcore.model.formula.parser import parse_formula
 from tolcore.model.formula.tokens import name_key
-from tolcore.model.measured import Measured
-from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import (
     decimal_marks,
     parse_count,
     parse_number,
     parse_quantity,
     parse_share,
-    plain,
 )
-from tolcore.model.process import Process
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
-from tolcore.model.units import canonical_unit, conversion, is_length
+from tolcore.model.units import canonical_unit, is_length
 
 T = TypeVar("T")
-
-_DIRECTIONS = {
-    **dict.fromkeys(["+", "plus", "pos", "positive", "add", "→", "↑"], 1.0),
-    **dict.fromkeys(["-", "minus", "neg", "negative", "subtract", "←", "↓"], -1.0),
-}
-
-
-def parse_direction(text: str, *, decimal_comma: bool = False) -> float:
-    cleaned = plain(text).casefold()
-    if cleaned in _DIRECTIONS:
-        return _DIRECTIONS[cleaned]
-    if not re.search(r"\d", cleaned):
-        raise InputError(
-            f"{quoted(text)} is not a direction." if cleaned else "The direction is missing.",
-            "Type + or -, a factor such as -0.5, or 0 to leave the row out.",
-        )
-    return parse_number(cleaned, decimal_comma=decimal_comma)
 
 
 def row_label(number: int, row: Row) -> str:
@@ -55,36 +35,38 @@ def row_label(number: int, row: Row) -> str:
 
 def default_unit(draft: Draft) -> str:
     """What a blank unit cell means. The parts of a formula in volts need not be in volts."""
-    units = ((canonical_unit(item.unit), item.uses_formula) for item in draft.requirements)
-    return next((unit for unit, is_formula in units if is_length(unit) or not is_formula), "")
+    for item in draft.requirements:
+        unit = canonical_unit(item.unit)
+        if is_length(unit) or item.uses_directions:
+            return unit
+    return ""
 
 
 def row_unit(draft: Draft, row: Row) -> str:
     return canonical_unit(row.unit) or default_unit(draft)
 
 
-def _measured(row: Row, unit: str) -> Measured:
-    if row.fit is None:
-        raise InputError(
-            "This row has no measurements.",
-            "Send a fit to it from the Measurements page, or type a family such as normal.",
-        )
-    if row.cpk.strip() or row.shape.strip():
-        column = "cpk" if row.cpk.strip() else "shape"
-        raise InputError("A measured process has its own spread.", "Clear the cell.", column=column)
-    return Measured(
-        family=row.fit.family,
-        parameters=tuple(row.fit.parameters.items()),
-        values=row.fit.values,
-        to_unit=conversion(row.fit.unit, unit),
-        offset=row.fit.offset,
-        spread=row.fit.spread,
-    )
-
-
 def uses_decimal_comma(draft: Draft) -> bool:
     cells = (f"{row.nominal} {row.tolerance} {row.cost}" for row in draft.rows)
     return any("," in text and "," in decimal_marks(text) for text in cells)
+
+
+def _dimension(row: Row, context: RowContext) -> Dimension:
+    arguments: dict[str, dict[str, Any]] = {"Dimension": {}, "Process": {}, "Cost": {}}
+    for name, value in context.values.items():
+        if goes_to := ROW_COLUMNS[name].goes_to:
+            owner, argument = goes_to
+            arguments[owner][argument] = value
+    return Dimension(
+        row.name.strip(),
+        context.values["nominal"],
+        *context.values["tolerance"],
+        process=replace(context.values["distribution"], **arguments["Process"]),
+        cost=Cost(**arguments["Cost"]),
+        unit=context.unit,
+        id=row.id,
+        **arguments["Dimension"],
+    )
 
 
 class _Builder:
@@ -106,57 +88,16 @@ class _Builder:
     def optional(self, row: str, column: str, text: str, parse: Callable[[str], T]) -> T | None:
         return self.cell(row, column, lambda: parse(text)) if text.strip() else None
 
-    def number(self, text: str) -> float:
-        return parse_number(text, decimal_comma=self.comma)
-
-    def process(self, label: str, row: Row, unit: str) -> Process | Measured | None:
-        if row.is_measured:
-            return self.cell(label, "distribution", lambda: _measured(row, unit))
-        # Also `beta(2, 3)`, with the shape in the same cell.
-        name, _, inline_shape = row.distribution.partition("(")
-        family = self.cell(label, "distribution", lambda: family_name(name))
-        cpk = self.optional(label, "cpk", row.cpk, lambda x: parse_number(x, decimal_comma=True))
-        if family is None:
-            return None
-        if inline_shape and row.shape.strip():
-            remedy = "Clear this cell, or the brackets after the distribution."
-            self.problems.append(
-                InputError("The shape is given twice.", remedy, row=label, column="shape")
-            )
-        shape = self.cell(label, "shape", lambda: parse_shape(inline_shape or row.shape, family))
-        return self.cell(label, "cpk", lambda: Process(family, shape or (), cpk=cpk))
-
     def dimension(self, label: str, row: Row) -> Dimension | None:
         known = len(self.problems)
-        unit = row_unit(self.draft, row)
-        nominal = self.cell(
-            label, "nominal", lambda: parse_quantity(row.nominal, unit, decimal_comma=self.comma)
-        )
-        # With a bad nominal, a stand-in lets the tolerance still be checked.
-        size = 10.0 if nominal is None else nominal
-        deviations = self.cell(
-            label,
-            "tolerance",
-            lambda: parse_tolerance(row.tolerance, size, unit, decimal_comma=self.comma),
-        )
-        process = self.process(label, row, unit)
-        shift = self.optional(label, "mean_shift", row.mean_shift, parse_share)
-        cost = self.cell(label, "", lambda: parse_cost(row, size, unit, decimal_comma=self.comma))
-        if len(self.problems) > known or deviations is None or process is None or cost is None:
+        context = RowContext(row_unit(self.draft, row), self.comma, row.fit)
+        for name, column in ROW_COLUMNS.items():
+            if (text := getattr(row, name)).strip() or column.group == "essential":
+                with located(label, name, collect=self.problems):
+                    context.values[name] = column.parse(text, context)
+        if len(self.problems) > known:
             return None
-        with located(label, collect=self.problems):
-            return Dimension(
-                row.name.strip(),
-                size,
-                *deviations,
-                process=process,
-                mean_shift=shift,
-                unit=unit,
-                description=row.description,
-                id=row.id,
-                cost=cost,
-            )
-        return None
+        return self.cell(label, "", lambda: _dimension(row, context))
 
     def check_names(self) -> None:
         seen: dict[str, str] = {}
@@ -188,11 +129,12 @@ class _Builder:
         column = (
             "direction" if len(self.draft.requirements) == 1 else f"direction in {quoted(name)}"
         )
-        coefficients = {}
+        coefficients: dict[str, Any] = {}
+        context = RowContext(decimal_comma=self.comma)
         for place, row in self.rows:
             with located(place, column, collect=self.problems):
                 text = typed.directions.get(row.id, "0")
-                coefficients[row.id] = parse_direction(text, decimal_comma=self.comma)
+                coefficients[row.id] = DIRECTION.parse(text, context)
         return self.cell(
             label,
             "direction",

@@ -1,50 +1,52 @@
-"""What differs between two drafts, in words."""
+"""What differs between two drafts."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from dataclasses import dataclass
+from typing import Literal
 
-from tolcore.draft.records import Draft, Record, RequirementDraft, Row
-from tolcore.model.errors import quoted
+from tolcore.draft.base import Record
+from tolcore.draft.records import Draft, RequirementDraft
+from tolcore.draft.row import Row
 
-_LABELS = {"lower": "lower limit", "upper": "upper limit", "what_if": "what-if"}
+
+@dataclass(frozen=True)
+class Change:
+    kind: Literal["added", "deleted", "reordered", "field"]
+    name: str | None = None  # of the row or requirement
+    field: str = ""
+    old: object = None
+    new: object = None
 
 
-def _fields(before: Record, after: Record, owner: str, skip: Sequence[str] = ()) -> Iterator[str]:
+def _fields(
+    before: Record, after: Record, name: str | None = None, skip: Sequence[str] = ()
+) -> Iterator[Change]:
     for field in type(before).model_fields:
         old, new = getattr(before, field), getattr(after, field)
-        if field in skip or old == new:
-            continue
-        label = f"{owner} {_LABELS.get(field, field.replace('_', ' '))}".strip()
-        if isinstance(old, str):
-            yield f"{label} {old[:40] or 'blank'} → {new[:40] or 'blank'}"
-        else:
-            yield f"{label} changed"
+        if field not in skip and old != new:
+            yield Change("field", name, field, old, new)
 
 
 def _items(
     before: Sequence[Row | RequirementDraft], after: Sequence[Row | RequirementDraft]
-) -> Iterator[str]:
+) -> Iterator[Change]:
     old, new = ({item.id: item for item in items} for items in (before, after))
     for key, item in new.items():
         if key not in old:
-            yield f"added {quoted(item.name)}"
-        elif item != old[key]:
-            yield from _fields(old[key], item, quoted(item.name))
-    yield from (f"deleted {quoted(item.name)}" for key, item in old.items() if key not in new)
+            yield Change("added", item.name)
+        elif item is not old[key]:
+            yield from _fields(old[key], item, item.name)
+    yield from (Change("deleted", item.name) for key, item in old.items() if key not in new)
     if old.keys() == new.keys() and list(old) != list(new):
-        yield "reordered"
+        yield Change("reordered")
 
 
-def changes(before: Draft, after: Draft) -> Iterator[str]:
+def changes(before: Draft, after: Draft) -> Iterator[Change]:
     yield from _items(before.rows, after.rows)
     yield from _items(before.requirements, after.requirements)
-    yield from _fields(before.settings, after.settings, "")
-    yield from _fields(before.costing, after.costing, "cost")
-    yield from _fields(before, after, "", skip=("rows", "requirements", "settings", "costing"))
-
-
-def changes_text(before: Draft, after: Draft, most: int = 3) -> str:
-    found = list(islice(changes(before, after), most + 1))
-    return "; ".join(found[:most]) + "; and more" * (len(found) > most)
+    yield from _fields(before.settings, after.settings)
+    for change in _fields(before.costing, after.costing):
+        yield Change("field", None, f"cost_{change.field}", change.old, change.new)
+    yield from _fields(before, after, skip=("rows", "requirements", "settings", "costing"))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from tolcore.draft.base import new_id
 from tolcore.draft.build import default_unit
-from tolcore.draft.records import CorrelationDraft, Draft, new_id
+from tolcore.draft.records import CorrelationDraft, Draft
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formula.tokens import name_key, renamed
 from tolcore.model.limits import MAX_FORMULA_LENGTH

@@ -6,111 +6,14 @@ survives. `build.build_study` turns it into a validated `Study`.
 
 from __future__ import annotations
 
-import secrets
 from typing import Annotated, Self
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
-from tolcore.model.limits import LARGEST_NUMBER, MAX_SCENARIOS, MAX_VALUES
+from tolcore.draft.base import Id, Record, new_id
+from tolcore.draft.row import ROW_COLUMNS, Row
+from tolcore.model.limits import MAX_SCENARIOS
 from tolcore.stack.methods import WORST_CASE
-
-MEASURED = "measured"
-
-
-def new_id() -> str:
-    return secrets.token_hex(4)
-
-
-Id = Annotated[str, Field(min_length=1, max_length=64)]
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    def but(self, **changes: object) -> Self:
-        return self.model_copy(update=changes)
-
-
-def _packed(values: object) -> bytes:
-    if isinstance(values, bytes):
-        return values
-    if not isinstance(values, list) or not set(map(type, values)) <= {float, int}:
-        raise ValueError("measured values must be a list of numbers")
-    if len(values) > MAX_VALUES or not all(abs(value) <= LARGEST_NUMBER for value in values):
-        raise ValueError("there are too many measured values, or one is out of range")
-    return np.array(values, dtype="<f8").tobytes()
-
-
-def _unpacked(values: bytes) -> list[float]:
-    return np.frombuffer(values, "<f8").tolist()
-
-
-# Doubles in memory, and a list of numbers in JSON.
-Values = Annotated[bytes, PlainValidator(_packed), PlainSerializer(_unpacked, when_used="json")]
-
-
-class Exclusion(Record):
-    line: int
-    value: float
-
-
-class StoredFit(Record):
-    """A fit and the values behind it. `offset` is in the row's unit, all else in `unit`."""
-
-    family: str
-    parameters: dict[str, float]
-    values: Values = Field(repr=False)
-    unit: str = ""
-    excluded: tuple[Exclusion, ...] = ()
-    source: str = ""
-    test: str = ""
-    offset: float = 0.0
-    spread: float = 1.0
-
-
-class Row(Record):
-    id: Id = Field(default_factory=new_id)
-    name: str = ""
-    nominal: str = ""
-    tolerance: str = ""
-    distribution: str = "normal"
-    shape: str = ""
-    cpk: str = ""
-    mean_shift: str = ""
-    unit: str = ""
-    description: str = ""
-    cost: str = ""
-    cost_at: str = ""
-    cost_curve: str = ""
-    cost_exponent: str = ""
-    quotes: str = ""
-    min_tolerance: str = ""
-    max_tolerance: str = ""
-    fixed: str = ""
-    # Used while the distribution cell says so; kept when the user tries another family.
-    fit: StoredFit | None = None
-
-    @property
-    def is_measured(self) -> bool:
-        return self.distribution.strip().casefold() == MEASURED
-
-    @property
-    def is_empty(self) -> bool:
-        return all(getattr(self, cell).strip() in ("", blank) for cell, blank in ROW_CELLS.items())
-
-
-# Each text cell of a row, with what it holds in a new row.
-ROW_CELLS = {
-    name: field.default
-    for name, field in Row.model_fields.items()
-    if isinstance(field.default, str)
-}
-
-
-COST_CELLS = {
-    name for name in ROW_CELLS if name.startswith(("cost", "quotes", "min_", "max_", "fixed"))
-}
 
 
 class RequirementDraft(Record):
@@ -120,10 +23,15 @@ class RequirementDraft(Record):
     lower: str = ""
     upper: str = ""
     # By row id. A row that is not listed takes no part.
-    directions: dict[str, str] = {}
+    directions: dict[str, str] = Field(default_factory=dict)
     # Both are kept, so that trying a formula loses no direction, and the other way round.
     uses_formula: bool = False
     formula: str = ""
+
+    @property
+    def uses_directions(self) -> bool:
+        """Whether the rows are added up, each by the direction typed beside it."""
+        return not self.uses_formula
 
 
 class CorrelationDraft(Record):
@@ -153,7 +61,8 @@ class CostingDraft(Record):
     scrap_cost: str = ""
 
 
-TriedCell = Annotated[str, Field(pattern="^(nominal|tolerance|distribution|shape|mean_shift)$")]
+TRIED_CELLS = [name for name, column in ROW_COLUMNS.items() if column.may_be_tried]
+TriedCell = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_CELLS)})$")]
 TriedLimit = Annotated[str, Field(pattern="^(lower|upper)$")]
 
 
@@ -161,8 +70,8 @@ class Scenario(Record):
     """The cells that differ from the study, by the id of their row or requirement."""
 
     name: str = ""
-    rows: dict[str, dict[TriedCell, str]] = {}
-    limits: dict[str, dict[TriedLimit, str]] = {}
+    rows: dict[str, dict[TriedCell, str]] = Field(default_factory=dict)
+    limits: dict[str, dict[TriedLimit, str]] = Field(default_factory=dict)
 
 
 class Draft(Record):

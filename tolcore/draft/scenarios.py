@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Draft, Row, Scenario
+from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.row import Row
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import tolerance_text
@@ -34,7 +35,7 @@ def overlaid(draft: Draft, scenario: Scenario) -> Draft:
 def _with_consequences(row: Row, old: Dimension, new: Dimension) -> Row:
     if new.half_width != old.half_width:
         row = with_price_anchored(row, old)
-    if row.fit is None or not row.is_measured:
+    if row.fit is None or not row.uses_fit:
         return row
     # A new nominal resets the machine. A new tolerance does not make it better or worse, unless
     # the row was freed for allocation.

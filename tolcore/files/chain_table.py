@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tolcore.draft.records import ROW_CELLS, Draft, RequirementDraft, Row
+from tolcore.draft.records import Draft, RequirementDraft
+from tolcore.draft.row import COLUMNS, ROW_CELLS, Row, columns_of
 from tolcore.files.grid import (
     Cell,
     Grid,
@@ -25,40 +26,20 @@ from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_quant
 from tolcore.model.study import check_size
 from tolcore.model.units import canonical_unit, is_length
 
+# Other ways to give a tolerance, which the importer writes into that cell.
+_LIMIT_COLUMNS = {
+    "lower": "lower deviation, lower dev, lower tol, lower tolerance, ei, unteres abmass",
+    "upper": "upper deviation, upper dev, upper tol, upper tolerance, es, oberes abmass, "
+    "+tol, tol+, +tolerance, tolerance+, plus, plus tol, tol plus, plus tolerance",
+    "minus": "-tol, tol-, -tolerance, tolerance-, minus tol, tol minus, minus tolerance",
+    "min": "minimum, lsl, lower limit, min limit, mindestmass",
+    "max": "maximum, usl, upper limit, max limit, hochstmass",
+}
 _COLUMNS = synonym_table(
-    {
-        "name": "dimension, dimension name, dim, part, part name, component, feature, label, "
-        "contributor, bezeichnung, benennung, bauteil, merkmal",
-        "nominal": "nominal value, nominal size, nominal dimension, nom, size, value, length, "
-        "basic, nennmass, nennwert, sollwert",
-        "tolerance": "tol, ±, ± tol, tol ±, ± tolerance, tolerance ±, "
-        "plus minus, half width, toleranz",
-        "lower": "lower deviation, lower dev, lower tol, lower tolerance, ei, unteres abmass",
-        "upper": "upper deviation, upper dev, upper tol, upper tolerance, es, oberes abmass, "
-        "+tol, tol+, +tolerance, tolerance+, plus, plus tol, tol plus, plus tolerance",
-        "minus": "-tol, tol-, -tolerance, tolerance-, minus tol, tol minus, minus tolerance",
-        "min": "minimum, lsl, lower limit, min limit, mindestmass",
-        "max": "maximum, usl, upper limit, max limit, hochstmass",
-        "direction": "dir, sign, sense, coefficient, coeff, coef, sensitivity, factor, multiplier, "
-        "richtung, vorzeichen",
-        "distribution": "dist, distr, family, distribution type, verteilung",
-        "shape": "shape parameters, parameters, params",
-        "cpk": "",
-        "mean_shift": "shift, eta, η",
-        "unit": "units, uom, einheit",
-        "description": "desc, comment, comments, note, notes, remark, remarks, beschreibung",
-        "cost": "price, unit cost, kosten, preis",
-        "cost_at": "",
-        "cost_curve": "curve",
-        "cost_exponent": "exponent",
-        "quotes": "",
-        "min_tolerance": "min tol, tightest, tightest tolerance",
-        "max_tolerance": "max tol, loosest, loosest tolerance",
-        "fixed": "locked, bought, purchased, fix",
-    }
+    {name: f"{column.label},{column.synonyms}" for name, column in COLUMNS.items()} | _LIMIT_COLUMNS
 )
-_SIZES = ("nominal", "tolerance", "lower", "upper", "minus", "min", "max")
-_COST_SIZES = ("cost_at", "min_tolerance", "max_tolerance")
+_SIZES = ("nominal", "tolerance", *_LIMIT_COLUMNS)
+_COST_SIZES = tuple(name for name, column in columns_of("cost").items() if column.is_size)
 _SUMMARY_ROWS = {"total", "sum", "summe", "gesamt", "end"}
 _LAYOUT = (
     "A chain needs the columns name, nominal and tolerance (or lower and upper, or min and max)."

@@ -7,8 +7,10 @@ import numpy as np
 
 def significant(value: float, digits: int = 4) -> str:
     """`digits` significant digits, without trailing zeros; whole numbers keep all theirs."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if value != 0 and not 1e-7 <= abs(value) < 1e15:
         return f"{value:.{digits}g}"
     return to_scale(value, abs(value), digits)
@@ -32,6 +34,11 @@ def exact(value: float) -> str:
 
 def with_unit(text: str, unit: str) -> str:
     return f"{text}{unit}" if unit in {"", "°"} else f"{text} {unit}"
+
+
+def count_in_words(count: int) -> str:
+    words = "no one two three four five six seven eight nine ten eleven twelve"
+    return dict(enumerate(words.split())).get(count, f"{count:,}")
 
 
 def percent(share: float, digits: int = 3) -> str:

@@ -7,24 +7,20 @@ import scipy
 
 from tolcore.draft.build import row_unit
 from tolcore.draft.records import Draft
+from tolcore.draft.row import columns_of
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import coverage_text, exact, significant
 from tolcore.model.study import Study
 from tolcore.output.table import Table
 from tolcore.version import __version__
 
-_OPTIONAL = {
-    "shape": "Shape",
-    "cpk": "Cpk",
-    "mean_shift": "Mean shift",
-    "description": "Description",
-}
+_OPTIONAL = {name: column.label for name, column in columns_of("further").items() if name != "unit"}
 
 
 def typed_table(draft: Draft) -> Table:
     """Every row as it was typed, without the columns that nobody uses."""
     rows = [row for row in draft.rows if not row.is_empty]
-    sums = [item for item in draft.requirements if not item.uses_formula]
+    sums = [item for item in draft.requirements if item.uses_directions]
     if len(draft.requirements) > 3:
         sums = []  # each requirement's own section has its sensitivities
     cells = [cell for cell in _OPTIONAL if any(getattr(row, cell).strip() for row in rows)]
@@ -52,6 +48,12 @@ def correlations_in_words(draft: Draft) -> list[str]:
 
 def settings_in_words(study: Study) -> list[str]:
     chosen = study.settings
+    shifts = (
+        f"The mean shift is {exact(chosen.mean_shift)} of the ± tolerance where a row gives none, "
+        f"and random shifts are {'normal' if chosen.normal_shifts else 'uniform'}."
+    )
+    if chosen.widen_for_shift:
+        shifts += " The table holds process spreads, which are widened for it."
     return [
         f"Tolerance dashboard {__version__}, with numpy {np.__version__} and scipy "
         f"{scipy.__version__}.",
@@ -59,8 +61,5 @@ def settings_in_words(study: Study) -> list[str]:
         f"Statistical intervals cover {coverage_text(chosen.coverage)} "
         f"(±{significant(chosen.z)}σ). "
         f"The Bender factor is {exact(chosen.bender_factor)}.",
-        f"The mean shift is {exact(chosen.mean_shift)} of the ± tolerance where a row gives none, "
-        f"and random shifts are {'normal' if chosen.normal_shifts else 'uniform'}."
-        + " The table holds process spreads, which are widened for it."
-        * chosen.widen_for_shift,
+        shifts,
     ]

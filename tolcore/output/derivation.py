@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from tolcore.draft.records import Exclusion, StoredFit
+from tolcore.draft.stored_fit import Exclusion, StoredFit
 from tolcore.fitting.derivation import Derivation, assembly_width, derive
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import ENOUGH_VALUES, Fits

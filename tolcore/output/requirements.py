@@ -69,11 +69,15 @@ def together_text(rate: JointRate | None) -> str:
     )
 
 
+def _signed(value: float) -> str:
+    return f"+{significant(value)}" if value > 0 else significant(value)
+
+
 def usage_table(analysis: Analysis) -> Table:
     """Each dimension's sensitivity in each requirement that uses it."""
     columns = [
         {
-            row.id: "used" if chain.why_not_linear else f"{'+' * (a > 0)}{significant(a)}"
+            row.id: "used" if chain.why_not_linear else _signed(a)
             for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
         }
         for chain in (item.chain for item in analysis.requirements)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from tolcore.draft.changes import changes_text
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import ppm_text, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.changes import changes_text
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import others_failing
@@ -19,7 +19,9 @@ from tolcore.output.verdict import verdict_of
 from tolcore.review.comparison import Variant
 from tolcore.stack.methods import (
     MEAN_SHIFT,
+    METHODS,
     MONTE_CARLO,
+    WORST_CASE,
     in_sentence,
 )
 from tolcore.stack.results import MethodResult
@@ -57,9 +59,10 @@ def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[
     others = others_failing(scenario.analysis, scenario.position)
     if not changes:
         return verdict.status, f"Baseline: {verdict.headline}", f"Change a value below.{others}"
-    rate = f"{_rate(scenario)} outside" if scenario.rate.ppm is not None else ""
-    rate += f", against {_rate(baseline)}" * bool(rate and baseline.rate.ppm is not None)
-    headline = f"Scenario: {verdict.headline}" + f" ({rate})" * bool(rate)
+    headline = f"Scenario: {verdict.headline}"
+    if scenario.rate.ppm is not None:
+        against = "" if baseline.rate.ppm is None else f", against {_rate(baseline)}"
+        headline += f" ({_rate(scenario)} outside{against})"
     return verdict.status, headline, f"With {changes}.{others}"
 
 
@@ -67,9 +70,9 @@ def _figures(variant: Variant, currency: str) -> dict[str, str]:
     item = variant.analysis.requirements[variant.position]
     return {
         "Verdict": _verdict(variant),
-        "Worst case": _outcome(item.extremes, item.unit),
+        METHODS[WORST_CASE].label: _outcome(item.extremes, item.unit),
         "Statistical": _outcome(variant.rate, item.unit),
-        "Mean shift": _outcome(item.method(MEAN_SHIFT), item.unit),
+        METHODS[MEAN_SHIFT].label: _outcome(item.method(MEAN_SHIFT), item.unit),
         cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
     }
 
@@ -87,20 +90,20 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
             rows.append([name, changes, f"✗ No result. {variant}"])
             continue
         figures = _figures(variant, currency)
-        figures["Verdict"] += "." * bool(
-            others := others_failing(variant.analysis, variant.position)
-        )
-        figures["Verdict"] += others
+        if others := others_failing(variant.analysis, variant.position):
+            figures["Verdict"] += f".{others}"
         header = header or list(figures)
         rows.append([name, changes, *figures.values()])
     return Table(["Scenario", "Changes", *header], rows)
 
 
-def method_note(methods: Sequence[str], is_formula: bool) -> str:
+def method_note(methods: Sequence[str], *, is_linear: bool) -> str:
     if MONTE_CARLO in methods:
         return "Statistical figures are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
-    return f"Statistical figures are by {used}{' (linearised)' * is_formula}: no sampling noise."
+    if not is_linear:
+        used += " (linearised)"
+    return f"Statistical figures are by {used}: no sampling noise."
 
 
 def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:

@@ -37,7 +37,7 @@ def labelled_results(
         method = METHODS[key]
         if key == WORST_CASE and not analysis.chain.is_linear:
             assumes = "A straight formula; fails too if the true extremes do."
-            yield "Worst case, linearised", assumes, analysis.method(key)
+            yield f"{method.label}, linearised", assumes, analysis.method(key)
             yield "True extremes", "A search of the formula within all limits.", analysis.extremes
         elif key == CONVOLUTION and not analysis.chain.is_linear:
             yield "Convolution, linearised", method.assumes, analysis.method(key)
@@ -62,10 +62,11 @@ def methods_table(
                 margin_text(result),
                 ppm_text(result.ppm, result.ppm_is_bound),
                 verdict_text(result.passes),
-                *[assumes] * assumptions,
             ]
         )
-    return Table([*header, *["Assumes"] * assumptions], rows)
+        if assumptions:
+            rows[-1].append(assumes)
+    return Table([*header, "Assumes"] if assumptions else header, rows)
 
 
 def contributors_table(analysis: RequirementAnalysis, most: int | None = None) -> Table:

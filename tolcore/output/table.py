@@ -29,7 +29,7 @@ class Table:
 
 
 def verdict_text(passes: bool | None) -> str:
-    return NOTHING if passes is None else PASS if passes else FAIL
+    return {None: NOTHING, True: PASS, False: FAIL}[passes]
 
 
 def heading(name: str, unit: str) -> str:

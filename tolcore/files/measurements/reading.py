@@ -48,9 +48,10 @@ class Reading:
     @property
     def warnings(self) -> list[str]:
         """The notes, and a count of the cells that might have been values."""
-        unreadable = self.skipped.unreadable
-        count = [f"{unreadable:,} cells or lines could not be read and were left out."]
-        return [*self.notes, *count * bool(unreadable)]
+        found = list(self.notes)
+        if unreadable := self.skipped.unreadable:
+            found.append(f"{unreadable:,} cells or lines could not be read and were left out.")
+        return found
 
 
 def _choose_sheet(grids: list[Grid], wanted: str | None, notes: list[str]) -> Grid:

@@ -1,4 +1,4 @@
-"""The inputs in an exported workbook, and reading them back.
+"""Reading an exported workbook back.
 
 The workbook carries the whole study. Cells that were edited since the export replace their part of
 it; all else comes back as it was typed.
@@ -10,57 +10,28 @@ import base64
 import zlib
 from collections.abc import Mapping, Sequence
 
-from tolcore.draft.build import build_study, parse_direction
+from tolcore.draft.build import build_study
+from tolcore.draft.cells import parse_direction
 from tolcore.draft.editing import RowFollower
-from tolcore.draft.records import CorrelationDraft, Draft, Row
+from tolcore.draft.records import CorrelationDraft, Draft
+from tolcore.draft.row import Row
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
-from tolcore.files.study_file import dump_study, parse_study
+from tolcore.files.study_file import parse_study
+from tolcore.files.workbook.contents import (
+    LIMITS,
+    MARKER,
+    SIZES,
+    TEXTS,
+    Cells,
+    chain_cells,
+    direction_titles,
+)
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.formatting import tolerance_text
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_FILE_BYTES
 from tolcore.model.numbers import parse_quantity
 from tolcore.model.study import Study, check_size
-
-MARKER = "tolerance-workbook 1"
-LONGEST_CELL = 32_000
-SIZES = ("Nominal", "Lower deviation", "Upper deviation")
-LEADING = ("Name", *SIZES, "Unit")
-TEXTS = {
-    "Distribution": "distribution",
-    "Shape": "shape",
-    "Cpk": "cpk",
-    "Mean shift": "mean_shift",
-    "Description": "description",
-}
-LIMITS = {"Lower limit": "lower", "Upper limit": "upper"}
-Cells = dict[str, Cell]
-
-
-def direction_titles(study: Study) -> dict[int, str]:
-    """The Chain sheet's column for each requirement that is a sum, by its position."""
-    return {
-        position: "Direction" if len(study.requirements) == 1 else f"Direction {position + 1}"
-        for position, item in enumerate(study.requirements)
-        if not item.formula
-    }
-
-
-def chain_cells(draft: Draft, study: Study) -> list[Cells]:
-    typed, titles = {row.id: row for row in draft.rows}, direction_titles(study)
-    header = [*LEADING, *titles.values(), *TEXTS, "Id"]
-    rows = []
-    for row in study.dimensions:
-        cells: list[Cell] = [row.name, row.nominal, row.lower, row.upper, row.unit]
-        cells += [study.requirements[position].coefficients.get(row.id, 0.0) for position in titles]
-        cells += [getattr(typed[row.id], cell)[:LONGEST_CELL] for cell in TEXTS.values()]
-        rows.append(dict(zip(header, [*cells, row.id], strict=True)))
-    return rows
-
-
-def packed_study(draft: Draft) -> list[str]:
-    text = base64.b32encode(zlib.compress(dump_study(draft))).decode()
-    return [text[start : start + LONGEST_CELL] for start in range(0, len(text), LONGEST_CELL)]
 
 
 def _rearranged(what: str) -> InputError:
@@ -104,7 +75,10 @@ def _with_edits(row: Row, found: Cells, written: Cells) -> Row:
 
 def _with_chain(draft: Draft, study: Study, grid: Grid) -> Draft:
     written = {str(cells["Id"]): cells for cells in chain_cells(draft, study)}
-    header, needed = list(map(cell_text, grid.rows[0])), list(next(iter(written.values())))
+    header = list(map(cell_text, grid.rows[0]))
+    # A workbook from before a column existed has it neither here nor in its packed study.
+    later = {title for title, name in TEXTS.items() if name not in draft.rows[0].model_fields_set}
+    needed = [title for title in next(iter(written.values())) if title not in later]
     for title in needed:
         if header.count(title) != 1:
             raise _rearranged(f"the sheet Chain does not have one column {quoted(title)}")
@@ -176,7 +150,10 @@ def read_exported(grids: Sequence[Grid]) -> Draft | None:
         raise InputError("This workbook is from a newer version of the app.", "Update the app.")
     original = _unpacked_study(sheets["Study"])
     study = build_study(original)
-    for name in ("Chain", "Results", *["Correlations"] * bool(original.correlations)):
+    needed = ["Chain", "Results"]
+    if original.correlations:
+        needed.append("Correlations")
+    for name in needed:
         if name not in sheets:
             raise _rearranged(f"the sheet {name} is missing")
     draft = _with_limits(_with_chain(original, study, sheets["Chain"]), study, sheets["Results"])

@@ -9,7 +9,7 @@ from __future__ import annotations
 from xlsxwriter.utility import xl_col_to_name
 
 from tolcore.files.grid import Cell
-from tolcore.files.workbook.importing import LEADING, TEXTS, direction_titles
+from tolcore.files.workbook.contents import LEADING, TEXTS, direction_titles
 from tolcore.files.workbook.sheet_writer import FormulaCell, Sheet
 from tolcore.model.units import MILLIMETRES
 from tolcore.stack.analysis import Analysis
@@ -36,6 +36,7 @@ class Working:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.study = analysis, analysis.study
+        self.sums = list(direction_titles(self.study))  # positions of requirements
         self.last = len(self.study.dimensions) + SPARE_ROWS + 1
         self.factors = [
             dict(zip((row.id for row in chain.rows), chain.coefficients.tolist(), strict=True))
@@ -52,7 +53,7 @@ class Working:
         return self._column(4 + position)
 
     def _sum_factor(self, position: int, line: int) -> str:
-        direction = _chain(len(LEADING) + list(direction_titles(self.study)).index(position))
+        direction = _chain(len(LEADING) + self.sums.index(position))
         unit = f"Results!${xl_col_to_name(position + 1)}${UNIT_LINE}"
         return (
             f'=IF(OR($A{line}="",{direction}=0),0,'
@@ -63,7 +64,7 @@ class Working:
 
     def _sensitivity(self, position: int) -> str:
         """From the sheet Sensitivities, by the row's id. Another unit would make it wrong."""
-        row_id = _chain(len(LEADING) + len(direction_titles(self.study)) + len(TEXTS))
+        row_id = _chain(len(LEADING) + len(self.sums) + len(TEXTS))
         letter, last = xl_col_to_name(3 + position), len(self.study.dimensions) + 1
         return (
             f"=SUMPRODUCT(EXACT(Sensitivities!$B$2:$B${last},{row_id})*"
@@ -87,24 +88,23 @@ class Working:
                     f'=IF({unit}="",{_literal(blank_unit)},{unit})', row.unit if row else blank_unit
                 ),
             ]
-            for position, item in enumerate(requirements):
-                formula = (
-                    self._sensitivity(position)
-                    if item.formula
-                    else self._sum_factor(position, line)
-                )
+            for position in range(len(requirements)):
+                if position in self.sums:
+                    formula = self._sum_factor(position, line)
+                else:
+                    formula = self._sensitivity(position)
                 cells.append(
                     FormulaCell(formula, self.factors[position].get(row.id, 0) if row else 0)
                 )
             sheet.add(cells)
 
     def write_sensitivities(self, sheet: Sheet) -> None:
-        titles = (f"In {x.name}" if x.formula else "" for x in self.study.requirements)
+        titles = ("" if x.chain.is_linear else f"In {x.name}" for x in self.analysis.requirements)
         sheet.add_header(["Slope of the formula for", "Id", "Per", *titles])
         for row in self.study.dimensions:
             slopes: list[Cell] = [
-                factors.get(row.id, 0.0) if item.formula else ""
-                for item, factors in zip(self.study.requirements, self.factors, strict=True)
+                "" if position in self.sums else factors.get(row.id, 0.0)
+                for position, factors in enumerate(self.factors)
             ]
             sheet.add([row.name, row.id, row.unit, *slopes])
 

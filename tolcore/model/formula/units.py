@@ -23,7 +23,8 @@ Known = str | float | None  # a unit, a constant, or nothing that is certain
 def input_units(units: Sequence[str], result_unit: str) -> list[str]:
     """Lengths enter in the result's unit; failing that in their own, or in mm if they differ."""
     lengths = {unit for unit in units if is_length(unit)}
-    common = result_unit if is_length(result_unit) else lengths.pop() if len(lengths) == 1 else "mm"
+    own = lengths.pop() if len(lengths) == 1 else "mm"
+    common = result_unit if is_length(result_unit) else own
     return [common if is_length(unit) else unit for unit in units]
 
 

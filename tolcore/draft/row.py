@@ -1,0 +1,287 @@
+"""The one table of the chain's columns.
+
+A column is a field of `Row`. The study file, the importer, the table on the page, scenarios, the
+workbook and the report all follow from it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tolcore.draft import cells
+from tolcore.draft.base import Id, Record, new_id
+from tolcore.draft.stored_fit import MEASURED, StoredFit
+from tolcore.model.cost import CURVES
+from tolcore.model.families import FAMILIES
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    help: str = ""
+    _: KW_ONLY
+    # Other titles in files, separated by commas.
+    synonyms: str = ""
+    parse: Callable[[str, cells.RowContext], object] = cells.as_typed
+    # Where the value goes: `Dimension`, `Process` or `Cost`, and the name of its argument.
+    goes_to: tuple[str, str] | None = None
+    # Essential columns always show, further ones on request, and cost ones on the Cost page.
+    group: Literal["essential", "further", "cost"] = "further"
+    may_be_tried: bool = False  # by a scenario
+    # A quantity in the row's unit.
+    is_size: bool = False
+    choices: tuple[str, ...] = ()
+    width: int = 100  # in pixels
+
+    @property
+    def is_free_text(self) -> bool:
+        return self.parse is cells.as_typed
+
+
+class Row(Record):
+    id: Id = Field(default_factory=new_id)
+    name: Annotated[
+        str,
+        Column(
+            "Name",
+            synonyms="dimension, dimension name, dim, part, part name, component, feature, label, "
+            "contributor, bezeichnung, benennung, bauteil, merkmal",
+            group="essential",
+            width=150,
+        ),
+    ] = ""
+    nominal: Annotated[
+        str,
+        Column(
+            "Nominal",
+            synonyms="nominal value, nominal size, nominal dimension, nom, size, value, length, "
+            "basic, nennmass, nennwert, sollwert",
+            parse=cells.size,
+            group="essential",
+            may_be_tried=True,
+            is_size=True,
+            width=85,
+        ),
+    ] = ""
+    tolerance: Annotated[
+        str,
+        Column(
+            "Tolerance",
+            "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6 or 2768-m",
+            synonyms="tol, ±, ± tol, tol ±, ± tolerance, tolerance ±, plus minus, half width, "
+            "toleranz",
+            parse=cells.deviations,
+            group="essential",
+            may_be_tried=True,
+            is_size=True,
+            width=110,
+        ),
+    ] = ""
+    distribution: Annotated[
+        str,
+        Column(
+            "Distribution",
+            ", ".join(FAMILIES),
+            synonyms="dist, distr, family, distribution type, verteilung",
+            parse=cells.process,
+            group="essential",
+            may_be_tried=True,
+            choices=tuple(FAMILIES),
+            width=115,
+        ),
+    ] = "normal"
+    shape: Annotated[
+        str,
+        Column(
+            "Shape",
+            "The distribution's parameters, such as 3; 3 for beta",
+            synonyms="shape parameters, parameters, params",
+            parse=cells.shape,
+            goes_to=("Process", "shape"),
+            may_be_tried=True,
+            width=80,
+        ),
+    ] = ""
+    cpk: Annotated[
+        str,
+        Column(
+            "Cpk",
+            "Narrows a normal process. Blank is 1 (1.33 for six sigma)",
+            parse=cells.cpk,
+            goes_to=("Process", "cpk"),
+            width=65,
+        ),
+    ] = ""
+    mean_shift: Annotated[
+        str,
+        Column(
+            "Mean shift",
+            "Largest drift, as a share of the ± tolerance",
+            synonyms="shift, eta, η",
+            parse=cells.share,
+            goes_to=("Dimension", "mean_shift"),
+            may_be_tried=True,
+        ),
+    ] = ""
+    unit: Annotated[
+        str,
+        Column(
+            "Unit",
+            "Blank is the unit of the (first) requirement",
+            synonyms="units, uom, einheit",
+            parse=cells.keyword,
+            width=65,
+        ),
+    ] = ""
+    description: Annotated[
+        str,
+        Column(
+            "Description",
+            synonyms="desc, comment, comments, note, notes, remark, remarks, beschreibung",
+            goes_to=("Dimension", "description"),
+            width=220,
+        ),
+    ] = ""
+    cost: Annotated[
+        str,
+        Column(
+            "Cost",
+            "What holding this tolerance costs, for each part",
+            synonyms="price, unit cost, kosten, preis",
+            parse=cells.money,
+            goes_to=("Cost", "price"),
+            group="cost",
+            width=70,
+        ),
+    ] = ""
+    cost_at: Annotated[
+        str,
+        Column(
+            "Cost at",
+            "The ± value that the cost is for. Blank is the row's own",
+            parse=cells.half_width,
+            goes_to=("Cost", "at"),
+            group="cost",
+            is_size=True,
+            width=80,
+        ),
+    ] = ""
+    cost_curve: Annotated[
+        str,
+        Column(
+            "Cost curve",
+            f"{' or '.join(CURVES)}. Blank is power",
+            synonyms="curve",
+            parse=cells.keyword,
+            goes_to=("Cost", "curve"),
+            group="cost",
+            choices=tuple(CURVES),
+        ),
+    ] = ""
+    cost_exponent: Annotated[
+        str,
+        Column(
+            "Exponent",
+            "1 % tighter costs this many % more. Blank is 0.5",
+            synonyms="exponent",
+            parse=cells.small_number,
+            goes_to=("Cost", "exponent"),
+            group="cost",
+            width=85,
+        ),
+    ] = ""
+    min_tolerance: Annotated[
+        str,
+        Column(
+            "Min tolerance",
+            "The tightest ± value that can be made",
+            synonyms="min tol, tightest, tightest tolerance",
+            parse=cells.half_width,
+            goes_to=("Cost", "min_tolerance"),
+            group="cost",
+            is_size=True,
+            width=110,
+        ),
+    ] = ""
+    max_tolerance: Annotated[
+        str,
+        Column(
+            "Max tolerance",
+            "The loosest ± value that is acceptable",
+            synonyms="max tol, loosest, loosest tolerance",
+            parse=cells.half_width,
+            goes_to=("Cost", "max_tolerance"),
+            group="cost",
+            is_size=True,
+            width=110,
+        ),
+    ] = ""
+    fixed: Annotated[
+        str,
+        Column(
+            "Fixed",
+            "“yes” for a bought part; “no” frees a measured row",
+            synonyms="locked, bought, purchased, fix",
+            parse=cells.yes_or_no,
+            goes_to=("Cost", "fixed"),
+            group="cost",
+            choices=("yes", "no"),
+            width=60,
+        ),
+    ] = ""
+    quotes: Annotated[
+        str,
+        Column(
+            "Quotes",
+            "Instead of a curve: turning ±0.1 1.20; grinding ±0.02 3.50",
+            parse=cells.quotes,
+            goes_to=("Cost", "quotes"),
+            group="cost",
+            width=290,
+        ),
+    ] = ""
+    # Used while the distribution cell says so; kept when the user tries another family.
+    fit: StoredFit | None = None
+
+    @property
+    def uses_fit(self) -> bool:
+        return self.distribution.strip().casefold() == MEASURED
+
+    @property
+    def distribution_choices(self) -> list[str]:
+        return [*FAMILIES, MEASURED] if self.fit else list(FAMILIES)
+
+    @property
+    def is_empty(self) -> bool:
+        return all(getattr(self, cell).strip() in ("", blank) for cell, blank in ROW_CELLS.items())
+
+
+# Each requirement keeps its own directions, so this column is no field of the row.
+DIRECTION = Column(
+    "Direction",
+    "+ adds, - subtracts, 0 leaves out; or a factor such as -0.5",
+    synonyms="dir, sign, sense, coefficient, coeff, coef, sensitivity, factor, multiplier, "
+    "richtung, vorzeichen",
+    parse=cells.direction,
+    group="essential",
+    choices=("+", "-", "0"),
+    width=85,
+)
+ROW_COLUMNS: dict[str, Column] = {
+    name: field.metadata[0]
+    for name, field in Row.model_fields.items()
+    if field.metadata and isinstance(field.metadata[0], Column)
+}
+# What each cell of a new row holds.
+ROW_CELLS: dict[str, str] = {name: Row.model_fields[name].default for name in ROW_COLUMNS}
+_LEADING = {name: ROW_COLUMNS[name] for name in ("name", "nominal", "tolerance")}
+# All columns, in the order of the table on the page.
+COLUMNS = _LEADING | {"direction": DIRECTION} | ROW_COLUMNS
+
+
+def columns_of(*groups: str) -> dict[str, Column]:
+    return {name: column for name, column in COLUMNS.items() if column.group in groups}
