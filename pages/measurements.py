@@ -12,12 +12,13 @@ from dashboard.measurements.uploads import EXAMPLE
 from dashboard.widgets.toolbar import toolbar
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.estimators import family_label
-from tolcore.fitting.fits import fit
+from tolcore.fitting.fits import fit_families
 from tolcore.model.errors import InputError
 from tolcore.model.measured import EMPIRICAL
 from tolcore.model.outcome import Unavailable
 from tolcore.output.derivation import fit_answer
 from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_table
+from tolcore.output.recommendation import fit_notes, recommendation_reason
 
 with toolbar():
     pass
@@ -33,10 +34,10 @@ try:
     measured = selection.measured
     with ui.progress("Fitting") as report:
         fits = session.remembered(
-            "fits", selection.key, lambda: fit(measured.values, progress=report)
+            "fits", selection.key, lambda: fit_families(measured.values, progress=report)
         )
     if fits.recommended is None:
-        raise InputError(fits.reason)
+        raise InputError(recommendation_reason(fits))
 except InputError as error:
     ui.problem(error, "Nothing can be fitted yet")
     sources.corrections(files)
@@ -74,7 +75,7 @@ with histogram:
     ui.plotly(fit_histogram(measured, fits.sample, curves), "fit histogram")
 with probability:
     ui.plotly(fit_probability_plot(measured, fits.sample, curves), "fit probability")
-ui.notes([fits.reason, *fits.notes])
+ui.notes([recommendation_reason(fits), *fit_notes(fits)])
 
 estimates, adoption = st.columns(2, gap="large")
 with estimates:

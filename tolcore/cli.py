@@ -29,7 +29,7 @@ from tolcore.files.measurements.reading import (
 )
 from tolcore.files.measurements.structure import Layout
 from tolcore.files.table import read_bytes
-from tolcore.fitting.fits import FIT_FAMILIES, fit
+from tolcore.fitting.fits import FIT_FAMILIES, fit_families
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.output.cost import allocation_json, allocation_text
@@ -192,7 +192,8 @@ def _fit(options: argparse.Namespace) -> int:
         for label, text in options.where or ():
             measured = filtered(measured, label, [text])
         measured = with_typed_limits(measured, _given(options, "lower", "upper"))
-        fitted.append((measured, fit(measured.values, families=options.family or FIT_FAMILIES)))
+        fits = fit_families(measured.values, families=options.family or FIT_FAMILIES)
+        fitted.append((measured, fits))
     if not any(fits.usable for _, fits in fitted):
         measured, fits = fitted[0]
         reasons = [item.why for item in fits.fits.values() if isinstance(item, Unavailable)]

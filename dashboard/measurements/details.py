@@ -14,35 +14,31 @@ from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.fitting.agreement import compare_with_prediction
 from tolcore.fitting.derivation import Derivation
 from tolcore.fitting.estimators import family_label
-from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value, fit
+from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value, fit_families
 from tolcore.fitting.goodness import cumulative_index
 from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError
-from tolcore.model.formatting import significant
+from tolcore.output.capability import capability_table
 from tolcore.output.derivation import (
     Fitted,
     assembly_in_words,
-    capability_table,
     derivation_steps,
     recommended_derivation,
     summary_table,
 )
 from tolcore.output.fitting import (
     agreement_in_words,
-    bootstrap_text,
+    anderson_darling_in_words,
     chi_square_in_words,
     classes_table,
+    cumulative_index_in_words,
 )
 from tolcore.output.table import Table
 from tolcore.stack.prediction import predicted_distribution
 
 
 def _assembly_step(files: MeasurementFiles, derived: Derivation) -> None:
-    others = {
-        item.name: item
-        for item in files.characteristics
-        if not item.is_identifier and item.name != derived.measured.name
-    }
+    others = files.others_than(derived.measured)
     if not others:
         st.caption("7. For the width of an assembly, load the measurements of its other parts too.")
         return
@@ -50,7 +46,7 @@ def _assembly_step(files: MeasurementFiles, derived: Derivation) -> None:
     fitted = session.remembered(
         "other parts",
         (files.version, *names),
-        lambda: [recommended_derivation(others[n], fit(others[n].values)) for n in names],
+        lambda: [recommended_derivation(others[n], fit_families(others[n].values)) for n in names],
     )
     if None in fitted:
         raise InputError("One of these parts has no fit.", "Choose it above to see why.")
@@ -85,17 +81,13 @@ def _tests_of(item: Fit, sample: Sample, key: str) -> None:
             p_value = session.remembered(
                 f"bootstrap {item.family}", key, lambda: bootstrap_p_value(sample, item)
             )
-        p_text = "no p-value" if p_value is None else bootstrap_text(p_value)
-        findings.append(f"Anderson–Darling A² = {significant(item.anderson_darling, 3)}, {p_text}.")
+        findings.append(anderson_darling_in_words(item.anderson_darling, p_value))
     ui.notes(findings)
     if item.chi_square:
         ui.table(classes_table(item.chi_square, sample.sd))
     if item.family == "weibull":
         with st.expander("The cumulative index of the Weibull tolerancing literature"):
-            st.text(
-                f"The index is {significant(cumulative_index(sample, item.distribution), 3)}. It "
-                "describes, and is no test: nearly any sample stays under its usual bound of 0.711."
-            )
+            st.text(cumulative_index_in_words(cumulative_index(sample, item.distribution)))
 
 
 def all_characteristics(files: MeasurementFiles) -> None:
@@ -105,7 +97,7 @@ def all_characteristics(files: MeasurementFiles) -> None:
         def fitted() -> Iterator[Fitted]:
             for done, item in enumerate(items):
                 report(done / len(items))
-                yield item, fit(item.values)
+                yield item, fit_families(item.values)
 
         return summary_table(fitted())
 

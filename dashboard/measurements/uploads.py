@@ -67,3 +67,11 @@ class MeasurementFiles:
         if self._found is None:
             self._found = combine(self.readings())
         return self._found
+
+    def others_than(self, measured: Characteristic) -> dict[str, Characteristic]:
+        """The other measured characteristics, by name."""
+        return {
+            item.name: item
+            for item in self.characteristics
+            if not item.is_identifier and item.name != measured.name
+        }

@@ -18,6 +18,7 @@ from tolcore.fitting.stability import ControlChart, control_chart
 from tolcore.model.families import THREE_SIGMA_TAIL
 from tolcore.model.measured import EMPIRICAL, Characteristic
 from tolcore.model.settings import THREE_SIGMA
+from tolcore.model.shapes import Distribution
 
 
 @lru_cache(maxsize=256)
@@ -73,27 +74,57 @@ def _target(measured: Characteristic) -> float | None:
     return measured.nominal if measured.lower is None and measured.upper is None else None
 
 
-def derive(measured: Characteristic, sample: Sample, item: Fit) -> Derivation:
-    fitted, target, n = item.distribution, _target(measured), sample.n
-    margin = -float(special.stdtrit(n - 1, LEVEL / 2)) * sample.sd / math.sqrt(n)
-    differs = target is not None and abs(sample.mean - target) > margin
-    centre = fitted.mean if target is None or differs else target
-    low, high = fitted.ppf([THREE_SIGMA_TAIL, 1 - THREE_SIGMA_TAIL]).tolist()
-    one_limit = (measured.lower is None) != (measured.upper is None)
-    reach = tolerance_factor(n, two_sided=not one_limit) * sample.sd
-    chart = control_chart(measured.values, is_normal=item.family in {"normal", EMPIRICAL})
+def _mean_differs(sample: Sample, target: float) -> bool:
+    """By a two-sided t test."""
+    margin = -float(special.stdtrit(sample.n - 1, LEVEL / 2)) * sample.sd / math.sqrt(sample.n)
+    return abs(sample.mean - target) > margin
 
+
+def _statistical_interval(measured: Characteristic, sample: Sample) -> tuple[float, float]:
+    """One-sided if the drawing is."""
+    one_limit = (measured.lower is None) != (measured.upper is None)
+    reach = tolerance_factor(sample.n, two_sided=not one_limit) * sample.sd
+    low = -math.inf if one_limit and measured.lower is None else sample.mean - reach
+    high = math.inf if one_limit and measured.upper is None else sample.mean + reach
+    return low, high
+
+
+def _limits(measured: Characteristic) -> tuple[float, float]:
     lower = -math.inf if measured.lower is None else measured.lower
     upper = math.inf if measured.upper is None else measured.upper
-    dust = 1e-13 * float(np.abs(sample.readings).max())
-    outside = int(
-        sample.counts[(sample.readings < lower - dust) | (sample.readings > upper + dust)].sum()
-    )
-    has_limits = measured.lower is not None or measured.upper is not None
-    is_bound = item.family == EMPIRICAL and not outside
-    share = 1 - 0.025 ** (1 / n) if is_bound else fitted.outside(measured.lower, measured.upper)
+    return lower, upper
+
+
+def _observed_outside(measured: Characteristic, sample: Sample) -> int:
+    (lower, upper), readings = _limits(measured), sample.readings
+    rounding_error = 1e-13 * float(np.abs(readings).max())
+    is_outside = (readings < lower - rounding_error) | (readings > upper + rounding_error)
+    return int(sample.counts[is_outside].sum())
+
+
+def _expected_ppm(
+    measured: Characteristic, sample: Sample, fitted: Distribution, is_bound: bool
+) -> float | None:
+    if measured.lower is None and measured.upper is None:
+        return None
+    if is_bound:
+        share = 1 - 0.025 ** (1 / sample.n)
+    else:
+        share = fitted.outside(measured.lower, measured.upper)
+    lower, upper = _limits(measured)
     if fitted.support[0] < lower or fitted.support[1] > upper:
         share = max(share, 1e-300)  # an open tail is never quite empty
+    return 1e6 * share
+
+
+def derive(measured: Characteristic, sample: Sample, item: Fit) -> Derivation:
+    fitted, target = item.distribution, _target(measured)
+    differs = target is not None and _mean_differs(sample, target)
+    centre = fitted.mean if target is None or differs else target
+    low, high = fitted.ppf([THREE_SIGMA_TAIL, 1 - THREE_SIGMA_TAIL]).tolist()
+    chart = control_chart(measured.values, is_normal=item.family in {"normal", EMPIRICAL})
+    outside = _observed_outside(measured, sample)
+    is_bound = item.family == EMPIRICAL and not outside
     return Derivation(
         measured=measured,
         sample=sample,
@@ -105,11 +136,8 @@ def derive(measured: Characteristic, sample: Sample, item: Fit) -> Derivation:
         width=6 * fitted.sd,
         ppm_outside_width=1e6 * fitted.outside(centre - 3 * fitted.sd, centre + 3 * fitted.sd),
         quantile_interval=(low, high),
-        statistical_interval=(
-            -math.inf if one_limit and measured.lower is None else sample.mean - reach,
-            math.inf if one_limit and measured.upper is None else sample.mean + reach,
-        ),
-        expected_ppm=1e6 * share if has_limits else None,
+        statistical_interval=_statistical_interval(measured, sample),
+        expected_ppm=_expected_ppm(measured, sample, fitted, is_bound),
         ppm_is_bound=is_bound,
         observed_outside=outside,
         capabilities=capabilities(measured, sample, chart, item),

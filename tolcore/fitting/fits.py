@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tolcore.fitting import goodness
-from tolcore.fitting.estimators import ESTIMATORS, family_label
+from tolcore.fitting.estimators import ESTIMATORS
 from tolcore.fitting.goodness import ChiSquare
 from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError, quoted, suggestion
-from tolcore.model.formatting import percent, significant
+from tolcore.model.formatting import significant
 from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES, SMALLEST_NUMBER
 from tolcore.model.measured import EMPIRICAL, FITTED, empirical
 from tolcore.model.outcome import Progress, Unavailable, ignore
@@ -24,6 +24,7 @@ FIT_FAMILIES = (*ESTIMATORS, EMPIRICAL)
 FEWEST_VALUES = 3
 ENOUGH_VALUES = 30
 _CLEARLY_WORSE = 10  # in AIC
+_MANY_VALUES = 2000  # beyond this, the test rejects departures that do not matter
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +54,24 @@ class Fit:
     def is_rejected(self) -> bool:
         return self.chi_square is not None and self.chi_square.rejects
 
+    def __repr__(self) -> str:
+        parameters = ", ".join(f"{name}={value:.6g}" for name, value in self.parameters.items())
+        if not parameters:
+            return f"<Fit {self.family!r}>"
+        return f"<Fit {self.family!r}: {parameters}>"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Fits:
     """`fits` is ranked by AIC; the empirical distribution and failed families come last."""
 
     sample: Sample = field(repr=False)
     fits: Mapping[str, Fit | Unavailable]
-    recommended: str | None
-    reason: str
-    notes: tuple[str, ...]
+    recommended: str | None = None
+    # Why no family was tried; blank if they were.
+    why_not_fitted: str = ""
+    # If a large sample rejects even the closest fit: the most parts that it misplaces, as a share.
+    misplaced_share: float | None = None
 
     @property
     def n(self) -> int:
@@ -79,6 +88,34 @@ class Fits:
     @property
     def usable(self) -> dict[str, Fit]:
         return {family: item for family, item in self.fits.items() if isinstance(item, Fit)}
+
+    @property
+    def closest(self) -> Fit:
+        """The fit with the lowest AIC. At least one family must have been fitted."""
+        return _ranked(self.fits)[0]
+
+    @property
+    def is_gauge_coarse(self) -> bool:
+        return self.sample.step > 0.55 * self.sd
+
+    def aic_above_closest(self, item: Fit) -> float:
+        return _aic(item) - _aic(self.closest)
+
+    def is_wrong_choice(self, item: Fit) -> bool:
+        return item.is_rejected or self.aic_above_closest(item) > _CLEARLY_WORSE
+
+    def __repr__(self) -> str:
+        return f"<Fits of {self.n} values: recommended={self.recommended!r}>"
+
+
+def _aic(item: Fit) -> float:
+    return item.aic or 0.0
+
+
+def _ranked(fits: Mapping[str, Fit | Unavailable]) -> list[Fit]:
+    """The fits that have an AIC, the lowest first."""
+    scored = (item for item in fits.values() if isinstance(item, Fit) and item.aic is not None)
+    return sorted(scored, key=_aic)
 
 
 def _fit_one(family: str, sample: Sample, values: Array) -> Fit | Unavailable:
@@ -113,105 +150,76 @@ def bootstrap_p_value(sample: Sample, item: Fit) -> float | None:
     return goodness.anderson_darling_p(sample, tested, refit)
 
 
-def _recommend(ranked: list[Fit], has_empirical: bool) -> tuple[str | None, str]:
-    least = min((item.aic or 0 for item in ranked), default=0)
-    close = [item for item in ranked if (item.aic or 0) <= least + _CLEARLY_WORSE]
+def _recommended(ranked: list[Fit], has_empirical: bool) -> str | None:
+    close = [item for item in ranked if _aic(item) <= _aic(ranked[0]) + _CLEARLY_WORSE]
     candidates = [item for item in close if not item.is_rejected]
     if not candidates:
-        if not has_empirical:
-            return None, "None of the families tried fits these values."
-        return EMPIRICAL, (
-            "No family fits: the chi-square test rejects the closest ones. Look for mixed machines "
-            "or batches. The empirical distribution uses the values as they are, and knows nothing "
-            "beyond the smallest and the largest."
-        )
-    best = min(candidates, key=lambda item: (item.aic or 0) + ESTIMATORS[item.family].handicap)
-    why = "it has the lowest AIC"
-    if best is not ranked[0]:
-        first = family_label(ranked[0].family)
-        why = f"{first} has a lower AIC but " + (
-            "is rejected" if ranked[0].is_rejected else "not by enough to prefer it"
-        )
-    tested = (
-        "the chi-square test does not reject it" if best.chi_square else "it could not be tested"
-    )
-    return best.family, f"{family_label(best.family)} is recommended: {why}, and {tested}."
+        return EMPIRICAL if has_empirical else None
+    return min(candidates, key=lambda item: _aic(item) + ESTIMATORS[item.family].handicap).family
 
 
-def _notes(sample: Sample, ranked: list[Fit]) -> Iterator[str]:
-    if sample.n < ENOUGH_VALUES:
-        yield (
-            f"{sample.n} values are few. Measure at least {ENOUGH_VALUES} before relying on the "
-            "spread or on the choice of family."
-        )
-    if sample.step > 0.55 * sample.sd:
-        yield (
-            f"The gauge is coarse: its step of {significant(sample.step)} is "
-            f"{significant(sample.step / sample.sd, 2)} σ, and only {len(sample.readings)} "
-            "different "
-            "readings occur. Rounding distorts the spread and hides the shape; use a finer gauge."
-        )
-    for item in ranked:
-        behind = (item.aic or 0) - (ranked[0].aic or 0)
-        if item.family == "weibull" and (item.is_rejected or behind > _CLEARLY_WORSE):
-            why = (
-                "the chi-square test rejects it"
-                if item.is_rejected
-                else f"its AIC is {behind:.0f} above that of {family_label(ranked[0].family)}"
-            )
-            yield f"Weibull is the wrong choice for these values: {why}."
-    if sample.n > 2000 and ranked and ranked[0].is_rejected:
-        gap = goodness.largest_gap(sample, ranked[0].distribution)
-        yield (
-            f"With this many values the test finds very small departures. "
-            f"{family_label(ranked[0].family)} misplaces at most {percent(gap, 2)} of the parts."
-        )
+def _misplaced_share(sample: Sample, ranked: list[Fit]) -> float | None:
+    if sample.n > _MANY_VALUES and ranked and ranked[0].is_rejected:
+        return goodness.largest_gap(sample, ranked[0].distribution)
+    return None
 
 
-def _checked(values: ArrayLike) -> Array:
+def _why_not_fitted(sample: Sample) -> str:
+    if sample.n < FEWEST_VALUES:
+        return f"{sample.n} values are too few to fit. Measure at least {ENOUGH_VALUES}."
+    if sample.sd <= 1e-14 * abs(sample.mean):
+        return (
+            f"All values are {significant(sample.mean, 10)}, so there is no spread to fit. "
+            "The gauge may be too coarse for this process, or this may be the wrong column."
+        )
+    return ""
+
+
+def _checked_values(values: ArrayLike) -> Array:
     try:
         data = np.asarray(values, dtype=float).ravel()
     except (TypeError, ValueError):
         raise InputError("The values are not all numbers.", "Give a list of numbers.") from None
     if not 0 < len(data) <= MAX_VALUES:
         raise InputError(f"There are {len(data):,} values.", f"Give 1 to {MAX_VALUES:,}.")
-    for position in np.flatnonzero(~(np.abs(data) <= LARGEST_NUMBER))[:1]:
+    is_usable = np.abs(data) <= LARGEST_NUMBER  # false for NaN too
+    if not is_usable.all():
+        position = int(np.argmin(is_usable))
         raise InputError(
             f"{data[position]} is not usable.", "Remove it.", row=f"Value {position + 1}"
         )
     return np.where(np.abs(data) < SMALLEST_NUMBER, 0.0, data)
 
 
-def fit(
+def _checked_families(families: Iterable[str]) -> list[str]:
+    wanted = list(dict.fromkeys(families))
+    if unknown := [family for family in wanted if family not in FIT_FAMILIES]:
+        remedy = f"{suggestion(unknown[0], FIT_FAMILIES)}Choose from {', '.join(FIT_FAMILIES)}."
+        raise InputError(f"{quoted(unknown[0])} cannot be fitted.", remedy)
+    return wanted
+
+
+def fit_families(
     values: ArrayLike,
     *,
     families: Iterable[str] = FIT_FAMILIES,
     progress: Progress = ignore,
 ) -> Fits:
     """Fit the families to the values. One that fails is `Unavailable`, and the others stand."""
-    data, wanted = _checked(values), list(dict.fromkeys(families))
-    for unknown in set(wanted) - set(FIT_FAMILIES):
-        remedy = f"{suggestion(unknown, FIT_FAMILIES)}Choose from {', '.join(FIT_FAMILIES)}."
-        raise InputError(f"{quoted(unknown)} cannot be fitted.", remedy)
+    data, wanted = _checked_values(values), _checked_families(families)
     sample = Sample.of(data)
-    if sample.n < FEWEST_VALUES or sample.sd <= 1e-14 * abs(sample.mean):
-        why = (
-            f"{sample.n} values are too few to fit. Measure at least {ENOUGH_VALUES}."
-            if sample.n < FEWEST_VALUES
-            else f"All values are {significant(sample.mean, 10)}, so there is no spread to fit. "
-            "The gauge may be too coarse for this process, or this may be the wrong column."
-        )
-        return Fits(sample, dict.fromkeys(wanted, Unavailable(why)), None, why, ())
+    if why := _why_not_fitted(sample):
+        return Fits(sample=sample, fits=dict.fromkeys(wanted, Unavailable(why)), why_not_fitted=why)
     found = {}
     for done, family in enumerate(wanted, start=1):
         found[family] = _fit_one(family, sample, data)
         progress(done / len(wanted))
-    ranked = sorted(
-        (item for item in found.values() if isinstance(item, Fit) and item.aic is not None),
-        key=lambda item: item.aic or 0,
-    )
-    order = sorted(found, key=lambda family: isinstance(found[family], Unavailable))
-    fits = {item.family: item for item in ranked} | {family: found[family] for family in order}
+    ranked = _ranked(found)
+    failed_last = sorted(found, key=lambda family: isinstance(found[family], Unavailable))
+    order = [*(item.family for item in ranked), *failed_last]
     return Fits(
-        sample, fits, *_recommend(ranked, EMPIRICAL in found), tuple(_notes(sample, ranked))
+        sample=sample,
+        fits={family: found[family] for family in order},
+        recommended=_recommended(ranked, EMPIRICAL in found),
+        misplaced_share=_misplaced_share(sample, ranked),
     )

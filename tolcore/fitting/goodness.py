@@ -44,6 +44,11 @@ class ChiSquare:
     def rejects(self) -> bool:
         return self.p_value < LEVEL
 
+    def __repr__(self) -> str:
+        return (
+            f"ChiSquare(statistic={self.statistic:.3g}, df={self.df}, p_value={self.p_value:.3g})"
+        )
+
 
 def pearson(sample: Sample, fitted: Distribution, inner_edges: Array, parameters: int) -> ChiSquare:
     edges = np.concatenate([[-np.inf], inner_edges, [np.inf]])

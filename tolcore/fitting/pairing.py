@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from tolcore.model.errors import InputError, quoted
+from tolcore.model.errors import InputError
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
 
 FEWEST_PAIRS = 5
+
+
+@dataclass(frozen=True)
+class Match:
+    """What told which two values belong to one part."""
+
+    by: Literal["line", "label", "order"]
+    label: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,35 +30,46 @@ class Pairing:
     second: Array
     rho: float
     interval: tuple[float, float]  # 95 % confidence, by Fisher's z
-    how: str
+    match: Match
+
+    @property
+    def could_be_chance(self) -> bool:
+        low, high = self.interval
+        return low < 0 < high
 
 
-def _pairs(first: Characteristic, second: Characteristic) -> tuple[Array, Array, str]:
-    both = first, second
-    # A missing value must drop its partner, rather than shift every later pair.
-    keys = {"by line": [item.lines for item in both]} if first.source == second.source else {}
+def _part_keys(
+    first: Characteristic, second: Characteristic
+) -> Iterator[tuple[Match, np.ndarray, np.ndarray]]:
+    """Each thing that might identify a part, with its entries for both characteristics."""
+    if first.source == second.source:
+        yield Match("line"), first.lines, second.lines
     for label in first.labels:
         if label in second.labels:
-            keys[f"by {quoted(label)}"] = [item.labels[label] for item in both]
-    for how, (own, other) in keys.items():
+            yield Match("label", label), first.labels[label], second.labels[label]
+
+
+def _pairs(first: Characteristic, second: Characteristic) -> tuple[Array, Array, Match]:
+    # A missing value must drop its partner, rather than shift every later pair.
+    for match, own, other in _part_keys(first, second):
         if len(np.unique(own)) == len(own) and len(np.unique(other)) == len(other):
             shared, here, there = np.intersect1d(own, other, return_indices=True)
             if len(shared):
-                return first.values[here], second.values[there], how
+                return first.values[here], second.values[there], match
     if len(first.values) != len(second.values):
         raise InputError(
             f"{len(first.values):,} and {len(second.values):,} values cannot be paired.",
             "Put each part's two values on one line, or add a column of serial numbers.",
         )
-    return first.values, second.values, "in file order, so check that no part is missing"
+    return first.values, second.values, Match("order")
 
 
 def pair_up(first: Characteristic, second: Characteristic) -> Pairing:
-    x, y, how = _pairs(first, second)
+    x, y, match = _pairs(first, second)
     if len(x) < FEWEST_PAIRS:
         raise InputError(f"There are only {len(x)} pairs.", f"Give at least {FEWEST_PAIRS}.")
     if np.ptp(x) == 0 or np.ptp(y) == 0:
         raise InputError("Constant values have no correlation.", "Measure with a finer gauge.")
     rho = float(np.corrcoef(x, y)[0, 1])
     middle, reach = math.atanh(rho * (1 - 1e-15)), 1.959964 / math.sqrt(len(x) - 3)
-    return Pairing(x, y, rho, (math.tanh(middle - reach), math.tanh(middle + reach)), how)
+    return Pairing(x, y, rho, (math.tanh(middle - reach), math.tanh(middle + reach)), match)

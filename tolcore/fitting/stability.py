@@ -4,29 +4,54 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from tolcore.fitting.sample import Sample
-from tolcore.model.errors import listing
 from tolcore.model.shapes import Array
 
 _MEAN_RANGE_OF_TWO = 2 / math.sqrt(math.pi)
 _RANGE_LIMIT_OF_TWO = 3.267
+_FEWEST_TO_JUDGE = 8
+
+Stability = Literal["stable", "unstable", "too_few", "sorted"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True)
+class Signals:
+    """The signs that a process moved."""
+
+    too_many_beyond: bool = False
+    # The longest run on one side of the median, if chance does not explain it; else 0.
+    long_run: int = 0
+    neighbours_alike: bool = False
+
+    def __bool__(self) -> bool:
+        return self.too_many_beyond or self.long_run > 0 or self.neighbours_alike
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ControlChart:
-    """An individuals and moving-range chart. `is_stable` is None if the order says nothing."""
+    """An individuals and moving-range chart."""
 
     values: Array
     moving_ranges: Array
     centre: float
     within_sd: float
-    is_stable: bool | None
-    finding: str
+    is_normal: bool
+    beyond: int  # values outside the control limits
+    stability: Stability
+    signals: Signals
+
+    @property
+    def is_stable(self) -> bool | None:
+        """None if the order of the values says nothing."""
+        if self.stability in {"too_few", "sorted"}:
+            return None
+        return self.stability == "stable"
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -37,21 +62,24 @@ class ControlChart:
         return _RANGE_LIMIT_OF_TWO * _MEAN_RANGE_OF_TWO * self.within_sd
 
 
-def _signals(values: Array, beyond: int, is_normal: bool) -> list[str]:
-    """Each allows for the number of values, so that long stable runs raise no alarm."""
-    n, found = len(values), []
-    if is_normal and beyond and special.bdtrc(beyond - 1, n, 0.0027) < 0.05:
-        found.append(f"{beyond:,} beyond the control limits")
+def _unlikely_run(values: Array) -> int:
     sides = np.sign(values - np.median(values))
     sides = sides[sides != 0]
     longest = int(np.diff(np.flatnonzero(np.diff(sides, prepend=0, append=0))).max())
-    commoner = max(0.5, float(np.mean(sides > 0)), float(np.mean(sides < 0)))
-    if len(sides) * commoner**longest < 0.01:
-        found.append(f"{longest:,} in a row on one side of the median")
-    centred = values - values.mean()
-    if np.sum(centred[1:] * centred[:-1]) / np.sum(centred**2) * math.sqrt(n) > 2.6:
-        found.append("neighbours more alike than chance allows, which means drift or shifts")
-    return found
+    commoner_share = max(0.5, float(np.mean(sides > 0)), float(np.mean(sides < 0)))
+    return longest if len(sides) * commoner_share**longest < 0.01 else 0
+
+
+def _signals(values: Array, beyond: int, is_normal: bool) -> Signals:
+    """Each allows for the number of values, so that long stable runs raise no alarm."""
+    n, centred = len(values), values - values.mean()
+    autocorrelation = float(np.sum(centred[1:] * centred[:-1]) / np.sum(centred**2))
+    chance_of_so_many = float(special.bdtrc(beyond - 1, n, 0.0027)) if beyond else 1.0
+    return Signals(
+        too_many_beyond=is_normal and chance_of_so_many < 0.05,
+        long_run=_unlikely_run(values),
+        neighbours_alike=autocorrelation * math.sqrt(n) > 2.6,
+    )
 
 
 def control_chart(values: Array, *, is_normal: bool = True) -> ControlChart:
@@ -60,23 +88,25 @@ def control_chart(values: Array, *, is_normal: bool = True) -> ControlChart:
     ranges, centre = np.abs(changes), float(values.mean())
     within_sd = float(ranges.mean()) / _MEAN_RANGE_OF_TWO
     beyond = int(np.count_nonzero(np.abs(values - centre) > 3 * within_sd))
-    stable: bool | None = None
-    if len(values) < 8:
-        finding = "There are too few values to tell."
+    signals = Signals()
+    stability: Stability
+    if len(values) < _FEWEST_TO_JUDGE:
+        stability = "too_few"
     elif np.all(changes >= 0) or np.all(changes <= 0):
-        finding = "The values are sorted, so their order says nothing about stability."
-    elif signals := _signals(values, beyond, is_normal):
-        stable = False
-        finding = (
-            f"Not stable: {listing(signals)}. The fit describes this sample, and may not hold for "
-            "later parts."
-        )
+        stability = "sorted"
     else:
-        stable, finding = True, "Stable: no drift, and no long runs."
-        if beyond:
-            cause = "chance" if is_normal else "a process that is not normal"
-            finding += f" {beyond:,} beyond the control limits, which {cause} can explain."
-    return ControlChart(values, ranges, centre, within_sd, stable, finding)
+        signals = _signals(values, beyond, is_normal)
+        stability = "unstable" if signals else "stable"
+    return ControlChart(
+        values=values,
+        moving_ranges=ranges,
+        centre=centre,
+        within_sd=within_sd,
+        is_normal=is_normal,
+        beyond=beyond,
+        stability=stability,
+        signals=signals,
+    )
 
 
 def subgroup_sd(values: Array, labels: np.ndarray) -> float | None:

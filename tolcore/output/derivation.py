@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from tolcore.draft.stored_fit import Exclusion, StoredFit
 from tolcore.fitting.derivation import Derivation, assembly_width, derive
@@ -13,14 +13,13 @@ from tolcore.model.errors import listing
 from tolcore.model.formatting import limits_text, ppm_text, significant, to_scale, with_unit
 from tolcore.model.measured import EMPIRICAL, Characteristic
 from tolcore.model.units import conversion
+from tolcore.output.capability import index_text
 from tolcore.output.fitting import chi_square_in_words
-from tolcore.output.table import NOTHING, Table
+from tolcore.output.recommendation import recommendation_reason
+from tolcore.output.stability import stability_in_words
+from tolcore.output.table import Table
 
 Fitted = tuple[Characteristic, Fits]
-
-
-def index_text(index: float | None) -> str:
-    return NOTHING if index is None else f"{index:.2f}"
 
 
 def held_text(derived: Derivation) -> str:
@@ -29,95 +28,115 @@ def held_text(derived: Derivation) -> str:
     return with_unit(text, derived.measured.unit)
 
 
+def _limits_needed(derived: Derivation) -> str:
+    """The drawing's limits, opened as far as the process needs."""
+    measured, (low, high) = derived.measured, derived.quantile_interval
+    if derived.fit.family == EMPIRICAL:
+        low, high = derived.centre - derived.width / 2, derived.centre + derived.width / 2
+    lower, upper = measured.lower, measured.upper
+    if lower is not None:
+        lower = float(to_scale(min(low, lower), derived.width, 3))
+    if upper is not None:
+        upper = float(to_scale(max(high, upper), derived.width, 3))
+    return limits_text(lower, upper, measured.unit)
+
+
 def drawing_in_words(derived: Derivation) -> tuple[str, str]:
     """A status, and how the process compares with the drawing."""
-    measured, (low, high) = derived.measured, derived.quantile_interval
     if derived.expected_ppm is None:
         return "open", "Type the drawing's limits to compare the process with them."
+    measured, capability = derived.measured, derived.capabilities[-1]
     against = (
         f"Against {limits_text(measured.lower, measured.upper, measured.unit)}, expect "
         f"{ppm_text(derived.expected_ppm, derived.ppm_is_bound)} outside; "
         f"{derived.observed_outside:,} of {derived.sample.n:,} measured were."
     )
-    index = derived.capabilities[-1].actual
-    if index is not None and index >= 1:
-        if index < 1.33:
-            return (
-                "warning",
-                f"{against} The process only just holds the drawing (Ppk {index:.2f}).",
-            )
+    ppk = capability.actual or 0
+    if ppk >= 1.33:
         return "pass", f"{against} The process holds the drawing with room to spare."
-    if (derived.capabilities[-1].potential or 0) >= 1:
+    if ppk >= 1:
+        return "warning", f"{against} The process only just holds the drawing (Ppk {ppk:.2f})."
+    if (capability.potential or 0) >= 1:
         return "fail", f"{against} The spread would fit, but the process must be centred."
-    if derived.fit.family == EMPIRICAL:
-        low, high = derived.centre - derived.width / 2, derived.centre + derived.width / 2
-    needed = limits_text(
-        None
-        if measured.lower is None
-        else float(to_scale(min(low, measured.lower), derived.width, 3)),
-        None
-        if measured.upper is None
-        else float(to_scale(max(high, measured.upper), derived.width, 3)),
-        measured.unit,
-    )
+    needed = _limits_needed(derived)
     return "fail", f"{against} Open the drawing to {needed}, or improve the process."
+
+
+def _doubts(derived: Derivation) -> Iterator[str]:
+    if derived.fit.is_rejected:
+        yield "this fit is rejected"
+    if derived.fit.family == EMPIRICAL:
+        yield "no family is fitted"
+    if derived.chart.is_stable is False:
+        yield "the process is not stable"
+    if derived.sample.n < ENOUGH_VALUES:
+        yield "the values are few"
 
 
 def fit_answer(derived: Derivation, source: str, excluded: int) -> tuple[str, str, str]:
     """A status, a headline and the detail. A doubtful fit never gets a plain pass."""
     status, against = drawing_in_words(derived)
-    doubts = {
-        "this fit is rejected": derived.fit.is_rejected,
-        "no family is fitted": derived.fit.family == EMPIRICAL,
-        "the process is not stable": derived.chart.is_stable is False,
-        "the values are few": derived.sample.n < ENOUGH_VALUES,
-    }
-    caution = listing(doubt for doubt, applies in doubts.items() if applies)
-    holds = {"open": "", "fail": " does not hold its drawing"}.get(status, " holds its drawing")
-    headline = f"{derived.measured.name}{holds}: the derived tolerance is {held_text(derived)}"
+    headline = derived.measured.name
+    if status == "fail":
+        headline += " does not hold its drawing"
+    elif status != "open":
+        headline += " holds its drawing"
+    headline += f": the derived tolerance is {held_text(derived)}"
+    if doubts := listing(_doubts(derived)):
+        headline += f", but {doubts}"
+        if status != "fail":
+            status = "warning"
     values = f"{derived.sample.n:,} values from {source}"
-    values += f", with {excluded} excluded" if excluded else ""
-    return (
-        "warning" if caution and status != "fail" else status,
-        headline + (caution and f", but {caution}"),
+    if excluded:
+        values += f", with {excluded} excluded"
+    detail = (
         f"That is 6σ of the {family_label(derived.fit.family)} fit to {values}, and leaves "
-        f"{ppm_text(derived.ppm_outside_width)} of the fit outside. {against}",
+        f"{ppm_text(derived.ppm_outside_width)} of the fit outside. {against}"
     )
+    return status, headline, detail
 
 
-def derivation_steps(derived: Derivation) -> Table:
-    sample, unit, sd = derived.sample, derived.measured.unit, derived.sample.sd
+def _centring_in_words(derived: Derivation) -> str:
+    sample, unit = derived.sample, derived.measured.unit
+    mean = with_unit(to_scale(sample.mean, sample.sd, 3), unit)
+    if derived.target is None:
+        return f"The mean is {mean}. There is no target, so centre on the mean."
+    target = with_unit(significant(derived.target, 10), unit)
+    if derived.mean_differs:
+        return (
+            f"The mean, {mean}, differs from the target, {target} (t test, 5 %): centre on "
+            "the mean."
+        )
+    return f"The mean, {mean}, agrees with the target, {target}: centre on the target."
+
+
+def _width_in_words(derived: Derivation) -> str:
+    unit, sd = derived.measured.unit, derived.sample.sd
 
     def span(interval: tuple[float, float]) -> str:
         low, high = (None if math.isinf(x) else float(to_scale(x, sd, 3)) for x in interval)
         return limits_text(low, high, unit)
 
-    mean = with_unit(to_scale(sample.mean, sd, 3), unit)
-    centring = f"The mean is {mean}. There is no target, so centre on the mean."
-    if derived.target is not None:
-        target = with_unit(significant(derived.target, 10), unit)
-        centring = (
-            f"The mean, {mean}, differs from the target, {target} (t test, 5 %): centre on "
-            "the mean."
-            if derived.mean_differs
-            else f"The mean, {mean}, agrees with the target, {target}: centre on the target."
-        )
-    width = (
+    return (
         f"T = 6σ = {with_unit(significant(derived.width), unit)}, which gives {held_text(derived)} "
         f"and leaves {ppm_text(derived.ppm_outside_width)} of this fit outside. "
-        f"The fit's 0.135 % to 99.865 % points: {span(derived.quantile_interval)}. Allowing "
-        "for the "
-        f"sample size (normal, 99.73 % with 95 % confidence): {span(derived.statistical_interval)}."
+        f"The fit's 0.135 % to 99.865 % points: {span(derived.quantile_interval)}. "
+        "Allowing for the sample size (normal, 99.73 % with 95 % confidence): "
+        f"{span(derived.statistical_interval)}."
     )
+
+
+def derivation_steps(derived: Derivation) -> Table:
+    sample = derived.sample
     enough = "Yes" if sample.n >= ENOUGH_VALUES else f"No, under {ENOUGH_VALUES}"
     return Table(
         ["Step", "Finding"],
         [
-            ["1. Is it stable?", derived.chart.finding],
+            ["1. Is it stable?", stability_in_words(derived.chart)],
             ["2. Enough values?", f"{enough}: {sample.n:,}."],
             ["3. Does the fit hold?", chi_square_in_words(derived.fit)],
-            ["4. Where to centre?", centring],
-            ["5. How wide?", width],
+            ["4. Where to centre?", _centring_in_words(derived)],
+            ["5. How wide?", _width_in_words(derived)],
             ["6. Against the drawing", drawing_in_words(derived)[1]],
         ],
     )
@@ -135,22 +154,10 @@ def assembly_in_words(parts: Sequence[Derivation]) -> str:
     )
 
 
-def capability_table(derived: Derivation) -> Table:
-    rows = [
-        [
-            f"{item.symbol} {index_text(item.potential)}",
-            f"{item.symbol}k {index_text(item.actual)}",
-            item.method,
-        ]
-        for item in derived.capabilities
-    ]
-    return Table(["Spread", "Spread and centring", "Method"], rows)
-
-
 def recommended_derivation(measured: Characteristic, fits: Fits) -> Derivation | None:
-    return (
-        derive(measured, fits.sample, fits.usable[fits.recommended]) if fits.recommended else None
-    )
+    if fits.recommended is None:
+        return None
+    return derive(measured, fits.sample, fits.usable[fits.recommended])
 
 
 def summary_table(fitted: Iterable[Fitted]) -> Table:
@@ -163,7 +170,7 @@ def summary_table(fitted: Iterable[Fitted]) -> Table:
             significant(fits.sd, 3),
         ]
         if (derived := recommended_derivation(measured, fits)) is None:
-            rows.append([*start, fits.reason])
+            rows.append([*start, recommendation_reason(fits)])
             continue
         rows.append(
             [

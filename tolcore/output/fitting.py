@@ -14,11 +14,10 @@ from tolcore.output.table import NOTHING, Table, heading
 
 
 def p_text(p_value: float) -> str:
-    return (
-        "p < 0.001"
-        if p_value < 0.001
-        else f"p = {significant(p_value, 3 if 0.04 < p_value < 0.06 else 2)}"
-    )
+    if p_value < 0.001:
+        return "p < 0.001"
+    is_near_level = 0.04 < p_value < 0.06
+    return f"p = {significant(p_value, 3 if is_near_level else 2)}"
 
 
 def chi_square_in_words(item: Fit) -> str:
@@ -30,11 +29,22 @@ def chi_square_in_words(item: Fit) -> str:
             "The chi-square test cannot be run: there are too few values, or too few different "
             "readings, to fill its classes."
         )
+    outcome = "rejected" if test.rejects else "not rejected"
     return (
         f"χ² = {significant(test.statistic, 3)} on {test.df} degrees of freedom, "
-        f"{p_text(test.p_value)}: "
-        f"{family_label(item.family)} is {'rejected' if test.rejects else 'not rejected'} at the 5 "
-        "% level."
+        f"{p_text(test.p_value)}: {family_label(item.family)} is {outcome} at the 5 % level."
+    )
+
+
+def anderson_darling_in_words(statistic: float, p_value: float | None) -> str:
+    outcome = "no p-value" if p_value is None else bootstrap_text(p_value)
+    return f"Anderson–Darling A² = {significant(statistic, 3)}, {outcome}."
+
+
+def cumulative_index_in_words(index: float) -> str:
+    return (
+        f"The index is {significant(index, 3)}. It describes, and is no test: nearly any sample "
+        "stays under its usual bound of 0.711."
     )
 
 
@@ -49,7 +59,9 @@ def parameters_text(parameters: dict[str, float], sd: float) -> str:
 def fits_table(fits: Fits) -> Table:
     rows = []
     for family, item in fits.fits.items():
-        label = family_label(family) + (" (recommended)" if family == fits.recommended else "")
+        label = family_label(family)
+        if family == fits.recommended:
+            label += " (recommended)"
         if isinstance(item, Unavailable):
             rows.append([label, f"No fit. {item.why}"])
             continue

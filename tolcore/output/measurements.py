@@ -12,14 +12,15 @@ from tolcore.fitting.stability import outliers
 from tolcore.model.formatting import limits_text, significant, with_unit
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Unavailable
+from tolcore.output.capability import capability_json, capability_table
 from tolcore.output.derivation import (
     Fitted,
-    capability_table,
     derivation_steps,
     recommended_derivation,
     summary_table,
 )
 from tolcore.output.fitting import fits_table
+from tolcore.output.recommendation import fit_notes, recommendation_reason
 from tolcore.output.table import NOTHING, Table
 
 
@@ -46,12 +47,15 @@ def reading_notes(reading: Reading) -> list[str]:
     return [*reading.warnings, *lines]
 
 
-def _outlier_note(measured: Characteristic, fits: Fits) -> list[str]:
+def _notes(measured: Characteristic, fits: Fits) -> list[str]:
+    notes = list(fit_notes(fits))
     flagged = outliers(measured.values, fits.sample.step)
-    shown = ", ".join(
-        f"{significant(measured.values[i], 10)} (line {measured.lines[i]})" for i in flagged[:5]
-    )
-    return [f"Far from the rest, and still included: {shown}."] if len(flagged) else []
+    if len(flagged):
+        shown = ", ".join(
+            f"{significant(measured.values[i], 10)} (line {measured.lines[i]})" for i in flagged[:5]
+        )
+        notes.append(f"Far from the rest, and still included: {shown}.")
+    return notes
 
 
 def fitted_text(fitted: Sequence[Fitted]) -> str:
@@ -59,12 +63,11 @@ def fitted_text(fitted: Sequence[Fitted]) -> str:
     if len(fitted) > 3:
         return f"{blocks[0]}\n\nName a characteristic with --column to see its fits."
     for measured, fits in fitted:
-        blocks += [f"{measured.name}: {fits.reason}", fits_table(fits).as_text()]
-        notes = [*fits.notes, *_outlier_note(measured, fits)]
+        blocks += [f"{measured.name}: {recommendation_reason(fits)}", fits_table(fits).as_text()]
+        notes = _notes(measured, fits)
         if derived := recommended_derivation(measured, fits):
-            notes += [
-                "{}: {}".format(*step).replace("?:", "?") for step in derivation_steps(derived).rows
-            ]
+            for step, finding in derivation_steps(derived).rows:
+                notes.append(f"{step}: {finding}".replace("?:", "?"))
             if derived.expected_ppm is not None:
                 blocks.append(capability_table(derived).as_text())
         blocks.append("\n".join(f"- {note}" for note in notes))
@@ -93,30 +96,25 @@ def _fit_json(measured: Characteristic, fits: Fits, item: Fit | Unavailable) -> 
         "width": derived.width,
         "ppm": derived.expected_ppm,
         "ppm_is_bound": derived.ppm_is_bound,
-        "capability": [
-            {"method": c.method, c.symbol.lower(): c.potential, f"{c.symbol.lower()}k": c.actual}
-            for c in derived.capabilities
-        ],
+        "capability": capability_json(derived),
+    }
+
+
+def _characteristic_json(measured: Characteristic, fits: Fits) -> dict[str, Any]:
+    return {
+        "name": measured.name,
+        "unit": measured.unit,
+        "nominal": measured.nominal,
+        "lower": measured.lower,
+        "upper": measured.upper,
+        "n": fits.n,
+        "mean": fits.mean,
+        "sd": fits.sd if fits.n > 1 else None,
+        "recommended": fits.recommended,
+        "notes": [recommendation_reason(fits), *_notes(measured, fits)],
+        "fits": {family: _fit_json(measured, fits, item) for family, item in fits.fits.items()},
     }
 
 
 def fitted_json(fitted: Sequence[Fitted]) -> dict[str, Any]:
-    return {
-        "characteristics": [
-            {
-                **{
-                    key: getattr(measured, key)
-                    for key in ("name", "unit", "nominal", "lower", "upper")
-                },
-                "n": fits.n,
-                "mean": fits.mean,
-                "sd": fits.sd if fits.n > 1 else None,
-                "recommended": fits.recommended,
-                "notes": [fits.reason, *fits.notes, *_outlier_note(measured, fits)],
-                "fits": {
-                    family: _fit_json(measured, fits, item) for family, item in fits.fits.items()
-                },
-            }
-            for measured, fits in fitted
-        ]
-    }
+    return {"characteristics": [_characteristic_json(measured, fits) for measured, fits in fitted]}

@@ -1,0 +1,48 @@
+"""Capability indices with the methods that gave them, for people and for programs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tolcore.fitting.capability import Basis, Capability
+from tolcore.fitting.derivation import Derivation
+from tolcore.fitting.estimators import family_label
+from tolcore.output.table import NOTHING, Table
+
+_METHODS: dict[Basis, str] = {
+    "subgroup_ranges": "Normal, within spread from subgroup ranges",
+    "moving_ranges": "Normal, within spread from moving ranges",
+    "overall": "Normal, overall spread",
+    "quantiles": "{family}, 0.135 %, 50 % and 99.865 % points",
+}
+
+
+def index_text(index: float | None) -> str:
+    return NOTHING if index is None else f"{index:.2f}"
+
+
+def capability_method(item: Capability, family: str) -> str:
+    return _METHODS[item.basis].format(family=family_label(family))
+
+
+def capability_table(derived: Derivation) -> Table:
+    rows = [
+        [
+            f"{item.symbol} {index_text(item.potential)}",
+            f"{item.symbol}k {index_text(item.actual)}",
+            capability_method(item, derived.fit.family),
+        ]
+        for item in derived.capabilities
+    ]
+    return Table(["Spread", "Spread and centring", "Method"], rows)
+
+
+def capability_json(derived: Derivation) -> list[dict[str, Any]]:
+    return [
+        {
+            "method": capability_method(item, derived.fit.family),
+            item.symbol.lower(): item.potential,
+            f"{item.symbol.lower()}k": item.actual,
+        }
+        for item in derived.capabilities
+    ]
