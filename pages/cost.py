@@ -6,11 +6,11 @@ from dashboard import session, ui
 from dashboard.cost import controls, details
 from dashboard.cost.charts import before_and_after
 from dashboard.widgets.toolbar import toolbar
-from tolcore.cost.allocation import centring_advice
 from tolcore.cost.target import Target
 from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
-from tolcore.output.cost import INDEX_NOTE, allocation_answer, allocation_table, planned
+from tolcore.output.allocation_notes import centring_advice, cost_notes
+from tolcore.output.cost import allocation_answer, allocation_table, planned
 
 with toolbar():
     pass
@@ -30,7 +30,7 @@ with answer:
         typed = session.workspace().draft.costing
         costing = build_costing(typed, study.unit_of(study.requirements[0]))
         target = Target(study, costing.method, costing.ppm)
-    for advice in list(centring_advice(target))[:3]:
+    for advice in centring_advice(target)[:3]:
         ui.banner("warning", "Centre the stack first", advice)
     try:
         with st.spinner("Allocating"):
@@ -44,7 +44,7 @@ with answer:
         picture, numbers = st.columns([1, 1.4], gap="medium")
         with numbers:
             ui.table(allocation_table(found, costing.currency))
-            ui.notes([*[INDEX_NOTE] * found.cost_is_index, *found.notes])
+            ui.notes(cost_notes(found))
         with picture:
             ui.altair(before_and_after(found))
 

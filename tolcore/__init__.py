@@ -1,8 +1,8 @@
 """Tolerance stack-up analysis. Only the names listed here are public; see docs/api.md."""
 
+from tolcore.api.allocation import allocate
 from tolcore.api.analysis import analyze, load_study
 from tolcore.api.fitting import fit
-from tolcore.cost.allocation import allocate
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost, Quote
 from tolcore.model.dimension import Dimension

@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from tolcore.cost.allocation import STRATEGIES, allocate
+from tolcore.api.allocation import allocate
+from tolcore.cost.allocation import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
 from tolcore.draft.build import build_study
 from tolcore.draft.costing import build_costing

@@ -24,18 +24,16 @@ def before_and_after(found: Allocation) -> Any:
     if len(pairs) > MOST_ROWS:
         pairs.sort(key=lambda pair: -abs(pair[1].half_width / (pair[0].half_width or 1) - 1))
     units = {old.unit for old, _ in pairs}
-    bars = [
-        (
-            old.name,
-            when,
-            # Rows in different units share an axis only as a share of today.
-            row.half_width if len(units) == 1 else row.half_width / (old.half_width or 1),
-            with_unit(f"±{significant(row.half_width, 3)}", row.unit * (len(units) > 1)),
-        )
-        for old, new in pairs[:MOST_ROWS]
-        for when, row in (("Today", old), ("New", new))
-    ]
-    title = heading("± tolerance", units.pop()) if len(units) == 1 else "Times today's tolerance"
+    has_one_unit = len(units) == 1
+    bars = []
+    for old, new in pairs[:MOST_ROWS]:
+        for when, row in (("Today", old), ("New", new)):
+            length, label = row.half_width, f"±{significant(row.half_width, 3)}"
+            if not has_one_unit:
+                # Rows in different units share an axis only as a share of today.
+                length, label = length / (old.half_width or 1), with_unit(label, row.unit)
+            bars.append((old.name, when, length, label))
+    title = heading("± tolerance", units.pop()) if has_one_unit else "Times today's tolerance"
     return style.paired_bars(bars, {"Today": style.GREY, "New": style.BLUE}, title, "~g")
 
 
@@ -46,10 +44,8 @@ def cost_curves(found: Sequence[Lever], cost_title: str) -> Any:
     chart = style.figure(f"{heading('± tolerance', unit)}; dots mark today", cost_title, 380)
     for item, colour in zip(shown, qualitative.D3 * 2, strict=False):
         today, cost, quotes = item.row.half_width, item.row.cost, item.curve.quotes
-        low, high = (
-            max(today / 4, cost.min_tolerance or 0),
-            min(3 * today, cost.max_tolerance or np.inf),
-        )
+        low = max(today / 4, cost.min_tolerance or 0)
+        high = min(3 * today, cost.max_tolerance or np.inf)
         widths = [q.half_width for q in quotes] or np.geomspace(low, high, 40).tolist()
         widths = sorted([*widths, today])
         chart.add_scatter(

@@ -13,8 +13,9 @@ from tolcore.cost.tightening import levers
 from tolcore.cost.tradeoff import tradeoff
 from tolcore.draft.adopting import with_tolerances
 from tolcore.draft.costing import Costing
-from tolcore.output.cost import cost_heading, least_total_text, levers_table, methods_cost_table
+from tolcore.output.cost import cost_heading, methods_cost_table
 from tolcore.output.table import heading
+from tolcore.output.tightening import least_total_text, levers_introduction, levers_table
 from tolcore.stack.methods import in_sentence
 
 
@@ -45,9 +46,7 @@ def tightening(target: Target, costing: Costing) -> None:
             (target.study, target.method, target.ppm, position),
             lambda: levers(target, position, report),
         )
-    st.text(
-        f"The best buy for “{chain.requirement.name}” comes first, judged by tightening a tenth."
-    )
+    st.text(levers_introduction(chain.requirement.name))
     ui.table(levers_table(found, chain.unit, is_index, costing.currency))
     title = cost_heading("Cost", is_index, costing.currency)
     ui.plotly(charts.cost_curves(found, title), "cost curves")

@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from tolcore.cost.curves import RULE_OF_THUMB, Pricing
-from tolcore.cost.problem import WIDEST_CHANGE, Problem
+from tolcore.cost.calibration import calibrated, made_to_pass, refined
+from tolcore.cost.curves import Pricing
+from tolcore.cost.findings import Caveats, Shortfall, caveats, shortfall
+from tolcore.cost.problem import Problem
 from tolcore.cost.rounding import digit_steps, rounded
 from tolcore.cost.target import Target, scaled_study
-from tolcore.model.errors import InputError, listing, quoted
-from tolcore.model.formatting import limits_text, ppm_text, significant, with_unit
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
-from tolcore.model.units import conversion, is_length
-from tolcore.output.intervals import interval_text
-from tolcore.stack.chain import Chain
-from tolcore.stack.checks import offset_to_centre
-from tolcore.stack.methods import (
-    WORST_CASE,
-    in_sentence,
-)
-from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.prediction import predicted_result
+from tolcore.model.units import conversion
 
-STRATEGIES = {"least_cost": "Least cost", "proportional": "Proportional", "equal": "Equal"}
-
-
-class Impossible(InputError):
-    """No tolerances within the rows' bounds meet the target."""
+LEAST_COST, PROPORTIONAL, EQUAL = "least_cost", "proportional", "equal"
+STRATEGIES = {LEAST_COST: "Least cost", PROPORTIONAL: "Proportional", EQUAL: "Equal"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,114 +32,19 @@ class Allocation:
     cost_before: float | None
     cost_after: float | None
     cost_is_index: bool
-    notes: tuple[str, ...]
-    target: Target = field(repr=False)
-    pricing: Pricing = field(repr=False)
+    caveats: Caveats
+    target: Target
+    pricing: Pricing
 
-
-def centring_advice(target: Target) -> Iterator[str]:
-    for chain, result in zip(target.chains, target.results(target.study), strict=True):
-        if offset := offset_to_centre(chain, result.mean):
-            example = ""
-            for row, factor in zip(chain.rows, chain.coefficients.tolist(), strict=True):
-                if factor and not (example or row.has_own_spread or row.cost.fixed):
-                    change = with_unit(significant(abs(offset / factor), 3), row.unit)
-                    way = "larger" if offset / factor > 0 else "smaller"
-                    example = f", for instance by making {quoted(row.name)} {change} {way}"
-            yield (
-                f"{quoted(chain.requirement.name)} is "
-                f"{with_unit(significant(abs(offset), 3), chain.unit)} "
-                f"{'below' if offset > 0 else 'above'} the middle of its limits. Moving a nominal "
-                f"is free: centre it first{example}."
-            )
-
-
-def _impossible(problem: Problem, safest: Array, has_step: bool) -> Impossible:
-    target = problem.target
-    results = target.results(scaled_study(target.study, safest))
-    pairs = zip(target.chains, results, strict=True)
-    chain, best = next((c, r) for c, r in pairs if not target.is_met_by(r))
-    limits = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
-    reached = with_unit(interval_text(chain, best.lower, best.upper), chain.unit)
-    if target.ppm is not None:
-        reached, limits = f"{ppm_text(best.ppm)} outside", ppm_text(target.ppm)
-    free = {problem.rows[index].id for index in problem.free}
-    held = listing(quoted(row.name) for row in chain.rows if row.id not in free and row.half_width)
-    bounded = listing(
-        quoted(row.name)
-        for row in chain.rows
-        if row.id in free
-        and (row.cost.min_tolerance or row.cost.quotes or row.cost.curve != "power")
-    )
-    causes = [
-        f"these rows are fixed or have no cost: {held}" if held else "",
-        f"these are at their tightest: {bounded}" if bounded else "",
-        "no tolerance can be finer than the step" if has_step else "",
-    ]
-    why = f"The cause: {'; '.join(filter(None, causes))}. Ease one of these, or widen the limits."
-    if (chain.margin(best.mean, best.mean) or 0) <= 0:
-        why = "Its centre is not inside the limits, so move a nominal."
-    elif not any(causes):
-        why = "Widen the limits."
-    return Impossible(
-        f"No tolerances make {quoted(chain.requirement.name)} pass by "
-        f"{in_sentence(target.method_for(chain))}: "
-        f"the best within reach is {reached}, against {limits}.",
-        why,
-    )
-
-
-def _formula_notes(target: Target, scales: Array) -> Iterator[str]:
-    formulas = [chain.requirement for chain in target.chains if not chain.is_linear]
-    if formulas and target.ppm is None and target.method != WORST_CASE:
-        study = scaled_study(target.study, scales)
-        for chain in filter(is_curved, (Chain.of(study, item) for item in formulas)):
-            simulated = predicted_result(chain)
-            yield (
-                f"{quoted(chain.requirement.name)} is too curved for {in_sentence(target.method)} "
-                f"at these tolerances: Monte Carlo finds "
-                f"{ppm_text(simulated.ppm, simulated.ppm_is_bound)} outside. Allocate by the worst "
-                "case or to a rate in ppm instead."
-            )
-
-
-def _notes(problem: Problem, scales: Array) -> Iterator[str]:
-    pricing, rows = problem.pricing, problem.rows
-
-    def names(indices: Iterator[int]) -> str:
-        return listing(quoted(rows[index].name) for index in indices)
-
-    movable = [index for index, row in enumerate(rows) if not row.is_fixed]
-    if unpriced := names(i for i in movable if not pricing.has_curve(i)):
-        yield (
-            f"No cost is given for {unpriced}. An index cannot be added to money, so least cost "
-            "leaves such rows as they are, and the totals leave them out."
+    def __repr__(self) -> str:
+        count = len(self.half_widths)
+        rows = "1 dimension" if count == 1 else f"{count} dimensions"
+        kind = "cost index" if self.cost_is_index else "cost"
+        before, after = (
+            "unknown" if cost is None else f"{cost:.6g}"
+            for cost in (self.cost_before, self.cost_after)
         )
-    if pricing.is_index:
-        if other := names(i for i in movable if not is_length(rows[i].unit)):
-            yield f"The rule of thumb is for lengths; {other} count as 1 at today's tolerance."
-        (finest, _), *_, (coarsest, _) = RULE_OF_THUMB
-        lengths = (i for i in problem.free if is_length(rows[i].unit))
-        sizes = {i: scales[i] * problem.today[i] * conversion(rows[i].unit, "mm") for i in lengths}
-        if beyond := names(i for i, size in sizes.items() if not finest <= size <= coarsest):
-            yield (
-                f"The rule of thumb covers ±{finest} to ±{coarsest} mm, and is extended for "
-                f"{beyond}."
-            )
-    if extreme := names(
-        i for i in problem.free if abs(np.log(scales[i] ** 2)) > np.log(WIDEST_CHANGE)
-    ):
-        yield (
-            f"{extreme} changed over a thousandfold. State the tightest and loosest that can "
-            "be made."
-        )
-    if freed := names(i for i in problem.free if rows[i].has_own_spread):
-        yield f"The measured spread of {freed} is taken to change in step with the tolerance."
-    yield from _formula_notes(problem.target, scales)
-    if not problem.is_proved:
-        yield (
-            "The search among the quotes ran out of time. This passes, but may not be the cheapest."
-        )
+        return f"<Allocation of {rows}: {kind} {before} before, {after} after>"
 
 
 def _steps(study: Study, step: float) -> Array:
@@ -165,55 +59,71 @@ def _steps(study: Study, step: float) -> Array:
     return steps if steps.any() else steps + step
 
 
-def solve(
-    target: Target, strategy: str, *, step: float | None = None, digits: int | None = None
-) -> Allocation:
-    """Rounds to `step`, or else to `digits` significant digits, or else not at all."""
-    if strategy not in STRATEGIES:
-        remedy = f"Choose from {', '.join(STRATEGIES)}."
-        raise InputError(f"{quoted(strategy)} is not a strategy.", remedy)
-    is_least_cost = strategy == "least_cost"
-    steps = None if step is None else _steps(target.study, step)
-    problem = Problem(target, needs_costs=is_least_cost, steps=steps)
-    safe = problem.safest(target.constraints, problem.low, problem.high)
-    if not target.passes(safe):
-        raise _impossible(problem, safe, step is not None)
-    if is_least_cost:
-        found = problem.calibrated(problem.least_cost, target.constraints)
-        scales = problem.refined(problem.made_to_pass(found, safe), safe)
-    else:
-        direction = problem.equal_direction() if strategy == "equal" else np.ones(len(safe))
-        found = problem.calibrated(problem.along(direction), target.constraints)
-        scales = problem.made_to_pass(found, safe)
+def _scales_by(strategy: str, problem: Problem, safe: Array) -> Array:
+    target = problem.target
+    if strategy == LEAST_COST:
+        found = calibrated(target, problem.least_cost, target.constraints)
+        return refined(problem, made_to_pass(problem, found, safe), safe)
+    direction = problem.equal_direction() if strategy == EQUAL else np.ones(len(safe))
+    found = calibrated(target, problem.along(direction), target.constraints)
+    return made_to_pass(problem, found, safe)
 
-    # Even unasked, 0.04999999997 becomes 0.05 if that passes.
-    fine = digit_steps(scales * problem.today, digits or (3 if step else 7))
-    steps = fine if steps is None else np.where(steps > 0, steps, fine)
-    tidy = rounded(problem, scales, safe, steps, widen=is_least_cost and bool(step or digits))
-    if tidy is None and step:
-        raise Impossible("No tolerances on this step were found that pass.", "Choose a finer step.")
-    if tidy is not None and (step or digits or np.allclose(tidy, scales, rtol=2e-8, atol=0)):
-        scales = tidy
-    widths = (scales * problem.today).tolist()
+
+def _on_steps(
+    problem: Problem, scales: Array, safe: Array, steps: Array, digits: int, *, widen: bool
+) -> Array:
+    """Rows that have no step are rounded to `digits`."""
+    steps = np.where(steps > 0, steps, digit_steps(scales * problem.today, digits))
+    found = rounded(problem, scales, safe, steps, widen=widen)
+    if found is None:
+        raise InputError("No tolerances on this step were found that pass.", "Choose a finer step.")
+    return found
+
+
+def _to_digits(problem: Problem, scales: Array, safe: Array, digits: int, *, widen: bool) -> Array:
+    """Unrounded if no rounded scales pass."""
+    found = rounded(problem, scales, safe, digit_steps(scales * problem.today, digits), widen=widen)
+    return scales if found is None else found
+
+
+def _without_rounding_error(problem: Problem, scales: Array, safe: Array) -> Array:
+    """0.04999999997 becomes 0.05, if that passes."""
+    found = _to_digits(problem, scales, safe, 7, widen=False)
+    return found if np.allclose(found, scales, rtol=2e-8, atol=0) else scales
+
+
+def _allocation(problem: Problem, scales: Array) -> Allocation:
+    widths = zip(problem.rows, (scales * problem.today).tolist(), strict=True)
     return Allocation(
-        study=scaled_study(target.study, scales),
-        half_widths={r.name: float(f"{t:.15g}") for r, t in zip(problem.rows, widths, strict=True)},
+        study=scaled_study(problem.target.study, scales),
+        half_widths={row.name: float(f"{width:.15g}") for row, width in widths},
         cost_before=problem.cost(np.ones(len(scales))),
         cost_after=problem.cost(scales),
         cost_is_index=problem.pricing.is_index,
-        notes=tuple(_notes(problem, scales)),
-        target=target,
+        caveats=caveats(problem, scales),
+        target=problem.target,
         pricing=problem.pricing,
     )
 
 
-def allocate(
-    study: Study,
-    *,
-    method: str = WORST_CASE,
-    strategy: str = "least_cost",
-    ppm: float | None = None,
-    step: float | None = None,
-) -> Allocation:
-    """Tolerances that pass `method`, or if `ppm` is given, keep the exact rate within it."""
-    return solve(Target(study, method, ppm), strategy, step=step)
+def solve(
+    target: Target, strategy: str, *, step: float | None = None, digits: int | None = None
+) -> Allocation | Shortfall:
+    """Rounds to `step`, or else to `digits` significant digits, or else not at all."""
+    if strategy not in STRATEGIES:
+        remedy = f"Choose from {', '.join(STRATEGIES)}."
+        raise InputError(f"{quoted(strategy)} is not a strategy.", remedy)
+    is_least_cost = strategy == LEAST_COST
+    steps = None if step is None else _steps(target.study, step)
+    problem = Problem(target, needs_costs=is_least_cost, steps=steps)
+    safe = problem.safest(target.constraints, problem.low, problem.high)
+    if not target.passes(safe):
+        return shortfall(problem, safe, has_step=step is not None)
+    scales = _scales_by(strategy, problem, safe)
+    if steps is not None:
+        scales = _on_steps(problem, scales, safe, steps, digits or 3, widen=is_least_cost)
+    elif digits:
+        scales = _to_digits(problem, scales, safe, digits, widen=is_least_cost)
+    else:
+        scales = _without_rounding_error(problem, scales, safe)
+    return _allocation(problem, scales)

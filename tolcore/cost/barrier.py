@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tolcore.cost.target import Constraint
+from tolcore.cost.constraint import Constraint
 from tolcore.model.cost import Piece
 from tolcore.model.shapes import Array
 

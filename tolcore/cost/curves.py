@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tolcore.model.cost import CURVES, DEFAULT_EXPONENT, Piece, Quote
+from tolcore.model.cost import CURVES, DEFAULT_EXPONENT, POWER, Piece, Quote
 from tolcore.model.dimension import Dimension
 from tolcore.model.units import conversion, is_length
 
@@ -39,7 +39,7 @@ def _rule_of_thumb(unit: str) -> Curve:
     factor = conversion("mm", unit)
     return Curve(
         tuple(
-            CURVES["power"](dear, tight * factor, math.log(dear / cheap) / math.log(loose / tight))
+            CURVES[POWER](dear, tight * factor, math.log(dear / cheap) / math.log(loose / tight))
             for (tight, dear), (loose, cheap) in pairwise(RULE_OF_THUMB)
         )
     )
@@ -57,7 +57,7 @@ def _index_curve(row: Dimension) -> Curve:
     if not is_length(row.unit):
         return _through(row, 1.0)
     rule = _rule_of_thumb(row.unit)
-    if row.cost.exponent is None and row.cost.curve == "power":
+    if row.cost.exponent is None and row.cost.curve == POWER:
         return rule
     return _through(row, rule(row.cost.at or row.half_width) or 1.0)
 
@@ -65,8 +65,9 @@ def _index_curve(row: Dimension) -> Curve:
 def _money_curve(row: Dimension) -> Curve:
     cost, at = row.cost, row.cost.at or row.half_width
     if cost.quotes:
-        today = [Quote("as today", at, cost.price)] if cost.price is not None and at else []
-        return Curve(quotes=(*today, *cost.quotes))
+        if cost.price is not None and at:
+            return Curve(quotes=(Quote("as today", at, cost.price), *cost.quotes))
+        return Curve(quotes=tuple(cost.quotes))
     return _through(row, cost.price) if cost.price and at else Curve()
 
 
@@ -77,7 +78,8 @@ class Pricing:
         self.rows = rows
         movable = [row for row in rows if not row.is_fixed]
         self.is_index = not any(row.cost.is_money for row in movable or rows)
-        self.curves = [(_index_curve if self.is_index else _money_curve)(row) for row in rows]
+        curve_of = _index_curve if self.is_index else _money_curve
+        self.curves = [curve_of(row) for row in rows]
 
     def has_curve(self, index: int) -> bool:
         return bool(self.curves[index].pieces or self.curves[index].quotes)

@@ -6,7 +6,9 @@ import heapq
 
 import numpy as np
 
-from tolcore.cost.problem import Problem, meets
+from tolcore.cost.constraint import meets
+from tolcore.cost.problem import Problem
+from tolcore.cost.target import Target
 from tolcore.model.shapes import Array
 
 
@@ -18,10 +20,15 @@ def digit_steps(half_widths: Array, digits: int) -> Array:
 def _on_steps(problem: Problem, scales: Array, steps: Array, allowance: float) -> Array:
     """Rounded down; `steps` are scales too. Held and quoted rows stay as they are."""
     rounded = np.floor(scales / steps * (1 + allowance)) * steps
-    rows = [row for row in problem.free if row not in problem.options]
+    rows = problem.continuous_rows
     result = scales.copy()
     result[rows] = np.clip(rounded, problem.low, problem.high)[rows]
     return result
+
+
+def _passes(target: Target, scales: Array) -> bool:
+    """By the model where that is exact, as it is much the faster."""
+    return meets(target.constraints, scales) if target.model_is_exact else target.passes(scales)
 
 
 def _widened_again(problem: Problem, scales: Array, steps: Array) -> Array:
@@ -29,14 +36,12 @@ def _widened_again(problem: Problem, scales: Array, steps: Array) -> Array:
     target, scales = problem.target, scales.copy()
     use = np.max([c.gradient(scales) / (c.budget or 1) for c in target.constraints], axis=0) * steps
     savings = problem.costs.at(scales)[0] - problem.costs.at(scales + steps)[0]
-    rows = [row for row in problem.free if row not in problem.options and savings[row] > 0]
+    rows = [row for row in problem.continuous_rows if savings[row] > 0]
     most = len(rows) if target.model_is_exact else 30
     for row in heapq.nsmallest(most, rows, key=lambda row: use[row] / savings[row]):
         trial = scales.copy()
         trial[row] += steps[row]
-        if trial[row] <= problem.high[row] * (1 + 1e-12) and (
-            meets(target.constraints, trial) if target.model_is_exact else target.passes(trial)
-        ):
+        if trial[row] <= problem.high[row] * (1 + 1e-12) and _passes(target, trial):
             scales = trial
     return scales
 
@@ -58,7 +63,11 @@ def rounded(
     ):
         start = problem.on_quotes(scales + pull * (safe - scales)) if pull else scales
         found = _on_steps(problem, start, steps, allowance)
-        if problem.target.passes(found):
-            wider = _widened_again(problem, found, steps) if widen else found
-            return wider if not widen or problem.target.passes(wider) else found
+        if not problem.target.passes(found):
+            continue
+        if widen:
+            wider = _widened_again(problem, found, steps)
+            if problem.target.passes(wider):
+                return wider
+        return found
     return None

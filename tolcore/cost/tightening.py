@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import dataclass
 
 import numpy as np
 
+from tolcore.cost.calibration import calibrated, made_to_pass
+from tolcore.cost.constraint import meets
 from tolcore.cost.curves import Curve
-from tolcore.cost.problem import Problem, meets
+from tolcore.cost.problem import Problem
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import Progress, ignore
@@ -29,32 +30,32 @@ class Lever:
 
 
 def _alone(problem: Problem, index: int) -> float | None:
-    single, target = copy.copy(problem), problem.target
-    is_other = np.arange(len(problem.rows)) != index
-    single.low, single.high = (np.where(is_other, 1.0, b) for b in (problem.low, problem.high))
-    single.options = {row: listed for row, listed in problem.options.items() if row == index}
-    solve = single.along(np.ones(len(is_other)))
-    scales = single.on_quotes(single.calibrated(solve, target.constraints))
+    single, target = problem.with_only(index), problem.target
+    solve = single.along(np.ones(len(problem.rows)))
+    scales = single.on_quotes(calibrated(target, solve, target.constraints))
     if target.model_is_exact:
         return float(scales[index]) if meets(target.constraints, scales) else None
     safe = single.safest(target.constraints, single.low, single.high)
-    return float(single.made_to_pass(scales, safe)[index]) if target.passes(safe) else None
+    return float(made_to_pass(single, scales, safe)[index]) if target.passes(safe) else None
+
+
+def _next_tighter(problem: Problem, index: int) -> float:
+    """The scale of the next quote, or else a tenth less."""
+    if index in problem.offers:
+        return max((o.scale for o in problem.offers[index] if o.scale < 1 - 1e-9), default=1)
+    return max(0.9, problem.low[index])
 
 
 def _benefit(problem: Problem, index: int, position: int, today: Array) -> float | None:
     scales = np.ones(len(problem.rows))
-    tighter = [s for s, _ in problem.options.get(index, ()) if s < 1 - 1e-9]
-    scales[index] = (
-        max(tighter, default=1) if index in problem.options else max(0.9, problem.low[index])
-    )
-    before, after = (
-        problem.pricing.of_row(index, s * problem.today[index]) for s in (1, scales[index])
-    )
+    scales[index] = _next_tighter(problem, index)
+    before = problem.pricing.of_row(index, problem.today[index])
+    after = problem.pricing.of_row(index, scales[index] * problem.today[index])
     if scales[index] >= 1 or before is None or after is None:
         return None
     target = problem.target
     reaches = target.true_reaches(scales)
-    own = [number for number, place in enumerate(target.places) if place[0] == position]
+    own = [number for number, side in enumerate(target.sides) if side.position == position]
     nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
     removed = float(today[nearest] - reaches[nearest])
     return removed / (after - before) if after > before else np.inf

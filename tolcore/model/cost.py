@@ -12,10 +12,11 @@ from tolcore.model.numbers import checked
 # The logarithm of a cost is `level − power·log(t) − rate·t`, for the half-width t.
 Piece = tuple[float, float, float]
 
+POWER, EXPONENTIAL = "power", "exponential"
 # From a price, the half-width that it buys and the exponent k. Both have the same slope there.
 CURVES: dict[str, Callable[[float, float, float], Piece]] = {
-    "power": lambda price, at, k: (math.log(price) + k * math.log(at), k, 0.0),
-    "exponential": lambda price, at, k: (math.log(price) + k, 0.0, k / at),
+    POWER: lambda price, at, k: (math.log(price) + k * math.log(at), k, 0.0),
+    EXPONENTIAL: lambda price, at, k: (math.log(price) + k, 0.0, k / at),
 }
 DEFAULT_EXPONENT = 0.5
 MOST_QUOTES = 20
@@ -23,6 +24,20 @@ MOST_QUOTES = 20
 
 @dataclass(frozen=True)
 class Quote:
+    """A price at which one process holds a tolerance. A row's quotes replace its cost curve.
+
+    Parameters
+    ----------
+    process : A name for it, such as "grinding".
+    half_width : The ± value that it holds, in the row's unit.
+    price : What it costs, for each part.
+
+    Examples
+    --------
+    >>> Quote("grinding", 0.02, 3.5)
+    Quote(process='grinding', half_width=0.02, price=3.5)
+    """
+
     process: str
     half_width: float
     price: float
@@ -38,15 +53,34 @@ class Quote:
 
 @dataclass(frozen=True)
 class Cost:
-    """`price` buys the half-width `at`, which defaults to the dimension's own.
+    """What holding a row's tolerance costs, and how far an allocation may change it.
 
-    All tolerances are ± values. `fixed` defaults to true for measured rows only.
+    All tolerances are ± values, in the row's unit.
+
+    Parameters
+    ----------
+    price : The cost for each part at the tolerance `at`. If no row has a price or quotes, a
+        rule-of-thumb index stands in for money.
+    exponent : 1 % tighter costs this many % more. By default 0.5.
+    curve : "power" or "exponential". Both have that slope at `at`.
+    at : The tolerance that `price` buys. By default the row's own.
+    quotes : The tolerances on offer, instead of a curve.
+    min_tolerance, max_tolerance : The tightest that can be made, and the loosest that will do.
+    fixed : Whether the tolerance must stay. By default only that of a measured row does.
+
+    Examples
+    --------
+    >>> from tolcore import Dimension, Requirement, Study, allocate
+    >>> plate = Dimension("Plate", 5, -0.1, 0.1, cost=Cost(2.0, exponent=1))
+    >>> height = Requirement("Height", {"Plate": 1}, upper=5.05)
+    >>> allocate(Study([plate], [height]))
+    <Allocation of 1 dimension: cost 2 before, 4 after>
     """
 
     price: float | None = None
     _: KW_ONLY
     exponent: float | None = None
-    curve: str = "power"
+    curve: str = POWER
     at: float | None = None
     quotes: Sequence[Quote] = ()
     min_tolerance: float | None = None
@@ -88,3 +122,13 @@ class Cost:
     @property
     def is_money(self) -> bool:
         return self.price is not None or bool(self.quotes)
+
+    @property
+    def curve_reaches_zero(self) -> bool:
+        """Whether the curve offers a tolerance of zero at a finite price, which no shop does."""
+        return self.curve == EXPONENTIAL
+
+    @property
+    def has_tightest(self) -> bool:
+        """Whether there is a tolerance that no price can tighten further."""
+        return bool(self.min_tolerance or self.quotes) or self.curve_reaches_zero

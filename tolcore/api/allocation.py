@@ -1,0 +1,56 @@
+"""`tolcore.allocate`."""
+
+from __future__ import annotations
+
+from tolcore.cost import allocation as numbers
+from tolcore.cost.target import Target
+from tolcore.model.study import Study
+from tolcore.output.allocation_notes import caveat_notes
+from tolcore.output.cost import require_allocation
+from tolcore.stack.methods import WORST_CASE
+
+
+class Allocation(numbers.Allocation):
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What to bear in mind, such as rows that have no cost."""
+        return tuple(caveat_notes(self))
+
+
+def allocate(
+    study: Study,
+    *,
+    method: str = WORST_CASE,
+    strategy: str = numbers.LEAST_COST,
+    ppm: float | None = None,
+    step: float | None = None,
+) -> Allocation:
+    """Find tolerances that meet every requirement with limits. Each row keeps its midpoint.
+
+    Parameters
+    ----------
+    study : The dimensions, with their costs, and the requirements.
+    method : The key of the closed-form method that must pass.
+    strategy : "least_cost", "proportional" to today's tolerances, or "equal".
+    ppm : Instead of passing `method`, keep the exact rate outside the limits within this.
+    step : Round the ± values to multiples of this, in the first requirement's unit.
+
+    Returns
+    -------
+    An allocation with the new `study`, `half_widths` by name, `cost_before`, `cost_after`,
+    `cost_is_index` and `notes`. An impossible target raises an `InputError` that says why.
+
+    Examples
+    --------
+    >>> from tolcore import Cost, Dimension, Requirement, Study
+    >>> bore = Dimension("Bore", 20.1, -0.1, 0.1, cost=Cost(4, exponent=1))
+    >>> pin = Dimension("Pin", 19.95, -0.1, 0.1, cost=Cost(1, exponent=1))
+    >>> play = Requirement("Play", {"Bore": 1, "Pin": -1}, lower=0)
+    >>> found = allocate(Study([bore, pin], [play]), step=0.01)
+    >>> found
+    <Allocation of 2 dimensions: cost 5 before, 6 after>
+    >>> found.half_widths
+    {'Bore': 0.1, 'Pin': 0.05}
+    """
+    found = numbers.solve(Target(study, method, ppm), strategy, step=step)
+    return Allocation(**vars(require_allocation(found)))

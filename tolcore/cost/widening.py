@@ -1,0 +1,53 @@
+"""How far both limits of a chain would have to move outwards to give a rate."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import optimize
+
+from tolcore.model.errors import InputError
+from tolcore.stack.chain import Chain
+from tolcore.stack.methods import MONTE_CARLO
+from tolcore.stack.prediction import predicted_sum, rate_method
+from tolcore.stack.simulated.sampling import draw
+
+
+def _simulated_widening(chain: Chain, ppm: float) -> float:
+    limits, values = chain.requirement, draw(chain, chain.settings.samples)
+    beyond = np.maximum(
+        -np.inf if limits.lower is None else limits.lower - values,
+        -np.inf if limits.upper is None else values - limits.upper,
+    )
+    rank = len(values) - 1 - int(len(values) * ppm / 1e6)
+    widening = float(np.partition(beyond, rank)[rank])
+    if math.isnan(widening):
+        raise InputError("The formula has no value for too many assemblies.")
+    return widening
+
+
+def _exact_widening(chain: Chain, ppm: float) -> float:
+    limits, total = chain.requirement, predicted_sum(chain)
+    inside = chain.margin(total.mean, total.mean) or 0.0
+    if total.sd == 0:
+        return -inside
+
+    def excess(sigmas: float) -> float:
+        """Positive if too many fall outside with the nearer limit this far from the mean."""
+        widening = sigmas * total.sd - inside
+        lower = None if limits.lower is None else limits.lower - widening
+        upper = None if limits.upper is None else limits.upper + widening
+        return math.log(max(total.outside(lower, upper)[0], 1e-15) * 1e6 / ppm)
+
+    far = 4.0
+    while excess(far) > 0:
+        far *= 2
+    return (optimize.brentq(excess, -4, far, xtol=1e-10) + 1e-8) * total.sd - inside
+
+
+def widening_for(chain: Chain, ppm: float) -> float:
+    """Negative if the rate is below `ppm` already."""
+    if rate_method(chain) == MONTE_CARLO:
+        return _simulated_widening(chain, ppm)
+    return _exact_widening(chain, ppm)

@@ -1,0 +1,119 @@
+"""Advice and caveats on an allocation, and why a target is impossible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tolcore.cost.allocation import Allocation
+from tolcore.cost.curves import RULE_OF_THUMB
+from tolcore.cost.findings import OffCentre, Rows, Shortfall, off_centre
+from tolcore.cost.target import Target
+from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.formatting import limits_text, ppm_text, significant, with_unit
+from tolcore.output.intervals import interval_text
+from tolcore.stack.methods import in_sentence
+
+_INDEX_NOTE = "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money."
+
+
+def _names(rows: Rows) -> str:
+    return listing(quoted(row.name) for row in rows)
+
+
+def _distance(signed: float, unit: str) -> str:
+    return with_unit(significant(abs(signed), 3), unit)
+
+
+def _off_centre_in_words(found: OffCentre) -> str:
+    side = "below" if found.offset > 0 else "above"
+    advice = "centre it first"
+    if example := found.example:
+        change = _distance(example.change, example.row.unit)
+        way = "larger" if example.change > 0 else "smaller"
+        advice += f", for instance by making {quoted(example.row.name)} {change} {way}"
+    return (
+        f"{quoted(found.chain.requirement.name)} is {_distance(found.offset, found.chain.unit)} "
+        f"{side} the middle of its limits. Moving a nominal is free: {advice}."
+    )
+
+
+def centring_advice(target: Target) -> list[str]:
+    return [_off_centre_in_words(found) for found in off_centre(target)]
+
+
+def caveat_notes(found: Allocation) -> Iterator[str]:
+    caveats = found.caveats
+    if caveats.unpriced:
+        yield (
+            f"No cost is given for {_names(caveats.unpriced)}. An index cannot be added to money, "
+            "so least cost leaves such rows as they are, and the totals leave them out."
+        )
+    if caveats.not_lengths:
+        yield (
+            f"The rule of thumb is for lengths; {_names(caveats.not_lengths)} count as 1 at "
+            "today's tolerance."
+        )
+    if caveats.beyond_index:
+        (finest, _), *_, (coarsest, _) = RULE_OF_THUMB
+        yield (
+            f"The rule of thumb covers ±{finest} to ±{coarsest} mm, and is extended for "
+            f"{_names(caveats.beyond_index)}."
+        )
+    if caveats.changed_thousandfold:
+        yield (
+            f"{_names(caveats.changed_thousandfold)} changed over a thousandfold. State the "
+            "tightest and loosest that can be made."
+        )
+    if caveats.measured_but_freed:
+        yield (
+            f"The measured spread of {_names(caveats.measured_but_freed)} is taken to change in "
+            "step with the tolerance."
+        )
+    for curved in caveats.too_curved:
+        rate = ppm_text(curved.simulated.ppm, curved.simulated.ppm_is_bound)
+        yield (
+            f"{quoted(curved.name)} is too curved for {in_sentence(found.target.method)} at these "
+            f"tolerances: Monte Carlo finds {rate} outside. Allocate by the worst case or to a "
+            "rate in ppm instead."
+        )
+    if caveats.ran_out_of_time:
+        yield (
+            "The search among the quotes ran out of time. This passes, but may not be the cheapest."
+        )
+
+
+def cost_notes(found: Allocation) -> list[str]:
+    """The caveats, after a word on the index if the costs are one."""
+    if found.cost_is_index:
+        return [_INDEX_NOTE, *caveat_notes(found)]
+    return list(caveat_notes(found))
+
+
+def _remedy(found: Shortfall) -> str:
+    if found.is_centre_outside:
+        return "Its centre is not inside the limits, so move a nominal."
+    causes = []
+    if found.held:
+        causes.append(f"these rows are fixed or have no cost: {_names(found.held)}")
+    if found.at_tightest:
+        causes.append(f"these are at their tightest: {_names(found.at_tightest)}")
+    if found.has_step:
+        causes.append("no tolerance can be finer than the step")
+    if not causes:
+        return "Widen the limits."
+    return f"The cause: {'; '.join(causes)}. Ease one of these, or widen the limits."
+
+
+def shortfall_error(found: Shortfall) -> InputError:
+    target, chain, best = found.target, found.chain, found.best
+    if target.ppm is None:
+        reached = with_unit(interval_text(chain, best.lower, best.upper), chain.unit)
+        wanted = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
+    else:
+        reached, wanted = f"{ppm_text(best.ppm)} outside", ppm_text(target.ppm)
+    method = in_sentence(target.method_for(chain))
+    return InputError(
+        f"No tolerances make {quoted(chain.requirement.name)} pass by {method}: "
+        f"the best within reach is {reached}, against {wanted}.",
+        _remedy(found),
+    )
