@@ -81,7 +81,7 @@ def test_tolerances_as_drawn(text, lower, upper):
     [
         ("", "missing"), ("+0.01/+0.03", "reversed"), ("-0.03/-0.01", "reversed"),
         ("-0.1", "only one side"), ("+0.1", "only one side"), ("0.02/0.01", "no sign"),
-        ("1/64", "no sign"), ("tight", "not a tolerance"), ("±", "not a tolerance"),
+        ("2/3", "no sign"), ("tight", "not a tolerance"), ("±", "not a tolerance"),
         ("1/2/3", "not a tolerance"), ("1e308", "out of range"),
     ],
 )  # fmt: skip

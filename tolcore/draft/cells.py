@@ -12,7 +12,12 @@ from tolcore.model.errors import InputError, quoted
 from tolcore.model.families import family_name, parse_shape
 from tolcore.model.measured import Measured
 from tolcore.model.notation import parse_half_width, parse_tolerance
-from tolcore.model.numbers import parse_number, parse_quantity, parse_share, plain
+from tolcore.model.numbers import (
+    parse_quantity,
+    parse_share,
+    parse_worked_number,
+    plain,
+)
 from tolcore.model.process import AnyProcess, Process
 from tolcore.model.units import conversion
 
@@ -52,11 +57,11 @@ def parse_direction(text: str, *, decimal_comma: bool = False) -> float:
             f"{quoted(text)} is not a direction." if cleaned else "The direction is missing.",
             "Type + or -, a factor such as -0.5, or 0 to leave the row out.",
         )
-    return parse_number(cleaned, decimal_comma=decimal_comma)
+    return parse_worked_number(cleaned, decimal_comma=decimal_comma)
 
 
 def parse_money(text: str, *, decimal_comma: bool = False) -> float:
-    return parse_number(_CURRENCY.sub("", plain(text)), decimal_comma=decimal_comma)
+    return parse_worked_number(_CURRENCY.sub("", plain(text)), decimal_comma=decimal_comma)
 
 
 def direction(text: str, row: RowContext) -> float:
@@ -73,7 +78,7 @@ def keyword(text: str, row: RowContext) -> str:
 
 def small_number(text: str, row: RowContext) -> float:
     """One that never reaches a thousand, so that a comma can only be a decimal mark."""
-    return parse_number(text, decimal_comma=True)
+    return parse_worked_number(text, decimal_comma=True)
 
 
 def share(text: str, row: RowContext) -> float:

@@ -4,7 +4,7 @@ import re
 
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.iso import iso_286, iso_2768
-from tolcore.model.numbers import parse_number, parse_quantity, plain, split_unit
+from tolcore.model.numbers import parse_number, parse_quantity, plain, split_unit, without_fractions
 from tolcore.model.units import conversion, is_length
 
 _SYMMETRIC = re.compile(r"(?:±|∓|\+ ?/? ?-|- ?/ ?\+) ?")
@@ -12,6 +12,7 @@ _SYMMETRIC = re.compile(r"(?:±|∓|\+ ?/? ?-|- ?/ ?\+) ?")
 _BETWEEN = re.compile(r" ?[/;] ?|,? (?=[+-])| (?=0$)|(?<=[0-9%])(?=[+-])")
 _FIT_CLASS = re.compile(r"([A-Za-z]{1,2}) ?([1-9][0-9]?)( ?/ ?[A-Za-z]{1,2} ?[0-9]{1,2})?")
 _GENERAL_CLASS = re.compile(r"(?:(?:din )?(?:en )?iso[ -]?)?2768(?:-1)?[ -]*(?:([a-z])[hkl]?)?")
+_ARITHMETIC = re.compile(r"(?:± ?)?(=.*)")
 _EXAMPLES = "Type one such as ±0.1, +0.02/-0.01, 0/-0.02, 1%, H7 or 2768-m."
 
 
@@ -45,7 +46,25 @@ def parse_tolerance(
         raise InputError("The tolerance is missing.", f"{_EXAMPLES} Type 0 for an exact value.")
     if is_iso_class(cleaned):
         return _iso_deviations(cleaned, nominal, unit)
-    cleaned, shared_unit = split_unit(cleaned)
+    if arithmetic := _ARITHMETIC.fullmatch(cleaned):
+        size = parse_quantity(arithmetic[1], unit, decimal_comma=decimal_comma)
+        if size < 0:
+            raise InputError(f"{quoted(cleaned)} is negative.", "Give the ± value.")
+        return -size + 0.0, size
+    try:
+        return _typed_deviations(cleaned, nominal, unit, decimal_comma)
+    except InputError:
+        # A slash parts two deviations wherever it can; only failing that is it a fraction's.
+        decimal = without_fractions(cleaned) if len(cleaned) < 80 else cleaned
+        if decimal == cleaned:
+            raise
+    return _typed_deviations(decimal, nominal, unit, decimal_comma)
+
+
+def _typed_deviations(
+    text: str, nominal: float, unit: str, decimal_comma: bool
+) -> tuple[float, float]:
+    cleaned, shared_unit = split_unit(text)
 
     def deviation(part: str) -> float:
         number, own_unit = split_unit(part)

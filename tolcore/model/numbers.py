@@ -4,6 +4,7 @@ import math
 import re
 
 from tolcore.model.errors import InputError, quoted
+from tolcore.model.formula.parser import evaluate_arithmetic
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from tolcore.model.units import canonical_unit, conversion, is_known_unit
 
@@ -14,10 +15,17 @@ _PLAIN_CHARACTERS = str.maketrans(
     | dict(zip("０１２３４５６７８９＋．，’", "0123456789+.,'", strict=True))
 )
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,' ]*[0-9][.,]?)([eE][+-]?[0-9]{1,4})?")
-_UNIT_SUFFIX = re.compile(r"(.*[0-9.,]) ?([^\W\d_]+\.?|[°\"″%])")
+_UNIT_SUFFIX = re.compile(r"(.*[0-9.,)¼½¾⅛⅜⅝⅞]) ?([^\W\d_¼½¾⅛⅜⅝⅞]+\.?|[°\"″%])")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DIGIT_RUN = re.compile(r"[0-9.,]*[0-9]")
+# As on an inch drawing: 7/16, 1 1/4 or 1-1/4. Other pairs, such as 49/50, may well be two limits.
+FRACTION = re.compile(
+    r"(?<![\d.,])(?:(\d{1,9})[ -])?([1-9]\d{0,2})/(2|4|8|16|32|64|128)(?![\d.,]|/[1-9])"
+)
+_FRACTION_SIGNS = str.maketrans(
+    {"¼": " 1/4", "½": " 1/2", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "⅝": " 5/8", "⅞": " 7/8"}
+)
 _LONGEST = 80
 
 
@@ -103,10 +111,39 @@ def split_unit(text: str) -> tuple[str, str]:
     return (match[1], canonical_unit(match[2])) if match else (cleaned, "")
 
 
+def without_fractions(text: str) -> str:
+    """The text with each proper inch fraction as a decimal number."""
+
+    def decimal(match: re.Match[str]) -> str:
+        whole, above, below = (int(group or 0) for group in match.groups())
+        return repr(whole + above / below) if above < below else match[0]
+
+    return FRACTION.sub(decimal, " ".join(text.translate(_FRACTION_SIGNS).split()))
+
+
+def parse_worked_number(text: str, *, decimal_comma: bool = False) -> float:
+    """A number, a fraction such as `1 1/4`, or arithmetic such as `=25.4*2`."""
+    cleaned = plain(text)
+    if cleaned.startswith("="):
+        has_functions = re.search(r"[A-Za-z]\w* ?\(", cleaned)  # whose commas part arguments
+        if not has_functions and (decimal_comma or not could_be_thousands(cleaned, ",")):
+            cleaned = cleaned.replace(",", ".")
+        return checked(float(f"{evaluate_arithmetic(cleaned):.15g}")) + 0.0
+    if (cleaned.isascii() and "/" not in cleaned) or len(cleaned) > _LONGEST:
+        return parse_number(text, decimal_comma=decimal_comma)
+    decimal = without_fractions(cleaned)
+    if re.fullmatch(r"[+-]?\d+/\d+", decimal):
+        raise InputError(
+            f"{quoted(cleaned)} could be a fraction or two limits.",
+            f"For the fraction, type ={decimal}.",
+        )
+    return parse_number(text if "/" in decimal else decimal, decimal_comma=decimal_comma)
+
+
 def parse_quantity(text: str, unit: str, *, decimal_comma: bool = False) -> float:
     """A number in `unit`. It may carry a unit of its own, which is converted."""
     number, typed_unit = split_unit(text)
-    value = parse_number(number.lstrip("Ø⌀ø∅"), decimal_comma=decimal_comma)
+    value = parse_worked_number(number.lstrip("Ø⌀ø∅"), decimal_comma=decimal_comma)
     if typed_unit and not unit:
         raise InputError(
             f"{quoted(text.strip())} has a unit, but nothing says what to convert it to.",

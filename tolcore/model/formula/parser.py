@@ -108,6 +108,9 @@ class _Parser:
             self.steps.append(math.pi)
         elif name_key(token.text) in self.positions:
             self.steps.append(Variable(self.positions[name_key(token.text)]))
+        elif not self.names:
+            remedy = "After =, a cell takes numbers with + - * / and brackets."
+            self.fail(token, f"{quoted(token.text)} is not a number", remedy)
         else:
             remedy = suggestion(token.text, map(spelled, self.names))
             remedy += "Use a name from the table; put one with signs in [brackets]."
@@ -142,6 +145,16 @@ class _Parser:
             takes = {1: "one value", 2: "two values", None: "two or more values"}[wanted]
             self.fail(token, f"{name} takes {takes}", "Separate values with a comma.")
         self.emit(name, count, token)
+
+
+def evaluate_arithmetic(text: str) -> float:
+    """The value of a formula that holds only numbers."""
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+    parser = _Parser(text, ())
+    parser.sum()
+    parser.expect("")
+    return float(Formula(tuple(parser.steps), ())([]))
 
 
 @lru_cache(maxsize=256)
