@@ -8,6 +8,7 @@ import altair as alt
 
 from dashboard.widgets import chart_style as style
 from tolcore.model.formatting import significant, to_scale, tolerance_text
+from tolcore.output.names import short_names
 from tolcore.output.table import heading
 from tolcore.stack.chain import Chain
 
@@ -46,7 +47,8 @@ def _arrows(chain: Chain) -> list[dict[str, Any]]:
     reach = [x for span in spans for x in span[1:3]]
     low, high = min(reach), max(reach)
     arrows = []
-    for name, start, end, points_right, kind, text in spans:
+    names = short_names([span[0] for span in spans], style.NAME_LENGTH)
+    for name, (_, start, end, points_right, kind, text) in zip(names, spans, strict=True):
         middle = (start + end) / 2
         place = (middle - low) / (high - low or 1)
         arrows.append(
@@ -69,7 +71,9 @@ def loop_diagram(chain: Chain) -> Any:
     kinds = alt.Scale(
         domain=["adds", "subtracts", "result"], range=[style.BLUE, style.ORANGE, style.GREEN]
     )
-    base = style.rows(arrows).encode(y=style.names_axis("name"))
+    base = style.rows(arrows).encode(
+        y=style.names_axis("name", [arrow["name"] for arrow in arrows])
+    )
     coloured = base.encode(color=alt.Color("kind:N", scale=kinds))
     layers = [
         coloured.mark_rule(strokeWidth=3).encode(

@@ -36,7 +36,8 @@ def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
         domain=[verdict_text(passes) for passes in (True, False, None)],
         range=[style.GREEN, style.RED, style.BLUE],
     )
-    base = style.rows(records).encode(y=style.names_axis("method"))
+    labels = [str(record["method"]) for record in records]
+    base = style.rows(records).encode(y=style.names_axis("method", labels))
     layers = [
         base.mark_bar(height=14, cornerRadius=2, opacity=0.85).encode(
             x=style.value_axis("lower", heading(analysis.name, analysis.unit)),

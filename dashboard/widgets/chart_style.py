@@ -13,8 +13,11 @@ from typing import Any
 import altair as alt
 import plotly.graph_objects as go
 
+from tolcore.output.names import short_names
+
 BLUE, ORANGE, GREEN, RED, GREY = "#3d86dd", "#e08a1e", "#1e9655", "#dc3c3c", "#8a8f9c"
 TEXT = "currentColor"
+NAME_LENGTH = 28
 _WHOLE_CHART = {"$schema", "config", "datasets"}  # keys that a layer may not have
 
 
@@ -23,12 +26,13 @@ def rows(records: Iterable[Mapping[str, Any]]) -> Any:
     return alt.Chart({"values": tuple(records)})
 
 
-def names_axis(field: str) -> Any:
+def names_axis(field: str, names: Sequence[str]) -> Any:
+    # Vega keeps a scale's old order when only the data change, so the order is spelled out.
     return alt.Y(
         f"{field}:N",
-        sort=None,
+        scale=alt.Scale(domain=list(dict.fromkeys(names))),
         title=None,
-        axis=alt.Axis(labelLimit=190, labelOverlap=False, labelFlush=False),
+        axis=alt.Axis(labelLimit=280, labelOverlap=False, labelFlush=False),
     )
 
 
@@ -61,10 +65,12 @@ def paired_bars(
     bars: Sequence[tuple[str, str, float, str]], colours: Mapping[str, str], title: str, form: Any
 ) -> Any:
     """Each bar is a name, a key of `colours`, a value and its label."""
+    names = short_names([bar[0] for bar in bars], NAME_LENGTH)
     base = rows(
-        dict(zip(("name", "of", "value", "text"), bar, strict=True)) for bar in bars
+        {"name": name, "of": of, "value": value, "text": text}
+        for name, (_, of, value, text) in zip(names, bars, strict=True)
     ).encode(
-        y=names_axis("name"),
+        y=names_axis("name", names),
         yOffset=alt.YOffset("of:N", sort=list(colours)),
         x=alt.X("value:Q", title=title, axis=alt.Axis(format=form, tickCount=5)),
     )
