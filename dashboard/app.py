@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboard import session
 from dashboard.paths import PAGES, asset_text, page_script
+from dashboard.saving.courier import take_edits
 
 st.set_page_config(page_icon="📐", layout="wide")
 page = st.navigation(
@@ -13,11 +14,11 @@ page = st.navigation(
     position="top",
 )
 st.html(f"<style>{asset_text('shared.css')}{asset_text('app.css')}</style>")
+session.workspace().visit(page.title)
 with st.container(key="unseen"):
-    scripts = asset_text("guards.js") + asset_text("address.js")
+    take_edits()
+    scripts = asset_text("copy.js") + asset_text("address.js")
     st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
     # The browser reruns a page after a server restart only if the page has a timer.
     st.fragment(lambda: None, run_every=timedelta(days=20))()
-session.workspace().visit(page.title)
-session.write_address()
 page.run()

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, ROOT, data_dir
-from dashboard.storage.database import FILE_NAME, StoreError, back_up
+from dashboard.storage.backup import back_up
+from dashboard.storage.database import FILE_NAME, StoreError
 
 
 def _with_absolute_paths(options: Sequence[str]) -> list[str]:

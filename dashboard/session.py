@@ -8,9 +8,11 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboard.background import calculated
 from dashboard.paths import data_dir
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
+from tolcore.draft.editing import Part, with_field
 from tolcore.draft.records import Draft
 
 T = TypeVar("T")
@@ -52,11 +54,22 @@ def bound(
     return {"key": key, "on_change": commit}
 
 
+def field(part: Part, name: str, version: str = "") -> dict[str, Any]:
+    """As `bound`, for a field of the study. The browser keeps its text until it is saved."""
+    position = workspace().requirement
+    # outbox.js reads the part and the name from this key.
+    key = f"field-{part}-{name}-{hash(version):x}"
+    return bound(key, lambda draft, value: with_field(draft, part, position, name, value))
+
+
 def remembered(name: str, inputs: object, compute: Callable[[], T]) -> T:
-    """The last result for this name if its inputs are the same: a cache of one for each tab."""
+    """The last result for this name if its inputs are the same: a cache of one for each tab.
+
+    `compute` runs in the background, and must not call Streamlit.
+    """
     known = st.session_state.get(f"remembered {name}")
     if known is None or known[0] != inputs:
-        known = st.session_state[f"remembered {name}"] = inputs, compute()
+        known = st.session_state[f"remembered {name}"] = inputs, calculated(compute)
     return known[1]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import markup, session
+from dashboard.background import calculated
 from dashboard.paths import page_script
 from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
@@ -26,8 +26,9 @@ def banner(status: str, headline: str, detail: str) -> None:
 
 
 def verdict(analysis: Analysis, position: int) -> None:
-    answer = verdict_of(analysis.requirements[position].chain)
-    banner(answer.status, answer.headline, answer.detail + others_failing(analysis, position))
+    chain = analysis.requirements[position].chain
+    answer, others = calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
+    banner(answer.status, answer.headline, answer.detail + others)
 
 
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:
@@ -102,23 +103,6 @@ def stopping_on_bad_input(headline: str = "No result until this is mended") -> I
     except InputError as error:
         problem(error, headline)
         st.stop()
-
-
-@contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None]]:
-    """A progress bar that appears only if the work takes long."""
-    place, due = st.empty(), time.monotonic() + 0.2
-
-    def report(share: float) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            place.progress(min(1.0, share), label)
-            due = time.monotonic() + 0.15
-
-    try:
-        yield report
-    finally:
-        place.empty()
 
 
 def lazy_tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:

@@ -3,32 +3,24 @@
 from __future__ import annotations
 
 import secrets
-from collections import deque
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 
-from dashboard.storage.database import StoreError
-from dashboard.storage.saved_study import SavedStudy
-from dashboard.storage.store import Store
-from tolcore.draft.build import build_study
+from dashboard.analyses import analyse_draft
+from dashboard.storage.database import Damaged, StoreError
+from dashboard.storage.saved_study import BLANK, SavedStudy
+from dashboard.storage.store import Overtaken, Revision, Store
+from dashboard.undo import Steps
+from tolcore.draft.converting import UnitChange, converted, unit_change
 from tolcore.draft.editing import RowFollower
+from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.records import Draft, blank_draft
 from tolcore.examples import STUDIES, example_study
+from tolcore.files.clipboard import Unclear
 from tolcore.model.errors import InputError
-from tolcore.stack.analysis import Analysis, analyze
+from tolcore.stack.analysis import Analysis
 
-UNDO_STEPS = 200
 FIRST_EXAMPLE = "motor"
-
-# Shared by all users: results depend on nothing but the study.
-cached_analysis = lru_cache(maxsize=64)(analyze)
-
-
-def analyse_draft(draft: Draft) -> Analysis | InputError:
-    try:
-        return cached_analysis(build_study(draft))
-    except InputError as error:
-        return error
 
 
 class Workspace:
@@ -38,15 +30,16 @@ class Workspace:
     def __init__(self, store: Store, address: Mapping[str, str]) -> None:
         """`address` is the URL's query."""
         self.store = store
-        self.past: deque[tuple[Draft, SavedStudy]] = deque(maxlen=UNDO_STEPS)
-        self.future: list[tuple[Draft, SavedStudy]] = []
+        self.past, self.future = Steps(), Steps()
         # Part of the key of every widget that shows the draft; a new one makes them read it anew.
         self.epoch = ""
-        # A headline and a sentence, shown until the study next changes.
-        self.notice: tuple[str, str] | None = None
+        # Studies that were deleted or not found, which the browser takes off its recent ones.
+        self.gone: list[str] = []
         self._requirement = 0
         self._page = ""
         self._analysed: tuple[Draft, Analysis | InputError] | None = None
+        self._saves_later = False
+        self._clear_messages()
         if study := address.get("study"):
             blank = blank_draft()
             self._show(blank, SavedStudy(store, blank))
@@ -56,6 +49,15 @@ class Workspace:
         else:
             stored_as = self._example(address.get("example", ""))
             self._show(stored_as.saved, stored_as)
+
+    def _clear_messages(self) -> None:
+        """Each of these stands until the study next changes."""
+        self.notice: tuple[str, str] | None = None  # a headline and a sentence
+        self.unit_question: UnitChange | None = None
+        self.paste_question: tuple[Unclear, PasteTarget] | None = None
+        # A study whose last revision is damaged, and its newest sound one.
+        self.rescue: tuple[str, Revision] | None = None
+        self.row_being_typed = ""
 
     @property
     def analysis(self) -> Analysis | InputError:
@@ -85,35 +87,53 @@ class Workspace:
         self._page = page
         self.refresh_widgets()
         was_stored = self.stored_as.own_id
-        if self.stored_as.catch_up():
-            self._forget(self.stored_as)
-            self._show(self.stored_as.saved, self.stored_as)
+        if self.catch_up():
             self.notice = "Changed in another tab", "This tab now shows the latest version."
         elif was_stored and not self.stored_as.own_id:
             self.notice = "Deleted in another tab", "An edit here saves it as a new study."
 
+    def catch_up(self) -> bool:
+        """Shows what was saved elsewhere, if anything was."""
+        if is_newer := self.stored_as.catch_up():
+            self._forget(self.stored_as)
+            self._show(self.stored_as.saved, self.stored_as)
+        return is_newer
+
     def edit(self, draft: Draft) -> None:
         """Take a change that its widget already shows."""
         if draft != self.draft:
-            self._remember()
-            self.draft, self.notice = self._follower.follow(draft), None
-            self.stored_as.save(self.draft)
+            self._remember(draft)
+            self._clear_messages()
+            self.unit_question = unit_change(self.draft, draft)
+            self.draft = self._follower.follow(draft)
+            self._save()
 
     def replace(self, draft: Draft) -> None:
         """Take a change that the widgets do not show yet."""
         self._follower = RowFollower(draft)
         self.edit(draft)
+        self.unit_question = None
         self.refresh_widgets()
 
+    def convert_units(self) -> None:
+        if self.unit_question:
+            self.replace(converted(self.draft, self.unit_question))
+
+    @contextmanager
+    def saving_once(self) -> Iterator[None]:
+        """The edits inside become one revision, and stay separate steps for Undo."""
+        self._saves_later = True
+        try:
+            yield
+        finally:
+            self._saves_later = False
+            self._save()
+
     def undo(self) -> None:
-        if self.past:
-            self.future.append((self.draft, self.stored_as))
-            self._show(*self.past.pop())
+        self._step(self.past, self.future)
 
     def redo(self) -> None:
-        if self.future:
-            self.past.append((self.draft, self.stored_as))
-            self._show(*self.future.pop())
+        self._step(self.future, self.past)
 
     def open_example(self, key: str) -> None:
         self._open(self._example(key))
@@ -123,13 +143,29 @@ class Workspace:
         self.stored_as.save(draft, even_unchanged=store_now)
 
     def open_stored(self, study: str) -> None:
+        sound = None
         try:
             if stored_as := SavedStudy.opened(self.store, study):
                 return self._open(stored_as)
             why = "It was deleted, or the link is incomplete. Ask for a new link."
+            self.gone.append(study)
         except StoreError as error:
             why = f"{error} Tell whoever runs the server."
+            with suppress(StoreError):
+                sound = self.store.newest_sound(study) if isinstance(error, Damaged) else None
         self.notice = "The linked study cannot be opened", why
+        self.rescue = (study, sound) if sound else None
+
+    def open_sound_revision(self) -> None:
+        """It becomes the study's last revision, so that its address works again."""
+        if self.rescue is None:
+            return
+        study, revision = self.rescue
+        with suppress(StoreError, Overtaken):  # opening it says what is still wrong
+            stored, head = self.store.load(study, revision.number), self.store.head(study)
+            if stored and head:
+                self.store.append(study, head, stored.draft, f"as revision {revision.number}")
+        self.open_stored(study)
 
     def delete(self) -> None:
         if study := self.stored_as.own_id:
@@ -138,31 +174,45 @@ class Workspace:
             except StoreError as error:
                 self.notice = "The study was not deleted", str(error)
                 return
-            gone = self.stored_as
-            self.open_draft(blank_draft(), store_now=False)
-            self._forget(gone)
+            deleted = self.stored_as
+            self.open_example(BLANK)
+            self._forget(deleted)
+            self.gone.append(study)
             self.notice = "The study was deleted", "Its links no longer work."
 
     def _example(self, key: str) -> SavedStudy:
+        if key == BLANK:
+            return SavedStudy(self.store, blank_draft(), example=key)
         key = key if key in STUDIES else FIRST_EXAMPLE
         return SavedStudy(self.store, example_study(key), example=key)
 
-    def _remember(self) -> None:
-        self.past.append((self.draft, self.stored_as))
+    def _save(self) -> None:
+        if not self._saves_later:
+            self.stored_as.save(self.draft)
+
+    def _step(self, source: Steps, other: Steps) -> None:
+        if source:
+            step = source.pop()
+            other.push(self.draft, self.stored_as, step.draft)
+            self._show(step.draft, step.stored_as)
+
+    def _remember(self, successor: Draft) -> None:
+        self.past.push(self.draft, self.stored_as, successor)
         self.future.clear()
 
     def _forget(self, stored_as: SavedStudy) -> None:
-        self.past = deque((s for s in self.past if s[1] is not stored_as), maxlen=UNDO_STEPS)
+        self.past = self.past.without(stored_as)
         self.future.clear()
 
     def _open(self, stored_as: SavedStudy) -> None:
         """Another study. The open one stays as it is, and Undo leads back to it."""
-        self._remember()
+        self._remember(stored_as.saved)
         self._requirement = 0
         self._show(stored_as.saved, stored_as)
 
     def _show(self, draft: Draft, stored_as: SavedStudy) -> None:
-        self.draft, self.stored_as, self.notice = draft, stored_as, None
+        self.draft, self.stored_as = draft, stored_as
+        self._clear_messages()
         self._follower = RowFollower(draft)
         self.refresh_widgets()
-        stored_as.save(draft)
+        self._save()

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.chain import details, opening, requirement, table
+from dashboard.chain import answer, details, opening, requirement, table
 from dashboard.chain.correlations import correlation_panel
 from dashboard.chain.history import history_panel
+from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.title import title_fields
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
-from tolcore.output.requirements import resolved_classes
 
 space = session.workspace()
 analysis = space.analysis
@@ -20,12 +20,9 @@ with toolbar():
     ui.download_study("study file")
 with st.container():
     opening.opening_messages()
-    if not isinstance(analysis, InputError):
-        ui.verdict(analysis, space.requirement)
-    elif all(row.is_empty for row in space.draft.rows):
-        ui.banner("open", "An empty chain", "Type or paste a row for each dimension of the loop.")
-    else:
-        ui.problem(analysis)
+    questions()
+with st.container():
+    has_results = answer.show_answer()
 
 all_columns = st.session_state.get("all columns", False)
 editor, diagram = (
@@ -33,31 +30,30 @@ editor, diagram = (
 )
 with editor:
     requirement.requirement_fields()
-    table.chain_table(all_columns=all_columns)
+    table.chain_table(all_columns=all_columns, has_results=has_results)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle(
             "All columns",
             key="all columns",
             persist_state="session",
-            on_change=space.refresh_widgets,
         )
         requirement.requirement_options()
     if not all_columns and (in_use := table.hidden_but_in_use(space.draft)):
         st.caption(f"Hidden, but in use: {listing(in_use)}.")
-    if isinstance(analysis, InputError):
+    if isinstance(analysis, InputError) and not space.row_being_typed:
         ui.notes(str(problem) for problem in analysis.problems[1:30])
-    else:
-        ui.notes(resolved_classes(space.draft, analysis.study))
     if space.draft.description:
         ui.aside(space.draft.description[:300])
 
 summary = st.container()
-row_panel("Reorder or delete a row, or choose its distribution", can_reorder=True)
+row_panel()
 ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
 ui.lazy_expander("Title, author and description", "title panel", title_fields)
 ui.lazy_expander("Earlier revisions, or delete the study", "history", history_panel)
 
 if not isinstance(analysis, InputError):
+    if not has_results:
+        answer.await_results(analysis)
     with diagram:
         details.picture(analysis)
     if len(analysis.requirements) > 1:

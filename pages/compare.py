@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.background import calculated
 from dashboard.compare.charts import contributors_chart, intervals_chart
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.settings import method_settings
@@ -24,6 +25,7 @@ analysis = ui.require_requirement()
 keys = [key for key, method in METHODS.items() if show_all or method.is_common]
 
 ui.verdict(ui.require_analysis(), session.workspace().requirement)
+calculated(lambda: ([analysis.method(key) for key in keys], assumption_notes(analysis.chain)))
 ui.altair(intervals_chart(analysis, keys))
 ui.table(methods_table(analysis, keys))
 ui.figures(key_figures(analysis))
@@ -40,4 +42,4 @@ with checks:
         "open", METHODS[verdict_of(analysis.chain).method].label, verdict_of(analysis.chain).advice
     )
 
-row_panel("Choose a row's distribution", can_reorder=False)
+row_panel()

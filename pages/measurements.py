@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.measurements import details, sources
 from dashboard.measurements.adopt_fit import use_in_chain
 from dashboard.measurements.characteristic import choose_values
@@ -27,12 +27,12 @@ files = sources.current()
 
 choices = st.container(horizontal=True, vertical_alignment="bottom")
 try:
-    with ui.progress("Reading") as report:
-        readings = files.readings(report)
+    with background.progress("Reading") as report:
+        readings = background.calculated(lambda: files.readings(report))
     with choices:
         selection = choose_values(files)
     measured = selection.measured
-    with ui.progress("Fitting") as report:
+    with background.progress("Fitting") as report:
         fits = session.remembered(
             "fits", selection.key, lambda: fit_families(measured.values, progress=report)
         )

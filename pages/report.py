@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.report.content import sections
 from dashboard.report.document import report_html
 from dashboard.widgets.title import title_and_author
@@ -21,11 +21,12 @@ controls = st.container(horizontal=True, vertical_alignment="bottom")
 with controls:
     title_and_author()
 
-with st.spinner("Writing the report"), ui.progress("Analysing") as progress:
+with st.spinner("Writing the report"), background.progress("Analysing") as progress:
     content = session.remembered(
         "report", draft.but(title="", author=""), lambda: sections(draft, analysis, progress)
     )
-    html = report_html(draft, content, f"{session.local_time():%Y-%m-%d}")
+    today = f"{session.local_time():%Y-%m-%d}"
+    html = background.calculated(lambda: report_html(draft, content, today))
 with controls:
     ui.download("Download report", "-report.html", "text/html", html.encode, type="primary")
     ui.download("Download workbook", ".xlsx", WORKBOOK, lambda: workbook_bytes(draft, analysis))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.simulation import charts
 from dashboard.widgets.settings import setting
 from dashboard.widgets.toolbar import toolbar
@@ -51,7 +51,7 @@ def run_simulation() -> Simulation:
     return simulate(chain, count, shifts=shifts, progress=report)
 
 
-with ui.progress("Simulating") as report, ui.stopping_on_bad_input():
+with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
 ui.banner(*simulation_answer(chain, run))

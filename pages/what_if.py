@@ -1,15 +1,17 @@
 """Try a change beside the baseline."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.background import calculated
 from dashboard.what_if import controls, details
 from dashboard.what_if.charts import overlaid_densities
-from dashboard.what_if.scenarios import analyse_scenario
+from dashboard.what_if.scenarios import analyse_scenario, compared_in_full
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError
 from tolcore.output import review
-from tolcore.review.comparison import compare
 
 space = session.workspace()
 draft, position = space.draft, space.requirement
@@ -23,7 +25,7 @@ fields, results = st.columns([1, 1.3], gap="medium")
 tried = None
 try:
     tried = analyse_scenario(draft, baseline, draft.what_if)
-    before, after = compare([baseline, tried], position)
+    before, after = calculated(partial(compared_in_full, baseline, tried, position))
 except InputError as error:
     with answer:
         ui.problem(error, "The scenario has no result until this is mended")

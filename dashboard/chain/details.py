@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.background import calculated
 from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
 from tolcore.output.formula_notes import formula_warnings
 from tolcore.output.notes import measured_warnings, sign_warnings
 from tolcore.output.requirements import requirements_table, together_text, usage_table
 from tolcore.output.stack import contributors_table, key_figures
 from tolcore.stack.analysis import Analysis
+
+
+def _first_few(warnings: Iterator[str]) -> list[str]:
+    return list(islice(warnings, 3))
 
 
 def picture(analysis: Analysis) -> None:
@@ -22,10 +29,10 @@ def picture(analysis: Analysis) -> None:
         ("A measured row", measured_warnings),
         ("About this formula", formula_warnings),
     ):
-        for warning in islice(warnings(shown.chain), 3):
+        for warning in calculated(partial(_first_few, warnings(shown.chain))):
             ui.banner("warning", headline, warning)
     if not shown.chain.is_linear:
-        ui.figures(key_figures(shown))
+        ui.figures(calculated(lambda: key_figures(shown)))
         ui.table(contributors_table(shown, MOST_ARROWS))
         meaning = "A sensitivity is the change of the result for each unit of that dimension."
         st.caption(shown.chain.why_not_linear or meaning)
@@ -41,4 +48,4 @@ def all_requirements(analysis: Analysis) -> None:
     with verdicts:
         ui.section("All requirements")
         ui.table(requirements_table(analysis))
-        ui.notes([together_text(analysis.together)])
+        ui.notes([together_text(calculated(lambda: analysis.together))])

@@ -5,8 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.analyses import analyse_draft
 from dashboard.storage.database import StoreError
-from dashboard.workspace import analyse_draft
 from tolcore.model.errors import InputError
 from tolcore.output.chain import typed_table
 from tolcore.output.changes import changes_text

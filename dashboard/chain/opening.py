@@ -7,11 +7,16 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.saving.courier import script
+from dashboard.storage.saved_study import BLANK
 from dashboard.widgets.sharing import library_picker
-from tolcore.draft.records import blank_draft
 from tolcore.examples import STUDIES
 from tolcore.files.chain_table import read_any
 from tolcore.model.errors import InputError
+
+_RECENT = st.components.v2.component(
+    "recent", js=script("recent_store.js", "recent.js"), isolate_styles=False
+)
 
 
 def _open(act: Callable[..., None], *arguments: object) -> None:
@@ -35,6 +40,10 @@ def _open_upload(key: str) -> None:
         _open(_read, upload.getvalue(), upload.name)
 
 
+def _open_recent() -> None:
+    _open(session.workspace().open_stored, str(st.session_state["recent"]["chosen"]))
+
+
 def open_menu() -> None:
     menu = st.popover("Open", icon=":material/folder_open:", key="open menu", on_change="rerun")
     if not menu.open:
@@ -43,13 +52,10 @@ def open_menu() -> None:
     epoch = space.epoch
     with menu:
         with st.container(horizontal=True, width=640, gap="xsmall"):
-            st.button(
-                "Blank chain",
-                on_click=_open,
-                args=(lambda: space.open_draft(blank_draft(), store_now=False),),
-            )
+            st.button("Blank chain", on_click=_open, args=(space.open_example, BLANK))
             for key, name in STUDIES.items():
                 st.button(name, on_click=_open, args=(space.open_example, key))
+        _RECENT(key="recent", on_chosen_change=_open_recent)
         library_picker(lambda snapshot: _open(space.open_stored, snapshot))
         st.file_uploader(
             "A study file, or a chain table (CSV or workbook)",

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import streamlit as st
 
 from dashboard import session
@@ -17,23 +15,18 @@ _FORMULA_HELP = (
 )
 
 
-def _binding(field: str, version: str = "", *, refresh: bool = False) -> dict[str, Any]:
-    position = session.workspace().requirement
-    return session.bound(
-        field + version,
-        lambda draft, value: draft.with_requirement(position, **{field: value}),
-        refresh=refresh,
-    )
-
-
 def requirement_fields() -> None:
     space = session.workspace()
     typed = space.draft.requirements[space.requirement]
     with st.container(horizontal=True, wrap=False):
-        st.text_input("Requirement", typed.name, **_binding("name"))
-        st.text_input("Lower limit", typed.lower, placeholder="none", **_binding("lower"))
-        st.text_input("Upper limit", typed.upper, placeholder="none", **_binding("upper"))
-        st.text_input("Unit", typed.unit, **_binding("unit"))
+        st.text_input("Requirement", typed.name, **session.field("requirement", "name"))
+        st.text_input(
+            "Lower limit", typed.lower, placeholder="none", **session.field("requirement", "lower")
+        )
+        st.text_input(
+            "Upper limit", typed.upper, placeholder="none", **session.field("requirement", "upper")
+        )
+        st.text_input("Unit", typed.unit, **session.field("requirement", "unit"))
     with st.container():
         if typed.uses_formula:
             st.text_input(
@@ -42,7 +35,7 @@ def requirement_fields() -> None:
                 placeholder="such as sqrt(x^2 + y^2)",
                 help=_FORMULA_HELP,
                 # Renaming a row rewrites the text, and a new key makes the field show it.
-                **_binding("formula", typed.formula),
+                **session.field("requirement", "formula", typed.formula),
             )
 
 
@@ -61,7 +54,7 @@ def _delete() -> None:
 def requirement_options() -> None:
     space = session.workspace()
     typed, count = space.draft.requirements[space.requirement], len(space.draft.requirements)
-    st.toggle("Use a formula", typed.uses_formula, **_binding("uses_formula", refresh=True))
+    st.toggle("Use a formula", typed.uses_formula, **session.field("requirement", "uses_formula"))
     st.button(
         "Add a requirement",
         icon=":material/add:",

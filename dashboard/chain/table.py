@@ -3,45 +3,35 @@
 from __future__ import annotations
 
 from dashboard import session
-from dashboard.table.grid import Column, Records, text_grid
+from dashboard.table.component import table
+from dashboard.table.notes import cell_notes, frame_of
 from tolcore.draft.records import Draft
-from tolcore.draft.row import ROW_CELLS, Row, columns_of
+from tolcore.draft.row import columns_of
+from tolcore.model.errors import InputError
+from tolcore.model.formatting import percent
 
 
-def chain_table(*, all_columns: bool) -> None:
-    groups = ("essential", "further") if all_columns else ("essential",)
-    defaults = ROW_CELLS | {"direction": "+"}
-    columns = {
-        name: Column(c.label, c.help, c.width, defaults[name])
-        for name, c in columns_of(*groups).items()
-    }
+def _shares() -> dict[str, str]:
     space = session.workspace()
-    position = space.requirement
-    if not space.draft.requirements[position].uses_directions:
-        columns = {name: column for name, column in columns.items() if name != "direction"}
+    if isinstance(space.analysis, InputError):
+        return {}
+    found = space.analysis.requirements[space.requirement].contributions
+    return {item.id: percent(round(item.variance_share, 2)) for item in found}
 
-    def read(draft: Draft) -> Records:
-        directions = draft.requirements[position].directions
-        return [
-            (
-                row.id,
-                row.model_dump(include=set(columns)) | {"direction": directions.get(row.id, "0")},
-            )
-            for row in draft.rows
-        ]
 
-    def write(draft: Draft, records: Records) -> Draft:
-        known = {row.id: row for row in draft.rows}
-        rows = tuple(
-            (known.get(row_id) or Row(id=row_id)).but(
-                **{name: text for name, text in cells.items() if name != "direction"}
-            )
-            for row_id, cells in records
-        )
-        directions = {row_id: cells.get("direction", "+") for row_id, cells in records}
-        return draft.but(rows=rows).with_requirement(position, directions=directions)
-
-    text_grid("chain", columns, read, write)
+def chain_table(*, all_columns: bool, has_results: bool) -> None:
+    space = session.workspace()
+    draft, position = space.draft, space.requirement
+    columns = columns_of("essential", "further") if all_columns else columns_of("essential")
+    if not draft.requirements[position].uses_directions:
+        del columns["direction"]
+    table(
+        "Chain",
+        frame_of(draft, position, draft.rows, columns),
+        cell_notes(draft, position, space.analysis),
+        shares=_shares() if has_results else {},
+        is_blank=all(row.is_empty for row in draft.rows),
+    )
 
 
 def hidden_but_in_use(draft: Draft) -> list[str]:

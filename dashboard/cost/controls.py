@@ -7,29 +7,27 @@ from collections.abc import Mapping
 import streamlit as st
 
 from dashboard import session
-from dashboard.table.grid import Column, Records, text_grid
+from dashboard.table.component import table
+from dashboard.table.notes import cell_notes, frame_of
+from dashboard.table.questions import questions
 from tolcore.cost.allocation import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
-from tolcore.draft.records import Draft
 from tolcore.draft.row import columns_of
 from tolcore.stack.methods import CONVOLUTION, METHODS
 
-COLUMNS = {
-    "name": Column("Name", width=150, disabled=True),
-    "tolerance": Column("Tolerance", width=100, disabled=True),
-} | {name: Column(c.label, c.help, c.width) for name, c in columns_of("cost").items()}
 _TARGETS = {key: METHODS[key].label for key in CLOSED_FORMS} | {CONVOLUTION: "A rate in ppm"}
 
 
 def cost_table() -> None:
-    def read(draft: Draft) -> Records:
-        return [(r.id, r.model_dump(include=set(COLUMNS))) for r in draft.rows if not r.is_empty]
-
-    def write(draft: Draft, records: Records) -> Draft:
-        typed = dict(records)
-        return draft.but(rows=tuple(row.but(**typed.get(row.id, {})) for row in draft.rows))
-
-    text_grid("costs", COLUMNS, read, write, can_grow=False)
+    space, shown = session.workspace(), ("name", "tolerance")
+    draft, position = space.draft, space.requirement
+    rows = [row for row in draft.rows if not row.is_empty]
+    with st.container():
+        questions()
+    if rows:
+        frame = frame_of(draft, position, rows, [*shown, *columns_of("cost")])
+        notes = cell_notes(draft, position, space.analysis)
+        table("Cost data", frame, notes, read_only=shown, owns_rows=False)
 
 
 def cost_field(label: str, field: str, placeholder: str = "") -> None:
@@ -37,7 +35,7 @@ def cost_field(label: str, field: str, placeholder: str = "") -> None:
         label,
         getattr(session.workspace().draft.costing, field),
         placeholder=placeholder,
-        **session.bound(field, lambda draft, text: draft.with_costing(**{field: text})),
+        **session.field("costing", field),
     )
 
 
@@ -48,7 +46,7 @@ def _choice(label: str, field: str, options: Mapping[str, str]) -> None:
         list(options),
         list(options).index(value) if value in options else None,
         format_func=options.__getitem__,
-        **session.bound(field, lambda draft, key: draft.with_costing(**{field: key})),
+        **session.field("costing", field),
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.cost import charts
 from tolcore.cost.allocation import Allocation
 from tolcore.cost.curves import Pricing
@@ -40,7 +40,7 @@ def _position(target: Target) -> int:
 def tightening(target: Target, costing: Costing) -> None:
     position, is_index = _position(target), Pricing(target.study.dimensions).is_index
     chain = target.chains[position]
-    with ui.progress("Trying each row") as report:
+    with background.progress("Trying each row") as report:
         found = session.remembered(
             "levers",
             (target.study, target.method, target.ppm, position),
@@ -67,7 +67,7 @@ def side_by_side(target: Target, costing: Costing) -> None:
 def cost_against_tolerance(target: Target, costing: Costing) -> None:
     position, is_index = _position(target), Pricing(target.study.dimensions).is_index
     chain, scrap = target.chains[position], None if is_index else costing.scrap_cost
-    with ui.progress("Allocating each point") as report, ui.stopping_on_bad_input():
+    with background.progress("Allocating each point") as report, ui.stopping_on_bad_input():
         curve = session.remembered(
             "tradeoff",
             (target.study, target.method, position, scrap),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.measurements import charts
 from dashboard.measurements.characteristic import Selection
 from dashboard.measurements.uploads import MeasurementFiles
@@ -101,7 +101,7 @@ def all_characteristics(files: MeasurementFiles) -> None:
 
         return summary_table(fitted())
 
-    with ui.progress("Fitting every characteristic") as report:
+    with background.progress("Fitting every characteristic") as report:
         ui.table(session.remembered("summary", files.version, summarise))
     st.caption("All values against the file's own limits, without the filter and exclusions above.")
 

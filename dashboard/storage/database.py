@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -27,6 +29,23 @@ MIGRATIONS = [
             snapshot TEXT NOT NULL {_OF_STUDY}, title TEXT NOT NULL, author TEXT NOT NULL,
             listed_at REAL NOT NULL)""",
     ],
+    [
+        # Measured values are kept once, however many studies and snapshots use them.
+        "CREATE TABLE measured_values (digest TEXT PRIMARY KEY, doubles BLOB NOT NULL)",
+        """INSERT OR IGNORE INTO measured_values
+            SELECT digest, doubles FROM measurements WHERE digest = sha256(doubles)""",
+        f"""CREATE TABLE uses (study TEXT NOT NULL {_OF_STUDY}, digest TEXT NOT NULL,
+            PRIMARY KEY (study, digest))""",
+        "CREATE INDEX users ON uses (digest)",
+        "INSERT INTO uses SELECT study, digest FROM measurements",
+        "DROP TABLE measurements",
+        # The last edit that was stored from each browser tab, so that none is applied twice.
+        f"""CREATE TABLE receipts (channel TEXT PRIMARY KEY, study TEXT NOT NULL {_OF_STUDY},
+            number INTEGER NOT NULL)""",
+        "CREATE INDEX receipts_of_study ON receipts (study)",
+        # Out of reach already, and being erased piece by piece.
+        "ALTER TABLE studies ADD COLUMN is_deleted INTEGER NOT NULL DEFAULT 0",
+    ],
 ]
 _CAUSES = {
     "SQLITE_FULL": "The server's disk is full.",
@@ -44,6 +63,14 @@ class StoreError(Exception):
     """The database cannot be used. The message is for users, and names no path."""
 
 
+class Damaged(StoreError):
+    """What was read is not what was written."""
+
+
+def digest_of(data: object) -> str:
+    return hashlib.sha256(data).hexdigest() if isinstance(data, bytes) else ""
+
+
 def _version(connection: sqlite3.Connection) -> int:
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > len(MIGRATIONS):
@@ -53,42 +80,41 @@ def _version(connection: sqlite3.Connection) -> int:
 
 def _upgrade(connection: sqlite3.Connection) -> None:
     done = _version(connection)
+    connection.create_function("sha256", 1, digest_of)
     for version, statements in enumerate(MIGRATIONS[done:], start=done + 1):
         for statement in (*statements, f"PRAGMA user_version = {version}"):
             connection.execute(statement)
 
 
+def _connect(path: Path, *, write: bool) -> sqlite3.Connection:
+    if write:
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    elif not path.exists():
+        return sqlite3.connect(":memory:", isolation_level=None)
+    elif not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
+        # On a read-only disk there is no room for the log's index, and nothing can change.
+        uri = f"{path.resolve().as_uri()}?immutable=1"
+        return sqlite3.connect(uri, uri=True, isolation_level=None)
+    return sqlite3.connect(path, timeout=2, isolation_level=None)
+
+
 @contextmanager
 def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
-    """Reading creates no file. The rollback journal, unlike WAL, reads on a read-only disk."""
+    """Reading creates no database."""
     try:
-        if write:
-            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-        target = path if write or path.exists() else ":memory:"
-        with (
-            _one_at_a_time,
-            closing(sqlite3.connect(target, timeout=2, isolation_level=None)) as connection,
-        ):
+        with _one_at_a_time, closing(_connect(path, write=write)) as connection:
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA secure_delete = ON")
-            is_current = _version(connection) == len(MIGRATIONS)
-            connection.execute("BEGIN IMMEDIATE" if write or not is_current else "BEGIN")
+            will_write = _version(connection) < len(MIGRATIONS) or write
+            if will_write:  # with a write-ahead log, a backup that is reading holds up no save
+                connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("BEGIN IMMEDIATE" if will_write else "BEGIN")
             _upgrade(connection)
             yield connection
             connection.execute("COMMIT")
     except sqlite3.Error as error:
         kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-        raise StoreError(_CAUSES.get(kind, _NO_ACCESS)) from error
+        failure = Damaged if kind == "SQLITE_CORRUPT" else StoreError
+        raise failure(_CAUSES.get(kind, _NO_ACCESS)) from error
     except OSError as error:
         raise StoreError(_NO_ACCESS) from error
-
-
-def back_up(path: Path, copy: Path) -> None:
-    """A consistent copy, also while the app is running. It never replaces a file."""
-    if not path.is_file():
-        raise StoreError(f"There is no database at {path}.")
-    try:
-        with closing(sqlite3.connect(path, timeout=30)) as connection:
-            connection.execute("VACUUM INTO ?", (str(copy),))
-    except sqlite3.Error as error:
-        raise StoreError(f"Cannot write {copy}: {error}.") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 from contextlib import suppress
 from typing import Literal
 
@@ -10,6 +11,7 @@ from dashboard.storage.store import Overtaken, Store
 from tolcore.draft.records import Draft
 from tolcore.output.changes import changes_text
 
+BLANK = "blank"  # in an address, in place of an example
 State = Literal["new", "example", "snapshot", "own", "copy"]
 
 
@@ -19,9 +21,14 @@ class SavedStudy:
     def __init__(self, store: Store, draft: Draft, *, example: str = "") -> None:
         self.store = store
         self.saved = draft  # as last stored, or as opened
-        self.state: State = "example" if example else "new"
+        self.state: State = "new" if example in ("", BLANK) else "example"
         self.address = {"example": example} if example else {}
         self.number = 0
+        # Names this opening of the study in the browser's edits, whatever its address becomes.
+        self.opening = secrets.token_hex(8)
+        # By browser tab, the number of its last edit. They are stored with the next revision.
+        self.receipts: dict[str, int] = {}
+        self.was_edited = False
         # Why the last save failed; blank if it did not.
         self.trouble = ""
         # The study that changed elsewhere while this tab edited it.
@@ -46,6 +53,7 @@ class SavedStudy:
         try:
             if is_due or (draft is not self.saved and draft != self.saved):
                 self._write(draft)
+                self.was_edited = True
         except StoreError as error:
             self.trouble = str(error)
         else:
@@ -55,13 +63,16 @@ class SavedStudy:
         summary = changes_text(self.saved, draft)
         if study := self.own_id:
             with suppress(Overtaken):
-                self.store.append(study, self.number, draft, summary)
+                self.store.append(study, self.number, draft, summary, self.receipts)
                 self.number += 1
                 return
         revisions = [(self.saved, "as opened")]
         if draft != self.saved:
             revisions.append((draft, summary))
-        self.address, self.number = {"study": self.store.create(revisions)}, len(revisions)
+        self.address, self.number = (
+            {"study": self.store.create(revisions, self.receipts)},
+            len(revisions),
+        )
         self.state = "copy" if study or self.state == "snapshot" else "own"
         self.parted_from = study or ""
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import secrets
 import time
-import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from sqlite3 import Connection
 
-from dashboard.storage.database import FILE_NAME, StoreError, transaction
+from dashboard.storage.database import FILE_NAME, Damaged, transaction
+from dashboard.storage.documents import keep_values, packed, unpacked
 from tolcore.draft.records import Draft
-from tolcore.draft.row import Row
-from tolcore.files.study_file import document_of, draft_from
-from tolcore.model.errors import InputError
 
 ALL_KEPT = 500  # of older revisions, only the last before each pause
 PAUSE_SECONDS = 600
+# Each erases a small piece of the deleted studies, since erasing overwrites every byte.
+_ERASING = (
+    """DELETE FROM revisions WHERE rowid IN (SELECT revisions.rowid FROM studies
+        CROSS JOIN revisions ON id = study WHERE is_deleted LIMIT 20)""",
+    "DELETE FROM studies WHERE is_deleted",
+    """DELETE FROM measured_values WHERE digest = (SELECT digest FROM measured_values
+        WHERE digest NOT IN (SELECT digest FROM uses) LIMIT 1)""",
+)
 
 
 class Overtaken(Exception):
@@ -48,38 +52,39 @@ class Listing:
     listed_at: float
 
 
-def _with_values(row: Row, values: bytes) -> Row:
-    return row.but(fit=row.fit.but(values=values)) if row.fit else row
+@dataclass(frozen=True)
+class Receipt:
+    """The last edit of a browser tab that is stored, and the study that it went to."""
 
-
-def _packed(draft: Draft) -> tuple[bytes, dict[str, bytes]]:
-    """A revision's document, and apart from it the measured values, which are stored once."""
-    values = {row.id: row.fit.values for row in draft.rows if row.fit}
-    digests = {row_id: hashlib.sha256(data).hexdigest() for row_id, data in values.items()}
-    bare = draft.but(rows=tuple(_with_values(row, b"") for row in draft.rows))
-    document = json.dumps({"study": document_of(bare), "measurements": digests})
-    return zlib.compress(document.encode()), {digests[key]: values[key] for key in values}
+    study: str
+    number: int
 
 
 def _insert(db: Connection, study: str, number: int, draft: Draft, summary: str) -> None:
-    document, measurements = _packed(draft)
+    document, values = packed(draft)
     db.execute(
         "INSERT INTO revisions VALUES (?, ?, ?, ?, ?)",
         (study, number, time.time(), summary, document),
     )
-    db.executemany(
-        "INSERT OR IGNORE INTO measurements VALUES (?, ?, ?)",
-        [(study, digest, data) for digest, data in measurements.items()],
-    )
+    keep_values(db, study, values)
+
+
+def _note_receipts(db: Connection, study: str, receipts: Mapping[str, int] | None) -> None:
+    for channel, number in (receipts or {}).items():
+        db.execute("INSERT OR REPLACE INTO receipts VALUES (?, ?, ?)", (channel, study, number))
 
 
 def _head(db: Connection, study: str) -> int | None:
-    return db.execute("SELECT max(number) FROM revisions WHERE study = ?", (study,)).fetchone()[0]
+    return db.execute(
+        """SELECT max(number) FROM revisions JOIN studies ON id = study
+        WHERE study = ? AND NOT is_deleted""",
+        (study,),
+    ).fetchone()[0]
 
 
 def _new_study(db: Connection, origin: str | None = None) -> str:
     study = secrets.token_hex(16)
-    db.execute("INSERT INTO studies VALUES (?, ?)", (study, origin))
+    db.execute("INSERT INTO studies (id, origin) VALUES (?, ?)", (study, origin))
     return study
 
 
@@ -87,19 +92,30 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
 
-    def create(self, revisions: Sequence[tuple[Draft, str]]) -> str:
+    def create(
+        self, revisions: Sequence[tuple[Draft, str]], receipts: Mapping[str, int] | None = None
+    ) -> str:
         """A new study from drafts and their summaries, oldest first. Gives its id."""
         with transaction(self.path, write=True) as db:
             study = _new_study(db)
             for number, (draft, summary) in enumerate(revisions, start=1):
                 _insert(db, study, number, draft, summary)
+            _note_receipts(db, study, receipts)
         return study
 
-    def append(self, study: str, after: int, draft: Draft, summary: str) -> None:
+    def append(
+        self,
+        study: str,
+        after: int,
+        draft: Draft,
+        summary: str,
+        receipts: Mapping[str, int] | None = None,
+    ) -> None:
         with transaction(self.path, write=True) as db:
             if _head(db, study) != after:
                 raise Overtaken
             _insert(db, study, after + 1, draft, summary)
+            _note_receipts(db, study, receipts)
             db.execute(
                 """DELETE FROM revisions WHERE study = :study AND number = :old AND number > 1
                 AND saved_at + :pause > (
@@ -111,30 +127,29 @@ class Store:
         with transaction(self.path) as db:
             return _head(db, study)
 
+    def receipt(self, channel: str) -> Receipt | None:
+        with transaction(self.path) as db:
+            found = db.execute("SELECT study, number FROM receipts WHERE channel = ?", (channel,))
+            return next((Receipt(*columns) for columns in found), None)
+
     def load(self, study: str, number: int | None = None) -> Stored | None:
         with transaction(self.path) as db:
             number = number or _head(db, study)
             found = db.execute(
                 """SELECT document, origin FROM revisions JOIN studies ON id = study
-                WHERE study = ? AND number = ?""",
+                WHERE study = ? AND number = ? AND NOT is_deleted""",
                 (study, number),
             ).fetchone()
             if found is None or number is None:
                 return None
-            try:
-                document = json.loads(zlib.decompress(found[0]))
-                draft, rows = draft_from(document["study"]), []
-                for row in draft.rows:
-                    values = db.execute(
-                        "SELECT doubles FROM measurements WHERE study = ? AND digest = ?",
-                        (study, document["measurements"].get(row.id)),
-                    ).fetchone()
-                    rows.append(_with_values(row, values[0]) if row.fit else row)
-            except InputError as error:
-                raise StoreError(error.problem) from None
-            except (zlib.error, ValueError, KeyError, TypeError):
-                raise StoreError("This revision is damaged in the database.") from None
-        return Stored(draft.but(rows=tuple(rows)), number, found[1] is not None)
+            return Stored(unpacked(db, found[0]), number, found[1] is not None)
+
+    def newest_sound(self, study: str) -> Revision | None:
+        for revision in self.revisions(study):
+            with suppress(Damaged):
+                if self.load(study, revision.number):
+                    return revision
+        return None
 
     def revisions(self, study: str) -> list[Revision]:
         """Newest first."""
@@ -153,7 +168,7 @@ class Store:
             same = db.execute(
                 """SELECT id FROM studies JOIN revisions ON id = study
                 WHERE origin = ? AND document = ?""",
-                (origin, _packed(draft)[0]),
+                (origin, packed(draft)[0]),
             ).fetchone()
             if same:
                 return same[0]
@@ -185,4 +200,16 @@ class Store:
     def delete(self, study: str) -> None:
         """With its revisions, snapshots and library entry. Copies that others made stay."""
         with transaction(self.path, write=True) as db:
-            db.execute("DELETE FROM studies WHERE id = ? AND origin IS NULL", (study,))
+            if db.execute(
+                "SELECT 1 FROM studies WHERE id = ? AND origin IS NULL", (study,)
+            ).fetchone():
+                db.execute("UPDATE studies SET is_deleted = 1 WHERE ? IN (id, origin)", (study,))
+                db.execute("DELETE FROM library WHERE origin = ?", (study,))
+        # Also finishes a deletion that was cut short.
+        for statement in _ERASING:
+            while self._erased_some(statement):
+                time.sleep(0.002)  # lets a waiting save take its turn
+
+    def _erased_some(self, statement: str) -> bool:
+        with transaction(self.path, write=True) as db:
+            return db.execute(statement).rowcount > 0

@@ -6,7 +6,7 @@ from typing import get_args
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.what_if.charts import sweep_plot
 from dashboard.what_if.scenarios import compared_scenarios
 from tolcore.draft.records import Scenario
@@ -60,7 +60,7 @@ def sweep_of_a_row(baseline: Analysis) -> None:
             "Sweep the row", list(names), format_func=names.__getitem__, width=300
         )
         cell = st.radio("Its", get_args(Swept), horizontal=True, label_visibility="collapsed")
-    with ui.progress("Sweeping") as report, ui.stopping_on_bad_input("No sweep"):
+    with background.progress("Sweeping") as report, ui.stopping_on_bad_input("No sweep"):
         tried = applied(draft, baseline.study, draft.what_if)
         found = session.remembered(
             "sweep",

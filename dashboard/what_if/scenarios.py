@@ -4,20 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from dashboard.workspace import cached_analysis
+from dashboard.analyses import cached_analysis
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import applied
 from tolcore.model.errors import InputError
 from tolcore.output.review import held_spreads, method_note, scenario_changes, scenarios_table
 from tolcore.output.table import Table
-from tolcore.review.comparison import Variant, compare
+from tolcore.output.verdict import verdict_of
+from tolcore.review.comparison import Variant, compare, densities
 from tolcore.stack.analysis import Analysis
+from tolcore.stack.contributions import contributions
 from tolcore.stack.prediction import predicted_result
 
 
 def analyse_scenario(draft: Draft, baseline: Analysis, scenario: Scenario) -> Analysis:
     return cached_analysis(build_study(applied(draft, baseline.study, scenario)))
+
+
+def compared_in_full(baseline: Analysis, tried: Analysis, position: int) -> list[Variant]:
+    """With all that the page shows of the two worked out, so that drawing it takes no time."""
+    variants = compare([baseline, tried], position)
+    densities(variants)
+    for item in (baseline.requirements[position], *tried.requirements):
+        verdict_of(item.chain)
+    contributions(baseline.requirements[position].chain)
+    return variants
 
 
 def compared_scenarios(

@@ -1,4 +1,4 @@
-"""One row at a time: moving it, deleting it, and choosing its distribution by its picture."""
+"""Choosing a row's distribution by its picture."""
 
 from __future__ import annotations
 
@@ -33,23 +33,6 @@ def choose_row(label: str, key: str) -> Row | None:
     return next((row for row in rows if row.id == row_id), None)
 
 
-def order_buttons(row: Row) -> None:
-    space = session.workspace()
-
-    def move(places: int) -> None:
-        st.session_state["chosen row"] = row.id
-        space.replace(space.draft.with_row_moved(row.id, places))
-
-    with st.container(horizontal=True):
-        st.button("Move up", icon=":material/arrow_upward:", on_click=move, args=(-1,))
-        st.button("Move down", icon=":material/arrow_downward:", on_click=move, args=(1,))
-        st.button(
-            "Delete row",
-            icon=":material/delete:",
-            on_click=lambda: space.replace(space.draft.without_row(row.id)),
-        )
-
-
 def distribution_fields(row: Row) -> None:
     def set_family(draft: Draft, name: str) -> Draft:
         shape = FAMILIES[name].example if name in FAMILIES else ""
@@ -82,8 +65,8 @@ def distribution_fields(row: Row) -> None:
         st.text(stored_fit_in_words(row.fit))
 
 
-def row_panel(label: str, *, can_reorder: bool) -> None:
-    panel = st.expander(label, key=f"row panel {can_reorder}", on_change="rerun")
+def row_panel() -> None:
+    panel = st.expander("Choose a row's distribution", key="row panel", on_change="rerun")
     if not panel.open:
         return
     fields, picture = panel.columns(2)
@@ -91,8 +74,6 @@ def row_panel(label: str, *, can_reorder: bool) -> None:
         row = choose_row("Row", "chosen row")
         if row is None:
             return
-        if can_reorder:
-            order_buttons(row)
         distribution_fields(row)
     analysis = session.workspace().analysis
     if not isinstance(analysis, InputError):

@@ -9,7 +9,7 @@ from dashboard import session
 
 def setting(label: str, field: str, explanation: str) -> None:
     value = getattr(session.workspace().draft.settings, field)
-    binding = session.bound(field, lambda draft, new: draft.with_settings(**{field: new}))
+    binding = session.field("settings", field)
     if isinstance(value, bool):
         st.checkbox(label, value, help=explanation, **binding)
     else:

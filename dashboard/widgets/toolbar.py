@@ -8,15 +8,8 @@ from contextlib import contextmanager
 import streamlit as st
 
 from dashboard import markup, session, ui
+from dashboard.saving.courier import state_text
 from dashboard.widgets.sharing import share_menu
-
-_STATES = {
-    "new": "Saved once you edit it",
-    "example": "Example; saved once you edit it",
-    "snapshot": "Frozen snapshot; an edit makes your own copy",
-    "own": "Saved; bookmark this address",
-    "copy": "Saved as your own copy",
-}
 
 
 def _requirement_picker() -> None:
@@ -40,6 +33,14 @@ def _storage_notices() -> None:
     stored_as = space.stored_as
     if space.notice:
         ui.banner("warning", *space.notice)
+    if space.rescue:
+        revision = space.rescue[1]
+        st.button(
+            f"Open the newest sound revision, number {revision.number} of "
+            f"{session.local_time(revision.saved_at):%Y-%m-%d %H.%M}",
+            on_click=space.open_sound_revision,
+            type="primary",
+        )
     if stored_as.trouble:
         with st.container(horizontal=True, vertical_alignment="center"):
             advice = "You can go on working. Download the study before you close this tab."
@@ -62,7 +63,7 @@ def toolbar() -> Iterator[None]:
     space = session.workspace()
     with st.container():
         with st.container(horizontal=True, vertical_alignment="center"):
-            state = "Not saved" if space.stored_as.trouble else _STATES[space.stored_as.state]
+            state = state_text(space.stored_as)
             st.html(markup.title(space.draft.title or "Untitled study", state))
             if len(space.draft.requirements) > 1:
                 _requirement_picker()

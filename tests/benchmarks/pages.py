@@ -37,11 +37,23 @@ def timed_key(tab, key, selector):
     return taken
 
 
-def timed_edit(tab, number, selector):
+def timed_stock_edit(tab, number):
+    """In Streamlit's own editor, which draws on a canvas."""
+    tab.page.bring_to_front()
+    box = tab.page.get_by_test_id("data-grid-canvas").bounding_box()
+    tab.page.mouse.click(box["x"] + 0.5 * box["width"], box["y"] + 82, delay=20)
+    tab.settle()
+    tab.keys("Enter")
+    tab.page.locator(".gdg-clip-region :is(textarea, input)").fill(f"0.0{number + 11}")
+    tab.settle()
+    return timed_key(tab, "Enter", "[data-testid=stMetricValue]")
+
+
+def timed_edit(tab, number):
     tab.page.bring_to_front()
     tab.type_cell(1, "tolerance", f"0.0{number + 11}", confirm=False)
     tab.settle()
-    return timed_key(tab, "Enter", selector)
+    return timed_key(tab, "Enter", ".banner")
 
 
 def timed_what_if(tab, number, control):
@@ -70,15 +82,15 @@ def page_latency(repeats=15):
             )
             rounds = [
                 (
-                    timed_edit(bare, number, "[data-testid=stMetricValue]"),
-                    timed_edit(chain, number, ".banner"),
+                    timed_stock_edit(bare, number),
+                    timed_edit(chain, number),
                     timed_what_if(what_if, number, "field"),
                     timed_what_if(what_if, number, "slider"),
                 )
                 for number in range(repeats + 1)
             ]
     baseline, *others = map(statistics.median, zip(*rounds[1:], strict=True))
-    names = {"Edit to verdict": 1.5, "What-if field to chart": 2.5, "What-if slider to chart": 2.5}
+    names = {"Edit to verdict": 0.5, "What-if field to chart": 2.5, "What-if slider to chart": 2.5}
     for (name, target), taken in zip(names.items(), others, strict=True):
         detail = f"{taken:.0f} ms against {baseline:.0f} ms"
         report(f"{name}, times the bare page", taken / baseline, f"≤ {target}", detail)

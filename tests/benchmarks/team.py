@@ -27,7 +27,7 @@ def engineer(server, number, edits, pause):
         for step in range(1, edits + 1):
             time.sleep(pause * rng.uniform(0.5, 1.5))
             tolerance = round(0.5 + number / 10 + step / 1000, 3)
-            taken["edit"].append(user.run(edited_rows={"0": {"tolerance": str(tolerance)}}))
+            taken["edit"].append(user.run(first_tolerance=str(tolerance)))
             lowest = re.search(r"([\d.]+) to [\d.]+ mm in the worst case", user.shown)[1]
             assert abs(float(lowest) - (200 - tolerance - HALF_WIDTHS[1:].sum())) < 1e-4
             assert set(re.findall(r"Study of user \d+\.", user.shown)) == {title}

@@ -1,6 +1,8 @@
 """A real server and a real Chromium, used as a colleague on the intranet would."""
 
+import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,7 +16,6 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 # Not localhost: browsers withhold the clipboard from other plain-HTTP hosts.
 HOST = "tolerances.test"
-CHAIN_COLUMNS = ["name", "nominal", "tolerance", "direction", "distribution"]
 expect.set_options(timeout=20_000)
 
 
@@ -158,30 +159,34 @@ class Tab:
         self.click("Open")
         self.click(name)
 
-    def select_cell(self, row, column, grid=0):
-        column = CHAIN_COLUMNS.index(column) if isinstance(column, str) else column
-        canvas = self.page.get_by_test_id("data-grid-canvas").nth(grid)
-        canvas.scroll_into_view_if_needed()
-        box = canvas.bounding_box()
-        height = 35 * 15 / 16  # rows follow the theme's font size
-        point = box["x"] + 70, box["y"] + height * (row + 1.5)
-        self.page.mouse.move(*point, steps=3)
-        self.page.mouse.click(*point, delay=20)
-        canvas.locator(f"[id$='-{row}'][aria-selected=true]").wait_for(state="attached")
-        if self.page.locator(".gdg-clip-region").count():  # it was selected, so the click opened it
-            self.page.keyboard.press("Escape")
-        for _ in range(column):
-            self.page.keyboard.press("ArrowRight", delay=25)
+    def cell(self, row, column):
+        return self.page.locator(f"[role=grid] [aria-rowindex='{row + 2}'] [data-column={column}]")
 
-    def type_cell(self, row, column, text, *, confirm=True, grid=0):
-        self.select_cell(row, column, grid)
-        self.page.keyboard.press("Enter")
-        self.page.locator(".gdg-clip-region textarea, .gdg-clip-region input").fill(text)
-        if confirm:
-            self.page.keyboard.press("Enter")
-            self.page.locator(".gdg-clip-region").wait_for(state="detached")
+    def column(self, name):
+        """The texts of the drawn cells, without the next row's."""
+        texts = self.page.locator(f"[role=grid] [data-column={name}] span").all_text_contents()
+        return texts[:-1] if self.page.locator(".sheet-owns-rows").count() else texts
 
-    def paste(self, row, text, grid=0):
+    def select_cell(self, row, column):
+        self.cell(row, column).click(position={"x": 12, "y": 12})
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def type(self, text):
+        """With no pause. Tabs and line ends are pressed as keys."""
+        for part in re.split(r"([\t\n])", text):
+            if part in ("\t", "\n"):
+                self.keys("Tab" if part == "\t" else "Enter")
+            else:
+                self.page.keyboard.type(part)
+
+    def type_cell(self, row, column, text, *, confirm=True):
+        self.select_cell(row, column)
+        self.type(f"{text}\n" if confirm else text)
+
+    def paste(self, row, text, column="name"):
         """Through the real clipboard, as from a spreadsheet."""
         self.page.evaluate(
             """text => {
@@ -190,9 +195,12 @@ class Tab:
             }""",
             text,
         )
-        self.select_cell(row, 0, grid)
-        self.page.keyboard.press("Control+v")
+        self.select_cell(row, column)
+        self.keys("Control+v")
         self.settle()
+
+    def saved_study(self):
+        return json.loads(self.download("Download study"))
 
     def table_row(self, first_cell):
         cell = self.page.get_by_role("cell", name=first_cell, exact=True)

@@ -24,7 +24,7 @@ def test_building_the_voltage_divider(tab):
 
 def test_a_second_requirement_and_a_fit_class(tab):
     tab.type_cell(0, "tolerance", "h7")
-    expect(tab.body).to_contain_text("80 h7 is 0/-0.03 mm")
+    expect(tab.cell(0, "tolerance").locator("small")).to_have_text("0/-0.03")
     tab.click("Add a requirement")
     tab.type_cell(0, "direction", "0")
     tab.fill("Lower limit", "0")

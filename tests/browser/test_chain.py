@@ -66,19 +66,20 @@ def test_a_bad_cell_is_named_and_kept_and_can_be_undone(tab):
 def test_all_columns_keeps_edits(tab):
     tab.type_cell(0, "tolerance", "0.15")
     tab.click_text("All columns")
-    tab.type_cell(0, 6, "2")
+    tab.type_cell(0, "cpk", "2")
     tab.click_text("All columns")
     expect(tab.body).to_contain_text("Hidden, but in use: Cpk")
     assert (saved_rows(tab)[0]["tolerance"], saved_rows(tab)[0]["cpk"]) == ("0.15", "2")
 
 
 def test_reordering_deleting_and_choosing_a_distribution(tab):
-    tab.click_text("Reorder or delete a row, or choose its distribution")
-    tab.click("Move down")
-    tab.click("Move down")
+    tab.select_cell(0, "name")
+    tab.keys("Alt+Shift+ArrowDown", "Alt+Shift+ArrowDown")
+    tab.cell(6, "name").click(button="right")
+    tab.page.get_by_role("menuitem", name="Delete row").click()
+    tab.click_text("Choose a row's distribution")
+    tab.choose("Row", "Row 3")
     tab.choose("Distribution", "beta")
-    tab.choose("Row", "Row 7")
-    tab.click("Delete row")
     rows = saved_rows(tab)
     assert [row["name"] for row in rows][:3] == ["Retaining ring", "Housing", "Shaft"]
     assert (len(rows), rows[2]["distribution"], rows[2]["shape"]) == (6, "beta", "3; 3")

@@ -16,8 +16,8 @@ def test_least_cost_makes_the_motor_pass_and_can_be_undone(tab):
 
 def test_a_bad_cost_cell_is_mended_in_place(tab):
     tab.go("Cost")
-    tab.type_cell(2, 8, "perhaps")
+    tab.type_cell(2, "fixed", "perhaps")
     expect(tab.banner).to_contain_text("Row 3 “Housing”, fixed")
     tab.settle()
-    tab.type_cell(2, 8, "yes")
+    tab.type_cell(2, "fixed", "yes")
     expect(tab.table_row("Housing")).to_contain_text("fixed")

@@ -3,7 +3,10 @@ import re
 
 from playwright.sync_api import expect
 
+from dashboard.storage.store import Store
+from tests.benchmarks.studies import stored, typed_chain
 from tests.browser.driver import Server, Tab
+from tolcore.draft.records import CorrelationDraft
 
 STORED = re.compile(r"\?study=[0-9a-f]{32}$")
 
@@ -116,3 +119,48 @@ def test_without_a_disk_the_app_works_says_so_and_offers_the_download(visit, tmp
         tab.go("Chain")
         expect(tab.page).to_have_url(STORED)
         expect(tab.banner).to_contain_text("0.03 to 0.57")
+
+
+def test_edits_made_without_a_connection_are_sent_again(visit, tmp_path):
+    with Server(tmp_path) as server:
+        tab = visit(server.url)
+        set_shaft(tab, "0.06", "0.03 to 0.57")
+        tab.page.get_by_role("textbox", name="Upper limit").fill("0.7")
+        server.kill()
+        tab.type_cell(7, "name", "Shim\t0\t0.1\t+")
+        expect(tab.page.locator(".title")).to_contain_text("Saving…")
+        mark = "x => getComputedStyle(x, '::after').content.includes('Out of date')"
+        tab.page.wait_for_function(mark, arg=tab.banner.element_handle())
+        server.start()
+        tab.page.reload()
+        expect(tab.banner).to_contain_text(
+            "-0.07 to 0.67 mm in the worst case (allowed: 0.15 to 0.7"
+        )
+        expect(tab.page.locator(".title")).to_contain_text("Saved")
+
+
+def test_saving_does_not_wait_for_a_calculation(server, visit):
+    # Ten million samples of 300 correlated rows take over a minute.
+    slow = typed_chain(300).with_settings(samples="10000000")
+    first, second = (row.id for row in slow.rows[7:9])
+    slow = slow.with_correlation(CorrelationDraft(first=first, second=second, rho="0.5"))
+    tab = visit(server.url)
+    study, store = stored(server, slow), Store(server.folder / "data")
+    tab.page.goto(f"{server.url}/?study={study}")
+    for row in (0, 1):
+        expect(tab.banner).to_contain_text("Calculating")
+        tab.type_cell(row, "nominal", "11")
+        expect(tab.page.locator(".title")).to_contain_text("Saved")
+        assert store.load(study).draft.rows[row].nominal == "11"
+    expect(tab.banner).to_contain_text("Calculating")
+
+
+def test_recent_lists_what_this_browser_edited(tab, server, visit):
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    next_day = Tab(tab.page.context, server.url)
+    next_day.click("Open")
+    next_day.page.get_by_role("region", name="Recent").get_by_text("Motor end play").click()
+    expect(next_day.banner).to_contain_text("0.03 to 0.57")
+    colleague = visit(server.url)
+    colleague.click("Open")
+    expect(colleague.page.get_by_role("region", name="Recent")).to_have_count(0)

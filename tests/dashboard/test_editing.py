@@ -2,6 +2,7 @@ from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
 from tolcore.draft.build import build_study
 from tolcore.draft.editing import with_new_requirement, without_requirement
+from tolcore.draft.row_editing import without_rows
 from tolcore.examples import example_study
 
 
@@ -39,7 +40,7 @@ def test_rows_pasted_in_another_order_go_by_name(tmp_path):
 
 def test_a_deleted_row_takes_its_correlation_along_until_undone(tmp_path):
     space = divider(tmp_path)
-    space.replace(space.draft.without_row("r1"))
+    space.replace(without_rows(space.draft, ["r1"]))
     assert not space.draft.correlations
     assert "“R1” is not a dimension" in str(space.analysis)
     space.undo()

@@ -6,6 +6,7 @@ import pytest
 
 from dashboard import launcher
 from dashboard.paths import DATA_DIR_VARIABLE
+from dashboard.storage import backup
 from dashboard.storage import store as store_module
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
@@ -177,3 +178,75 @@ def test_a_backup_restores_and_never_replaces_a_file(store, tmp_path, monkeypatc
     with pytest.raises(SystemExit, match="2"):
         launcher.main(command)
     assert "already exists" in capsys.readouterr().err
+
+
+def measured(space, count=100_000):
+    values = np.random.default_rng(1).normal(80, 0.01, count).tobytes()
+    fit = StoredFit(family="normal", parameters={"mean": 80.0, "sd": 0.01}, values=values)
+    space.edit(space.draft.with_row("shaft", fit=fit, distribution="measured"))
+    return values
+
+
+def test_shares_and_copies_add_no_values_and_the_last_deletion_erases_them(store):
+    author = Workspace(store, {})
+    values = measured(author)
+    for number in range(20):
+        link = {"study": edit(author, f"0.1{number}").stored_as.share(author.draft)}
+    reader = edit(Workspace(store, link), "0.3")
+    assert store.path.stat().st_size < 1.3 * len(values)
+    author.delete()
+    assert reopened(reader).draft.row("shaft").fit.values == values
+    reader.delete()
+    assert values[40_000:40_064] not in store.path.read_bytes()
+
+
+@pytest.mark.parametrize("damaged", ["values", "document"])
+def test_a_damaged_revision_is_refused_and_the_newest_sound_one_offered(store, damaged):
+    space = edit(Workspace(store, {}), "0.07")
+    values = measured(space, 100)
+    with closing(sqlite3.connect(store.path)) as connection, connection:
+        if damaged == "values":
+            connection.execute("UPDATE measured_values SET doubles = ?", (values[:-1] + b"A",))
+        else:
+            connection.execute(
+                "UPDATE revisions SET document = substr(document, 9) WHERE number = 3"
+            )
+    later = reopened(space)
+    assert ("damaged" in later.notice[1], later.rescue[1].number) == (True, 2)
+    later.open_sound_revision()
+    assert reopened(space).draft == later.draft == MOTOR.with_row("shaft", tolerance="0.07")
+
+
+def test_a_backup_that_is_reading_holds_up_no_save(store):
+    space = edit(Workspace(store, {}), "0.07")
+    with closing(sqlite3.connect(store.path)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM revisions").fetchone()
+        assert shaft(reopened(edit(space, "0.08"))) == "0.08"
+
+
+def test_a_save_gets_its_turn_during_a_deletion(store, monkeypatch):
+    other, doomed = edit(Workspace(store, {}), "0.07"), Workspace(store, {})
+    for number in range(45):
+        edit(doomed, f"0.{number}1")
+    study, seen = doomed.stored_as.own_id, []
+
+    def meanwhile(seconds):
+        seen.append((store.load(study), edit(other, f"0.0{len(seen)}").stored_as.trouble))
+
+    monkeypatch.setattr(store_module.time, "sleep", meanwhile)
+    doomed.delete()
+    assert seen == [(None, "")] * 4
+
+
+def test_an_interrupted_backup_leaves_no_file(store, tmp_path, monkeypatch):
+    edit(Workspace(store, {}), "0.07")
+
+    def interrupt(descriptor):
+        assert not (tmp_path / "copy").exists()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(backup.os, "fsync", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        backup.back_up(store.path, tmp_path / "copy")
+    assert not list(tmp_path.glob("copy*"))

@@ -20,7 +20,7 @@ def test_edits_faster_than_they_are_saved_stay_in_one_study(tmp_path):
         with User(server, study) as user:
             user.run()
             for step in range(1, 101):
-                user.send(edited_rows={"0": {"tolerance": str(step)}})
+                user.send(first_tolerance=str(step))
                 time.sleep(0.001 * (step % 5))
             for _ in range(300):
                 kept = Store(tmp_path / "data").load(study).draft.rows[0].tolerance

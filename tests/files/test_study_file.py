@@ -5,6 +5,7 @@ import pytest
 from tolcore import InputError
 from tolcore.draft.build import build_study
 from tolcore.draft.row import Row
+from tolcore.draft.row_editing import with_rows_moved
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.study_file import dump_study, parse_study
 
@@ -38,7 +39,7 @@ def test_every_bad_cell_is_named_and_there_is_no_result():
 
 def test_empty_rows_are_ignored_and_identity_survives_renaming_and_moving():
     draft = HOUSING.but(rows=(Row(), *HOUSING.rows)).with_row("housing", name="Case")
-    study = build_study(draft.with_row_moved("housing", 2))
+    study = build_study(with_rows_moved(draft, ["housing"], draft.rows[4].id))
     assert [row.name for row in study.dimensions][:3] == ["Sleeve", "Spacer", "Case"]
     assert study.requirements[0].coefficients["housing"] == 1
 

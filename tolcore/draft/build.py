@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from tolcore.draft.cells import RowContext
@@ -31,6 +31,36 @@ T = TypeVar("T")
 
 def row_label(number: int, row: Row) -> str:
     return f"Row {number} {quoted(row.name.strip())}" if row.name.strip() else f"Row {number}"
+
+
+def _direction_column(draft: Draft, typed: RequirementDraft) -> str:
+    if len(draft.requirements) == 1:
+        return "direction"
+    return f"direction in {quoted(typed.name.strip() or 'Result')}"
+
+
+@dataclass(frozen=True)
+class BadCell:
+    row_id: str
+    column: str
+    error: InputError
+    is_missing: bool  # nothing is typed there yet
+
+
+def bad_cells(draft: Draft, position: int, error: InputError) -> Iterator[BadCell]:
+    """The problems that lie in a cell of the table, which shows the requirement at `position`."""
+    rows = {row_label(number, row): row for number, row in enumerate(draft.rows, start=1)}
+    rows |= {f"Row {quoted(row.name.strip())}": row for row in draft.rows}  # as a `Study` says it
+    shown = draft.requirements[position]
+    for problem in error.problems:
+        if (row := rows.get(problem.row or "")) is None:
+            continue
+        if problem.column == _direction_column(draft, shown):
+            is_blank = not shown.directions.get(row.id, "").strip()
+            yield BadCell(row.id, "direction", problem, is_blank)
+        elif problem.column in ROW_COLUMNS:
+            is_blank = not getattr(row, problem.column).strip()
+            yield BadCell(row.id, problem.column, problem, is_blank)
 
 
 def default_unit(draft: Draft) -> str:
@@ -126,9 +156,7 @@ class _Builder:
                     name, lower=lower, upper=upper, unit=unit, formula=typed.formula
                 ),
             )
-        column = (
-            "direction" if len(self.draft.requirements) == 1 else f"direction in {quoted(name)}"
-        )
+        column = _direction_column(self.draft, typed)
         coefficients: dict[str, Any] = {}
         context = RowContext(decimal_comma=self.comma)
         for place, row in self.rows:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import Literal
 
-from tolcore.draft.base import new_id
+from tolcore.draft.base import Record, new_id
 from tolcore.draft.build import default_unit
 from tolcore.draft.records import CorrelationDraft, Draft
 from tolcore.model.errors import InputError, quoted, suggestion
@@ -48,6 +49,23 @@ class RowFollower:
         self._owners |= {name_key(name): row_id for row_id, name in settled.items()}
         pairs = tuple(pair for pair in draft.correlations if {pair.first, pair.second} <= ids)
         return draft if pairs == draft.correlations else draft.but(correlations=pairs)
+
+
+Part = Literal["study", "requirement", "settings", "costing"]
+
+
+def part_of(draft: Draft, part: Part, position: int) -> Record:
+    """`position` says which requirement."""
+    if part == "requirement":
+        return draft.requirements[position]
+    return draft if part == "study" else getattr(draft, part)
+
+
+def with_field(draft: Draft, part: Part, position: int, name: str, value: object) -> Draft:
+    if part == "requirement":
+        return draft.with_requirement(position, **{name: value})
+    changed = part_of(draft, part, position).but(**{name: value})
+    return changed if isinstance(changed, Draft) else draft.but(**{part: changed})
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:

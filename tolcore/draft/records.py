@@ -120,17 +120,9 @@ class Draft(Record):
     def with_costing(self, **fields: object) -> Draft:
         return self.but(costing=self.costing.but(**fields))
 
-    def with_row_moved(self, row_id: str, places: int) -> Draft:
-        rows = list(self.rows)
-        position = rows.index(self.row(row_id))
-        rows.insert(max(0, position + places), rows.pop(position))
-        return self.but(rows=tuple(rows))
-
-    def without_row(self, row_id: str) -> Draft:
-        return self.but(rows=tuple(row for row in self.rows if row.id != row_id))
-
 
 def blank_draft() -> Draft:
-    rows = tuple(Row() for _ in range(4))
+    # Fixed ids, so that edits which a browser sends again after a refresh find their rows.
+    rows = tuple(Row(id=f"r{number}") for number in range(1, 5))
     directions = {row.id: "+" for row in rows}
-    return Draft(rows=rows, requirements=(RequirementDraft(directions=directions),))
+    return Draft(rows=rows, requirements=(RequirementDraft(id="q1", directions=directions),))

@@ -51,7 +51,7 @@ class Row(Record):
             synonyms="dimension, dimension name, dim, part, part name, component, feature, label, "
             "contributor, bezeichnung, benennung, bauteil, merkmal",
             group="essential",
-            width=150,
+            width=175,
         ),
     ] = ""
     nominal: Annotated[
@@ -91,7 +91,7 @@ class Row(Record):
             group="essential",
             may_be_tried=True,
             choices=tuple(FAMILIES),
-            width=115,
+            width=105,
         ),
     ] = "normal"
     shape: Annotated[

@@ -75,13 +75,17 @@ def _find_header(grids: list[Grid]) -> tuple[Grid, int, list[str]]:
 
 
 class _Table:
-    def __init__(self, grid: Grid, header_index: int, notes: list[str]) -> None:
+    def __init__(
+        self, grid: Grid, header_index: int, notes: list[str], *, is_whole: bool = True
+    ) -> None:
         self.grid, self.notes = grid, notes
         self.header, start = grid.header_at(header_index)
         self.body = list(zip(grid.lines, grid.rows, strict=True))[start:]
         self.columns: dict[str, int] = {}
         with located(f"Line {grid.lines[header_index]}"):
             self._map_columns()
+            if is_whole:
+                self._check_whole()
         texts = [
             cell
             for _, row in self.body[:2000]
@@ -110,6 +114,8 @@ class _Table:
             self.columns["name"] = self.columns.pop("description")
         if ignored:
             self.notes.append(f"Columns not used: {listing(ignored, 12)}.")
+
+    def _check_whole(self) -> None:
         has = self.columns.keys()
         limits = {"min", "max"} <= has
         deviations = "upper" in has and has & {"lower", "minus"}
@@ -169,7 +175,7 @@ class _Table:
             raise InputError(
                 "The lower deviation is above the upper.", "Swap them.", column="lower"
             )
-        nominal = self.size(row, "nominal", unit)
+        nominal = self.size(row, "nominal", unit) if "nominal" in self.columns else 0.0
         if lower == upper > 0 or 0 < nominal / 2 < lower <= 2 * nominal:
             raise InputError(
                 f"{exact(lower)} and {exact(upper)} do not look like deviations from the nominal.",
@@ -250,6 +256,29 @@ def read_chain(data: bytes) -> Imported:
     requirement = RequirementDraft(unit=unit, directions=directions)
     draft = Draft(rows=tuple(rows), requirements=(requirement,))
     return Imported(draft.with_costing(currency=table.header_unit("cost")), tuple(table.notes))
+
+
+def is_chain_header(row: Sequence[Cell]) -> bool:
+    filled = [cell for cell in row if cell_text(cell)]
+    known = set(_meanings(filled)) - {None}
+    has_numbers = any(cell_text(cell).lstrip("+-±")[:1].isdigit() for cell in filled)
+    return len(known) >= min(2, len(row)) and not has_numbers
+
+
+def read_block(grid: Grid, header_index: int, unit: str) -> tuple[list[dict[str, str]], list[str]]:
+    """The cells that a part of a chain table gives, for a chain in `unit`; and notes."""
+    table = _Table(grid, header_index, [], is_whole=False)
+    given = {name for name in table.columns if name in ROW_CELLS}
+    if table.columns.keys() & _LIMIT_COLUMNS.keys():
+        given |= {"tolerance", "nominal"} if "min" in table.columns else {"tolerance"}
+    block = []
+    for line, cells in table.body:
+        with located(f"Line {line}"):
+            if table.is_row(line, cells):
+                block.append(table.row(cells, unit).model_dump(include=given))
+                if "direction" in table.columns:
+                    block[-1]["direction"] = table.text(cells, "direction")
+    return block, table.notes
 
 
 def read_any(data: bytes, name: str) -> Imported:

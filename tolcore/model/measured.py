@@ -61,6 +61,10 @@ class Measured:
     cpk: ClassVar[None] = None
 
     @property
+    def stored_bytes(self) -> int:
+        return len(self.values)
+
+    @property
     def planned_change(self) -> tuple[float, float]:
         return self.offset, self.spread
 

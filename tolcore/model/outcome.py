@@ -1,6 +1,7 @@
 """What long or fallible work reports: how far it is, or why it has no result."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 # Called with the share that is done. It may raise, to abandon the work.
@@ -27,3 +28,16 @@ class Unavailable:
     """
 
     why: str
+
+
+class Abandoned(BaseException):
+    """Nobody waits for this result any more. Like an interrupt, it is no error to be handled."""
+
+
+# Set by a caller who works in the background.
+is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+
+
+def stop_if_abandoned() -> None:
+    if is_abandoned.get()():
+        raise Abandoned

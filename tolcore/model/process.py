@@ -42,6 +42,10 @@ class AnyProcess(Protocol):
     def shape_follows_limits(self) -> bool: ...
 
     @property
+    def stored_bytes(self) -> int:
+        """The size of the data that it carries."""
+
+    @property
     def planned_change(self) -> tuple[float, float]:
         """How far the mean is moved and the spread multiplied, against what was found."""
 
@@ -74,6 +78,7 @@ class Process:
     cpk: float | None = None
 
     has_own_spread: ClassVar[bool] = False
+    stored_bytes: ClassVar[int] = 0
 
     def __post_init__(self) -> None:
         with located(column="distribution"):

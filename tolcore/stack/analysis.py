@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable
@@ -64,11 +64,14 @@ class RequirementAnalysis:
 class Analysis:
     study: Study
     requirements: Sequence[RequirementAnalysis]
+    _together: list[JointRate | None] = field(default_factory=list, init=False, compare=False)
 
     @property
     def together(self) -> JointRate | None:
-        chains = [item.chain for item in self.requirements]
-        return chains[0].once(joint_rate, lambda: joint_rate(self.study, chains))
+        if not self._together:
+            chains = [item.chain for item in self.requirements]
+            self._together.append(joint_rate(self.study, chains))
+        return self._together[0]
 
 
 def analyze(study: Study) -> Analysis:

@@ -12,6 +12,7 @@ import numpy as np
 
 from tolcore.model.correlation import correlation_matrix
 from tolcore.model.dimension import Dimension
+from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.result import Result
 from tolcore.model.settings import Settings
 from tolcore.model.shapes import Array, Distribution
@@ -73,6 +74,7 @@ class Chain:
     def once(self, key: object, compute: Callable[[], T]) -> T:
         # Not `cached_property`: in Python 3.11 its lock would make all users wait for one.
         if key not in self._known:
+            stop_if_abandoned()
             self._known[key] = compute()
         return self._known[key]
 

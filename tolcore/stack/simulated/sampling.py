@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from tolcore.model.outcome import Progress
+from tolcore.model.outcome import Progress, stop_if_abandoned
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.closed.forms import spread_factors, widening
@@ -47,6 +47,7 @@ def draw_blocks(
     pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 8))
     try:
         for done, _ in enumerate(pool.map(fill_block, range(len(blocks))), start=1):
+            stop_if_abandoned()
             if progress:
                 progress(done / len(blocks))
     finally:

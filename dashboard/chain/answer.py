@@ -1,0 +1,58 @@
+"""The banner above the chain: the verdict, or why there is none yet."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard import background, session, ui
+from tolcore.draft.build import bad_cells
+from tolcore.model.errors import InputError
+from tolcore.output.cells import unfinished_row
+from tolcore.output.verdict import verdict_of
+from tolcore.stack.analysis import Analysis
+from tolcore.stack.contributions import contributions
+
+_PATIENCE_SECONDS = 0.3
+
+
+def _work_out(analysis: Analysis, position: int) -> None:
+    contributions(analysis.requirements[position].chain)
+    for item in analysis.requirements:
+        verdict_of(item.chain)
+
+
+def _problem(error: InputError) -> None:
+    space = session.workspace()
+    cells = bad_cells(space.draft, space.requirement, error)
+    open_cells = [x for x in cells if x.is_missing and x.row_id == space.row_being_typed]
+    if all(row.is_empty for row in space.draft.rows):
+        ui.banner("open", "An empty chain", "Type or paste a row for each dimension of the loop.")
+    elif len(open_cells) == len(error.problems):
+        ui.banner("open", *unfinished_row(open_cells))
+    else:
+        ui.problem(error)
+
+
+def show_answer() -> bool:
+    """False if the results take a while. The page then comes first, and `await_results` last."""
+    space = session.workspace()
+    analysis = space.analysis
+    if isinstance(analysis, InputError):
+        _problem(analysis)
+        return True
+    is_known = st.session_state.get("worked out") == (analysis, space.requirement)
+    work = partial(_work_out, analysis, space.requirement)
+    if is_known or background.finishes_within(_PATIENCE_SECONDS, work):
+        ui.verdict(analysis, space.requirement)
+        return True
+    ui.banner("open", "Calculating…", "You can go on typing; saving does not wait for the result.")
+    return False
+
+
+def await_results(analysis: Analysis) -> None:
+    position = session.workspace().requirement
+    background.calculated(partial(_work_out, analysis, position))
+    st.session_state["worked out"] = analysis, position
+    st.rerun()

@@ -1,0 +1,1 @@
+"""How edits travel from the browser to the study, each exactly once."""

@@ -1,0 +1,57 @@
+"""A draft as the database holds it: a compressed document, and its measured values apart."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from sqlite3 import Connection
+
+from dashboard.storage.database import Damaged, StoreError, digest_of
+from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
+from tolcore.files.study_file import document_of, draft_from
+from tolcore.model.errors import InputError
+
+
+def _with_values(row: Row, values: bytes) -> Row:
+    return row.but(fit=row.fit.but(values=values)) if row.fit else row
+
+
+def packed(draft: Draft) -> tuple[bytes, dict[str, bytes]]:
+    """The document, and the measured values by their digests."""
+    values = {row.id: row.fit.values for row in draft.rows if row.fit}
+    digests = {row_id: digest_of(data) for row_id, data in values.items()}
+    bare = draft.but(rows=tuple(_with_values(row, b"") for row in draft.rows))
+    document = json.dumps({"study": document_of(bare), "measurements": digests})
+    return zlib.compress(document.encode()), {digests[key]: values[key] for key in values}
+
+
+def _stored_values(db: Connection, digest: str) -> object:
+    found = db.execute("SELECT doubles FROM measured_values WHERE digest = ?", (digest,)).fetchone()
+    return found[0] if found else None
+
+
+def keep_values(db: Connection, study: str, values: dict[str, bytes]) -> None:
+    for digest, data in values.items():
+        if _stored_values(db, digest) != data:  # new, or damaged and mended by this copy
+            db.execute("INSERT OR REPLACE INTO measured_values VALUES (?, ?)", (digest, data))
+        db.execute("INSERT OR IGNORE INTO uses VALUES (?, ?)", (study, digest))
+
+
+def unpacked(db: Connection, packed_document: bytes) -> Draft:
+    try:
+        document = json.loads(zlib.decompress(packed_document))
+        draft, rows = draft_from(document["study"]), []
+        for row in draft.rows:
+            if row.fit:
+                digest = document["measurements"][row.id]
+                values = _stored_values(db, digest)
+                if not isinstance(values, bytes) or digest_of(values) != digest:
+                    raise Damaged("The measured values of this revision are damaged.")
+                row = _with_values(row, values)
+            rows.append(row)
+    except InputError as error:
+        raise StoreError(error.problem) from None
+    except (zlib.error, ValueError, KeyError, TypeError):
+        raise Damaged("This revision is damaged in the database.") from None
+    return draft.but(rows=tuple(rows))

@@ -1,0 +1,68 @@
+"""A table of text that types like a spreadsheet. Its edits travel by row id, in the outbox."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.saving import courier
+from dashboard.table.notes import Notes
+from tolcore.draft.row import COLUMNS, ROW_CELLS
+
+_SCRIPTS = ("rows.js", "view.js", "popup.js", "keys.js", "pointer.js", "clipboard.js", "table.js")
+
+
+def _text(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+_TABLE = st.components.v2.component(
+    "table",
+    css=_text("table.css"),
+    js="\n".join([courier.script("outbox.js"), *map(_text, _SCRIPTS)]),
+    isolate_styles=False,
+)
+
+
+def _column(name: str, *, read_only: bool) -> dict[str, object]:
+    column = COLUMNS[name]
+    return {
+        "name": name,
+        "label": column.label,
+        "help": column.help,
+        "width": column.width,
+        "choices": column.choices,
+        "blank": ROW_CELLS.get(name, "+"),
+        "readOnly": read_only,
+    }
+
+
+def table(
+    label: str,
+    frame: pd.DataFrame,
+    notes: Notes,
+    *,
+    shares: Mapping[str, str] | None = None,
+    read_only: Collection[str] = (),
+    owns_rows: bool = True,
+    is_blank: bool = False,
+) -> None:
+    """`frame` has the rows' ids as its index, and the names of chain columns as its columns.
+
+    A table that `owns_rows` may add, move and delete them. A blank one takes the cursor.
+    """
+    data = {
+        "label": label,
+        "standing": courier.standing(),
+        "columns": [_column(name, read_only=name in read_only) for name in frame.columns],
+        "ids": frame.index.tolist(),
+        "cells": frame.to_numpy().tolist(),
+        "notes": notes,
+        "shares": shares,
+        "ownsRows": owns_rows,
+        "isBlank": is_blank,
+    }
+    _TABLE(key=f"table {label}", data=data)

@@ -1,0 +1,76 @@
+"""What the table asks: what pasted columns hold, and whether a new unit converts the numbers."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.saving.edits import paste_block
+from tolcore.draft.build import default_unit
+from tolcore.draft.converting import UnitChange
+from tolcore.draft.pasting import PasteTarget
+from tolcore.draft.row import COLUMNS
+from tolcore.files.clipboard import IGNORED, Unclear, read_with_roles
+from tolcore.files.grid import cell_at, cell_text
+from tolcore.model.errors import InputError
+from tolcore.output.cells import unit_question
+
+_MOST_COLUMNS = 24
+_ROLES = {name: column.label for name, column in COLUMNS.items()} | {
+    "upper": "Upper deviation",
+    "lower": "Lower deviation, signed",
+    "minus": "Lower deviation, no sign",
+    "max": "Upper limit",
+    "min": "Lower limit",
+    IGNORED: "Ignore",
+}
+
+
+def _ask_about_paste(unclear: Unclear, target: PasteTarget) -> None:
+    space, grid = session.workspace(), unclear.grid
+    ui.banner(
+        "warning",
+        "What do the pasted columns hold?",
+        f"They do not fit the table's columns from {COLUMNS[target.column].label} on. Nothing is "
+        "pasted until you confirm.",
+    )
+    roles = []
+    with st.container(horizontal=True):
+        for index, proposed in enumerate(unclear.roles[:_MOST_COLUMNS]):
+            with st.container(width=190, gap="xsmall"):
+                roles.append(
+                    st.selectbox(
+                        f"Column {index + 1}",
+                        list(_ROLES),
+                        list(_ROLES).index(proposed),
+                        format_func=_ROLES.__getitem__,
+                        key=f"pasted column {index} {id(unclear)}",
+                    )
+                )
+                st.text("\n".join(cell_text(cell_at(row, index))[:24] for row in grid.rows[:3]))
+    with st.container(horizontal=True):
+        is_confirmed = st.button("Paste like this", type="primary")
+        st.button("Cancel", on_click=setattr, args=(space, "paste_question", None))
+    if is_confirmed:
+        try:
+            paste_block(space, read_with_roles(grid, roles, default_unit(space.draft)), target)
+        except InputError as error:
+            ui.problem(error, "Nothing was pasted")
+        else:
+            st.rerun()
+
+
+def _ask_about_unit(change: UnitChange) -> None:
+    space = session.workspace()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        ui.banner("warning", *unit_question(space.draft, change))
+        st.button("Convert", type="primary", on_click=space.convert_units)
+        st.button("Keep the numbers", on_click=setattr, args=(space, "unit_question", None))
+
+
+def questions() -> None:
+    space = session.workspace()
+    if space.paste_question:
+        _ask_about_paste(*space.paste_question)
+    if space.unit_question:
+        _ask_about_unit(space.unit_question)

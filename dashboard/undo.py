@@ -1,0 +1,46 @@
+"""The steps that Undo and Redo go through, bounded by their number and by their size."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+
+from dashboard.storage.saved_study import SavedStudy
+from tolcore.draft.records import Draft
+
+MOST_STEPS = 200
+MOST_BYTES = 24 * 1024**2
+
+
+def _own_bytes(draft: Draft, successor: Draft) -> int:
+    """About how much memory a draft holds that its successor does not share."""
+    shared = {id(row) for row in successor.rows}
+    shared |= {id(row.fit.values) for row in successor.rows if row.fit}
+    shared |= {id(item.directions) for item in successor.requirements}
+    size = 2_000 + 8 * len(draft.rows)
+    for row in draft.rows:
+        if id(row) not in shared:
+            size += 2_000 + len(row.description)
+            if row.fit and id(row.fit.values) not in shared:
+                size += len(row.fit.values)
+    own = (item.directions for item in draft.requirements if id(item.directions) not in shared)
+    return size + 40 * sum(map(len, own))
+
+
+@dataclass(frozen=True)
+class Step:
+    draft: Draft
+    stored_as: SavedStudy
+    size: int
+
+
+class Steps(deque[Step]):
+    def push(self, draft: Draft, stored_as: SavedStudy, successor: Draft) -> None:
+        """The newest step is kept, whatever its size."""
+        self.append(Step(draft, stored_as, _own_bytes(draft, successor)))
+        size = sum(step.size for step in self)
+        while len(self) > MOST_STEPS or (size > MOST_BYTES and len(self) > 1):
+            size -= self.popleft().size
+
+    def without(self, stored_as: SavedStudy) -> Steps:
+        return Steps(step for step in self if step.stored_as is not stored_as)

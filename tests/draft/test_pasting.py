@@ -1,0 +1,74 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tolcore import InputError
+from tolcore.draft.pasting import PasteTarget, with_block
+from tolcore.draft.row import columns_of
+from tolcore.examples import example_study
+from tolcore.files.clipboard import Unclear, read_clipboard, read_with_roles
+
+MOTOR = example_study("motor")
+PRICED = MOTOR.but(rows=tuple(row.but(cost=str(n)) for n, row in enumerate(MOTOR.rows)))
+SHOWN = tuple(columns_of("essential"))
+COSTS = PasteTarget(0, "shaft", "cost", ("name", "tolerance", *columns_of("cost")), owns_rows=False)
+
+
+def at(row="shaft", column="name"):
+    return PasteTarget(0, row, column, SHOWN)
+
+
+def pasted(text, target):
+    return with_block(PRICED, read_clipboard(text, target, "mm").rows, target)
+
+
+@given(st.permutations(PRICED.rows), st.integers(2, 7), st.sampled_from([None, *MOTOR.rows]))
+def test_known_names_keep_their_parts_wherever_they_land(order, count, place):
+    text = "\n".join(f"{row.name}\t{row.nominal}\t{row.tolerance}" for row in order[:count])
+    draft = pasted(text, at(place and place.id)).draft
+    assert {row.id: row for row in draft.rows} == {row.id: row for row in PRICED.rows}
+    assert [row for row in draft.rows if row in order[:count]] == order[:count]
+    assert draft.requirements == PRICED.requirements
+
+
+def test_a_new_name_replaces_the_covered_part_and_gets_nothing_hidden_from_it():
+    result = pasted("Clip\t2\t0.1\nSpacer\t3\t0.2", at("retaining_ring"))
+    clip, spacer, housing = result.draft.rows[1:4]
+    assert (result.replaced, clip.cost, spacer.cost) == (("Retaining ring",), "", "4")
+    assert (spacer.nominal, housing.name) == ("3", "Housing")
+    assert result.draft.requirements[0].directions[clip.id] == "-"
+
+
+def test_a_header_says_what_the_columns_are():
+    text = "Part\t-Tol\t+Tol\tNominal [µm]\nHousing\t0,1\t0,2\t50000"
+    housing = pasted(text, at(None, "direction")).draft.row("housing")
+    assert (housing.nominal, housing.tolerance, housing.cost) == ("50000 µm", "+0.2/-0.1", "2")
+
+
+def test_one_column_goes_by_place_with_its_gaps_and_decimal_commas():
+    rows = pasted("0,1\n\n0,3", at(column="tolerance")).draft.rows
+    assert [row.tolerance for row in rows[:4]] == ["0,1", "", "0,3", "±0.02"]
+
+
+@pytest.mark.parametrize(
+    ("text", "tolerance"),
+    [
+        ("A\t5\t0.1\t0.05\nB\t6\t0.2\t0", "+0.1/-0.05"),
+        ("A\t5\t+0.1\t-0.05\t-\nB\t6\t0.2\t+0.1\t+", "+0.1/-0.05"),
+        ("A\t500\t2\t-1\nB\t600\t1\t-1", "+2/-1"),
+        ("A\t5\t0.1\tuniform\nB\t6\t0.2\tnormal", "0.1"),
+    ],
+)
+def test_columns_that_do_not_fit_are_a_question_with_a_proposal(text, tolerance):
+    found = read_clipboard(text, at(), "mm")
+    assert isinstance(found, Unclear)
+    assert read_with_roles(found.grid, found.roles, "mm").rows[0]["tolerance"] == tolerance
+
+
+def test_the_cost_table_takes_prices_by_name_and_never_adds_rows():
+    draft = pasted("Name\tPrice\nwasher\t9\nShaft\t8", COSTS).draft
+    assert [row.cost for row in draft.rows] == ["8", "1", "2", "3", "4", "5", "9"]
+    with pytest.raises(InputError, match="no row “Nut”"):
+        pasted("Name\tPrice\nNut\t9", COSTS)
+    with pytest.raises(InputError, match="only 7 are left"):
+        pasted("1\n" * 8, COSTS)

@@ -1,0 +1,56 @@
+"""Words about the table's cells: the values behind them, and what is still open."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from tolcore.draft.build import BadCell, row_unit, uses_decimal_comma
+from tolcore.draft.converting import UnitChange
+from tolcore.draft.records import Draft
+from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.formatting import significant, tolerance_text
+from tolcore.model.notation import is_iso_class, parse_tolerance
+from tolcore.model.numbers import parse_quantity, without_fractions
+
+
+def _is_worked_out(text: str) -> bool:
+    return bool(re.search("[=%]", text)) or without_fractions(text) != " ".join(text.split())
+
+
+def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
+    """A row's id, a column and the value. Bad cells elsewhere do not keep these from showing."""
+    comma = uses_decimal_comma(draft)
+    for row in draft.rows:
+        shows_tolerance = _is_worked_out(row.tolerance) or is_iso_class(row.tolerance)
+        if not shows_tolerance and not _is_worked_out(row.nominal):
+            continue
+        unit = row_unit(draft, row)
+        with suppress(InputError):
+            nominal = parse_quantity(row.nominal, unit, decimal_comma=comma)
+            if _is_worked_out(row.nominal):
+                yield row.id, "nominal", significant(nominal, 6)
+            if shows_tolerance:
+                lower, upper = parse_tolerance(row.tolerance, nominal, unit, decimal_comma=comma)
+                yield row.id, "tolerance", tolerance_text(lower, upper, 4)
+
+
+def unit_question(draft: Draft, change: UnitChange) -> tuple[str, str]:
+    """A headline and the detail."""
+    if change.rows:
+        row_id, (old, new) = next(iter(change.rows.items()))
+        name, number = draft.row(row_id).name, draft.row(row_id).nominal
+    else:
+        item = next(item for item in draft.requirements if item.id in change.requirements)
+        old, new = change.requirements[item.id]
+        name, number = item.name, item.lower or item.upper
+    detail = f"They are as typed, so {number[:20]} in {quoted(name)} now means {new}, not {old}."
+    if not all(item.uses_directions for item in draft.requirements):
+        detail += " Numbers inside a formula are never converted."
+    return f"Convert the numbers from {old} to {new}?", detail
+
+
+def unfinished_row(cells: Sequence[BadCell]) -> tuple[str, str]:
+    missing = listing(cell.column for cell in cells)
+    return f"{cells[0].error.row} is not finished", f"The result follows once it has its {missing}."
