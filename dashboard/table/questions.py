@@ -10,8 +10,9 @@ from tolcore.draft.build import default_unit
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS
-from tolcore.files.clipboard import IGNORED, Unclear, read_with_roles
+from tolcore.files.clipboard import Unclear, read_with_roles
 from tolcore.files.grid import cell_at, cell_text
+from tolcore.files.roles import IGNORED
 from tolcore.model.errors import InputError
 from tolcore.output.cells import unit_question
 

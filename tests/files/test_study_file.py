@@ -51,7 +51,7 @@ def changed(**fields):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (changed(version=2), "newer version"),
+        (changed(version=3), "newer version"),
         (changed(version="1"), "no version"),
         (changed(rows=[{"name": 5}]), "rows.0.name"),
         (changed(rows=[{"id": "a"}, {"id": "a"}]), "same id"),

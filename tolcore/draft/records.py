@@ -85,6 +85,8 @@ class Draft(Record):
     costing: CostingDraft = CostingDraft()
     what_if: Scenario = Scenario()  # the one that is being tried
     scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MAX_SCENARIOS)
+    # Doubts from reading the chain's file, until the user says that they are checked.
+    warnings: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -48,7 +48,7 @@ class Row(Record):
         str,
         Column(
             "Name",
-            synonyms="dimension, dimension name, dim, part, part name, component, feature, label, "
+            synonyms="dimension, dimension name, dim, part name, component, feature, label, "
             "contributor, bezeichnung, benennung, bauteil, merkmal",
             group="essential",
             width=175,
@@ -144,6 +144,18 @@ class Row(Record):
             synonyms="desc, comment, comments, note, notes, remark, remarks, beschreibung",
             goes_to=("Dimension", "description"),
             width=220,
+        ),
+    ] = ""
+    part: Annotated[
+        str,
+        Column("Part", "The part that has this dimension", synonyms="part no, part number, teil"),
+    ] = ""
+    reference: Annotated[
+        str,
+        Column(
+            "Reference",
+            "The drawing that it comes from",
+            synonyms="drawing, drawing no, drawing number, dwg, ref, source, zeichnung",
         ),
     ] = ""
     cost: Annotated[

@@ -49,3 +49,5 @@ class StoredFit(Record):
     test: str = ""
     offset: float = 0.0
     spread: float = 1.0
+    # Doubts from reading the values' file.
+    warnings: tuple[str, ...] = ()

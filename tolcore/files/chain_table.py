@@ -17,6 +17,7 @@ from tolcore.files.grid import (
     split_header,
     synonym_table,
 )
+from tolcore.files.roles import Survey
 from tolcore.files.study_file import is_study_file, parse_study
 from tolcore.files.table import read_grids
 from tolcore.files.workbook.importing import read_exported
@@ -49,7 +50,9 @@ _LAYOUT = (
 @dataclass(frozen=True)
 class Imported:
     draft: Draft
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # all that was skipped or assumed; doubts are in `draft.warnings`
+    survey: Survey | None = None
+    sheets: Sequence[str] = ()
 
 
 def _meanings(header: Sequence[Cell]) -> list[str | None]:
@@ -110,8 +113,9 @@ class _Table:
                     f"The columns {quoted(other)} and {quoted(title)} could both be the {meaning}.",
                     f"Name the right one {quoted(meaning)}, and rename the other.",
                 )
-        if "name" not in self.columns and "description" in self.columns:
-            self.columns["name"] = self.columns.pop("description")
+        for stand_in in ("part", "description"):
+            if "name" not in self.columns and stand_in in self.columns:
+                self.columns["name"] = self.columns.pop(stand_in)
         if ignored:
             self.notes.append(f"Columns not used: {listing(ignored, 12)}.")
 

@@ -12,12 +12,11 @@ from tolcore.draft.stored_fit import MEASURED
 from tolcore.files.chain_table import is_chain_header, read_block
 from tolcore.files.delimited import read_delimited
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
+from tolcore.files.roles import IGNORED
 from tolcore.files.text import decode
 from tolcore.model.errors import InputError
 from tolcore.model.numbers import parse_number, plain
 from tolcore.model.study import check_size
-
-IGNORED = "ignored"
 
 
 @dataclass(frozen=True)

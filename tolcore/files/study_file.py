@@ -14,7 +14,8 @@ from tolcore.model.limits import MAX_CORRELATIONS, MAX_DIMENSIONS, MAX_REQUIREME
 from tolcore.model.study import check_size
 
 FORMAT = "tolerance-study"
-VERSION = 1
+# Version 2 only adds keys, and their defaults are what version 1 meant.
+VERSION = 2
 _MOST_ITEMS = {
     "rows": MAX_DIMENSIONS,
     "requirements": MAX_REQUIREMENTS,

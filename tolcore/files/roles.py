@@ -1,0 +1,113 @@
+"""What each row and column of a table is for: as proposed, as the user says, or as a question."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tolcore.files.grid import Cell, Grid, cell_text, header_key, split_header
+from tolcore.model.errors import InputError, listing, quoted, suggestion
+
+Kind = Literal["name", "nominal", "limit", "value", "label", "summary", "ignored"]
+IGNORED = "ignored"
+
+
+@dataclass(frozen=True)
+class Role:
+    label: str
+    kind: Kind  # which gives it its colour
+
+
+@dataclass(frozen=True)
+class Answers:
+    """The roles that the user gave. They stand, whatever the titles and the numbers say."""
+
+    # By a column's title, or by its number from 1.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # By a line's number, or by the text of its first cell.
+    lines: Mapping[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.columns or self.lines)
+
+    def of_columns(
+        self, header: Sequence[Cell], width: int, known: Mapping[str, Role]
+    ) -> dict[int, str]:
+        """By index. A number always counts columns, even where the titles are numbers."""
+        titles = [cell_text(cell) for cell in header]
+        found = {}
+        for name, role in self.columns.items():
+            _check(role, known, "--role")
+            indices = [int(name) - 1] if _is_count(name) else _matching(name, titles)
+            if len(indices) != 1 or not 0 <= indices[0] < width:
+                raise InputError(
+                    f"{quoted(name)} is not one column of this table.",
+                    f"{suggestion(name, titles)}Give its title, or its number from 1 to {width}.",
+                    column="--role",
+                )
+            found[indices[0]] = role
+        return found
+
+    def of_lines(self, grid: Grid, known: Mapping[str, Role]) -> dict[int, str]:
+        """By line number. A text that no line has is passed over, as another file may have it."""
+        found = {}
+        for name, role in self.lines.items():
+            _check(role, known, "--line-role")
+            if _is_count(name):
+                found[int(name)] = role
+            else:
+                labels = [line_label(row) for row in grid.rows]
+                found |= {grid.lines[index]: role for index in _matching(name, labels)}
+        return found
+
+
+def line_label(row: Sequence[Cell]) -> str:
+    return next(filter(None, map(cell_text, row[:6])), "")
+
+
+def _is_count(name: str) -> bool:
+    return name.isascii() and name.isdigit() and len(name) < 10
+
+
+def _matching(name: str, texts: Sequence[str]) -> list[int]:
+    if exact := [index for index, text in enumerate(texts) if text == name]:
+        return exact
+    key = header_key(name)
+    return [i for i, text in enumerate(texts) if key and key == header_key(split_header(text)[0])]
+
+
+def _check(role: str, known: Mapping[str, Role], flag: str) -> None:
+    if role not in known:
+        raise InputError(
+            f"{quoted(role)} is not a role here.",
+            f"{suggestion(role, known)}Choose from {listing(known, 40)}.",
+            column=flag,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A table with the role of everything in it, for the user to see and to correct."""
+
+    grid: Grid
+    header: Sequence[str]  # empty if there is none
+    header_line: int  # 0 if there is none
+    columns: Sequence[str]  # a role for each
+    lines: Mapping[int, str]  # by number; a line that is not listed has the first of `line_roles`
+    column_roles: Mapping[str, Role]  # what a column can be
+    line_roles: Mapping[str, Role]
+    # Those whose role is only a guess. Nothing is read until the user has confirmed or changed it.
+    open_columns: Sequence[int] = ()  # indices
+    open_lines: Sequence[int] = ()
+
+
+class Question(InputError):
+    """A row or column could change a number, and nothing says what it is.
+
+    The remedy names the flag that settles it. A page shows the survey instead.
+    """
+
+    def __init__(self, problem: str, remedy: str, survey: Survey) -> None:
+        super().__init__(problem, remedy)
+        self.survey = survey
