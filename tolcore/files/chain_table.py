@@ -17,7 +17,7 @@ from tolcore.files.grid import (
     split_header,
     synonym_table,
 )
-from tolcore.files.roles import Survey
+from tolcore.files.roles import Answers, Survey
 from tolcore.files.study_file import is_study_file, parse_study
 from tolcore.files.table import read_grids
 from tolcore.files.workbook.importing import read_exported
@@ -42,6 +42,7 @@ _COLUMNS = synonym_table(
 _SIZES = ("nominal", "tolerance", *_LIMIT_COLUMNS)
 _COST_SIZES = tuple(name for name, column in columns_of("cost").items() if column.is_size)
 _SUMMARY_ROWS = {"total", "sum", "summe", "gesamt", "end"}
+_NO_ANSWERS = Answers()
 _LAYOUT = (
     "A chain needs the columns name, nominal and tolerance (or lower and upper, or min and max)."
 )
@@ -285,7 +286,9 @@ def read_block(grid: Grid, header_index: int, unit: str) -> tuple[list[dict[str,
     return block, table.notes
 
 
-def read_any(data: bytes, name: str) -> Imported:
+def read_any(
+    data: bytes, name: str, *, sheet: str | None = None, answers: Answers = _NO_ANSWERS
+) -> Imported:
     """A study file or a chain table, whichever it is."""
     if is_study_file(data, name):
         return Imported(parse_study(data))
