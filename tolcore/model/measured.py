@@ -114,6 +114,12 @@ class Characteristic:
     # A serial number, a date or a batch: numeric, but not a measurement.
     is_identifier: bool = False
     source: str = ""
+    # The kind of part, by its number or name. One name on two parts is two characteristics.
+    part: str = ""
+    # Bounds that no value can pass, such as a flatness of zero. They are no specification, so
+    # `lower` or `upper` is None beside one.
+    natural_lower: float | None = None
+    natural_upper: float | None = None
 
     def without(self, positions: Sequence[int]) -> Characteristic:
         keep = np.ones(len(self.values), dtype=bool)
@@ -123,7 +129,8 @@ class Characteristic:
     def in_unit(self, unit: str) -> Characteristic:
         """The values converted, without the drawing."""
         values = self.values * conversion(self.unit, unit)
-        return replace(self, values=values, unit=unit, nominal=None, lower=None, upper=None)
+        bare = replace(self, nominal=None, lower=None, upper=None)
+        return replace(bare, values=values, unit=unit, natural_lower=None, natural_upper=None)
 
     def where(self, keep: NDArray[np.bool_]) -> Characteristic:
         labels = {name: texts[keep] for name, texts in self.labels.items()}
