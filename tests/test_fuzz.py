@@ -14,7 +14,8 @@ from tolcore.draft.build import build_study
 from tolcore.draft.row import ROW_CELLS
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.chain_table import read_any
-from tolcore.files.measurements.reading import ReadOptions, combine, read_measurements
+from tolcore.files.measurements.combining import combine
+from tolcore.files.measurements.reading import ReadOptions, read_measurements
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import parse_count, parse_number, parse_quantity, parse_share

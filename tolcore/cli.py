@@ -20,14 +20,9 @@ from tolcore.draft.editing import with_correlation_by_name, with_formula
 from tolcore.draft.records import CostingDraft, Draft
 from tolcore.files.chain_table import read_any
 from tolcore.files.delimited import SEPARATORS
+from tolcore.files.measurements.combining import combine, filtered, select
 from tolcore.files.measurements.drawing import with_typed_limits
-from tolcore.files.measurements.reading import (
-    ReadOptions,
-    combine,
-    filtered,
-    read_measurements,
-    select,
-)
+from tolcore.files.measurements.reading import ReadOptions, read_measurements
 from tolcore.files.measurements.structure import Layout
 from tolcore.files.table import read_bytes
 from tolcore.fitting.fits import FIT_FAMILIES, fit_families

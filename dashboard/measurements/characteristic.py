@@ -9,8 +9,8 @@ import streamlit as st
 from dashboard import session
 from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.draft.stored_fit import Exclusion
+from tolcore.files.measurements.combining import filtered
 from tolcore.files.measurements.drawing import with_typed_limits
-from tolcore.files.measurements.reading import filtered
 from tolcore.fitting.stability import flagged_values
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import exact, significant
