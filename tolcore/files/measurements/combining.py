@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol
@@ -13,6 +13,8 @@ from tolcore.files.grid import split_header
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 from tolcore.model.measured import Characteristic
+
+Group = list[Characteristic]
 
 
 class Read(Protocol):
@@ -27,19 +29,63 @@ def check_size(found: Sequence[Characteristic]) -> None:
     check_characteristics(len(found))
 
 
-def _belong_together(group: list[Characteristic], item: Characteristic) -> bool:
+def _limits(item: Characteristic) -> tuple[float | None, float | None]:
+    return item.lower, item.upper
+
+
+def _tightest(group: Sequence[Characteristic]) -> tuple[float | None, float | None]:
+    lower = max((item.lower for item in group if item.lower is not None), default=None)
+    upper = min((item.upper for item in group if item.upper is not None), default=None)
+    if lower is not None and upper is not None and lower >= upper:
+        return None, None
+    return lower, upper
+
+
+def _belong_together(first: Characteristic, item: Characteristic) -> bool:
     """Whether another file's values continue these, rather than only sharing their name."""
-    first = group[0]
-    if any(
-        getattr(first, key) != getattr(item, key) for key in ("unit", "nominal", "lower", "upper")
-    ):
+    if (first.part, first.unit, first.nominal) != (item.part, item.unit, item.nominal):
         return False
+    if _limits(first) != _limits(item):
+        # A bonus tolerance gives each part limits of its own, and these overlap.
+        are_single = len(first.values) == len(item.values) == 1
+        return are_single and _tightest([first, item]) != (None, None)
     spread = max(float(first.values.std()), float(item.values.std()))
     far_apart = abs(float(first.values.mean() - item.values.mean())) > 20 * spread
     return not (far_apart and min(len(first.values), len(item.values)) >= 5)
 
 
-def _joined(group: list[Characteristic]) -> Characteristic:
+def _add_file(groups: list[Group], items: list[Characteristic]) -> None:
+    """Add one file's characteristics of one name, each to a different group."""
+    free, is_complete = list(groups), len(groups) == len(items)
+    for item in items:
+        fitting = [group for group in free if _belong_together(group[0], item)]
+        if not is_complete:  # then their order does not tell which is which
+            fitting = [g for g in fitting if _limits(g[0]) == _limits(item)] or fitting
+        if fitting:
+            free = [group for group in free if group is not fitting[0]]
+            fitting[0].append(item)
+        else:
+            groups.append([item])
+
+
+def _grouped(readings: Sequence[Read]) -> dict[str, list[Group]]:
+    parts = defaultdict(set)
+    for reading in readings:
+        for item in reading.characteristics:
+            parts[item.name].update([item.part] if item.part else [])
+    by_name = defaultdict[str, list[Group]](list)
+    for reading in readings:
+        in_file = defaultdict(list)
+        for item in reading.characteristics:
+            if not item.part and len(parts[item.name]) == 1:  # no other part is in question
+                item = replace(item, part=min(parts[item.name]))
+            in_file[item.name].append(item)
+        for name, items in in_file.items():
+            _add_file(by_name[name], items)
+    return by_name
+
+
+def _joined(group: Group) -> Characteristic:
     if len(group) == 1:
         return group[0]
     shared = [name for name in group[0].labels if all(name in item.labels for item in group)]
@@ -47,38 +93,49 @@ def _joined(group: list[Characteristic]) -> Characteristic:
     files = np.repeat(
         np.array([item.source for item in group], dtype=object), [len(i.values) for i in group]
     )
+    lower, upper = _tightest(group)
     return replace(
         group[0],
         values=np.concatenate([item.values for item in group]),
         lines=np.concatenate([item.lines for item in group]),
+        lower=lower,
+        upper=upper,
+        natural_lower=group[0].natural_lower if lower is None else None,
+        natural_upper=group[0].natural_upper if upper is None else None,
         labels={"File": files, **labels},
         source=listing(item.source for item in group),
     )
 
 
-def combine(readings: Iterable[Read]) -> list[Characteristic]:
-    """All characteristics under unique names, measurements first. Files continue each other."""
-    by_name: dict[str, list[list[Characteristic]]] = {}
-    for reading in readings:
-        earlier = {name: list(groups) for name, groups in by_name.items()}
-        for item in reading.characteristics:
-            open_groups = earlier.get(item.name, [])
-            group = next((g for g in open_groups if _belong_together(g, item)), None)
-            if group is None:
-                by_name.setdefault(item.name, []).append([item])
-            else:
-                open_groups.remove(group)
-                group.append(item)
-    found, seen = [], Counter[str]()
-    for name, groups in by_name.items():
-        for item in map(_joined, groups):
-            sources = {group[0].source for group in groups}
-            label = f"{name} ({item.source})" if len(sources) > 1 else name
-            seen[label] += 1
-            found.append(
-                replace(item, name=label if seen[label] == 1 else f"{label} ({seen[label]})")
-            )
+def _full_name(item: Characteristic, groups: list[Group]) -> str:
+    """With its part or its file, where the name alone does not tell it from others."""
+    same_part = [group[0] for group in groups if group[0].part == item.part]
+    details = [item.part or "no part named"] if len(same_part) < len(groups) else []
+    if len({other.source for other in same_part}) > 1:
+        details.append(item.source)
+    return f"{item.name} ({', '.join(details)})" if details else item.name
+
+
+def combine(readings: Iterable[Read], notes: list[str] | None = None) -> list[Characteristic]:
+    """All characteristics under unique names, measurements first. Files continue each other.
+
+    Doubts that could change a number are appended to `notes`.
+    """
+    found, varying, seen = [], [], Counter[str]()
+    for groups in _grouped(list(readings)).values():
+        for group in groups:
+            item = _joined(group)
+            name = _full_name(item, groups)
+            seen[name] += 1
+            found.append(replace(item, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
+            if len(set(map(_limits, group))) > 1:
+                varying.append(quoted(found[-1].name))
     check_size(found)
+    if varying and notes is not None:
+        notes.append(
+            f"The limits of {listing(varying)} differ from file to file, as with a bonus "
+            "tolerance. The tightest were used."
+        )
     return sorted(found, key=lambda item: item.is_identifier)
 
 
