@@ -1,109 +1,132 @@
-"""The Q-DAS transfer format (.dfq)."""
+"""The Q-DAS transfer format: .dfq, or .dfd with .dfx."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from tolcore.files.measurements.cells import NumberReader
+from tolcore.files.measurements import qdas_lines as keys
+from tolcore.files.measurements.cells import NumberReader, Skipped
 from tolcore.files.measurements.drawing import with_drawing
-from tolcore.files.sizes import check_cells, check_characteristics, check_values
-from tolcore.model.errors import quoted
+from tolcore.files.measurements.qdas_lines import SEAM, Record, Series, sorted_lines
+from tolcore.model.errors import InputError, quoted
+from tolcore.model.formatting import exact
 from tolcore.model.measured import Characteristic
 from tolcore.model.units import canonical_unit
 
-_KEY_LINE = re.compile(r"K([0-9]{4})(?:/([0-9]{1,6}))?(?:/[0-9]{1,9})*(?: (.*))?")
-_BETWEEN_CHARACTERISTICS, _BETWEEN_FIELDS = "\x0f", "\x14"
-_VALUE, _ATTRIBUTE = 1, 2
-# The keys of a packed value's fields, in their order.
-_PACKED = (_VALUE, _ATTRIBUTE, 4, 5, 6, 7, 8, 10)
 _LABELS = {6: "Batch", 7: "Cavity", 8: "Operator", 10: "Machine"}
-_DRAWING = {
-    2101: "nominal",
-    2110: "lower limit",
-    2111: "upper limit",
-    2112: "lower tolerance",
-    2113: "upper tolerance",
+# By side: the keys of its limit, its deviation and its kind.
+_SIDES = {
+    "lower": (keys.LOWER, keys.LOWER_DEVIATION, keys.LOWER_KIND),
+    "upper": (keys.UPPER, keys.UPPER_DEVIATION, keys.UPPER_KIND),
 }
-_NAME, _NUMBER, _KIND, _UNIT = 2002, 2001, 2004, 2142
-
-Record = dict[int, str]
-
-
-def is_qdas(text: str) -> bool:
-    return len(re.findall(r"^K[0-9]{4}(?:/[0-9]+)? ", text[:5000], re.MULTILINE)) >= 2 and bool(
-        re.search(r"^K(?:0100|200[12])[/ ]", text[:100_000], re.MULTILINE)
-    )
+_NO_LIMIT, _NATURAL = "0", {"2", "3"}
+_EMPTY_FIELD = {"255", "256"}
 
 
-def _parse(text: str) -> tuple[dict[int, Record], dict[int, list[tuple[int, Record]]]]:
-    """By characteristic: its description, and its values with their line numbers."""
-    described: dict[int, Record] = defaultdict(dict)
-    measured: dict[int, list[tuple[int, Record]]] = defaultdict(list)
-    packed_lines = text.count("\n") - text.count("\nK") - text.count("\n\n")
-    check_values(text.count(_BETWEEN_CHARACTERISTICS))
-    check_values(text.count("\nK0001") + packed_lines - 1)
-    details = 0
-    for number, line in enumerate(text.split("\n"), start=1):
-        match = _KEY_LINE.fullmatch(line.strip(" \t"))
-        if match is None:
-            for index, packed in enumerate(line.split(_BETWEEN_CHARACTERISTICS), start=1):
-                if packed.strip():
-                    fields = dict(zip(_PACKED, packed.split(_BETWEEN_FIELDS), strict=False))
-                    measured[index].append((number, fields))
-                    check_characteristics(len(measured))
-            continue
-        key, content = int(match[1]), match[3] or ""
-        entries = enumerate(content.split(_BETWEEN_CHARACTERISTICS), start=1)
-        for index, entry in [(int(match[2]), content)] if match[2] else entries:
-            check_characteristics(len(measured))
-            if key == _VALUE:
-                measured[index].append((number, {_VALUE: entry}))
-            elif key < 100:  # more about the last value; index 0 stands for all
-                check_cells(details := details + (1 if index else len(measured)))
-                for records in [measured[index]] if index else measured.values():
-                    for _, record in records[-1:]:
-                        record[key] = entry
-            elif 2000 <= key < 3000:
-                described[index][key] = entry.strip()
-    return described, measured
+def _is_described(text: str) -> bool:
+    return bool(re.search(r"^K(?:0100|200[12])[/ \t]", text[:100_000], re.MULTILINE))
+
+
+def is_qdas(text: str, name: str) -> bool:
+    if name.casefold().endswith((".dfd", ".dfx")):
+        return True
+    keyed = re.findall(r"^K[0-9]{4}(?:/[0-9]+)*[ \t]", text[:5000], re.MULTILINE)
+    return len(keyed) >= 2 and _is_described(text)
+
+
+def _valid(series: Series, name: str, skipped: Skipped) -> list[tuple[int, Record]]:
+    valid = []
+    for line, record in series.values:
+        if (attribute := record.get(keys.ATTRIBUTE, "").strip()) in {"", "0"}:
+            valid.append((line, record))
+        else:
+            why = f"The file marks this value of {quoted(name)} with attribute {quoted(attribute)}."
+            skipped.add(line, why, unreadable=attribute not in _EMPTY_FIELD)
+    return valid
+
+
+def _measured(series: Series, name: str, numbers: NumberReader) -> Characteristic:
+    valid = _valid(series, name, numbers.skipped)
+    lines = [line for line, _ in valid]
+    cells = [record[keys.VALUE].replace(",", ".") for _, record in valid]
+    unit = canonical_unit(series.about.get(keys.UNIT, ""))
+    values, unit = numbers.column(name, cells, lines, unit)
+    labels = {
+        label: np.array(texts, dtype=object)
+        for key, label in _LABELS.items()
+        if len(set(texts := [record.get(key, "").lstrip("#") for _, record in valid])) > 1
+    }
+    item = Characteristic(name, values, np.array(lines), unit, labels=labels, part=series.part)
+    return item.where(~np.isnan(values))
+
+
+def _given(about: Record, numbers: NumberReader) -> dict[str, float | None]:
+    def number(key: int) -> float | None:
+        return numbers.one(about.get(key, "").replace(",", "."), 0)
+
+    nominal = number(keys.NOMINAL)
+    given = {"nominal": nominal}
+    has_limits = any(number(limit) for limit, _, _ in _SIDES.values())
+    for side, (limit_key, deviation_key, kind_key) in _SIDES.items():
+        limit, deviation = number(limit_key), number(deviation_key)
+        if about.get(kind_key) == _NO_LIMIT and limit == 0:
+            continue  # a filler
+        if has_limits and limit is None and nominal is not None and deviation:
+            limit = float(f"{nominal + deviation:.14g}")
+        given[f"{side} limit"], given[f"{side} tolerance"] = limit, deviation
+    return given
+
+
+def _with_kinds(item: Characteristic, about: Record, notes: list[str]) -> Characteristic:
+    kinds = {side: about.get(key, "") for side, (_, _, key) in _SIDES.items()}
+    # Some programs write 0 for every kind, and mean their limits all the same.
+    tells_kinds = any(kind not in ("", _NO_LIMIT) for kind in kinds.values())
+    limits = {"lower": item.lower, "upper": item.upper}
+    natural = {"lower": item.natural_lower, "upper": item.natural_upper}
+    for side, kind in kinds.items():
+        limit = limits[side]
+        if limit is not None and kind in _NATURAL:
+            natural[side], limits[side] = limit, None
+        elif limit is not None and kind == _NO_LIMIT:
+            limits[side] = None if tells_kinds else limit
+            notes.append(
+                f"The file gives {quoted(item.name)} the {side} limit {exact(limit)}, but marks "
+                f"it as no limit. It was {'left out' if tells_kinds else 'used'}."
+            )
+    item = replace(item, natural_lower=natural["lower"], natural_upper=natural["upper"])
+    return replace(item, lower=limits["lower"], upper=limits["upper"])
+
+
+def _check_whole(text: str, found: list[Series]) -> None:
+    if not _is_described(text):
+        raise InputError(
+            "This Q-DAS file holds values without their description.",
+            "Open it together with the .dfd file of the same name.",
+        )
+    if not any(series.values for series in found):
+        raise InputError(
+            "This Q-DAS file describes characteristics, but holds no values.",
+            "Open it together with the .dfx file of the same name.",
+        )
 
 
 def read_qdas(text: str, numbers: NumberReader, notes: list[str]) -> list[Characteristic]:
-    described, measured = _parse(text)
+    described = sorted_lines(text)
+    _check_whole(text, described)
+    if other := re.search(f"\n{SEAM}(.+)", text):
+        notes.append(f"No .dfd file has this name, so the description is {quoted(other[1])}.")
     found = []
-    for index in sorted(measured):
-        about = described[0] | described[index]
-        name = about.get(_NAME) or about.get(_NUMBER) or f"Characteristic {index}"
-        if about.get(_KIND, "0") not in {"0", ""}:
-            notes.append(f"{quoted(name)} is counted, not measured, and was left out.")
+    for series in described:
+        about = series.about
+        name = about.get(keys.NAME) or about.get(keys.NUMBER) or f"Characteristic {series.index}"
+        if not series.values:
             continue
-        valid = []
-        for line, record in measured[index]:
-            if (attribute := record.get(_ATTRIBUTE, "").strip()) in {"", "0"}:
-                valid.append((line, record))
-            else:
-                why = (
-                    f"The file marks this value of {quoted(name)} with attribute "
-                    f"{quoted(attribute)}."
-                )
-                numbers.skipped.add(line, why, unreadable=attribute not in {"255", "256"})
-        lines = [line for line, _ in valid]
-        unit = canonical_unit(about.get(_UNIT, ""))
-        values, unit = numbers.column(
-            name, [r[_VALUE].replace(",", ".") for _, r in valid], lines, unit
-        )
-        labels = {
-            label: np.array(texts, dtype=object)
-            for key, label in _LABELS.items()
-            if len(set(texts := [record.get(key, "").lstrip("#") for _, record in valid])) > 1
-        }
-        item = Characteristic(name, values, np.array(lines), unit, labels=labels)
-        given = {
-            role: numbers.one(about.get(key, "").replace(",", "."), 0)
-            for key, role in _DRAWING.items()
-        }
-        found.append(with_drawing(item.where(~np.isnan(values)), given, notes))
+        if about.get(keys.KIND, "0") not in {"0", ""}:
+            numbers.skipped.add(series.values[0][0], f"{quoted(name)} is counted, not measured.")
+            continue
+        item = with_drawing(_measured(series, name, numbers), _given(about, numbers), notes)
+        found.append(_with_kinds(item, about, notes))
     return found

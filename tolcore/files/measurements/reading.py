@@ -11,8 +11,8 @@ from tolcore.files.delimited import read_delimited
 from tolcore.files.grid import Grid
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_number, marks_in
 from tolcore.files.measurements.combining import check_size
+from tolcore.files.measurements.formats import find_format
 from tolcore.files.measurements.layouts import Reader
-from tolcore.files.measurements.qdas import is_qdas, read_qdas
 from tolcore.files.measurements.structure import Body, Layout, find_body, find_layout
 from tolcore.files.table import read_grids
 from tolcore.files.text import decode
@@ -116,9 +116,9 @@ def read_measurements(
         reading = _read_table(read_grids(data), name, options, progress)
     else:
         text, notes = decode(data)
-        if is_qdas(text):
+        if exchange := find_format(text, name):
             skipped = Skipped()
-            found = read_qdas(text, NumberReader(".", False, skipped), notes)
+            found = exchange.read(text, NumberReader(".", False, skipped), notes)
             reading = Reading(name, found, ReadOptions(), skipped, notes)
         else:
             grid = read_delimited(text, options.separator, notes, lambda x: progress(0.4 * x))
