@@ -15,7 +15,8 @@ from tolcore.draft.row import ROW_CELLS
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.chain_table import read_any
 from tolcore.files.measurements.combining import combine
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import parse_count, parse_number, parse_quantity, parse_share

@@ -22,7 +22,8 @@ from tolcore.files.chain_table import read_any
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements.combining import combine, filtered, select
 from tolcore.files.measurements.drawing import with_typed_limits
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.files.measurements.structure import Layout
 from tolcore.files.table import read_bytes
 from tolcore.fitting.fits import FIT_FAMILIES, fit_families

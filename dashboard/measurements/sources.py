@@ -11,7 +11,8 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.files.delimited import SEPARATORS
-from tolcore.files.measurements.reading import Reading, sheet_names
+from tolcore.files.measurements.outcome import Reading
+from tolcore.files.measurements.reading import sheet_names
 from tolcore.output.measurements import reading_notes, reading_table
 
 _LAYOUTS = {

@@ -11,7 +11,8 @@ from tolcore.draft.row import Row
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.examples import example_bytes
 from tolcore.files.measurements.combining import combine
-from tolcore.files.measurements.reading import Reading, ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import Reading, ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.model.errors import InputError, located
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress, ignore

@@ -10,7 +10,8 @@ from tests.benchmarks.timing import median_seconds, report
 from tests.chains import row, stack, study
 from tolcore import Cost, Quote, allocate, analyze, fit
 from tolcore.draft.build import build_study
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.fitting.weibull import fit_weibull
 from tolcore.output.derivation import recommended_derivation
 from tolcore.output.stack import analysis_json

@@ -6,7 +6,8 @@ import pytest
 
 from tolcore import InputError
 from tolcore.files.measurements.combining import combine, filtered, select
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 
 BORES = [20.013, 19.987, 20.004, 20.021, 19.995, 20.008]
 DEPTHS = [5.1, 5.12, 5.07, 5.11, 5.09, 5.13]

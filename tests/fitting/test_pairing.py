@@ -2,7 +2,8 @@ import pytest
 from scipy import stats
 
 from tolcore import InputError
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.fitting.pairing import pair_up
 
 A, B = [1.1, 1.3, 1.2, 1.6, 1.5, 1.9, 1.4], [2.1, 2.2, 2.4, 2.5, 2.7, 2.8, 2.3]

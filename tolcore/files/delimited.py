@@ -91,6 +91,11 @@ def _agreement(lines: list[str], separator: str) -> float:
 def _find_separator(text: str) -> str:
     lines = [line[:5000] for line in text[:300_000].split("\n")[:500] if line.strip()]
     scores = {separator: _agreement(lines, separator) for separator in "\t;|, "}
+    # A tab after each comma or semicolon only lines the cells up.
+    sample = "\n".join(lines)
+    for separator in ",;":
+        if sample.count(f"{separator}\t") > 0.9 * len(re.findall("\t+", sample)) > 0:
+            return separator
     for separator in "\t;|":
         if scores[separator] > 0.5:
             return separator

@@ -17,6 +17,10 @@ _MARKS = (
 _BINARY = re.compile("[\x00-\x08]")
 
 
+class Remark(str):
+    """A note that cannot change a number, and so is no warning."""
+
+
 def check_file_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(
@@ -38,14 +42,16 @@ def _marked_encoding(data: bytes) -> str:
 def decode_exactly(data: bytes) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be assumed."""
     check_file_size(len(data))
-    notes = []
+    notes: list[str] = []
     try:
         text = data.decode(_marked_encoding(data))
     except UnicodeDecodeError:
         text, encoding = data.decode(errors="replace"), "UTF-8 with damaged characters"
         if 3 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", errors="ignore")):
             text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252"
-        notes.append(f"The file was read as {encoding}. If names look wrong, save it as UTF-8.")
+        notes.append(
+            Remark(f"The file was read as {encoding}. If names look wrong, save it as UTF-8.")
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if _BINARY.search(text):
         raise InputError("This is not a text file or a workbook.", "Save it as CSV or .xlsx.")

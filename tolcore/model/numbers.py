@@ -87,7 +87,8 @@ def _ungrouped(digits: str) -> str | None:
     whole, fraction = digits, ""
     if position >= 0 and digits.count(digits[position]) == 1:
         whole, fraction = digits[:position], digits[position + 1 :]
-    if _GROUPED.fullmatch(whole):
+    # In `4.999,` the comma ends a cell; it does not make the point a thousands separator.
+    if _GROUPED.fullmatch(whole) and (fraction or whole == digits):
         whole = re.sub(r"\D", "", whole)
     if not (whole + fraction).isdigit():
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from tolcore.files.measurements.reading import Reading
+from tolcore.files.measurements.outcome import Reading
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
 from tolcore.fitting.stability import outliers
@@ -41,10 +41,15 @@ def reading_table(reading: Reading) -> Table:
 
 def reading_notes(reading: Reading) -> list[str]:
     skipped = reading.skipped
-    lines = [f"Skipped line {line}. {why}" for line, why in skipped.lines]
+    lines = [
+        f"Line {line}: {why}"
+        if (line, why) in skipped.single_cells
+        else f"Skipped line {line}. {why}"
+        for line, why in skipped.lines
+    ]
     if skipped.count > len(lines):
-        lines.append(f"{skipped.count - len(lines):,} more were skipped.")
-    return [*reading.warnings, *lines]
+        lines.append(f"{skipped.count - len(lines):,} more cells or lines were left out.")
+    return list(dict.fromkeys([*reading.notes, *reading.warnings, *lines]))
 
 
 def _notes(measured: Characteristic, fits: Fits) -> list[str]:

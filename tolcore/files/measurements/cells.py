@@ -29,12 +29,16 @@ class Skipped:
     lines: list[tuple[int, str]] = field(default_factory=list)
     count: int = 0
     unreadable: int = 0
+    # The entries of `lines` that are about one cell, while the rest of the line was used.
+    single_cells: set[tuple[int, str]] = field(default_factory=set)
 
-    def add(self, line: int, why: str, *, unreadable: bool = False) -> None:
+    def add(self, line: int, why: str, *, unreadable: bool = False, is_cell: bool = False) -> None:
         self.count += 1
         self.unreadable += unreadable
         if len(self.lines) < _MOST_LISTED or (unreadable and self.unreadable <= _MOST_LISTED):
             self.lines.append((line, why))
+            if is_cell:
+                self.single_cells.add((line, why))
 
 
 def is_missing(cell: Cell) -> bool:
@@ -99,7 +103,7 @@ class NumberReader:
         for index in np.flatnonzero(doubtful).tolist():
             text, line, values[index] = cell_text(cells[index]), lines[index], math.nan
             if is_missing(text):
-                self.skipped.add(line, f"{quoted(name)} has no value.")
+                self.skipped.add(line, f"{quoted(name)} has no value.", is_cell=True)
                 continue
             try:
                 value, own_unit = self._parse(text, mark, line)
@@ -109,8 +113,18 @@ class NumberReader:
                 raise
             except InputError:
                 why = f"{quoted(name)} holds {quoted(text)}, which is not a usable number."
-                self.skipped.add(line, why, unreadable=True)
+                self.skipped.add(line, why, unreadable=True, is_cell=True)
         return values, unit
+
+    def peek(self, cells: Sequence[Cell]) -> Array:
+        """The numbers as they stand, to judge a role by. Nothing is noted or refused."""
+        mark = self.mark or ("," if marks_in(cells) == {","} else ".")
+        values = np.array([_quick(cell, mark) for cell in cells], dtype=float)
+        for index in np.flatnonzero(~(np.abs(values) <= LARGEST_NUMBER)).tolist():
+            text, values[index] = cell_text(cells[index]).removeprefix("±"), math.nan
+            if text and is_number(text):
+                values[index] = parse_number(_number_and_unit(text)[0], decimal_comma=True)
+        return values
 
     def one(self, cell: Cell, line: int) -> float | None:
         """A nominal or a limit, which may well be left empty."""

@@ -7,52 +7,111 @@ from dataclasses import replace
 
 import numpy as np
 
+from tolcore.files.measurements.vocabulary import (
+    LOWER,
+    MINUS,
+    NOMINAL,
+    PLUS,
+    SIGNED_MINUS,
+    TOLERANCE,
+    UPPER,
+)
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.numbers import parse_quantity
 
+Given = Mapping[str, float | None]  # by role
+Limits = tuple[float | None, float | None]
 
-def with_drawing(
-    measured: Characteristic, given: Mapping[str, float | None], notes: list[str]
-) -> Characteristic:
-    """`given` is keyed by the meanings in `vocabulary.LIMITS`."""
-    nominal = given.get("nominal")
-    lower, upper = given.get("lower limit"), given.get("upper limit")
-    are_deviations = lower is None and upper is None
-    if are_deviations:
-        lower, upper = given.get("lower tolerance"), given.get("upper tolerance")
-        if (minus := given.get("minus tolerance")) is not None:
-            lower = -abs(minus)
-        elif lower is not None and lower == upper:
-            lower = -lower
-        if lower is None and upper is None and (half_width := given.get("tolerance")):
-            lower, upper = -half_width, half_width
-    if not lower and not upper and (are_deviations or lower == upper):
-        return replace(measured, nominal=nominal)
 
-    stated = [limit for limit in (lower, upper) if limit is not None]
-    if nominal and len(measured.values):
-        # Some machines head deviations "limit". The values show it, by lying far from any such.
-        middle, median = sum(stated) / len(stated), float(np.median(measured.values))
-        as_deviations, as_limits = abs(median - nominal - middle), abs(median - middle)
-        as_named, otherwise = (
-            (as_deviations, as_limits) if are_deviations else (as_limits, as_deviations)
+def _lower_deviation(measured: Characteristic, given: Given, notes: list[str]) -> float | None:
+    """Programs differ on its sign. Where the title and the values disagree, the values decide."""
+    lower, upper, nominal = given.get(SIGNED_MINUS), given.get(PLUS), given.get(NOMINAL)
+    if (minus := given.get(MINUS)) is not None:
+        lower = -abs(minus)
+    if not lower or upper is None or nominal is None or not len(measured.values):
+        return lower
+    if lower == upper:
+        return -lower
+    deviation, size = float(np.median(measured.values)) - nominal, abs(lower)
+    if lower > 0 and (lower > upper or (-size <= deviation < size / 2)):
+        side = "below"
+    elif minus is not None and minus < 0 and size <= deviation <= upper and upper - size < size:
+        side = "above"  # a minus tolerance that is negative, in a narrow zone that the values keep
+    else:
+        return lower
+    notes.append(
+        f"The lower limit of {quoted(measured.name)} was taken to lie {size:g} {side} the nominal, "
+        "where its values are. Check it against the drawing."
+    )
+    return -size if side == "below" else size
+
+
+def _deviations(measured: Characteristic, given: Given, notes: list[str]) -> Limits:
+    lower, upper = _lower_deviation(measured, given, notes), given.get(PLUS)
+    if lower is None and upper is None and (half_width := given.get(TOLERANCE)):
+        return -half_width, half_width
+    return lower, upper
+
+
+def _is_mistitled(
+    measured: Characteristic, nominal: float, limits: Limits, as_deviations: bool
+) -> bool:
+    """Some machines head deviations "limit". The values show it, by lying far from any such."""
+    stated = [limit for limit in limits if limit is not None]
+    middle, median = sum(stated) / len(stated), float(np.median(measured.values))
+    as_titled, otherwise = abs(median - nominal - middle), abs(median - middle)
+    if not as_deviations:
+        as_titled, otherwise = otherwise, as_titled
+    return otherwise < as_titled / 10 and as_titled > 3 * (max(stated) - min(stated) or abs(middle))
+
+
+def _without_nominal(measured: Characteristic, limits: Limits, notes: list[str]) -> Characteristic:
+    """Flatness and the like have a tolerance alone, and values from zero up to about that."""
+    upper, values = limits[1], measured.values
+    if upper and len(values) and values.min() >= 0 and np.median(values) <= 3 * upper:
+        return replace(measured, upper=upper, natural_lower=0.0)
+    notes.append(f"{quoted(measured.name)} has a tolerance but no nominal; type its limits.")
+    return measured
+
+
+def _checked(measured: Characteristic, notes: list[str]) -> Characteristic:
+    lower, upper, name = measured.lower, measured.upper, quoted(measured.name)
+    if lower is None or upper is None or not len(measured.values):
+        return measured
+    if lower > upper:
+        notes.append(f"The limits of {name} are reversed in the file; type them.")
+        return replace(measured, lower=None, upper=None)
+    if abs(np.median(measured.values) - (lower + upper) / 2) > 5 * (upper - lower):
+        notes.append(
+            f"The values of {name} lie far from its limits, {lower:g} to {upper:g}. They may be "
+            "deviations, or in another unit."
         )
-        if otherwise < as_named / 10 and as_named > 3 * (max(stated) - min(stated) or abs(middle)):
-            are_deviations = not are_deviations
-            reading = "deviations from the nominal" if are_deviations else "absolute limits"
-            notes.append(f"The limits of {quoted(measured.name)} were read as {reading}.")
+    return measured
+
+
+def with_drawing(measured: Characteristic, given: Given, notes: list[str]) -> Characteristic:
+    """`notes` takes the doubts."""
+    given = {role.replace(" ", "_"): value for role, value in given.items()}
+    nominal, limits = given.get(NOMINAL), (given.get(LOWER), given.get(UPPER))
+    if are_deviations := limits == (None, None):
+        limits = _deviations(measured, given, notes)
+    if not any(limits) and (are_deviations or limits[0] == limits[1]):
+        return replace(measured, nominal=nominal)
+    if (
+        nominal
+        and len(measured.values)
+        and _is_mistitled(measured, nominal, limits, are_deviations)
+    ):
+        are_deviations = not are_deviations
+        reading = "deviations from the nominal" if are_deviations else "absolute limits"
+        notes.append(f"The limits of {quoted(measured.name)} were read as {reading}.")
+    lower, upper = limits
     if are_deviations:
         if nominal is None:
-            notes.append(
-                f"{quoted(measured.name)} has a tolerance but no nominal; type its limits."
-            )
-            return measured
-        lower, upper = (None if x is None else float(f"{nominal + x:.14g}") for x in (lower, upper))
-    if lower is not None and upper is not None and lower > upper:
-        notes.append(f"The limits of {quoted(measured.name)} are reversed in the file; type them.")
-        lower = upper = None
-    return replace(measured, nominal=nominal, lower=lower, upper=upper)
+            return _without_nominal(measured, limits, notes)
+        lower, upper = (None if x is None else float(f"{nominal + x:.14g}") for x in limits)
+    return _checked(replace(measured, nominal=nominal, lower=lower, upper=upper), notes)
 
 
 def with_typed_limits(measured: Characteristic, typed: Mapping[str, str]) -> Characteristic:

@@ -1,4 +1,4 @@
-"""Where a table's header and body are, and which way round it lies."""
+"""Where a table's header and body are."""
 
 from __future__ import annotations
 
@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
-from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number
-from tolcore.files.measurements.vocabulary import LIMITS, meaning
+from tolcore.files.measurements.callouts import callout
+from tolcore.files.measurements.cells import Skipped, is_missing, is_number
+from tolcore.files.measurements.vocabulary import DRAWING, meaning
 from tolcore.files.sizes import check_cells
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import MAX_COLUMNS
@@ -30,17 +29,14 @@ class Body:
     rows: Sequence[Sequence[Cell]]
     lines: Sequence[int]
     width: int
+    # The lines above the header, each with its number.
+    preamble: Sequence[tuple[int, Sequence[Cell]]] = ()
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.rows]
 
     def glimpse(self, index: int) -> list[Cell]:
         return [cell_at(row, index) for row in self.rows[:: 1 + len(self.rows) // _LOOK_AHEAD]]
-
-    def find(self, *meanings: str) -> int | None:
-        """The first column with the first of these meanings that occurs."""
-        own = [meaning(cell) for cell in self.header]
-        return next((own.index(wanted) for wanted in meanings if wanted in own), None)
 
 
 def is_numeric(cells: Sequence[Cell]) -> bool:
@@ -49,12 +45,28 @@ def is_numeric(cells: Sequence[Cell]) -> bool:
 
 
 def _is_word(cell: Cell) -> bool:
-    return not is_missing(cell) and not is_number(cell)
+    return not is_missing(cell) and not is_number(cell) and not callout(cell)
 
 
-def _counts_up(cells: Sequence[Cell]) -> bool:
-    texts = [cell_text(cell) for cell in cells]
-    return len(texts) >= 3 and texts == [str(n) for n in range(1, len(texts) + 1)]
+def _filled(row: Sequence[Cell]) -> int:
+    return sum(not is_missing(cell) for cell in row)
+
+
+def _numbers_the_parts(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
+    """Whether this is a header with the parts' numbers across it, after a title or several."""
+    columns = [index for index, cell in enumerate(row) if is_number(cell)]
+    texts = [cell_text(row[index]) for index in columns]
+    if len(texts) < 2 or columns[0] == 0 or not all(x.isascii() and x.isdigit() for x in texts):
+        return False
+    serials = list(map(int, texts))
+    if len(serials) > 2 and serials == list(range(1, len(serials) + 1)):
+        return True
+    under = [cell_at(below, index) for index in columns]
+    has_decimals = sum(is_number(x) and bool(re.search("[.,]", cell_text(x))) for x in under)
+    are_close = serials == sorted(set(serials)) and serials[-1] - serials[0] <= 2 * len(serials)
+    is_titled = any(_is_word(row[i]) and is_number(cell_at(below, i)) for i in range(1, len(row)))
+    is_drawing = meaning(row[0]) in DRAWING
+    return (are_close or is_titled) and 2 * has_decimals > len(columns) and not is_drawing
 
 
 def _shape_of_data(grid: Grid) -> tuple[int, list[int]]:
@@ -77,9 +89,16 @@ def _find_header(grid: Grid, width: int, numeric: list[int]) -> tuple[int | None
     header, first_data, data_rows = None, None, 0
     for index, row in enumerate(grid.rows[:_LOOK_AHEAD]):
         cells = [cell_at(row, column) for column in numeric]
-        words, numbers = sum(map(_is_word, cells)), sum(map(is_number, cells))
-        if first_data is None and _counts_up(row[1:]) and not is_number(row[0]):
-            return index, index + 1  # parts numbered across the top
+        words, numbers = (
+            sum(map(_is_word, cells)),
+            sum(is_number(c) or bool(callout(c)) for c in cells),
+        )
+        below = grid.rows[min(index + 1, len(grid.rows) - 1)]
+        is_first = first_data is None and (
+            header is None or _filled(grid.rows[header]) < _filled(row)
+        )
+        if is_first and len(row) >= width - 1 and _numbers_the_parts(row, below):
+            return index, index + 1
         if numbers > words or (numbers and header is not None and len(row) == width):
             first_data = index if first_data is None else first_data
             data_rows += 1
@@ -132,9 +151,7 @@ def find_body(grid: Grid, header_line: int | None, skipped: Skipped) -> Body:
     header: list[str] = []
     if index is not None:
         header, start = _titles(grid, index, width)
-    for position in range(start if not header else index or 0):
-        text = " ".join(map(cell_text, grid.rows[position][:20])).strip()
-        skipped.add(grid.lines[position], f"Above the table: {quoted(text)}.")
+    above = (index or 0) if header else start
     rows, lines = grid.rows[start:], grid.lines[start:]
     if not rows:
         raise InputError("There are no values under the header.", "Choose another header line.")
@@ -148,7 +165,8 @@ def find_body(grid: Grid, header_line: int | None, skipped: Skipped) -> Body:
     found_at = grid.lines[index] if header and index is not None else 0
     width = max(len(header), *map(len, rows[:5000]), 0)
     check_cells(len(rows) * width)  # short rows are read as if filled up
-    return Body(header, found_at, rows, lines, width)
+    preamble = [(grid.lines[p], grid.rows[p]) for p in range(above)]
+    return Body(header, found_at, rows, lines, width, preamble)
 
 
 def _aligned(
@@ -178,57 +196,3 @@ def _aligned(
             kept_rows.append(row)
             kept_lines.append(line)
     return kept_rows, kept_lines
-
-
-def _is_long(body: Body) -> bool:
-    names, value = body.find("characteristic", "name"), body.find("value")
-    if names is None or value is None:
-        return False
-    if meaning(body.header[names]) == "characteristic" and not is_numeric(body.glimpse(names)):
-        return True
-    # `id` may as well be the serial number of a part.
-    data = [row for row in body.rows[:2000] if is_number(cell_at(row, value))]
-    nominal = body.find("nominal")
-    repeats = len({cell_at(row, names) for row in data}) <= len(data) / 2
-    nominals_differ = len({cell_at(row, nominal) for row in data}) > 1
-    one_part = nominal is not None and "partnb" in map(str.casefold, body.header)
-    return nominals_differ or one_part or (repeats and not is_numeric(body.glimpse(names)))
-
-
-def _typical_spread(values: np.ndarray) -> float:
-    """The median over the columns of their median absolute deviation."""
-    columns = (column[~np.isnan(column)] for column in values.T)
-    spreads = [np.median(np.abs(c - np.median(c))) for c in columns if len(c) > 1]
-    return float(np.median(spreads)) if spreads else 0.0
-
-
-def find_layout(body: Body, mark: str) -> Layout:
-    if _is_long(body):
-        return "long"
-    roles = [meaning(cell_at(body.header, index)) for index in range(body.width)]
-    numeric = [
-        index
-        for index, role in enumerate(roles[:200])
-        if role not in LIMITS | {"summary", "subgroup", "name"} and is_numeric(body.glimpse(index))
-    ]
-    if len(numeric) < 3:
-        return "wide"
-    has_names = not is_numeric(body.glimpse(0))
-    if roles[0] == "characteristic" or (
-        has_names and (_counts_up(body.header[1:]) or LIMITS & set(roles))
-    ):
-        return "transposed"
-    if len(body.rows) == 1:
-        return "transposed"
-    rows = [row for row in body.rows[:200] if meaning(row[0]) not in LIMITS | {"summary"}]
-    reader, lines = NumberReader(mark, True, Skipped()), range(len(rows))
-    values = np.array([reader.column("", [cell_at(r, i) for r in rows], lines)[0] for i in numeric])
-    down, across = _typical_spread(values.T), _typical_spread(values)
-    if across < down / 5:
-        return "transposed" if has_names or not body.header else "wide"
-    if down < across / 5 or (body.header and (len(rows) >= len(numeric) or not has_names)):
-        return "wide"
-    raise InputError(
-        "The numbers could be a characteristic in each column, one in each row, or all one.",
-        "Choose the layout (on the command line, with --layout wide, transposed or block).",
-    )

@@ -1,0 +1,180 @@
+"""The plan for a table whose lines name their characteristic: `long`, or `transposed`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from tolcore.files.measurements.explaining import explain
+from tolcore.files.measurements.names import name_columns
+from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.series import (
+    Parts,
+    Series,
+    counts_along,
+    decimals,
+    looks_like_numbering,
+    median,
+    numbered,
+    pattern,
+)
+from tolcore.files.measurements.structure import Layout
+from tolcore.files.measurements.vocabulary import (
+    DRAWING,
+    LABEL,
+    NAME,
+    NATURAL,
+    NOMINAL,
+    SUBGROUP,
+    SUMMARY,
+    UNIT,
+    VALUE,
+)
+from tolcore.files.roles import IGNORED
+from tolcore.model.errors import InputError
+from tolcore.model.units import is_known_unit
+
+_LABELS = {"identifier", "date", SUBGROUP, NAME, "characteristic", "axis", NATURAL}
+
+
+def is_label(table: Evidence, series: Series) -> bool:
+    """Whether a column of numbers only counts or names."""
+    proposed = table.meanings[series.key]
+    if proposed in DRAWING | {SUMMARY}:
+        return False
+    if proposed in _LABELS:
+        return proposed != "identifier" or looks_like_numbering(series.numbers, proposed, False)
+    is_date = bool(np.nanmin(series.numbers, initial=np.inf) > 36_000)
+    return counts_along(series.numbers) or (
+        is_date and looks_like_numbering(series.numbers, "", False)
+    )
+
+
+def candidates(table: Evidence) -> list[Series]:
+    """The columns that may hold measured values."""
+    free = [i for i in table.numeric if table.meanings[i] not in DRAWING | {SUMMARY}]
+    columns = [table.column(i) for i in free if table.answered_columns.get(i, VALUE) == VALUE]
+    return [series for series in columns if not is_label(table, series)]
+
+
+def part_family(columns: Sequence[Series]) -> list[Series]:
+    """The largest set of columns whose titles count along, such as `Part 1` and `Part 2`."""
+    titles = [series.title for series in columns]
+    counted = [x for x, counts in zip(columns, numbered(titles), strict=True) if counts]
+    if not counted:
+        return []
+    commonest = Counter(pattern(series.title) for series in counted).most_common(1)[0][0]
+    own = [series.key for series in counted if pattern(series.title) == commonest]
+    return [series for series in columns if own[0] <= series.key <= own[-1]]
+
+
+def fineness(series: Series) -> float:
+    return float(np.nanmean(decimals(series.numbers))) if series.given.any() else -1.0
+
+
+def _alike_columns(columns: Sequence[Series]) -> list[Series]:
+    """The parts, where their titles say nothing: near each other, and with the most digits."""
+    everything = Parts(np.array([series.numbers for series in columns]).T)
+    near = [series for series in columns if everything.is_near(series)] or list(columns)
+    finest = Parts(np.array([series.numbers for series in near]).T)
+    found = [series for series in near if not finest.is_rounder(series)] or near
+    found = [series for series in near if found[0].key <= series.key <= found[-1].key]
+    if len(found[0].numbers) < 3:
+        return near  # in so few lines, a part can be round by chance
+    for count in range(max(3, len(found) - 8), len(found)):
+        parts = Parts(np.array([series.numbers for series in found[:count]]).T)
+        if len(parts.centre) > 3 and parts.is_summarised_by(found[count]):
+            return found[:count]
+    return found
+
+
+def _one_value_column(table: Evidence, columns: Sequence[Series], plan: Plan) -> Series:
+    """By its title; or else the column with the most digits that is no deviation from another."""
+    titled = [series for series in columns if table.meanings[series.key] == VALUE]
+    if NOMINAL in table.meanings and len(titled) > 1:
+        nominal = table.column(table.meanings.index(NOMINAL))
+        titled.sort(key=lambda series: not Parts(series.numbers[:, None]).is_near(nominal))
+    if titled:
+        return titled[0]
+
+    def variety(series: Series) -> int:
+        return len(set(series.numbers[series.given].tolist()))
+
+    varied = [x for x in columns if 2 * variety(x) > max(map(variety, columns))]
+    finest = [x for x in varied if fineness(x) >= max(map(fineness, varied)) - 0.5]
+    best = max(finest, key=lambda series: float(median(np.abs(series.numbers))))
+    parts = Parts(best.numbers[:, None])
+    rivals = [x for x in finest if x is not best and not np.array_equal(x.numbers, best.numbers)]
+    others = [table.column(index) for index in table.numeric if index != best.key]
+    roles = explain(others, parts, table.answered_columns).roles
+    if any(roles[series.key] != SUMMARY for series in rivals):
+        plan.open_columns.append(best.key)
+    return best
+
+
+def _value_columns(table: Evidence, layout: Layout, plan: Plan) -> list[Series]:
+    chosen = [table.column(i) for i, role in table.answered_columns.items() if role == VALUE]
+    columns = candidates(table)
+    if layout == "long" and chosen:
+        return chosen
+    if not columns and not chosen:
+        titled = [i for i in table.numeric if table.meanings[i] == VALUE]
+        if not titled:
+            raise InputError(
+                "No column holds measured values.", "Give one the role value, or choose a layout."
+            )
+        return [table.column(titled[0])]
+    if layout == "long":
+        return [_one_value_column(table, columns, plan)]
+    if not table.body.header or not columns:
+        return columns or chosen
+    found = part_family(columns) or _alike_columns(columns)
+    return sorted(
+        {series.key: series for series in (*found, *chosen)}.values(), key=lambda x: x.key
+    )
+
+
+def _holds_units(series: Series) -> bool:
+    texts = {str(cell).strip() for cell in series.cells} - {""}
+    return bool(texts) and all(map(is_known_unit, texts))
+
+
+def plan_by_row(table: Evidence, layout: Layout) -> Plan:
+    plan = Plan(layout, [LABEL] * table.body.width)
+    plan.lines = {line: role for line, role in table.answered_lines.items() if role != VALUE}
+    values = _value_columns(table, layout, plan)
+    parts, others = Parts(np.array([series.numbers for series in values]).T), []
+    for series in values:
+        plan.columns[series.key] = VALUE
+    for index in plan.columns_that_are(LABEL):
+        series, proposed = table.column(index), table.meanings[index]
+        if (answer := table.answered_columns.get(index)) and answer not in DRAWING:
+            plan.columns[index] = answer
+        elif not answer and (proposed in {UNIT, SUBGROUP, NATURAL} or _holds_units(series)):
+            plan.columns[index] = proposed if proposed in {SUBGROUP, NATURAL} else UNIT
+        elif answer or proposed in DRAWING | {SUMMARY} or _may_be_drawing(table, series):
+            others.append(series)
+    found = explain(others, parts, table.answered_columns)
+    for series in others:
+        role = found.roles[series.key]
+        if layout == "long" and role == IGNORED and series.key not in table.answered_columns:
+            role = LABEL  # such as a temperature, which can still filter
+        plan.columns[series.key] = role
+        if series.key in found.inferred:
+            plan.inferred.append((series.title or f"column {series.key + 1}", role))
+    plan.open_columns += [index for index in found.open if _matters(plan, index)]
+    name_columns(table, plan, parts)
+    return plan
+
+
+def _may_be_drawing(table: Evidence, series: Series) -> bool:
+    if series.key in table.numeric:
+        return not is_label(table, series)
+    return table.meanings[series.key] not in _LABELS and series.holds_callouts
+
+
+def _matters(plan: Plan, index: int) -> bool:
+    """In a long table, a spare column changes no value; at worst the limits are missing."""
+    return plan.layout != "long" or plan.columns[index] in DRAWING

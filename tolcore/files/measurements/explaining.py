@@ -1,0 +1,168 @@
+"""Roles for the rows or columns that stand beside the measured parts and are not plainly parts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tolcore.files.measurements.callouts import callout
+from tolcore.files.measurements.hypotheses import best_hypotheses
+from tolcore.files.measurements.series import Parts, Series, decimals, mostly
+from tolcore.files.measurements.vocabulary import (
+    DRAWING,
+    LOWER,
+    NOMINAL,
+    SUMMARY,
+    TOLERANCE,
+    UPPER,
+    VALUE,
+    meaning,
+    side_of,
+)
+from tolcore.files.roles import IGNORED
+
+
+@dataclass
+class Explanation:
+    roles: dict[int, str] = field(default_factory=dict)  # by each series' key
+    # Those whose role is a guess, and those that only their numbers made a part of the drawing.
+    open: list[int] = field(default_factory=list)
+    inferred: list[int] = field(default_factory=list)
+
+
+def _by_title(series: Series, parts: Parts) -> str:
+    proposed = meaning(series.title)
+    if proposed in DRAWING:
+        return proposed
+    if series.holds_callouts:
+        return TOLERANCE
+    # `Min` and `Max` are limits as often as summaries, and one letter may be a part's name.
+    is_sure = len(series.title) > 1 and not side_of(series.title)
+    if proposed == SUMMARY and (is_sure or parts.is_summarised_by(series)):
+        return SUMMARY
+    return ""
+
+
+def _is_deviation(series: Series, parts: Parts, others: Sequence[Series]) -> bool:
+    """Whether it is the one value of each line less some other series, such as the nominal."""
+    if parts.values.shape[1] > 1 or not np.nan_to_num(series.numbers).any():
+        return False
+    rest = parts.centre - series.numbers
+    bases = [np.nan_to_num(other.numbers) for other in others if other is not series]
+    bases.append(np.zeros(len(rest)))
+    return any(mostly(np.abs(rest - base) <= 1.5 * parts.step, series.given, 0.9) for base in bases)
+
+
+def _is_summary(series: Series, parts: Parts) -> bool:
+    """A part can equal the mean by chance, so a close series needs a word that says otherwise."""
+    if not parts.is_summarised_by(series):
+        return False
+    is_word = bool(re.search(r"[^\W\d]", series.title)) and not re.search(r"\d\w?$", series.title)
+    return is_word or series.given.sum() > 3 or parts.is_finer(series) or not parts.is_among(series)
+
+
+def _may_be_drawn(series: Series, parts: Parts) -> bool:
+    """A drawing has round numbers, which equal a summary only by chance, and seldom for many."""
+    places = decimals(series.numbers)
+    is_very_round = mostly(places < parts.places - 1, series.given, 0.6)
+    return parts.is_rounder(series) and (
+        series.given.sum() < 3 or (is_very_round and parts.is_near(series))
+    )
+
+
+def _could_be_tolerance(series: Series, parts: Parts) -> bool:
+    size = np.abs(series.numbers)
+    largest = np.fmax(0.3 * np.abs(parts.centre), 100 * parts.spread)
+    return mostly(size <= largest, series.given) and bool(np.any(size >= parts.spread))
+
+
+def _left_over(series: Series, parts: Parts, found: Explanation) -> tuple[str, bool]:
+    """The role of what no reading of the drawing explains, and whether that is only a guess."""
+    roles = set(found.roles.values())
+    has_limits = bool(roles & (DRAWING - {NOMINAL}))
+    is_round, side = parts.is_rounder(series), side_of(series.title)
+    if side in {"+", "-"} and meaning(series.title) == SUMMARY:
+        is_limit = is_round and not has_limits and parts.is_near(series)
+        return ((UPPER if side == "+" else LOWER) if is_limit else SUMMARY), False
+    if parts.values.shape[1] > 1 and parts.is_among(series):
+        if not is_round and not parts.is_finer(series):
+            # Among summaries, such as the control limits after a mean, it is no part either.
+            return (SUMMARY, True) if SUMMARY in roles else (VALUE, False)
+        if not re.search(r"[^\W\d]", series.title):
+            return VALUE, False
+    if parts.is_near(series) and not has_limits:
+        if is_round and NOMINAL not in roles and parts.is_among(series):
+            return NOMINAL, series.given.sum() < 2
+        return (SUMMARY if SUMMARY in roles else IGNORED), True
+    if parts.values.shape[1] > 1 and parts.is_near(series):
+        return IGNORED, not is_round and SUMMARY not in roles  # a part that is far out?
+    if SUMMARY in roles and not is_round:
+        return SUMMARY, False
+    return IGNORED, not has_limits and _could_be_tolerance(series, parts)
+
+
+def _try_as_drawing(
+    unnamed: Sequence[Series], everything: Sequence[Series], parts: Parts, found: Explanation
+) -> None:
+    named = {found.roles[x.key]: x for x in everything if found.roles.get(x.key) in DRAWING}
+    if any(item.holds_callouts for item in named.values()):
+        return
+    guesses = best_hypotheses(named, unnamed, parts)
+    if not guesses:
+        return
+    chosen = {item.key: role for role, item in guesses[0].series.items() if item in unnamed}
+    found.roles |= chosen
+    is_likely = all(parts.is_rounder(item) for item in unnamed if item.key in chosen)
+    # Two series near the values may as well be control limits, or two parts.
+    if len(guesses) > 1 or (len(guesses[0].series) < 3 and not is_likely):
+        found.open += chosen
+    else:
+        found.inferred += chosen
+
+
+def _find_nominal(
+    unnamed: Sequence[Series], everything: Sequence[Series], parts: Parts, found: Explanation
+) -> None:
+    """Deviations need one. It is the roundest series near the values."""
+    drawn = {found.roles[x.key]: x for x in everything if found.roles.get(x.key) in DRAWING}
+    has_own = any(NOMINAL in callout(cell) for x in drawn.values() for cell in x.cells[:20])
+    if has_own or NOMINAL in drawn or not drawn.keys() - {UPPER, LOWER}:
+        return
+    if near := [series for series in unnamed if parts.is_near(series) and parts.is_rounder(series)]:
+        roundest = min(near, key=lambda series: float(np.nanmean(decimals(series.numbers))))
+        found.roles[roundest.key] = NOMINAL
+        found.inferred.append(roundest.key)
+
+
+def explain(others: Sequence[Series], parts: Parts, answered: Mapping[int, str]) -> Explanation:
+    found = Explanation()
+    for series in others:
+        if role := answered.get(series.key) or _by_title(series, parts):
+            found.roles[series.key] = role
+        elif not series.given.any():
+            found.roles[series.key] = IGNORED
+
+    def waiting() -> list[Series]:
+        return [series for series in others if series.key not in found.roles]
+
+    # A nominal or a limit can equal a summary by chance, so round numbers get their turn first.
+    for series in waiting():
+        is_derived = _is_summary(series, parts) or _is_deviation(series, parts, others)
+        if is_derived and not _may_be_drawn(series, parts):
+            found.roles[series.key] = SUMMARY
+    _try_as_drawing(waiting(), others, parts, found)
+    _find_nominal(waiting(), others, parts, found)
+    for series in waiting():
+        if _is_summary(series, parts) or _is_deviation(series, parts, others):
+            found.roles[series.key] = SUMMARY
+    for series in waiting():
+        role, is_guess = _left_over(series, parts, found)
+        found.roles[series.key] = role
+        if is_guess:
+            found.open.append(series.key)
+        elif role in DRAWING:
+            found.inferred.append(series.key)
+    return found

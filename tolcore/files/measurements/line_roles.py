@@ -1,0 +1,248 @@
+"""In a table with a line for each part: which lines are limits, units or summaries instead."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from tolcore.files.grid import Cell, cell_at, cell_text
+from tolcore.files.measurements.cells import is_missing, is_number
+from tolcore.files.measurements.explaining import Explanation, explain
+from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.series import (
+    Parts,
+    Series,
+    decimals,
+    numbered,
+)
+from tolcore.files.measurements.vocabulary import (
+    DRAWING,
+    LABEL,
+    SUBGROUP,
+    SUMMARY,
+    UNIT,
+    VALUE,
+    meaning,
+)
+from tolcore.files.roles import IGNORED, line_label
+
+_END_ROWS = 14  # how many lines of limits or summaries are looked for at either end
+_MOST_ROWS_TO_SEARCH = 5000
+
+
+def _holds_nothing(row: Sequence[Cell], table: Evidence) -> bool:
+    filled = [cell for cell in row if not is_missing(cell)]
+    if not filled or cell_text(filled[0]).casefold() == "end":
+        return True
+    is_remark = table.body.width > 1 and filled == [row[0]] and not is_number(row[0])
+    return is_remark or list(map(cell_text, row)) == list(table.body.header)
+
+
+def _is_word(text: str) -> bool:
+    """Unlike `Mean` or `3σ`, a serial number with a letter after it is none."""
+    return bool(re.search(r"[^\W\d]|[±+]", text)) and not re.search(r"\d\d", text)
+
+
+def _unusual_labels(rows: Sequence[Sequence[Cell]], labels: Sequence[int]) -> list[bool]:
+    """Which rows have a word, and none of the serial numbers or dates that the parts have."""
+    columns = [[cell_text(cell_at(row, index)) for row in rows] for index in labels[:12]]
+    counted = [usual for usual in map(numbered, columns) if 3 * sum(usual) >= len(rows)]
+    # A column in which the parts have words too, such as the operator's, sets no line apart.
+    is_part = [any(usual[n] for usual in counted) for n in range(len(rows))]
+    telling = [
+        texts
+        for texts in columns
+        if not any(
+            _is_word(x) and not n
+            for x, n, part in zip(texts, numbered(texts), is_part, strict=True)
+            if part
+        )
+    ]
+    return [
+        bool(counted) and not is_part[n] and any(_is_word(texts[n]) for texts in telling)
+        for n in range(len(rows))
+    ]
+
+
+def _written_places(cell: Cell) -> int:
+    return len(cell_text(cell).replace(",", ".").partition(".")[2])
+
+
+def _could_be_drawing(series: Series, parts: Parts) -> bool:
+    is_round = decimals(series.numbers) < parts.places
+    is_written_short = np.array(list(map(_written_places, series.cells))) < parts.places
+    is_apart = np.abs(series.numbers - parts.centre) > 30 * parts.spread
+    is_drawn = is_round & (is_written_short | (decimals(series.numbers) < parts.places - 1))
+    return series.holds_callouts or bool(
+        series.given.any() and np.all((is_drawn | is_apart)[series.given])
+    )
+
+
+class LineSorter:
+    """Sorts the lines of the body into parts and others."""
+
+    def __init__(self, table: Evidence, plan: Plan) -> None:
+        self.table, self.plan, self.body = table, plan, table.body
+        self.columns = plan.columns_that_are(VALUE)
+        self.labels = plan.columns_that_are(LABEL, SUBGROUP)
+        count = len(self.body.rows)
+        # A long file is not searched between its ends.
+        is_long = count > _MOST_ROWS_TO_SEARCH
+        self.searched = [*range(100), *range(count - 100, count)] if is_long else list(range(count))
+
+    def series(self, row: Sequence[Cell], line: int) -> Series:
+        cells = [cell_at(row, index) for index in self.columns]
+        words = (cell_text(cell_at(row, index)) for index in self.labels[:6])
+        title = next(filter(None, words), "")
+        if not title and not is_number(first := line_label(row)):
+            title = first
+        return Series(line, title, cells, self.table.numbers.peek(cells))
+
+    def at(self, position: int) -> Series:
+        return self.series(self.body.rows[position], self.body.lines[position])
+
+    def parts(self, positions: Sequence[int]) -> Parts:
+        rows = [self.body.rows[position] for position in positions]
+        return Parts(np.array([self.table.column(index, rows).numbers for index in self.columns]))
+
+    def titled(self) -> list[int]:
+        """Notes the lines without values; gives those that their label or the user sets apart."""
+        found = []
+        for position in self.searched:
+            row, line = self.body.rows[position], self.body.lines[position]
+            label = next((cell for cell in row[:6] if not is_missing(cell)), "")
+            proposed = "" if is_number(label) else meaning(label)
+            if line in self.table.answered_lines:
+                continue
+            if proposed == UNIT:
+                self.plan.lines[line] = UNIT
+            elif _holds_nothing(row, self.table):
+                self.plan.lines[line] = IGNORED
+            elif proposed in DRAWING or (proposed == SUMMARY and len(cell_text(label)) > 1):
+                found.append(position)
+        return found
+
+    def odd_at_the_ends(self, positions: list[int]) -> list[int]:
+        """Unusual labels count only in a run from either end, and never for all lines."""
+        unusual = _unusual_labels([self.body.rows[p] for p in positions], self.labels)
+        if all(unusual) or not any(unusual):
+            return []
+        first, last = unusual.index(False), len(unusual) - unusual[::-1].index(False)
+        inner = [
+            p
+            for p, is_odd in zip(positions[first:last], unusual[first:last], strict=True)
+            if is_odd
+        ]
+        subtotals = [p for p in inner if self.is_subtotal(p, positions[first:], inner)]
+        return [*positions[:first][:_END_ROWS], *subtotals, *positions[last:][-_END_ROWS:]]
+
+    def is_subtotal(self, position: int, positions: list[int], odd: list[int]) -> bool:
+        series = self.at(position)
+        if not series.title or re.search(r"\d", series.title) or len(odd) > 200:
+            return False
+        above = [p for p in positions if p < position]
+        while above and above[-1] in odd:
+            above.pop()
+        start = max((p for p in odd if above and p < above[-1]), default=-1)
+        group = [p for p in above if p > start]
+        if is_summary := len(group) > 1 and self.parts(group).is_summarised_by(series):
+            self.plan.lines[series.key] = SUMMARY
+        return is_summary
+
+    def drawing_at_the_head(self, positions: list[int]) -> list[int]:
+        """Without telling labels, the first lines must be far from the rest, or much rounder."""
+        if len(positions) < 8 or len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
+            return []
+        parts, head = self.parts(positions[4:]), [self.at(p) for p in positions[:4]]
+        run = list(takewhile(lambda series: _could_be_drawing(series, parts), head))
+        cells = len(run) * len(self.columns)
+        has_own_words = len({series.title for series in run if _is_word(series.title)}) == len(run)
+        is_clear = any(series.holds_callouts for series in run) or cells >= (
+            2 if has_own_words else 4
+        )
+        return positions[: len(run)] if is_clear and len(run) + len(self.columns) > 2 else []
+
+    def summaries_at_the_end(self, positions: list[int]) -> list[int]:
+        """Without telling labels, the last lines must summarise the rest beyond chance."""
+        if len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
+            return []
+        titles = Counter(self.at(position).title for position in positions[-40:])
+        for count in range(min(8, len(positions) - 5), 0, -1):
+            tail = [self.at(position) for position in positions[-count:]]
+            parts = self.parts(positions[:-count])
+            if not all(map(parts.is_summarised_by, tail)):
+                continue
+            is_titled = len(titles) < count + 4 and all(
+                _is_word(x.title) and titles[x.title] == 1 for x in tail
+            )
+            stands_out = any(parts.is_finer(x) or not parts.is_among(x) for x in tail)
+            is_varied = bool(np.all(parts.spread > 2 * parts.step))
+            is_wide = len(self.columns) > (1 if is_titled else 3)
+            if (stands_out and (is_varied or count > 1)) or (is_wide and is_varied):
+                self.plan.lines |= {series.key: SUMMARY for series in tail}
+                return positions[-count:]
+        return []
+
+    def above_the_header(self) -> list[Series]:
+        """Lines whose numbers stand over the characteristics, or beside their only one."""
+        found = []
+        for line, row in self.body.preamble[-_END_ROWS:]:
+            series = self.series(row, line)
+            filled = [cell for cell in row if not is_missing(cell)]
+            if len(filled) == 1 and isinstance(filled[0], str):
+                filled = list(re.split(r"\s*[:=]\s*", filled[0], maxsplit=1))
+            if len(self.columns) == 1 and len(filled) in (2, 3) and not is_number(filled[0]):
+                title = cell_text(filled[0]).rstrip(":= ")
+                series = Series(line, title, filled[1:2], self.table.numbers.peek(filled[1:2]))
+            has_signs = any(re.search("[±+]", cell_text(cell)) for cell in series.cells)
+            if series.given.any() or (series.holds_callouts and has_signs):
+                found.append(series)
+        return found
+
+    def odd_lines(self) -> set[int]:
+        """The positions of the lines that may be no parts."""
+        answered, lines = self.table.answered_lines, self.body.lines
+        odd = set(self.titled())
+        for find in (self.odd_at_the_ends, self.drawing_at_the_head, self.summaries_at_the_end):
+            found = find(self.undecided(self.searched, odd))
+            odd.update(position for position in found if lines[position] not in answered)
+        return odd | {p for p in self.searched if answered.get(lines[p]) in DRAWING}
+
+    def undecided(self, positions: Iterable[int], odd: set[int]) -> list[int]:
+        lines = self.body.lines
+        return [p for p in positions if p not in odd and lines[p] not in self.plan.lines]
+
+    def take(self, series: Series, role: str, found: Explanation) -> None:
+        if role != VALUE:
+            self.plan.lines[series.key] = role
+            self.plan.line_cells[series.key] = dict(zip(self.columns, series.cells, strict=True))
+        if series.key in found.open:
+            self.plan.open_lines.append(series.key)
+        elif series.key in found.inferred:
+            self.plan.inferred.append((series.title or f"line {series.key}", role))
+
+    def sort(self) -> None:
+        answered, plan = self.table.answered_lines, self.plan
+        plan.lines |= {line: role for line, role in answered.items() if role != VALUE}
+        odd, preamble = self.odd_lines(), self.above_the_header()
+        for position in self.searched:
+            if plan.lines.get(line := self.body.lines[position]) == UNIT:
+                plan.line_cells[line] = dict(enumerate(self.body.rows[position]))
+        others = [x for x in map(self.at, sorted(odd)) if plan.lines.get(x.key) != SUMMARY]
+        if not others and not preamble:
+            return
+        positions = self.undecided(range(len(self.body.rows)), odd)
+        if not positions:
+            plan.lines |= {series.key: IGNORED for series in others}
+            return
+        found = explain([*preamble, *others], self.parts(positions), answered)
+        for series in others:
+            self.take(series, found.roles[series.key], found)
+        # Most of what stands above a header is no drawing, so a mere guess is not worth a question.
+        for series in preamble:
+            if (role := found.roles[series.key]) in DRAWING and series.key not in found.open:
+                self.take(series, role, found)

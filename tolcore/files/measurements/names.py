@@ -1,0 +1,146 @@
+"""Which columns name a characteristic: as many as it takes to give each one nominal."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tolcore.files.grid import cell_at, cell_text
+from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.series import Parts, decimals, median, numbered
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NAME, NOMINAL, VALUE
+from tolcore.model.errors import quoted
+from tolcore.model.shapes import Array
+
+_AXES = set("XYZDRA")
+_MARKS_A_PART = {"identifier", "date", "subgroup"}
+
+
+def groups_of(keys: Iterable[object]) -> list[list[int]]:
+    groups = defaultdict(list)
+    for position, key in enumerate(keys):
+        groups[key].append(position)
+    return list(groups.values())
+
+
+def separation(values: Array, groups: Sequence[Sequence[int]]) -> float:
+    """How many times their own spread the groups lie apart; 0 if that cannot be told."""
+    samples = [x[~np.isnan(x)] for x in (values[list(group)] for group in groups)]
+    samples = [x for x in samples if len(x) > 1]
+    if len(samples) < 2 or 2 * sum(map(len, samples)) < np.count_nonzero(~np.isnan(values)):
+        return 0.0
+    freedom = sum(len(x) - 1 for x in samples)
+    within = np.sqrt(sum(float(x.var() * len(x)) for x in samples) / freedom)
+    step = 10.0 ** -np.nanmax(decimals(values))
+    # With few values the spread may be small by chance.
+    return float(np.ptp([x.mean() for x in samples]) / max(within, step / 2) / (1 + 2 / freedom))
+
+
+def texts_of(table: Evidence, index: int) -> list[str]:
+    return [" ".join(cell_text(cell_at(row, index)).split()) for row in table.sample]
+
+
+def text_columns(table: Evidence) -> list[int]:
+    """Those that are filled with words in most lines."""
+    others = [i for i in range(min(table.body.width, 60)) if i not in table.numeric]
+    return [i for i in others if 3 * sum(map(bool, texts_of(table, i))) >= len(table.sample)]
+
+
+class _Search:
+    def __init__(self, table: Evidence, plan: Plan, parts: Parts) -> None:
+        self.table, self.plan, self.centre = table, plan, parts.centre
+        self.has_value = ~np.isnan(parts.centre)
+
+    def keys(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
+        texts = [texts_of(self.table, index) for index in columns]
+        return list(zip(*texts, strict=True)) if texts else [()] * len(self.centre)
+
+    def groups(self, columns: Sequence[int]) -> list[list[int]]:
+        found = ([p for p in group if self.has_value[p]] for group in groups_of(self.keys(columns)))
+        return [group for group in found if group]
+
+    def clashes(self, names: Sequence[int], roles: Iterable[str]) -> int:
+        """How many more drawings than one the characteristics have."""
+        drawings = self.keys(self.plan.columns_that_are(*roles))
+        return sum(len({drawings[p] for p in group}) - 1 for group in self.groups(names))
+
+    def splits_values(self, names: Sequence[int], index: int) -> float:
+        texts = texts_of(self.table, index)
+        found = [
+            separation(self.centre[group], groups_of(texts[p] for p in group))
+            for group in self.groups(names)
+        ]
+        return max(found, default=0.0)
+
+    def is_name(self, names: Sequence[int], index: int) -> bool:
+        proposed, texts = self.table.meanings[index], texts_of(self.table, index)
+        if proposed == "axis" and set(texts) - {""}:
+            is_needed = len(self.groups([*names, index])) > len(self.groups(names))
+            return is_needed or self.table.title(index).casefold().startswith("ax")
+        if proposed in _MARKS_A_PART:
+            return False
+        if len(self.groups([*names, index])) == len(self.groups(names)):
+            return False
+        if {"X", "Y"} <= set(texts) <= _AXES | {""}:
+            return True
+        if self.clashes([*names, index], [NOMINAL]) < self.clashes(names, [NOMINAL]):
+            return True
+        is_serial = 2 * sum(numbered(list(set(texts)))) > len(set(texts))
+        if not is_serial and self.clashes([*names, index], DRAWING) < self.clashes(names, DRAWING):
+            return index < self.plan.columns.index(VALUE)  # a verdict stands after the value
+        return self.splits_values(names, index) > 6 and index < self.plan.columns.index(VALUE)
+
+    def has_headings(self, index: int) -> bool:
+        named = np.array(list(map(bool, texts_of(self.table, index))))
+        return int(np.count_nonzero(named & ~self.has_value)) > 1
+
+    def first_name(self, free: Sequence[int]) -> int | None:
+        """By its title; or else the column that best tells the values apart."""
+        meanings = self.table.meanings
+        for wanted in ("characteristic", NAME):
+            if titled := [index for index in free if meanings[index] == wanted]:
+                return titled[0]
+        untitled = [index for index in free if meanings[index] not in _MARKS_A_PART] or free
+        if self.plan.layout == "transposed":
+            return next(iter(untitled), None)
+
+        def scatter(index: int) -> float:
+            groups = self.groups([index])
+            if len(groups) == self.has_value.sum() and len(untitled) > 1:
+                return float("inf")  # a serial number, unless nothing else names the lines
+            return float(median(np.array([np.ptp(self.centre[group]) for group in groups])))
+
+        return min(untitled, key=scatter, default=None)
+
+
+def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
+    search = _Search(table, plan, parts)
+    is_free = [
+        role == LABEL and i not in table.answered_columns for i, role in enumerate(plan.columns)
+    ]
+    free = [index for index in text_columns(table) if is_free[index]]
+    names = plan.columns_that_are(NAME)
+    if not names:
+        counted = [
+            i for i in table.numeric if is_free[i] and table.meanings[i] in {"characteristic", NAME}
+        ]
+        first = search.first_name(free) if free else next(iter(counted), None)
+        names = [] if first is None else [first]
+    if plan.layout == "transposed" and names and search.has_headings(names[0]):
+        free = []  # the headings tell like names apart
+    for index in sorted(free, key=lambda index: abs(index - names[0]) if names else 0):
+        if index not in names and search.is_name(names, index):
+            names.append(index)
+    for index in names:
+        plan.columns[index] = NAME
+    beside = max(names, default=-2) + 1
+    if plan.layout == "long" and beside in free and not table.meanings[beside]:
+        texts = set(texts_of(table, beside))
+        splits = len(search.groups([*names, beside])) > len(search.groups(names))
+        if splits and not any(numbered(list(texts))):
+            plan.doubts.append(
+                f"Values that differ in {quoted(table.title(beside))} were pooled. If it names "
+                "what was measured, give that column the role name."
+            )

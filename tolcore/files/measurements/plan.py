@@ -1,0 +1,68 @@
+"""How a table will be read: its layout, and a role for each column and line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from tolcore.files.grid import Cell, cell_at, split_header
+from tolcore.files.measurements.cells import NumberReader
+from tolcore.files.measurements.series import Series
+from tolcore.files.measurements.structure import Body, Layout, is_numeric
+from tolcore.files.measurements.vocabulary import meaning
+
+_SAMPLE_ROWS = 1200
+
+
+@dataclass
+class Plan:
+    layout: Layout
+    columns: list[str]
+    lines: dict[int, str] = field(default_factory=dict)  # those that hold no parts
+    # For the lines of the drawing, the cell that each column of values has there.
+    line_cells: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    open_columns: list[int] = field(default_factory=list)
+    open_lines: list[int] = field(default_factory=list)
+    # The titles of what only its numbers made a part of the drawing, each with its role.
+    inferred: list[tuple[str, str]] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    # In a wide table, the column of values that each column of limits belongs to.
+    owners: dict[int, int] = field(default_factory=dict)
+
+    def columns_that_are(self, *roles: str) -> list[int]:
+        return [index for index, role in enumerate(self.columns) if role in roles]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a plan is made from: the table, and the roles that the user gave."""
+
+    body: Body
+    numbers: NumberReader
+    answered_columns: Mapping[int, str]
+    answered_lines: Mapping[int, str]
+
+    def title(self, index: int) -> str:
+        return split_header(cell_at(self.body.header, index))[0]
+
+    @cached_property
+    def meanings(self) -> list[str]:
+        return [meaning(cell_at(self.body.header, index)) for index in range(self.body.width)]
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        return [index for index in range(self.body.width) if is_numeric(self.body.glimpse(index))]
+
+    @cached_property
+    def sample(self) -> Sequence[Sequence[Cell]]:
+        """Rows from the start, in order, and some from all over."""
+        count = len(self.body.rows)
+        most = max(30, min(_SAMPLE_ROWS, 60_000 // self.body.width))
+        positions = [*range(min(count, most)), *range(most, count, 1 + 3 * count // most)]
+        skipped = {line for line, role in self.answered_lines.items() if role != "value"}
+        return [self.body.rows[p] for p in positions if self.body.lines[p] not in skipped]
+
+    def column(self, index: int, rows: Sequence[Sequence[Cell]] | None = None) -> Series:
+        cells = [cell_at(row, index) for row in (self.sample if rows is None else rows)]
+        return Series(index, self.title(index), cells, self.numbers.peek(cells))

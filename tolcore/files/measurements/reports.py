@@ -1,0 +1,117 @@
+"""Text reports in blocks: a heading, then a line for each axis. They become one long table."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tolcore.files.grid import Grid, cell_at
+from tolcore.files.measurements.series import pattern
+from tolcore.files.measurements.vocabulary import NOMINAL, VALUE, meaning
+from tolcore.files.sizes import check_values
+
+HEADING = "Heading"
+_NUMBER = r"[+−-]?\d*[.,]\d+"
+# A label, numbers with decimals, and perhaps a bar graph or a verdict.
+_DATA_LINE = re.compile(
+    rf"\s*([^\W\d][^=:;,\t|]{{0,30}}?)(?:\s*[=:]\s*|\s+)({_NUMBER}(?:\s+{_NUMBER}){{0,15}})(?:\s+[^\d;|]{{1,30}})?"
+)
+_UNITS = re.compile(r"\bunits?\s*[=:]\s*(\w+)", re.IGNORECASE)
+_TITLES = re.compile(r"\S+")
+
+Titles = list[tuple[str, float]]  # each with the place of its middle
+
+
+@dataclass(frozen=True)
+class _Entry:
+    line: int
+    heading: str
+    label: str
+    cells: dict[str, str]
+
+
+def _titles(line: str) -> Titles:
+    """Nothing unless the line reads like a header: spaced-out words without digits."""
+    if re.search(r"[\d=:]", line) or len(re.findall(r"\S {2,}(?=\S)", line)) < 2:
+        return []
+    return [(match[0], (match.start() + match.end()) / 2) for match in _TITLES.finditer(line)]
+
+
+def _cells(match: re.Match[str], titles: Titles) -> dict[str, str]:
+    """By title. With fewer numbers than titles, each goes to the title that it stands under."""
+    numbers = list(re.finditer(r"\S+", match[2]))
+    if len(numbers) > len(titles):
+        return {f"Number {n}": number[0] for n, number in enumerate(numbers, start=1)}
+    if len(numbers) >= len(titles) - 1:
+        return {title: x[0] for (title, _), x in zip(titles[-len(numbers) :], numbers, strict=True)}
+    free, cells = titles[1:], {}
+    for left, number in zip(range(len(numbers) - 1, -1, -1), numbers, strict=True):
+        middle = match.start(2) + (number.start() + number.end()) / 2
+        nearest = min(free[: len(free) - left], key=lambda title: abs(title[1] - middle))
+        cells[nearest[0]], free = number[0], free[free.index(nearest) + 1 :]
+    return cells
+
+
+def _short(heading: str) -> str:
+    """`DIM LOC1= LOCATION OF CIRCLE CIR1` is known by its first part."""
+    named = re.match(r"DIM\s+(\S+?)\s*=", heading)
+    return named[1] if named else " ".join(_UNITS.sub("", heading).split())
+
+
+def _entries(lines: list[str]) -> list[_Entry]:
+    entries, heading, unit, titles = [], "", "", Titles()
+    for number, line in enumerate(lines, start=1):
+        line = line[:300].rstrip()
+        if match := _DATA_LINE.fullmatch(line):
+            cells = _cells(match, titles) | ({"Unit": unit} if unit else {})
+            entries.append(_Entry(number, heading, match[1].strip(), cells))
+        elif found := _titles(line):
+            titles = found
+        elif re.search(r"\w", line):
+            heading = _short(line.strip())
+            unit = stated[1] if (stated := _UNITS.search(line)) else unit
+    return entries
+
+
+def _is_report(lines: list[str]) -> bool:
+    entries = [entry for entry in _entries(lines) if entry.heading]
+    if not entries:
+        return False
+    others = {entry.line for entry in entries}
+    strays = [x for n, x in enumerate(lines, 1) if n not in others and re.match(r"\s*[+-]?\d", x)]
+    if len(strays) > len(entries) / 2:
+        return False
+    roles = {meaning(title) for title in entries[0].cells}
+    has_axes = {NOMINAL, VALUE} <= roles and all(len(entry.label) <= 2 for entry in entries)
+    breaks = [b for a, b in pairwise(entries) if _has_heading(lines, a, b)]
+    repeats = len({entry.label for entry in entries}) <= len(entries) - len(breaks)
+    return has_axes or (len(breaks) > 0 and repeats and len(entries) <= 12 * (len(breaks) + 1))
+
+
+def _has_heading(lines: list[str], before: _Entry, after: _Entry) -> bool:
+    between = lines[before.line : after.line - 1]
+    return any(re.search(r"\w", line) and not _titles(line) for line in between)
+
+
+def read_report(text: str, notes: list[str]) -> Grid | None:
+    """None if the text is no such report. The header is made up, and has the line number 0."""
+    if not _is_report(text[:100_000].split("\n")[:600]):
+        return None
+    check_values(text.count("\n") // 4)
+    entries = _entries(text.split("\n"))
+    titles = list(dict.fromkeys(title for entry in entries for title in entry.cells))[:100]
+    rows = [[x.heading, x.label, *(x.cells.get(title, "") for title in titles)] for x in entries]
+    lines = [0, *(entry.line for entry in entries)]
+    return Grid([[HEADING, "Axis", *titles], *rows], lines, separator="none", notes=tuple(notes))
+
+
+def headings_count_parts(grid: Grid) -> bool:
+    """Whether the headings differ only by numbers, so that the blocks may be repeats of one."""
+    header, *rows = grid.rows[:2000]
+    nominal = next((i for i, title in enumerate(header) if meaning(title) == NOMINAL), None)
+    headings = {str(row[0]) for row in rows}
+    each_once = len({(row[0], row[1]) for row in rows}) == len(rows)
+    drawings = {(row[1], cell_at(row, nominal)) for row in rows}
+    has_one_drawing = len(drawings) == len({row[1] for row in rows})
+    return len(headings) > 1 == len(set(map(pattern, headings))) and each_once and has_one_drawing

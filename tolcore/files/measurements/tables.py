@@ -1,0 +1,196 @@
+"""Reading a table of measurements: its sheet, its plan, the questions, and then the values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+from tolcore.files.grid import Cell, Grid, cell_at, cell_text
+from tolcore.files.measurements.by_column import plan_by_column
+from tolcore.files.measurements.by_row import plan_by_row
+from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
+from tolcore.files.measurements.layouts import LAYOUTS, Reader
+from tolcore.files.measurements.orientation import find_layout
+from tolcore.files.measurements.outcome import Reading, ReadOptions
+from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.reports import HEADING, headings_count_parts
+from tolcore.files.measurements.structure import Body, find_body
+from tolcore.files.measurements.vocabulary import (
+    COLUMN_ROLES,
+    DRAWING,
+    LABEL,
+    LINE_ROLES,
+    NAME,
+    SUMMARY,
+    UNIT,
+    meaning,
+)
+from tolcore.files.roles import IGNORED, Question, Survey, line_label
+from tolcore.files.text import Remark
+from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.outcome import Progress
+from tolcore.model.units import canonical_unit, is_length
+
+
+def _choose_sheet(grids: list[Grid], wanted: str | None, notes: list[str]) -> Grid:
+    by_name = {grid.sheet: grid for grid in grids}
+    if wanted is not None and any(by_name):
+        if wanted not in by_name:
+            raise InputError(
+                f"There is no sheet {quoted(wanted)}.", f"Choose from {listing(by_name, 20)}."
+            )
+        return by_name[wanted]
+    if len(grids) == 1:
+        return grids[0]
+    numbers = {g: sum(is_number(c) for row in g.rows[:200] for c in row[:200]) for g in grids}
+    candidates = [grid for grid in grids if numbers[grid] >= max(numbers.values()) / 4]
+    if others := [quoted(g.sheet) for g in grids if g is not candidates[0] and numbers[g] >= 3]:
+        notes.append(f"Read the sheet {quoted(candidates[0].sheet)}, not {listing(others)}.")
+    return candidates[0]
+
+
+def _decimal_mark(grid: Grid, body: Body, notes: list[str]) -> str:
+    cells = [cell for index in range(min(body.width, 50)) for cell in body.glimpse(index)]
+    marks = marks_in(cells)
+    if len(marks) == 1:
+        return marks.pop()
+    has_commas = any(isinstance(c, str) and "," in c and is_number(c) for c in cells)
+    if not marks and has_commas and grid.implies_decimal_comma:
+        notes.append("Commas were read as decimal marks, not as thousands separators.")
+        return ","
+    return ""
+
+
+def _stated_unit(body: Body) -> str:
+    """From a line such as `Units,Inches` above the header."""
+    for _, row in body.preamble[:50]:
+        words = [word for cell in row[:4] for word in re.split(r"[\s:=]+", cell_text(cell)) if word]
+        if len(words) == 2 and meaning(words[0]) == UNIT and is_length(canonical_unit(words[1])):
+            return canonical_unit(words[1])
+    return ""
+
+
+def _plan(table: Evidence, grid: Grid, options: ReadOptions) -> Plan:
+    if grid.lines[0] == 0 and table.title(0) == HEADING:  # made from a text report
+        is_doubtful = 0 not in table.answered_columns and headings_count_parts(grid)
+        roles = {0: LABEL if is_doubtful else NAME, 1: NAME} | dict(table.answered_columns)
+        plan = plan_by_row(replace(table, answered_columns=roles), options.layout or "long")
+        if is_doubtful:
+            plan.open_columns.append(0)
+        return plan
+    layout = options.layout or find_layout(table)
+    if layout in ("long", "transposed"):
+        return plan_by_row(table, layout)
+    return plan_by_column(table, options.layout)
+
+
+def _survey(grid: Grid, body: Body, plan: Plan) -> Survey:
+    above = {line: IGNORED for line, _ in body.preamble}
+    return Survey(
+        grid=grid,
+        header=body.header,
+        header_line=body.header_line,
+        columns=plan.columns,
+        lines=above | plan.lines,
+        column_roles=COLUMN_ROLES,
+        line_roles=LINE_ROLES,
+        open_columns=sorted(set(plan.open_columns)),
+        open_lines=sorted(set(plan.open_lines)),
+    )
+
+
+def _question(survey: Survey) -> Question:
+    grid, things, flags = survey.grid, [], []
+    for index in survey.open_columns:
+        title = cell_text(cell_at(survey.header, index))
+        things.append(f"column {index + 1} {quoted(title)}" if title else f"column {index + 1}")
+        flags.append(f"--role {index + 1} {survey.columns[index]}")
+    for line in survey.open_lines:
+        things.append(f"line {line} {quoted(line_label(grid.rows[grid.lines.index(line)]))}")
+        flags.append(f"--line-role {line} {survey.lines[line]}")
+    roles = survey.column_roles if survey.open_columns else survey.line_roles
+    return Question(
+        f"The role of {listing(things, 4)} is not clear, and it could change a number.",
+        f"If this guess is right, add: {' '.join(flags[:8])}. The roles are {', '.join(roles)}.",
+        survey,
+    )
+
+
+def _note_left_out(body: Body, plan: Plan, skipped: Skipped, notes: list[str]) -> Body:
+    """The body without the lines that hold no values."""
+    for line, row in body.preamble:
+        if plan.lines.get(line, IGNORED) == IGNORED:
+            text = " ".join(map(cell_text, row[:20])).strip()
+            skipped.add(line, f"Above the table: {quoted(text)}.")
+    titles = [quoted(cell_text(cell_at(body.header, i)) or str(i + 1)) for i in range(body.width)]
+    for kind, what in (
+        (SUMMARY, "Summary columns, not read as parts"),
+        (IGNORED, "Columns not used"),
+    ):
+        if columns := plan.columns_that_are(kind):
+            notes.append(Remark(f"{what}: {listing((titles[i] for i in columns), 12)}."))
+    if not plan.lines:
+        return body
+    rows: list[Sequence[Cell]] = []
+    lines: list[int] = []
+    for line, row in zip(body.lines, body.rows, strict=True):
+        role = plan.lines.get(line)
+        if role is None:
+            rows.append(row)
+            lines.append(line)
+        elif role == SUMMARY:
+            skipped.add(line, f"A summary row: {quoted(line_label(row))}.")
+        elif role == IGNORED:
+            is_empty = all(map(is_missing, row))
+            skipped.add(line, "No values." if is_empty else f"No part: {quoted(line_label(row))}.")
+    return replace(body, rows=rows, lines=lines)
+
+
+def _doubts(plan: Plan) -> list[str]:
+    taken = [
+        f"{quoted(title)} as the {COLUMN_ROLES[role].label.lower()}"
+        for title, role in plan.inferred
+        if role in DRAWING
+    ]
+    if not taken:
+        return plan.doubts
+    return [
+        *plan.doubts,
+        f"Going by their numbers, these were read as the drawing: {listing(taken, 6)}.",
+    ]
+
+
+def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Progress) -> Reading:
+    notes, skipped = list(grids[0].notes), Skipped()
+    grid = _choose_sheet(grids, options.sheet, notes)
+    body = find_body(grid, options.header_line, skipped)
+    mark = options.decimal or _decimal_mark(grid, body, notes)
+    numbers = NumberReader(mark, bool(options.decimal), skipped)
+    columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
+    table = Evidence(body, numbers, columns, options.answers.of_lines(grid, LINE_ROLES))
+    plan = _plan(table, grid, options)
+    plan.open_columns = [index for index in plan.open_columns if index not in columns]
+    survey = _survey(grid, body, plan)
+    if survey.open_columns or survey.open_lines:
+        raise _question(survey)
+    notes += _doubts(plan)
+    reader = Reader(
+        body=_note_left_out(body, plan, skipped, notes),
+        plan=plan,
+        numbers=numbers,
+        doubts=notes,
+        unnamed=PurePath(name).stem or "Values",
+        unit=_stated_unit(body),
+        progress=lambda share: progress(0.4 + 0.6 * share),
+    )
+    used = ReadOptions(
+        sheet=grid.sheet or None,
+        separator=grid.separator or None,
+        header_line=body.header_line,
+        layout=plan.layout,
+        decimal=mark or ".",
+    )
+    sheets = [item.sheet for item in grids if item.sheet]
+    return Reading(name, LAYOUTS[plan.layout](reader), used, skipped, notes, sheets, survey)
