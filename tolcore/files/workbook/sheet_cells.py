@@ -7,10 +7,10 @@ import json
 import sys
 from contextlib import suppress
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 Sheets = dict[str, list[list[str | float]]]
-_MEMORY_CAP = 1536 * 1024**2
+MEMORY_CAP = 1536 * 1024**2
 
 
 def _cell(value: object) -> str | float:
@@ -21,6 +21,8 @@ def sheet_cells(data: bytes, most: int) -> Sheets | None:
     """By sheet, the visible ones first. None if they span more than `most` cells."""
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
     for about in sorted(book.sheets_metadata, key=lambda s: s.visible != SheetVisibleEnum.Visible):
+        if about.typ == SheetTypeEnum.ChartSheet:
+            continue
         sheet = book.get_sheet_by_name(about.name)
         last_row, last_column = sheet.end or (0, 0)
         most -= (last_row + 1) * (last_column + 1)
@@ -32,11 +34,16 @@ def sheet_cells(data: bytes, most: int) -> Sheets | None:
     return sheets
 
 
-if __name__ == "__main__":
+def _cap_memory() -> None:
+    """Where this cannot be done, the parent's watch is the cap."""
     if sys.platform != "win32":
-        import resource
+        with suppress(ImportError, ValueError):  # the latter if a lower cap is set already
+            import resource
 
-        with suppress(ValueError):  # a lower cap is set already
-            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_CAP, _MEMORY_CAP))
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+
+
+if __name__ == "__main__":
+    _cap_memory()
     sys.stdout.write(json.dumps(sheet_cells(sys.stdin.buffer.read(), int(sys.argv[1]))))

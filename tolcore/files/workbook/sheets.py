@@ -5,51 +5,43 @@ from __future__ import annotations
 import io
 import json
 import re
-import subprocess
 import sys
-import warnings
 import zipfile
 
-from tolcore.files.grid import Cell, Grid
+from tolcore.files.grid import Grid
 from tolcore.files.workbook import sheet_cells
+from tolcore.files.workbook.memory_watch import run_watched
+from tolcore.files.workbook.ods_cells import survey
+from tolcore.files.workbook.percent import xls_may_hold_percent, xlsb_may_hold_percent
+from tolcore.files.workbook.xlsx_cells import column_number, restore_hidden
 from tolcore.model.errors import InputError
-from tolcore.model.formatting import exact
 from tolcore.model.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL_COLUMN = re.compile(rb"""\br=["']([A-Z]{1,3})\d""")
 _CELL_ROW = re.compile(rb"""\br=["'][A-Z]{1,3}(\d{1,9})""")
-_PERCENT_STYLE = re.compile(rb'<(?:\w+:)?xf [^>]*numFmtId="(?:9|10)"|formatCode="[^"]*%')
-_ERROR_CELL = re.compile(rb'\bt="e"|</f></c>|</f><v ?/>|</f><v></v>')
+_PERCENT_NOTE = "In this format a cell shown as 1% is read as 0.01. Check such cells."
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def _inspect(data: bytes) -> bool:
-    """Refuse what is too large to open. True if some cells need a second look."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 1024**2} MB.",
-                "Save the sheet that you need as CSV.",
-            )
-        second_look = False
-        for name in archive.namelist():
-            if name.endswith("styles.xml"):
-                second_look |= bool(_PERCENT_STYLE.search(archive.read(name)))
-            elif name.startswith("xl/") and name.endswith(".xml"):
-                content = archive.read(name)
-                _check_extent(content)
-                second_look |= bool(_ERROR_CELL.search(content))
-        return second_look
+def _check_unpacked(archive: zipfile.ZipFile) -> None:
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 1024**2} MB.",
+            "Save the sheet that you need as CSV.",
+        )
+    for name in archive.namelist():
+        if name.startswith("xl/") and name.endswith(".xml"):
+            _check_extent(archive.read(name))
 
 
 def _check_extent(sheet: bytes) -> None:
     # The reader makes room for the whole rectangle, so one far-off cell could exhaust memory.
     letters = max(set(_CELL_COLUMN.findall(sheet)), key=lambda x: (len(x), x), default=b"A")
-    columns = sum((code - 64) * 26**place for place, code in enumerate(reversed(letters)))
+    columns = column_number(letters)
     if columns * max(map(int, set(_CELL_ROW.findall(sheet))), default=0) > MAX_CELLS:
         raise _too_wide()
 
@@ -61,50 +53,45 @@ def _too_wide() -> InputError:
     )
 
 
-def _restore_hidden(data: bytes, sheets: dict[str, list[list[Cell]]]) -> None:
-    """Put back what the fast reader hides: it gives 1% as 0.01, and #REF! as an empty cell."""
-    import openpyxl  # slow to import, and seldom needed
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        for name, rows in sheets.items():
-            book[name].reset_dimensions()
-            for row, cells in zip(rows, book[name].iter_rows(), strict=False):
-                for column, (value, cell) in enumerate(zip(row, cells, strict=False)):
-                    if cell.data_type == "e":
-                        row[column] = str(cell.value)
-                    elif cell.data_type == "f" and value == "" and '""' not in str(cell.value):
-                        row[column] = "#NOT CALCULATED"
-                    elif isinstance(value, float) and _is_percent(cell.number_format or ""):
-                        row[column] = f"{exact(100 * value)}%"
-
-
-def _is_percent(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-
-
-def _read_apart(data: bytes) -> sheet_cells.Sheets | None:
+def _read_apart(data: bytes) -> sheet_cells.Sheets:
     """In a process of its own: out of memory, the reader aborts and would take the server along."""
     command = [sys.executable, "-P", sheet_cells.__file__, str(MAX_CELLS)]
-    done = subprocess.run(command, input=data, capture_output=True, timeout=300, check=False)
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
-        return None
-    done.check_returncode()
-    return json.loads(done.stdout)
+    printed = run_watched(command, data, sheet_cells.MEMORY_CAP, seconds=300)
+    sheets = None if printed is None else json.loads(printed)
+    if sheets is None:
+        raise _too_wide()
+    return sheets
+
+
+def _read_ods(data: bytes, content: bytes) -> sheet_cells.Sheets:
+    found = survey(content)
+    if found.cells > MAX_CELLS:
+        raise _too_wide()
+    sheets = _read_apart(data)
+    found.restore_percents(sheets)
+    return sheets
+
+
+def _read_sheets(data: bytes) -> tuple[sheet_cells.Sheets, bool]:
+    """The cells, and whether a percent among them may have lost its sign."""
+    if data.startswith(_OLE):
+        return _read_apart(data), xls_may_hold_percent(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        _check_unpacked(archive)
+        names = archive.namelist()
+        if "content.xml" in names:
+            return _read_ods(data, archive.read("content.xml")), False
+        sheets = _read_apart(data)
+        if "xl/workbook.xml" in names:
+            restore_hidden(data, sheets)
+            return sheets, False
+        styles = archive.read("xl/styles.bin") if "xl/styles.bin" in names else b""
+        return sheets, xlsb_may_hold_percent(styles)
 
 
 def read_workbook(data: bytes) -> list[Grid]:
-    notes: tuple[str, ...] = ()
     try:
-        second_look = data.startswith(_ZIP) and _inspect(data)
-        sheets = _read_apart(data)
-        if sheets is None:
-            raise _too_wide()
-        if b"xl/workbook.xml" not in data:
-            notes = ("In this format a cell shown as 1% is read as 0.01. Check such cells.",)
-        elif second_look:
-            _restore_hidden(data, sheets)
+        sheets, may_hold_percent = _read_sheets(data)
     except InputError:
         raise
     except Exception:  # each reader has errors of its own for a damaged file
@@ -112,7 +99,7 @@ def read_workbook(data: bytes) -> list[Grid]:
             "This workbook is damaged, or protected by a password.",
             "Save it again as a plain .xlsx or CSV file.",
         ) from None
-    grids = []
+    grids, notes = [], (_PERCENT_NOTE,) if may_hold_percent else ()
     for name, rows in sheets.items():
         lines = [n for n, row in enumerate(rows, start=1) if any(str(c).strip() for c in row)]
         grids.append(Grid([rows[n - 1] for n in lines], lines, sheet=name, notes=notes))
