@@ -10,8 +10,10 @@ import numpy as np
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
+from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
+from tolcore.model.formula.entering import UnitPlan, plan_units
 from tolcore.model.formula.parser import parse_formula
-from tolcore.model.formula.units import check_units, input_factors, input_units, large_angles
+from tolcore.model.formula.units import check_units
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion
 
@@ -36,8 +38,11 @@ class Result(Protocol):
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         """Rows whose conversion to another unit, given beside each, may come as a surprise."""
 
-    def doubtful_angles(self) -> list[tuple[str, float]]:
+    def doubtful_angles(self) -> list[DoubtfulAngle]:
         """Functions of radians, each with an argument that may be meant in degrees."""
+
+    def unit_plan(self) -> UnitPlan:
+        """What is done about SI prefixes, and what is left in doubt."""
 
 
 class Sum:
@@ -89,8 +94,11 @@ class Sum:
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         return []
 
-    def doubtful_angles(self) -> list[tuple[str, float]]:
+    def doubtful_angles(self) -> list[DoubtfulAngle]:
         return []
+
+    def unit_plan(self) -> UnitPlan:
+        return UnitPlan((self.unit,) * len(self.rows))
 
 
 class FormulaResult:
@@ -104,12 +112,13 @@ class FormulaResult:
         self.rows = tuple(row for row in rows if row.name in names)
         self.unit = unit
         self._units = [row.unit for row in self.rows]
-        self._factors = np.array(input_factors(self._units, unit))
+        self._plan = plan_units(self._formula, tuple(self._units), unit)
+        self._factors = np.array(list(map(conversion, self._units, self._plan.entering)))
         self._midpoints = np.array([row.midpoint for row in self.rows])
 
     def check(self) -> None:
         with located(column="formula"):
-            check_units(self._formula, self._units, self.unit)
+            check_units(self._formula, self._plan.entering, self.unit)
             if np.isnan(self(self._midpoints)):
                 raise InputError(
                     "It has no value at the middle of the tolerances.",
@@ -118,14 +127,19 @@ class FormulaResult:
                 )
 
     def __call__(self, values: Array) -> Array:
-        return self._formula((values.T * self._factors).T)
+        result = self._formula((values.T * self._factors).T)
+        result *= self._plan.factor
+        return result
 
     def slopes(self, values: Array) -> Array:
-        return self._factors * self._formula.gradient(self._factors * values)
+        return self._plan.factor * self._factors * self._formula.gradient(self._factors * values)
 
     def converted_rows(self) -> list[tuple[Dimension, str]]:
-        entering = zip(self.rows, input_units(self._units, self.unit), strict=True)
+        entering = zip(self.rows, self._plan.entering, strict=True)
         return [(row, unit) for row, unit in entering if row.unit != unit]
 
-    def doubtful_angles(self) -> list[tuple[str, float]]:
-        return large_angles(self._formula, self._factors * self._midpoints)
+    def doubtful_angles(self) -> list[DoubtfulAngle]:
+        return doubtful_angles(self._formula, self._units, self._factors * self._midpoints)
+
+    def unit_plan(self) -> UnitPlan:
+        return self._plan

@@ -1,4 +1,6 @@
-"""Lengths are converted; every other unit is a label that must match."""
+"""Lengths and SI prefixes are converted; every other unit is a label that must match."""
+
+import re
 
 from tolcore.model.errors import InputError
 
@@ -20,10 +22,41 @@ _CANONICAL = {
     for spelling in (unit, *spellings.split())
 }
 
+_PREFIXES = {"d": -1, "c": -2, "da": 1, "h": 2}
+_PREFIXES |= {prefix: -3 * n for n, prefix in enumerate("mµnpfazyrq", start=1)}
+_PREFIXES |= {prefix: 3 * n for n, prefix in enumerate("kMGTPEZYRQ", start=1)}
+_PREFIX_SPELLINGS = {"u": "µ", "μ": "µ", "K": "k"}
+_BASES = (
+    *("Ω", "V", "A", "F", "H", "W", "N", "Pa", "Hz", "s", "g", "S", "C", "J", "T", "Wb", "K"),
+    *("Nm", "rad", "bar", "l", "L", "Wh", "Ah", "VA", "eV", "mol", "lx", "lm", "cd"),
+)
+_PREFIXED = {
+    prefix + base: (base, power) for base in _BASES for prefix, power in _PREFIXES.items()
+} | {base: (base, 0) for base in _BASES}
+del _PREFIXED["PS"]  # horsepower
+_PREFIXED |= {"Nmm": ("Nm", -3), "Ncm": ("Nm", -2)}
+# The case of a prefix matters, as in mΩ and MΩ. That of these bases does not.
+_SPELLED_BASE = re.compile(r"(.??)\s?(?i:(ohms?|Ω)|(hz))")
+
+
+def _with_plain_prefix(text: str) -> str:
+    unit = text
+    if match := _SPELLED_BASE.fullmatch(text):
+        unit = match[1] + ("Ω" if match[2] else "Hz")
+    if unit not in _PREFIXED:
+        unit = _PREFIX_SPELLINGS.get(unit[:1], unit[:1]) + unit[1:]
+    # Those who write mhz mean MHz.
+    return unit if unit in _PREFIXED and text != "mhz" else text
+
 
 def canonical_unit(text: str) -> str:
     text = text.strip()
-    return _CANONICAL.get(text.casefold(), text)
+    return _CANONICAL.get(text.casefold()) or _with_plain_prefix(text)
+
+
+def split_prefix(unit: str) -> tuple[str, int]:
+    """kΩ as Ω and 3. A length, or a unit that is not known, is its own base."""
+    return _PREFIXED.get(unit, (unit, 0))
 
 
 def is_length(unit: str) -> bool:
@@ -32,7 +65,9 @@ def is_length(unit: str) -> bool:
 
 def is_known_unit(text: str) -> bool:
     unit = canonical_unit(text)
-    return is_length(unit) or unit in _SPELLINGS or unit in {"V", "mV", "mA", "kΩ", "Nm", "MPa"}
+    # Not every prefixed unit: in a title, many would be taken from words such as "as" and "Pos A".
+    is_electrical = split_prefix(unit)[0] == "Ω" or unit in {"V", "mV", "mA"}
+    return is_length(unit) or unit in _SPELLINGS or is_electrical or unit in {"Nm", "MPa"}
 
 
 def conversion(source: str, target: str) -> float:
@@ -41,6 +76,9 @@ def conversion(source: str, target: str) -> float:
         return 1.0
     if is_length(source) and is_length(target):
         return MILLIMETRES[source] / MILLIMETRES[target]
+    (base, power), (target_base, target_power) = split_prefix(source), split_prefix(target)
+    if base == target_base:
+        return 10.0 ** (power - target_power)
     raise InputError(
         f"{source} cannot be converted to {target}.",
         f"Give the value in {target}, or correct the unit.",

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.model.units import is_length
 from tolcore.stack.chain import Chain
 from tolcore.stack.contributions import variance_shares
 from tolcore.stack.methods import (
@@ -52,17 +54,68 @@ def undefined_warning(result: MethodResult | Unavailable) -> Iterator[str]:
         )
 
 
+def _angle_doubts(chain: Chain) -> Iterator[str]:
+    for angle in chain.result.doubtful_angles():
+        name, rows = angle.function, listing(map(quoted, angle.rows))
+        given = f"{name} takes radians, and is given {significant(angle.value)}"
+        if rows:
+            yield (
+                f"{given} from {rows}, which was taken as radians. If that is in degrees, type "
+                f"{name}d; if not, give it the unit rad."
+            )
+        else:
+            yield f"{given}. If that is in degrees, type {name}d."
+
+
+def _conversions(chain: Chain, *, of_lengths: bool) -> Iterator[str]:
+    names = defaultdict(list)
+    for row, unit in chain.result.converted_rows():
+        if is_length(unit) == of_lengths:
+            names[unit].append(quoted(row.name))
+    for unit, converted in names.items():
+        yield f"Converted to {unit} before the formula is applied: {listing(converted)}."
+
+
+def _prefix_doubts(chain: Chain) -> Iterator[str]:
+    plan = chain.result.unit_plan()
+    yield from _conversions(chain, of_lengths=False)
+    if plan.factor != 1:
+        target = f"in {chain.unit}" if chain.unit not in ("", "%") else "a plain ratio"
+        yield (
+            f"The units' prefixes were allowed for: the formula's value is multiplied by "
+            f"{plan.factor:g}, so that the result is {target}."
+        )
+    units = listing(dict.fromkeys(filter(None, [*plan.entering, chain.unit])))
+    if plan.doubt == "own factor":
+        yield (
+            f"The formula mixes {units}. Nothing was converted, because a factor in it seems to "
+            "do that. If the factor means something else, give the rows one prefix."
+        )
+    elif plan.doubt == "not followed":
+        yield (
+            f"The formula mixes {units}, and the unit of its result could not be worked out. "
+            "Check that the result is not out by a power of ten."
+        )
+    elif plan.doubt == "no unit":
+        comes_out = f"; it comes out in {plan.gives}" if plan.gives else ""
+        yield (
+            f"The rows' prefixes differ, and the result has no unit to convert to{comes_out}. "
+            "Give the requirement a unit."
+        )
+
+
+def formula_doubts(chain: Chain) -> Iterator[str]:
+    """What could change a number. Cheap: it needs no simulation and no search."""
+    if not chain.is_linear:
+        yield from _angle_doubts(chain)
+        yield from _prefix_doubts(chain)
+
+
 def formula_warnings(chain: Chain) -> Iterator[str]:
     if chain.is_linear:
         return
-    for name, angle in chain.result.doubtful_angles():
-        yield (
-            f"{name} takes radians, and is given {significant(angle)}. If that is in degrees, "
-            f"type {name}d."
-        )
-    if converted := chain.result.converted_rows():
-        names = listing(quoted(row.name) for row, _ in converted)
-        yield f"Converted to {converted[0][1]} before the formula is applied: {names}."
+    yield from formula_doubts(chain)
+    yield from _conversions(chain, of_lengths=True)
     yield from _extremes(chain)
     if is_curved(chain):
         yield from undefined_warning(run_method(chain, MONTE_CARLO))

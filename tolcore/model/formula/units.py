@@ -1,4 +1,4 @@
-"""The units in which dimensions enter a formula."""
+"""Refusals of units that cannot go together in a formula."""
 
 from __future__ import annotations
 
@@ -6,30 +6,16 @@ import math
 from collections.abc import Sequence
 
 from tolcore.model.errors import InputError
-from tolcore.model.formula.operations import OPERATIONS
 from tolcore.model.formula.program import Formula, Variable
-from tolcore.model.shapes import Array
-from tolcore.model.units import conversion, is_length
+from tolcore.model.units import split_prefix
 
 _ANGLE_TAKEN = dict.fromkeys(["sin", "cos", "tan", "degrees"], "rad")
 _ANGLE_TAKEN |= dict.fromkeys(["sind", "cosd", "tand", "radians"], "°")
 _ANGLE_GIVEN = dict.fromkeys(["asin", "acos", "atan", "atan2", "radians"], "rad")
 _ANGLE_GIVEN |= dict.fromkeys(["asind", "acosd", "atand", "atan2d", "degrees"], "°")
-_ADDING = {"+", "-", "min", "max", "hypot"}
+ADDING = {"+", "-", "min", "max", "hypot"}
 
 Known = str | float | None  # a unit, a constant, or nothing that is certain
-
-
-def input_units(units: Sequence[str], result_unit: str) -> list[str]:
-    """Lengths enter in the result's unit; failing that in their own, or in mm if they differ."""
-    lengths = {unit for unit in units if is_length(unit)}
-    own = lengths.pop() if len(lengths) == 1 else "mm"
-    common = result_unit if is_length(result_unit) else own
-    return [common if is_length(unit) else unit for unit in units]
-
-
-def input_factors(units: Sequence[str], result_unit: str) -> list[float]:
-    return list(map(conversion, units, input_units(units, result_unit)))
 
 
 def _unit_of_call(name: str, arguments: list[Known]) -> Known:
@@ -39,12 +25,12 @@ def _unit_of_call(name: str, arguments: list[Known]) -> Known:
             f"{name} takes an angle in {_ANGLE_TAKEN[name]}, and is given one in {units[0]}.",
             "Use sind, cosd and tand for degrees; sin, cos and tan for radians.",
         )
-    if name in _ADDING and len(units) > 1:
+    if name in ADDING and len(units) > 1:
         raise InputError(
             f"It combines {units[0]} with {units[1]}, which are not converted.",
             "Correct the rows' units.",
         )
-    if name in _ADDING | {"negate", "abs"}:
+    if name in ADDING | {"negate", "abs"}:
         return units[0] if units and None not in arguments else None
     # Half of an angle is an angle, but a factor such as pi/180 or 1000 changes the unit.
     factor = next((item for item in arguments if isinstance(item, float)), math.nan)
@@ -55,30 +41,16 @@ def _unit_of_call(name: str, arguments: list[Known]) -> Known:
     return _ANGLE_GIVEN.get(name)
 
 
-def check_units(formula: Formula, units: Sequence[str], result_unit: str) -> None:
+def check_units(formula: Formula, entering: Sequence[str], result_unit: str) -> None:
     """Refuses only what is certainly wrong; the units of products are not followed."""
-    entering = input_units(units, result_unit)
 
     def leaf(step: float | Variable) -> Known:
         return entering[step.position] or None if isinstance(step, Variable) else step
 
     given = formula.fold(leaf, _unit_of_call)
-    if {given, result_unit} == {"°", "rad"}:
+    if {given, split_prefix(result_unit)[0]} == {"°", "rad"}:
         raise InputError(
             f"It gives an angle in {given}, but the requirement is in {result_unit}.",
             "Use asind, acosd, atand and atan2d for degrees, or convert with degrees() or "
             "radians().",
         )
-
-
-def large_angles(formula: Formula, point: Array) -> list[tuple[str, float]]:
-    """Functions of radians that are given over a full turn, which is likely meant in degrees."""
-    found = {}
-
-    def call(name: str, arguments: list[float]) -> float:
-        if name in {"sin", "cos", "tan"} and abs(arguments[0]) > 2 * math.pi + 1e-9:
-            found[name] = float(arguments[0])
-        return OPERATIONS[name].apply(*arguments)
-
-    formula.fold(lambda step: point[step.position] if isinstance(step, Variable) else step, call)
-    return list(found.items())
