@@ -1,8 +1,9 @@
 import pytest
 
 from tolcore.files.measurements.combining import combine
+from tolcore.files.measurements.outcome import ReadOptions
 from tolcore.files.measurements.qdas_pairs import paired_files
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.model.errors import InputError
 
 BORE = "K2002/1 Bore\nK2101/1 20\nK2110/1 19.9\nK2111/1 20.1\n"

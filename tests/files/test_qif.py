@@ -1,6 +1,7 @@
 import pytest
 
-from tolcore.files.measurements.reading import ReadOptions, read_measurements
+from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.reading import read_measurements
 from tolcore.model.errors import InputError
 
 

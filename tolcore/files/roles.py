@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -100,6 +101,28 @@ class Survey:
     # Those whose role is only a guess. Nothing is read until the user has confirmed or changed it.
     open_columns: Sequence[int] = ()  # indices
     open_lines: Sequence[int] = ()
+
+    def answered(
+        self, answers: Answers, columns: Mapping[int, str], lines: Mapping[int, str]
+    ) -> Answers:
+        """With these roles added. A line goes by its own label, if any, to suit other files."""
+        labels = dict(zip(self.grid.lines, map(line_label, self.grid.rows), strict=True))
+        counts = Counter(map(header_key, labels.values()))
+        named = {}
+        for line, role in lines.items():
+            label = labels.get(line, "")
+            is_own = any(map(str.isalpha, label)) and not any(map(str.isdigit, label))
+            named[label if is_own and counts[header_key(label)] == 1 else str(line)] = role
+        numbered = {str(index + 1): role for index, role in columns.items()}
+        return Answers({**answers.columns, **numbered}, {**answers.lines, **named})
+
+    def confirmed(self, answers: Answers) -> Answers:
+        """With every guess taken as the answer."""
+        ordinary = next(iter(self.line_roles))
+        columns = {index: self.columns[index] for index in self.open_columns}
+        return self.answered(
+            answers, columns, {x: self.lines.get(x, ordinary) for x in self.open_lines}
+        )
 
 
 class Question(InputError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from tolcore.files.delimited import read_delimited
@@ -30,3 +31,10 @@ def read_grids(data: bytes, *, separator: str | None = None) -> list[Grid]:
     if not any(grid.rows for grid in grids):
         raise InputError("The file is empty.", "Choose one that holds a table.")
     return [grid for grid in grids if grid.rows]
+
+
+def sheet_names(data: bytes) -> list[str]:
+    """For a choice of sheet, when the first one could not be read."""
+    with suppress(InputError):
+        return [grid.sheet for grid in read_grids(data)] if is_workbook(data) else []
+    return []

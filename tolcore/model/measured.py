@@ -121,6 +121,17 @@ class Characteristic:
     natural_lower: float | None = None
     natural_upper: float | None = None
 
+    @property
+    def is_within_limits(self) -> bool | None:
+        """Of all values; None without limits."""
+        if self.lower is None and self.upper is None:
+            return None
+        slack = 1e-13 * float(np.abs(self.values).max())
+        is_high_enough = self.lower is None or self.values.min() >= self.lower - slack
+        return bool(
+            is_high_enough and (self.upper is None or self.values.max() <= self.upper + slack)
+        )
+
     def without(self, positions: Sequence[int]) -> Characteristic:
         keep = np.ones(len(self.values), dtype=bool)
         keep[list(positions)] = False

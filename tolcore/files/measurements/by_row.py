@@ -74,12 +74,18 @@ def fineness(series: Series) -> float:
     return float(np.nanmean(decimals(series.numbers))) if series.given.any() else -1.0
 
 
+def varied_columns(columns: Sequence[Series]) -> list[Series]:
+    """Without those that keep repeating a few numbers, as the drawing does in a long table."""
+    variety = [len(set(series.numbers[series.given].tolist())) for series in columns]
+    return [x for x, count in zip(columns, variety, strict=True) if 2 * count > max(variety)]
+
+
 def _alike_columns(columns: Sequence[Series]) -> list[Series]:
     """The parts, where their titles say nothing: near each other, and with the most digits."""
     everything = Parts(np.array([series.numbers for series in columns]).T)
     near = [series for series in columns if everything.is_near(series)] or list(columns)
-    finest = Parts(np.array([series.numbers for series in near]).T)
-    found = [series for series in near if not finest.is_rounder(series)] or near
+    usual = float(np.median(list(map(fineness, near))))
+    found = [series for series in near if fineness(series) > usual - 0.7]
     found = [series for series in near if found[0].key <= series.key <= found[-1].key]
     if len(found[0].numbers) < 3:
         return near  # in so few lines, a part can be round by chance
@@ -98,11 +104,7 @@ def _one_value_column(table: Evidence, columns: Sequence[Series], plan: Plan) ->
         titled.sort(key=lambda series: not Parts(series.numbers[:, None]).is_near(nominal))
     if titled:
         return titled[0]
-
-    def variety(series: Series) -> int:
-        return len(set(series.numbers[series.given].tolist()))
-
-    varied = [x for x in columns if 2 * variety(x) > max(map(variety, columns))]
+    varied = varied_columns(columns)
     finest = [x for x in varied if fineness(x) >= max(map(fineness, varied)) - 0.5]
     best = max(finest, key=lambda series: float(median(np.abs(series.numbers))))
     parts = Parts(best.numbers[:, None])

@@ -92,7 +92,6 @@ def _checked(measured: Characteristic, notes: list[str]) -> Characteristic:
 
 def with_drawing(measured: Characteristic, given: Given, notes: list[str]) -> Characteristic:
     """`notes` takes the doubts."""
-    given = {role.replace(" ", "_"): value for role, value in given.items()}
     nominal, limits = given.get(NOMINAL), (given.get(LOWER), given.get(UPPER))
     if are_deviations := limits == (None, None):
         limits = _deviations(measured, given, notes)

@@ -81,10 +81,12 @@ def _fits_the_values(guess: Hypothesis, parts: Parts) -> bool:
 
 def _has_a_likely_nominal(guess: Hypothesis) -> bool:
     """Between absolute limits it is their middle, or at least as round as both."""
-    if NOMINAL not in guess.series or UPPER not in guess.series:
+    if NOMINAL not in guess.series:
         return True
     nominal = guess.series[NOMINAL].numbers
     width, middle = guess.upper - guess.lower, (guess.upper + guess.lower) / 2
+    if UPPER not in guess.series:  # even a press fit lies within a few widths of its nominal
+        return mostly(np.abs(np.nan_to_num(nominal) - middle) <= 30 * width, ~np.isnan(width))
     is_middle = np.abs(nominal - middle) <= 1e-6 * width
     limit_places = np.fmin(decimals(guess.lower), decimals(guess.upper))
     is_inside = np.abs(nominal - middle) <= 0.5001 * width

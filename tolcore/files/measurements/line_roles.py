@@ -18,6 +18,7 @@ from tolcore.files.measurements.series import (
     Series,
     decimals,
     numbered,
+    pattern,
 )
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
@@ -50,9 +51,13 @@ def _is_word(text: str) -> bool:
 def _unusual_labels(rows: Sequence[Sequence[Cell]], labels: Sequence[int]) -> list[bool]:
     """Which rows have a word, and none of the serial numbers or dates that the parts have."""
     columns = [[cell_text(cell_at(row, index)) for row in rows] for index in labels[:12]]
-    counted = [usual for usual in map(numbered, columns) if 3 * sum(usual) >= len(rows)]
+    counted = [texts for texts in columns if 3 * sum(numbered(texts)) >= len(rows)]
+    numbering = [(texts, numbered(texts)) for texts in counted]
     # A column in which the parts have words too, such as the operator's, sets no line apart.
-    is_part = [any(usual[n] for usual in counted) for n in range(len(rows))]
+    is_part = [
+        any(usual[n] or re.match(r"\w?\d{3}", texts[n]) for texts, usual in numbering)
+        for n in range(len(rows))
+    ]
     telling = [
         texts
         for texts in columns
@@ -153,12 +158,21 @@ class LineSorter:
             self.plan.lines[series.key] = SUMMARY
         return is_summary
 
+    def has_own_label(self, series: Series, parts: Sequence[int]) -> bool:
+        """Not so if it has the verdict, date or serial number that the parts have."""
+        usual = (pattern(self.at(position).title) for position in (*parts[:20], *parts[-20:]))
+        return not series.title or pattern(series.title) not in usual
+
     def drawing_at_the_head(self, positions: list[int]) -> list[int]:
         """Without telling labels, the first lines must be far from the rest, or much rounder."""
         if len(positions) < 8 or len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
             return []
         parts, head = self.parts(positions[4:]), [self.at(p) for p in positions[:4]]
-        run = list(takewhile(lambda series: _could_be_drawing(series, parts), head))
+        run = list(
+            takewhile(
+                lambda x: _could_be_drawing(x, parts) and self.has_own_label(x, positions[4:]), head
+            )
+        )
         cells = len(run) * len(self.columns)
         has_own_words = len({series.title for series in run if _is_word(series.title)}) == len(run)
         is_clear = any(series.holds_callouts for series in run) or cells >= (
@@ -173,6 +187,8 @@ class LineSorter:
         titles = Counter(self.at(position).title for position in positions[-40:])
         for count in range(min(8, len(positions) - 5), 0, -1):
             tail = [self.at(position) for position in positions[-count:]]
+            if not all(self.has_own_label(series, positions[:-count]) for series in tail):
+                continue
             parts = self.parts(positions[:-count])
             if not all(map(parts.is_summarised_by, tail)):
                 continue

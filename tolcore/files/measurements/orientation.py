@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tolcore.files.grid import cell_at
-from tolcore.files.measurements.by_row import candidates, fineness, part_family
+from tolcore.files.measurements.by_row import candidates, fineness, part_family, varied_columns
 from tolcore.files.measurements.cells import is_number
 from tolcore.files.measurements.names import groups_of, separation, text_columns, texts_of
 from tolcore.files.measurements.plan import Evidence
@@ -74,7 +74,12 @@ def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
             if other is series or len(set(other.numbers[both].tolist())) < 2:
                 continue
             apart = median(np.abs(other.numbers - series.numbers))
-            runs_along = apart < np.ptp(other.numbers[both]) / 20 and parts.is_near(other)
+            reach = min(np.ptp(other.numbers[both]), np.ptp(series.numbers[both]))
+            runs_along = (
+                apart < reach / 20
+                and np.corrcoef(other.numbers[both], series.numbers[both])[0, 1] > 0.99
+                and parts.is_near(other)
+            )
             if runs_along and (parts.is_rounder(other) or table.meanings[other.key] in DRAWING):
                 return True
     return False
@@ -109,10 +114,14 @@ def _row_layout(table: Evidence, columns: Sequence[Series]) -> Layout:
         return "transposed"
     if not columns or VALUE in table.meanings:
         return "long"
-    finest = max(map(fineness, columns))
-    fine = [series for series in columns[:30] if fineness(series) > finest - 0.7]
-    company = (sum(map(Parts(series.numbers[:, None]).is_near, fine)) for series in fine)
-    return "transposed" if max(company) > 2 else "long"
+    places = {series: fineness(series) for series in varied_columns(columns[:30])}
+    for series, own in places.items():
+        alike = [other for other, theirs in places.items() if abs(theirs - own) < 0.7]
+        company = sum(map(Parts(series.numbers[:, None]).is_near, alike))
+        # Three that are rounder than another column may be a nominal and its limits.
+        if company > (2 if own > max(places.values()) - 0.7 else 3):
+            return "transposed"
+    return "long"
 
 
 def _by_spreads(table: Evidence, columns: Sequence[Series], has_names: bool) -> Layout:
@@ -122,7 +131,7 @@ def _by_spreads(table: Evidence, columns: Sequence[Series], has_names: bool) -> 
     if across < down / 5:
         return "transposed" if has_names or not table.body.header else "wide"
     has_many_lines = len(table.body.rows) >= len(columns)
-    if down < across / 5 or (table.body.header and (has_many_lines or not has_names)):
+    if down < across / 5 or (table.body.header and (has_many_lines or 0 in table.numeric)):
         return "wide"
     raise InputError(
         "The numbers could be a characteristic in each column, one in each row, or all one.",

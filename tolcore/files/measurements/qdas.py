@@ -76,7 +76,7 @@ def _given(about: Record, numbers: NumberReader) -> dict[str, float | None]:
             continue  # a filler
         if has_limits and limit is None and nominal is not None and deviation:
             limit = float(f"{nominal + deviation:.14g}")
-        given[f"{side} limit"], given[f"{side} tolerance"] = limit, deviation
+        given[f"{side}_limit"], given[f"{side}_tolerance"] = limit, deviation
     return given
 
 

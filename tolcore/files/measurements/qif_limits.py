@@ -118,7 +118,7 @@ def _with_size(
     found, median = with_drawing(item, given, notes), float(np.median(item.values))
     # Some programs put holes of several sizes under one characteristic, with one nominal.
     if size is not None and _beyond(found, size) and abs(median - size) < _beyond(found, median):
-        if "lower limit" in given:
+        if "lower_limit" in given:
             doubts.add(_OTHER_LIMITS, item.name)
             return replace(item, nominal=size)
         doubts.add(_OWN_SIZE, item.name)

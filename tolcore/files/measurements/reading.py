@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 from tolcore.files.delimited import read_delimited
@@ -45,10 +44,3 @@ def read_measurements(
     check_size(found)
     reading.skipped.lines.sort()
     return replace(reading, characteristics=found)
-
-
-def sheet_names(data: bytes) -> list[str]:
-    """For a choice of sheet, when the first one could not be read."""
-    with suppress(InputError):
-        return [grid.sheet for grid in read_grids(data)] if is_workbook(data) else []
-    return []

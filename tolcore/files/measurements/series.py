@@ -103,7 +103,7 @@ class Parts:
         self.values = values
         self.centre = median(values, 1)
         self.count = np.count_nonzero(~np.isnan(values), axis=1)
-        places = np.ceil(median(decimals(values[:, :500]), 1))
+        places = np.fmax.reduce(decimals(values[:, :500]), axis=1)
         if values.shape[1] < 5:  # a few values may end in 0 by chance
             places = np.fmax(places, np.ceil(median(places)))
         self.places, self.step = places, 10.0**-places

@@ -1,0 +1,122 @@
+"""Layouts that people bring give the right values or a question, and never other numbers."""
+
+import statistics
+from collections import Counter
+
+import pytest
+
+from tests.files.layouts import random_file
+from tests.files.test_measurements import BORES, DEPTHS, lines, read, reading
+from tolcore.files.roles import Answers, Question
+
+FILES = 300
+
+
+def test_random_layouts_are_read_rightly_or_asked_about(record_property):
+    asked = 0
+    for seed in range(FILES):
+        content, features, has_limits = random_file(seed)
+        try:
+            found = read(content)
+        except Question:
+            asked += 1
+            continue
+        written = [(item.name, item.values) for item in features]
+        assert [(item.name, item.values.tolist()) for item in found] == written, seed
+        for item, feature in zip(found, features, strict=True):
+            limits = (feature.nominal + feature.lower, feature.nominal + feature.upper)
+            expected = pytest.approx(limits) if has_limits else (None, None)
+            assert (item.lower, item.upper) == expected, seed
+    record_property("share asked about", asked / FILES)
+    assert asked < FILES / 20
+
+
+def values_and_limits(item):
+    return item.values.tolist(), item.lower, item.upper
+
+
+def test_a_row_for_each_dimension_with_unknown_titles():
+    rows = [
+        "Nro;Mitta;Nimellis;Ala;Ylä;Kpl 1;Kpl 2;Kpl 3",
+        "1;Leveys;16;15,9;16,1;16,012;15,987;16,031",
+        "2;Reikä;6;5,95;6,05;6,004;6,011;5,992",
+        "3;Pituus;42;41,8;42,2;42,052;41,968;42,013",
+    ]
+    width, _, length = read("\n".join(rows))
+    assert values_and_limits(width) == ([16.012, 15.987, 16.031], 15.9, 16.1)
+    assert (length.name, length.nominal) == ("Pituus", 42)
+
+
+def test_limits_that_only_their_numbers_show_are_a_warning():
+    text = "Kus,A,B\nJmen,20,5\nHor,20.1,5.2\nDol,19.9,4.8\n" + lines("{n},{bore},{depth}")
+    assert values_and_limits(read(text)[0]) == (BORES, 19.9, 20.1)
+    assert "“Hor” as the upper limit" in reading(text).warnings[0]
+
+
+def test_a_summary_under_an_unknown_word_is_no_part():
+    ends = f"Snitt,{statistics.mean(BORES):.4f},{statistics.mean(DEPTHS):.4f}\n"
+    found = read("Del,Bore,Depth\n" + lines("{n},{bore},{depth}") + ends)
+    assert [item.values.tolist() for item in found] == [BORES, DEPTHS]
+
+
+def test_parts_with_round_or_stray_values_stay_parts():
+    rows = ["OK;200;2.00", "OK;194;2.00", *(f"OK;{190 + n};1.9{n}" for n in range(8))]
+    assert [len(item.values) for item in read("\n".join(["Status;A;B", *rows]))] == [10, 10]
+
+
+def test_one_name_does_not_have_two_nominals():
+    rows = [
+        f"Pin,{axis},{nominal},{nominal + n / 100:.2f}"
+        for n in range(1, 5)
+        for axis, nominal in (("along", 12), ("across", 30))
+    ]
+    found = read("\n".join(["Feature,Way,Nominal,Actual", *rows]))
+    assert [(item.name, item.nominal) for item in found] == [("Pin along", 12), ("Pin across", 30)]
+
+
+def test_a_text_report_in_blocks():
+    block = (
+        "DIM HOLE= LOCATION OF CIRCLE C1  UNITS=MM\n"
+        "AX    NOMINAL     +TOL     -TOL      MEAS\n"
+        "D      20.000    0.050    0.030    {:.3f}\n\n"
+    )
+    (hole,) = read("".join(map(block.format, BORES)))
+    assert (hole.values.tolist(), hole.unit) == (BORES, "mm")
+    assert (hole.lower, hole.upper) == pytest.approx((19.97, 20.05))
+
+
+def test_subgroups_across_columns_with_their_mean():
+    groups = [[BORES[(n + k) % 6] + n / 1000 for k in (0, 2, 3)] for n in range(6)]
+    rows = [
+        ",".join([str(n), *(f"{x:.3f}" for x in group), f"{statistics.mean(group):.4f}"])
+        for n, group in enumerate(groups, start=1)
+    ]
+    (found,) = read("\n".join(["Prov,x1,x2,x3,Medel", *rows]))
+    assert found.values.tolist() == pytest.approx([x for group in groups for x in group])
+    assert list(Counter(found.labels[found.subgroup]).values()) == [3] * 6
+
+
+def test_limits_above_the_header():
+    (bore,) = read("USL,20.05\nLSL,19.95\n\nNo,Bore\n" + lines("{n},{bore}"))
+    assert values_and_limits(bore) == (BORES, 19.95, 20.05)
+
+
+UNCLEAR = "No,Bore\nQux,20.1\n" + lines("{n},{bore}")
+
+
+def test_a_line_that_could_change_a_number_is_a_question():
+    with pytest.raises(Question, match=r"line 2 “Qux”.*--line-role"):
+        read(UNCLEAR)
+
+
+@pytest.mark.parametrize(
+    ("role", "expected"),
+    [
+        ("upper_limit", (BORES, None, 20.1)),
+        ("ignored", (BORES, None, None)),
+        ("value", ([20.1, *BORES], None, None)),
+    ],
+)
+def test_an_answer_settles_it(role, expected):
+    (bore,) = read(UNCLEAR, answers=Answers({}, {"Qux": role}))
+    assert values_and_limits(bore) == expected
