@@ -122,3 +122,33 @@ def test_bad_formulas_and_correlations(run, flags, message):
 def test_check_goes_by_the_true_extremes_where_there_is_no_derivative(run, upper, code):
     flags = "--formula", "hypot(x,y)", "--upper", upper, "--check", "worst_case"
     assert run("analyze", "name,nominal,tolerance\nx,0,0.1\ny,0,0.1", *flags)[0] == code
+
+
+def test_a_question_names_the_flag_that_settles_it(run):
+    text = "No,Bore\nQux,20.1\n1,20.013\n2,19.987\n3,20.004\n4,20.021\n"
+    code, _, err = run("fit", text)
+    assert (code, "--line-role" in err) == (2, True)
+    code, out, _ = run("fit", text, "--line-role", "Qux", "upper_limit", "--json")
+    (bore,) = out["characteristics"]
+    assert (code, bore["n"], bore["upper"], out["warnings"]) == (0, 4, 20.1, [])
+
+
+def test_a_tolerance_as_large_as_its_size_is_a_warning(run):
+    text = "name,nominal,tolerance,direction\nBore,20,+21/0,+\nShaft,19.9,±0.01,-\n"
+    (warning,) = run("analyze", text, "--json", "--samples", "2000")[1]["warnings"]
+    assert "“Bore” is 20 +21/0" in warning
+
+
+def test_one_part_is_held_against_its_limits(run):
+    text = "Feature,Nominal,+Tol,-Tol,Actual\nBore,20,0.05,0.05,20.061\nDepth,5,0.1,0.1,5.032\n"
+    code, out, _ = run("fit", text, "--json")
+    assert (code, [item["within_limits"] for item in out["characteristics"]]) == (0, [False, True])
+
+
+def test_subgroups_by_a_named_column(run):
+    rows = [f"{'abc'[n // 2]},{x}" for n, x in enumerate([5.0, 5.2, 6.0, 6.2, 7.0, 7.2])]
+    flags = ["--subgroup", "Tray", "--family", "normal", "--upper", "9", "--json"]
+    (found,) = run("fit", "\n".join(["Tray,Bore", *rows]), *flags)[1]["characteristics"]
+    # The mean range is 0.2, and d2 of two values is 1.128.
+    cpk = (9 - 6.1) / (3 * 0.2 / 1.128)
+    assert found["fits"]["normal"]["capability"][0]["cpk"] == pytest.approx(cpk, rel=1e-3)

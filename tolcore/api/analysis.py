@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from tolcore.draft.build import build_study
 from tolcore.files.chain_table import read_any
+from tolcore.files.roles import Answers
 from tolcore.files.table import read_bytes
 from tolcore.model.study import Study
 from tolcore.output.notes import assumption_notes
 from tolcore.output.verdict import Verdict, verdict_of
+from tolcore.output.warnings import study_warnings
 from tolcore.stack import analysis as numbers
 
 
@@ -32,6 +35,11 @@ class RequirementAnalysis(numbers.RequirementAnalysis):
 class Analysis(numbers.Analysis):
     requirements: tuple[RequirementAnalysis, ...]
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts that could change a number."""
+        return tuple(study_warnings(self))
+
     def __repr__(self) -> str:
         return f"Analysis(requirements={self.requirements!r})"
 
@@ -45,8 +53,8 @@ def analyze(study: Study) -> Analysis:
 
     Returns
     -------
-    An analysis whose `requirements` each have `name`, `unit`, `nominal`, `notes`, `method(key)`
-    and `extremes`, the true worst case.
+    An analysis with `warnings`, whose `requirements` each have `name`, `unit`, `nominal`, `notes`,
+    `method(key)` and `extremes`, the true worst case.
 
     Examples
     --------
@@ -63,12 +71,20 @@ def analyze(study: Study) -> Analysis:
     return Analysis(study, tuple(RequirementAnalysis(item.chain) for item in found))
 
 
-def load_study(path: str | Path) -> Study:
+def load_study(
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    line_roles: Mapping[str, str] | None = None,
+) -> Study:
     """Read a study from a file.
 
     Parameters
     ----------
     path : A study file, or a chain table as text or a workbook.
+    sheet : Which of a workbook's sheets holds the chain.
+    roles, line_roles : What columns and lines are, by their titles or their numbers from 1.
 
     Returns
     -------
@@ -83,4 +99,5 @@ def load_study(path: str | Path) -> Study:
     ...     load_study(path).dimensions[0].half_width
     0.1
     """
-    return build_study(read_any(read_bytes(path), str(path)).draft)
+    answers = Answers(*({str(k): v for k, v in (x or {}).items()} for x in (roles, line_roles)))
+    return build_study(read_any(read_bytes(path), str(path), sheet=sheet, answers=answers).draft)

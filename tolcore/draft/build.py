@@ -195,6 +195,16 @@ class _Builder:
         return self.cell("Settings", "", lambda: Settings(**values))
 
 
+def _warnings(draft: Draft) -> tuple[str, ...]:
+    of_fits = (
+        f"Measurements of {quoted(row.name)}: {warning}"
+        for row in draft.rows
+        if row.fit and row.uses_fit
+        for warning in row.fit.warnings
+    )
+    return (*draft.warnings, *of_fits)
+
+
 def build_study(draft: Draft) -> Study:
     """The study that a draft describes. If any cell is bad there is no study, only the error."""
     builder = _Builder(draft)
@@ -211,4 +221,5 @@ def build_study(draft: Draft) -> Study:
         list(filter(None, requirements)),
         correlations=list(filter(None, correlations)),
         settings=settings,
+        warnings=_warnings(draft),
     )

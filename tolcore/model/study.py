@@ -82,6 +82,7 @@ class Study:
     requirements : Up to 50 results of those rows.
     correlations : Pairs of rows that vary together.
     settings : The methods' options.
+    warnings : Doubts from reading its files. They are shown beside the results.
 
     Raises
     ------
@@ -100,6 +101,7 @@ class Study:
     _: KW_ONLY
     correlations: Sequence[Correlation] = ()
     settings: Settings = field(default_factory=Settings)
+    warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dimensions", tuple(self.dimensions))

@@ -188,7 +188,9 @@ def summary_table(fitted: Iterable[Fitted]) -> Table:
     )
 
 
-def stored_fit(derived: Derivation, excluded: Sequence[Exclusion], source: str) -> StoredFit:
+def stored_fit(
+    derived: Derivation, excluded: Sequence[Exclusion], source: str, warnings: Sequence[str] = ()
+) -> StoredFit:
     return StoredFit(
         family=derived.fit.family,
         parameters=dict(derived.fit.parameters),
@@ -197,6 +199,7 @@ def stored_fit(derived: Derivation, excluded: Sequence[Exclusion], source: str) 
         excluded=tuple(excluded),
         source=source,
         test=chi_square_in_words(derived.fit),
+        warnings=tuple(warnings[:20]),
     )
 
 

@@ -114,7 +114,6 @@ def formula_doubts(chain: Chain) -> Iterator[str]:
 def formula_warnings(chain: Chain) -> Iterator[str]:
     if chain.is_linear:
         return
-    yield from formula_doubts(chain)
     yield from _conversions(chain, of_lengths=True)
     yield from _extremes(chain)
     if is_curved(chain):
@@ -130,6 +129,7 @@ def formula_notes(chain: Chain) -> Iterator[str]:
     elif not chain.is_linear:
         yield "All methods but Monte Carlo use the formula's slopes, which describe it well here."
         yield from undefined_warning(run_method(chain, MONTE_CARLO))
+    yield from formula_doubts(chain)
     yield from formula_warnings(chain)
 
 

@@ -9,6 +9,7 @@ from tolcore.files.measurements.outcome import Reading
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
 from tolcore.fitting.stability import outliers
+from tolcore.model.errors import listing
 from tolcore.model.formatting import limits_text, significant, with_unit
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Unavailable
@@ -19,6 +20,7 @@ from tolcore.output.derivation import (
     recommended_derivation,
     summary_table,
 )
+from tolcore.output.few_parts import are_few_parts, few_parts_answer, few_parts_table
 from tolcore.output.fitting import fits_table
 from tolcore.output.recommendation import fit_notes, recommendation_reason
 from tolcore.output.table import NOTHING, Table
@@ -37,6 +39,15 @@ def reading_table(reading: Reading) -> Table:
         for item in reading.characteristics
     ]
     return Table(["Read", "Values", "Lines", "First values", "Nominal", "Limits"], rows)
+
+
+def reading_warnings(readings: Sequence[Reading]) -> list[str]:
+    """Each once, however many files of one kind give it."""
+    files_of: dict[str, list[str]] = {}
+    for reading in readings:
+        for warning in reading.warnings:
+            files_of.setdefault(warning, []).append(reading.name)
+    return [f"{listing(names, 2)}: {warning}" for warning, names in files_of.items()]
 
 
 def reading_notes(reading: Reading) -> list[str]:
@@ -64,6 +75,9 @@ def _notes(measured: Characteristic, fits: Fits) -> list[str]:
 
 
 def fitted_text(fitted: Sequence[Fitted]) -> str:
+    if are_few_parts(found := [measured for measured, _ in fitted]):
+        _, headline, detail = few_parts_answer(found)
+        return f"{headline}. {detail}\n\n{few_parts_table(found).as_text()}"
     blocks = [summary_table(fitted).as_text()]
     if len(fitted) > 3:
         return f"{blocks[0]}\n\nName a characteristic with --column to see its fits."
@@ -112,6 +126,7 @@ def _characteristic_json(measured: Characteristic, fits: Fits) -> dict[str, Any]
         "nominal": measured.nominal,
         "lower": measured.lower,
         "upper": measured.upper,
+        "within_limits": measured.is_within_limits,
         "n": fits.n,
         "mean": fits.mean,
         "sd": fits.sd if fits.n > 1 else None,

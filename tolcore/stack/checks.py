@@ -6,6 +6,7 @@ import numpy as np
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL
+from tolcore.model.units import is_length
 from tolcore.stack.chain import Chain
 from tolcore.stack.methods import METHODS, run_method
 from tolcore.stack.results import MethodResult
@@ -32,6 +33,16 @@ def doubtful_signs(chain: Chain) -> list[tuple[Dimension, float]]:
         for row, coefficient in zip(chain.rows, chain.coefficients.tolist(), strict=True)
         if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper)
     ]
+
+
+def has_oversized_tolerance(row: Dimension) -> bool:
+    """Whether a length's deviations look as if they were meant in a smaller unit, such as µm."""
+    if row.nominal == 0 or (row.unit and not is_length(row.unit)):
+        return False
+    reach = max(abs(row.lower), abs(row.upper))
+    are_whole = row.lower == round(row.lower) and row.upper == round(row.upper)
+    is_large_for_a_fit = row.unit == "mm" and are_whole and reach >= max(5, abs(row.nominal) / 8)
+    return reach >= abs(row.nominal) or is_large_for_a_fit
 
 
 def share_outside_drawing(row: Dimension) -> float:

@@ -1,0 +1,103 @@
+"""`tolcore analyze` and `tolcore allocate`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+
+from tolcore.api.allocation import allocate
+from tolcore.cli.common import CHECK_FAILED, RAN, answers_in, given, show
+from tolcore.draft.build import build_study
+from tolcore.draft.costing import build_costing
+from tolcore.draft.editing import with_correlation_by_name, with_formula
+from tolcore.draft.records import CostingDraft, Draft
+from tolcore.files.chain_table import read_any
+from tolcore.files.table import read_bytes
+from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.outcome import Unavailable
+from tolcore.output.cost import allocation_json, allocation_text
+from tolcore.output.requirements import resolved_classes
+from tolcore.output.stack import analysis_json, analysis_text
+from tolcore.output.warnings import study_warnings
+from tolcore.stack.analysis import Analysis, analyze
+from tolcore.stack.methods import (
+    CONVOLUTION,
+    WORST_CASE,
+)
+
+
+def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
+    """The study in the file with the flags applied, and notes on how the file was read."""
+    imported = read_any(
+        read_bytes(options.file), options.file, sheet=options.sheet, answers=answers_in(options)
+    )
+    draft = imported.draft.with_settings(
+        **given(options, "coverage", "mean_shift", "samples", "seed")
+    )
+    if changes := given(options, "lower", "upper", "formula"):
+        if len(draft.requirements) > 1:
+            raise InputError(
+                f"The study has several requirements, so --{next(iter(changes))} is ambiguous.",
+                "Set it in the study file.",
+            )
+        if "formula" in changes:
+            draft = with_formula(draft, changes["formula"])
+        draft = draft.with_requirement(0, **changes)
+    for pair in getattr(options, "correlate", None) or ():
+        with located("--correlate"):
+            draft = with_correlation_by_name(draft, *pair)
+    return draft, imported.notes
+
+
+def _passes(analysis: Analysis, key: str) -> bool:
+    verdicts = []
+    for item in analysis.requirements:
+        result = item.method(key)
+        if key == WORST_CASE and isinstance(result, Unavailable):
+            result = item.extremes
+        if isinstance(result, Unavailable) and item.chain.requirement.has_limits:
+            raise InputError(f"{key} cannot check {quoted(item.name)}.", result.why)
+        verdicts.append(None if isinstance(result, Unavailable) else result.passes)
+    if all(verdict is None for verdict in verdicts):
+        raise InputError("There are no limits to check against.", "Give --lower or --upper.")
+    return False not in verdicts
+
+
+def run_analyze(options: argparse.Namespace) -> int:
+    draft, notes = _draft(options)
+    analysis = analyze(build_study(draft))
+    notes = [*notes, *resolved_classes(draft, analysis.study)]
+    passes = options.check is None or _passes(analysis, options.check)
+    show(
+        options,
+        lambda: analysis_json(analysis),
+        lambda: analysis_text(analysis),
+        notes,
+        study_warnings(analysis),
+    )
+    return RAN if passes else CHECK_FAILED
+
+
+def run_allocate(options: argparse.Namespace) -> int:
+    draft, notes = _draft(options)
+    study = build_study(draft)
+    asked = CostingDraft(
+        method=options.method or CONVOLUTION, ppm=options.ppm or "", step=options.step or ""
+    )
+    costing = build_costing(asked, study.unit_of(study.requirements[0]))
+    strategy, currency = options.strategy, draft.costing.currency
+    found = allocate(
+        study,
+        method=costing.method,
+        strategy=strategy,
+        ppm=None if options.method else costing.ppm,
+        step=costing.step,
+    )
+    show(
+        options,
+        lambda: allocation_json(found),
+        lambda: allocation_text(found, strategy, currency),
+        notes,
+        study_warnings(analyze(study)),
+    )
+    return RAN

@@ -1,0 +1,42 @@
+"""The doubts that could change a number. They stand beside the result, wherever that is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import significant, tolerance_text, with_unit
+from tolcore.model.study import Study
+from tolcore.output.formula_notes import formula_doubts
+from tolcore.output.notes import sign_warnings
+from tolcore.stack.analysis import Analysis
+from tolcore.stack.checks import has_oversized_tolerance
+
+
+def _oversized(study: Study) -> list[str]:
+    rows = [
+        f"{quoted(row.name)} is {significant(row.nominal, 10)} "
+        + with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+        for row in study.dimensions
+        if has_oversized_tolerance(row)
+    ]
+    if not rows:
+        return []
+    return [
+        f"A tolerance is about as large as its size: {listing(rows)}. If it is in a smaller unit, "
+        "type that after it, as in +21/0 µm."
+    ]
+
+
+def study_warnings(analysis: Analysis) -> list[str]:
+    found = [*analysis.study.warnings, *_oversized(analysis.study)]
+    for item in analysis.requirements:
+        found += [*sign_warnings(item.chain), *formula_doubts(item.chain)]
+    return list(dict.fromkeys(found))
+
+
+def warnings_text(found: Sequence[str], most: int = 4) -> str:
+    """For a banner, which must leave room for the page."""
+    if len(found) > most:
+        return " ".join([*found[:most], f"There are {len(found) - most} more."])
+    return " ".join(found)
