@@ -18,6 +18,7 @@ from tolcore.model.errors import InputError
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
 from tolcore.output.verdict import verdict_of
+from tolcore.output.warnings import study_warnings, warnings_text
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
 
@@ -29,6 +30,20 @@ def verdict(analysis: Analysis, position: int) -> None:
     chain = analysis.requirements[position].chain
     answer, others = calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
     banner(answer.status, answer.headline, answer.detail + others)
+
+
+def warnings(analysis: Analysis) -> None:
+    if not (found := study_warnings(analysis)):
+        return
+    space = session.workspace()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        banner("warning", "Check this before you rely on the result", warnings_text(found))
+        if space.draft.warnings and analysis is space.analysis:
+            st.button(
+                "The file is checked",
+                help="Takes the doubts from reading the file off the pages and the report.",
+                on_click=lambda: space.replace(space.draft.but(warnings=())),
+            )
 
 
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:

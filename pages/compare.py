@@ -25,6 +25,7 @@ analysis = ui.require_requirement()
 keys = [key for key, method in METHODS.items() if show_all or method.is_common]
 
 ui.verdict(ui.require_analysis(), session.workspace().requirement)
+ui.warnings(ui.require_analysis())
 calculated(lambda: ([analysis.method(key) for key in keys], assumption_notes(analysis.chain)))
 ui.altair(intervals_chart(analysis, keys))
 ui.table(methods_table(analysis, keys))

@@ -26,6 +26,7 @@ controls.money_fields()
 
 with answer:
     study = ui.require_analysis().study
+    ui.warnings(ui.require_analysis())
     with ui.stopping_on_bad_input():
         typed = session.workspace().draft.costing
         costing = build_costing(typed, study.unit_of(study.requirements[0]))

@@ -17,6 +17,7 @@ from tolcore.model.errors import InputError
 from tolcore.model.measured import EMPIRICAL
 from tolcore.model.outcome import Unavailable
 from tolcore.output.derivation import fit_answer
+from tolcore.output.few_parts import are_few_parts
 from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_table
 from tolcore.output.recommendation import fit_notes, recommendation_reason
 
@@ -28,7 +29,10 @@ files = sources.current()
 choices = st.container(horizontal=True, vertical_alignment="bottom")
 try:
     with background.progress("Reading") as report:
-        readings = background.calculated(lambda: files.readings(report))
+        background.calculated(lambda: files.readings(report))
+    if are_few_parts(files.characteristics):
+        details.few_parts(files)
+        st.stop()
     with choices:
         selection = choose_values(files)
     measured = selection.measured
@@ -39,7 +43,7 @@ try:
     if fits.recommended is None:
         raise InputError(recommendation_reason(fits))
 except InputError as error:
-    ui.problem(error, "Nothing can be fitted yet")
+    sources.refusal(files, error)
     sources.corrections(files)
     st.stop()
 
@@ -62,8 +66,7 @@ status, headline, detail = fit_answer(derived, selection.source, len(selection.e
 if selection.source.startswith(EXAMPLE):  # its names may be those of the user's own parts
     headline = f"{EXAMPLE}. {headline}"
 ui.banner(status, headline, detail)
-if warnings := [f"{item.name}: {text}" for item in readings for text in item.warnings]:
-    ui.banner("warning", "Check how this was read", " ".join(warnings[:4]))
+sources.doubts(files)
 
 curves = {
     family_label(item.family): item.distribution
@@ -85,7 +88,7 @@ with estimates:
         ui.table(weibull_table(fits, weibull, measured.unit))
         st.text(chi_square_in_words(weibull))
 with adoption:
-    use_in_chain(selection, derived)
+    use_in_chain(selection, derived, files.warnings)
 
 DETAILS = {
     "From fit to tolerance": lambda: details.tolerance_steps(files, derived),

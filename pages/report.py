@@ -17,6 +17,7 @@ with toolbar():
     pass
 analysis = ui.require_analysis()
 ui.verdict(analysis, space.requirement)
+ui.warnings(ui.require_analysis())
 controls = st.container(horizontal=True, vertical_alignment="bottom")
 with controls:
     title_and_author()

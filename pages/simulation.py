@@ -55,6 +55,7 @@ with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
 ui.banner(*simulation_answer(chain, run))
+ui.warnings(ui.require_analysis())
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
 notes = [*undefined_warning(run.result), *short_run_warning(chain, run.samples)]

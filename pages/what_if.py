@@ -33,6 +33,7 @@ else:
     with answer:
         changes = review.scenario_changes(draft, draft.what_if, 6)
         ui.banner(*review.what_if_answer(before, after, changes))
+        ui.warnings(baseline)
     with results:
         ui.plotly(overlaid_densities(before, after), "densities")
         ui.table(review.side_by_side_table(before, after, draft.costing.currency))

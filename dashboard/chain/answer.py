@@ -46,6 +46,7 @@ def show_answer() -> bool:
     work = partial(_work_out, analysis, space.requirement)
     if is_known or background.finishes_within(_PATIENCE_SECONDS, work):
         ui.verdict(analysis, space.requirement)
+        ui.warnings(analysis)
         return True
     ui.banner("open", "Calculating…", "You can go on typing; saving does not wait for the result.")
     return False

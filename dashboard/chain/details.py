@@ -12,7 +12,7 @@ from dashboard import session, ui
 from dashboard.background import calculated
 from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
 from tolcore.output.formula_notes import formula_warnings
-from tolcore.output.notes import measured_warnings, sign_warnings
+from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import requirements_table, together_text, usage_table
 from tolcore.output.stack import contributors_table, key_figures
 from tolcore.stack.analysis import Analysis
@@ -25,7 +25,6 @@ def _first_few(warnings: Iterator[str]) -> list[str]:
 def picture(analysis: Analysis) -> None:
     shown = analysis.requirements[session.workspace().requirement]
     for headline, warnings in (
-        ("Check this sign", sign_warnings),
         ("A measured row", measured_warnings),
         ("About this formula", formula_warnings),
     ):

@@ -7,11 +7,14 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.chain.chain_file import ChainFile
+from dashboard.roles.grid import ask, remembered_note, role_grid
 from dashboard.saving.courier import script
 from dashboard.storage.saved_study import BLANK
 from dashboard.widgets.sharing import library_picker
 from tolcore.examples import STUDIES
-from tolcore.files.chain_table import read_any
+from tolcore.files.roles import Answers, Question
+from tolcore.files.table import sheet_names
 from tolcore.model.errors import InputError
 
 _RECENT = st.components.v2.component(
@@ -25,14 +28,7 @@ def _open(act: Callable[..., None], *arguments: object) -> None:
 
 
 def _read(data: bytes, name: str) -> None:
-    space = session.workspace()
-    try:
-        imported = read_any(data, name)
-    except InputError as error:
-        st.session_state["opened"] = space.draft, error
-    else:
-        space.open_draft(imported.draft, store_now=True)
-        st.session_state["opened"] = space.draft, imported.notes
+    st.session_state["chain file"] = ChainFile(session.workspace(), data, name)
 
 
 def _open_upload(key: str) -> None:
@@ -76,12 +72,39 @@ def open_menu() -> None:
         )
 
 
+def _corrections(file: ChainFile) -> None:
+    sheets = session.remembered("chain sheets", file, lambda: sheet_names(file.data))
+    if len(sheets) > 1:
+        shown = file.survey.grid.sheet if file.survey else None
+        key = f"chain sheet {id(file)} {shown}"
+        st.selectbox(
+            "Sheet",
+            sheets,
+            sheets.index(shown) if shown in sheets else None,
+            key=key,
+            on_change=lambda: file.choose_sheet(st.session_state[key]),
+            width=300,
+        )
+    if file.survey:
+        role_grid(file.survey, file.answers, "chain roles", file.answer)
+
+
 def opening_messages() -> None:
-    """What the last opening had to say, until the study next changes."""
-    draft, outcome = st.session_state.get("opened", (None, ()))
-    if draft is not session.workspace().draft:
+    """What the last opening has to say or to ask, until the study next changes."""
+    file = st.session_state.get("chain file")
+    if file is None or not file.is_current:
+        st.session_state.pop("chain file", None)
         return
-    if isinstance(outcome, InputError):
+    outcome = file.outcome
+    if isinstance(outcome, Question):
+        ask(outcome, file.answers, file.answer)
+    elif isinstance(outcome, InputError):
         ui.problem(outcome, "The file was not opened; your study is as it was")
-    elif outcome:
-        ui.banner("warning", "Check how the table was read", " ".join(outcome))
+    if file.is_remembered:
+        remembered_note(lambda: file.answer(Answers()))
+    if isinstance(outcome, InputError):
+        _corrections(file)
+    elif outcome.survey:
+        ui.notes(note for note in outcome.notes if note not in outcome.draft.warnings)
+        with st.expander("How the file was read", key="how it was read"):
+            _corrections(file)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from dashboard import session, ui
@@ -17,7 +19,7 @@ from tolcore.output.verdict import verdict_of
 _NEW_ROWS = {"new +": "A new row that adds (+)", "new -": "A new row that subtracts (−)"}
 
 
-def use_in_chain(selection: Selection, derived: Derivation) -> None:
+def use_in_chain(selection: Selection, derived: Derivation, warnings: Sequence[str]) -> None:
     space = session.workspace()
     rows = [(number, row) for number, row in enumerate(space.draft.rows, 1) if not row.is_empty]
     labels = _NEW_ROWS | {row.id: row_label(number, row) for number, row in rows}
@@ -39,7 +41,7 @@ def use_in_chain(selection: Selection, derived: Derivation) -> None:
             space.replace(
                 with_measured_process(
                     space.draft,
-                    stored_fit(derived, selection.excluded, selection.source),
+                    stored_fit(derived, selection.excluded, selection.source, warnings),
                     derived.measured,
                     (derived.centre, derived.width),
                     row_id=None if target in _NEW_ROWS else target,

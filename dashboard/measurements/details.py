@@ -8,7 +8,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import background, session, ui
-from dashboard.measurements import charts
+from dashboard.measurements import charts, sources
 from dashboard.measurements.characteristic import Selection
 from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.fitting.agreement import compare_with_prediction
@@ -26,6 +26,7 @@ from tolcore.output.derivation import (
     recommended_derivation,
     summary_table,
 )
+from tolcore.output.few_parts import few_parts_answer, few_parts_table
 from tolcore.output.fitting import (
     agreement_in_words,
     anderson_darling_in_words,
@@ -52,6 +53,14 @@ def _assembly_step(files: MeasurementFiles, derived: Derivation) -> None:
         raise InputError("One of these parts has no fit.", "Choose it above to see why.")
     if fitted:
         ui.notes([assembly_in_words([derived, *filter(None, fitted)])])
+
+
+def few_parts(files: MeasurementFiles) -> None:
+    found = [item for item in files.characteristics if not item.is_identifier]
+    ui.banner(*few_parts_answer(found))
+    sources.doubts(files)
+    ui.table(few_parts_table(found))
+    ui.lazy_expander("What was read", "what was read", lambda: sources.corrections(files))
 
 
 def tolerance_steps(files: MeasurementFiles, derived: Derivation) -> None:

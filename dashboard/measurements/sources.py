@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard import session, ui
 from dashboard.measurements.uploads import MeasurementFiles
+from dashboard.roles.grid import ask, remembered_note, role_grid
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements.outcome import Reading
-from tolcore.files.measurements.reading import sheet_names
+from tolcore.files.roles import Answers, Question
+from tolcore.files.table import sheet_names
+from tolcore.model.errors import InputError
 from tolcore.output.measurements import reading_notes, reading_table
+from tolcore.output.warnings import warnings_text
 
 _LAYOUTS = {
     "wide": "A column for each characteristic",
@@ -41,19 +46,22 @@ def _take_uploads() -> None:
         (item.name, item.getvalue()) for item in st.session_state[st.session_state["uploader"]]
     ]
     st.session_state["measurement files"] = (
-        MeasurementFiles(uploads) if uploads else MeasurementFiles.example()
+        MeasurementFiles(uploads, store=session.workspace().store)
+        if uploads
+        else MeasurementFiles.example()
     )
 
 
 def _take_pasted() -> None:
-    _load(MeasurementFiles([("Pasted values", st.session_state["pasted values"].encode())]))
+    pasted = [("Pasted values", st.session_state["pasted values"].encode(errors="replace"))]
+    _load(MeasurementFiles(pasted, store=session.workspace().store))
 
 
 def upload_fields() -> None:
     current()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.file_uploader(
-            "Measurement files: CSV, text, workbook or Q-DAS",
+            "Measurement files: CSV, text, workbook, Q-DAS or QIF",
             accept_multiple_files=True,
             key=st.session_state["uploader"],
             on_change=_take_uploads,
@@ -78,10 +86,26 @@ def upload_fields() -> None:
                 )
 
 
+def refusal(files: MeasurementFiles, error: InputError) -> None:
+    asked = [name for name in files.surveys if files.reading(name) is error]
+    if isinstance(error, Question) and asked:
+        ask(error, files.options[asked[0]].answers, partial(files.answer, asked[0]))
+    else:
+        ui.problem(error, "Nothing can be fitted yet")
+
+
+def doubts(files: MeasurementFiles) -> None:
+    if files.warnings:
+        ui.banner("warning", "Check how this was read", warnings_text(files.warnings))
+    if files.remembered:
+        remembered_note(partial(files.answer, min(files.remembered), Answers()))
+
+
 def corrections(files: MeasurementFiles) -> None:
     """What was read from a file and what was skipped, with the means to correct it."""
     if not files.files:
-        st.caption("These values are kept in the study.")
+        if not files.refusal:
+            st.caption("These values are kept in the study.")
         return
     names = list(files.files)
     name, targets = names[0], names
@@ -121,6 +145,8 @@ def corrections(files: MeasurementFiles) -> None:
         choice("Header", "header_line", {0: "none"} | {n: f"line {n}" for n in range(1, 301)})
         choice("Layout", "layout", _LAYOUTS)
         choice("Decimal mark", "decimal", {".": "point", ",": "comma"})
+    if survey := files.surveys.get(name):
+        role_grid(survey, chosen.answers, "measurement roles", partial(files.answer, name))
     if isinstance(reading, Reading):
         ui.table(reading_table(reading))
         ui.notes(reading_notes(reading) or ["Nothing was skipped."])

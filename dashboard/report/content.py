@@ -20,6 +20,7 @@ from tolcore.output.derivation import stored_fit_in_words
 from tolcore.output.fitting import parameters_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.verdict import verdict_of
+from tolcore.output.warnings import study_warnings
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.methods import METHODS
 
@@ -40,6 +41,8 @@ def _verdict(analysis: Analysis) -> Section:
     for item in analysis.requirements:
         answer = verdict_of(item.chain)
         section.parts.append(markup.banner(answer.status, answer.headline, answer.detail))
+    if warnings := study_warnings(analysis):
+        section.parts += [markup.banner("warning", "Warnings", ""), markup.notes(warnings)]
     if len(analysis.requirements) > 1:
         section.parts += [
             markup.table(requirements.requirements_table(analysis)),

@@ -43,6 +43,8 @@ MIGRATIONS = [
         f"""CREATE TABLE receipts (channel TEXT PRIMARY KEY, study TEXT NOT NULL {_OF_STUDY},
             number INTEGER NOT NULL)""",
         "CREATE INDEX receipts_of_study ON receipts (study)",
+        # The roles that users gave to the columns and lines of tables, by the header's digest.
+        "CREATE TABLE roles (header TEXT PRIMARY KEY, answers TEXT NOT NULL)",
         # Out of reach already, and being erased piece by piece.
         "ALTER TABLE studies ADD COLUMN is_deleted INTEGER NOT NULL DEFAULT 0",
     ],

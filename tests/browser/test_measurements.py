@@ -53,3 +53,24 @@ def test_an_ambiguous_file_is_asked_about(tab):
     expect(tab.banner).to_contain_text("Choose the layout")
     tab.choose("Layout", "All one characteristic")
     expect(tab.banner).to_contain_text("9 values")
+
+
+def bores_under(first_line):
+    rows = (f"{n},{x}" for n, x in enumerate(SPACERS, start=1))
+    return "\n".join(["No,Spacer", first_line, *rows]).encode()
+
+
+def test_a_corrected_role_changes_the_result_and_is_remembered(tab):
+    tab.go("Measurements")
+    tab.upload("monday.csv", bores_under("Qux,5"))
+    expect(tab.banner).to_contain_text("line 2 “Qux”")
+    tab.page.get_by_label("Role of line 2", exact=True).select_option("value")
+    expect(tab.body).to_contain_text("51 values from monday.csv")
+    tab.click_text("What was read")
+    tab.page.get_by_label("Role of line 2", exact=True).select_option("upper_limit")
+    expect(tab.body).to_contain_text("50 values from monday.csv")
+    tab.click("Paste, or use an example")
+    tab.click("Synthetic example")
+    tab.upload("tuesday.csv", bores_under("Qux,5.5"))
+    expect(tab.body).to_contain_text("50 values from tuesday.csv")
+    expect(tab.body).to_contain_text("chosen for an earlier file with this header")

@@ -1,0 +1,1 @@
+"""A file as a grid with its roles, which the user can change."""
