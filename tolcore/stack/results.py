@@ -36,6 +36,10 @@ class MethodResult:
     undefined_share: float = 0.0
     # The method found a failure that the interval does not show.
     overruled: bool = False
+    # Of a formula's extremes: an interval that is proved to hold every value, if one was found,
+    # and whether it is as narrow as the values that were reached.
+    enclosure: tuple[float, float] | None = None
+    is_proved: bool = True
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in ("lower", "upper", "mean", "sd", "margin")}
