@@ -7,6 +7,10 @@ from streamlit.testing.v1 import AppTest
 from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, page_script
 
 
+def _as_text(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
+
+
 class App:
     """The real app without a browser."""
 
@@ -27,7 +31,13 @@ class App:
         assert not self.test.exception, self.test.exception
         bodies = (element.proto.body for element in self.test.get("html"))
         shown = " ".join(body for body in bodies if not body.startswith(("<style", "<script")))
-        return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", shown)).split())
+        return _as_text(shown)
+
+    def banners(self, *statuses):
+        """The texts of the last run's banners of these kinds."""
+        starts = tuple(f'<div class="banner {status}"' for status in statuses)
+        bodies = (element.proto.body for element in self.test.get("html"))
+        return [_as_text(body) for body in bodies if body.startswith(starts)]
 
     def widget(self, kind, label):
         return next(item for item in getattr(self.test, kind) if item.label == label)

@@ -28,14 +28,59 @@ AWKWARD = {
     "endless widening": MOTOR.with_settings(mean_shift="1", widen_for_shift=True),
 }
 
+# The Measurements page fits its own example, whatever the study is.
+NEED_A_STUDY = [page for page in PAGES if page != "measurements"]
+NO_ROWS = {page: "The chain has no dimensions" for page in NEED_A_STUDY if page != "chain"}
+OUT_OF_REACH = {"cost": "No tolerances make"}
+NO_VALUE = dict.fromkeys(["simulation", "what_if"], "no value for nearly every simulated assembly")
+# For each study: the headline of the Chain page, and the refusals. Every other page must answer.
+FITS, STATISTICAL, FAILS = "✓ Fits", "△ Fits statistically", "✗ Does not fit"
+EMPTY, BAD = "○ An empty chain", "✗ No result until this is mended"
+EXPECTED = {
+    "motor": (STATISTICAL, {}),
+    "housing": (FITS, {}),
+    "resistors": (STATISTICAL, {}),
+    "holes": (STATISTICAL, {}),
+    "divider": (STATISTICAL, {}),
+    "fit": (FAILS, {}),
+    "position": (STATISTICAL, {}),
+    "gearbox": (STATISTICAL, {}),
+    "blank": (EMPTY, NO_ROWS),
+    "no rows": (EMPTY, NO_ROWS),
+    "one row": (FAILS, OUT_OF_REACH),
+    "no variation": (FITS, {}),
+    "no limits": ("○ No limits yet", {"cost": "There are no limits to meet"}),
+    "one limit": (STATISTICAL, {}),
+    "equal limits": (FAILS, OUT_OF_REACH),
+    "far outside": (FAILS, OUT_OF_REACH),
+    "discrete": (FAILS, OUT_OF_REACH),
+    "pole": (FAILS, {"cost": "The formula grows without bound"}),
+    "often undefined": (FAILS, OUT_OF_REACH),
+    "never defined": ("✗ No result", OUT_OF_REACH | NO_VALUE),
+    "constant formula": (FAILS, OUT_OF_REACH),
+    "cancelling": (FAILS, OUT_OF_REACH),
+    "bad cell": (BAD, dict.fromkeys(NEED_A_STUDY, "Row 1 “Shaft”, tolerance: “?” is not a")),
+    "bad setting": (BAD, dict.fromkeys(NEED_A_STUDY, "Settings, coverage: “x” is not a number")),
+    "endless widening": (STATISTICAL, {}),
+}
+
 
 @pytest.mark.parametrize("name", [*STUDIES, *AWKWARD])
-def test_every_page_answers_for_every_kind_of_study(app, name):
+def test_every_page_answers_or_refuses_as_it_should(app, name):
     draft = (AWKWARD.get(name) or example_study(name)).with_settings(samples="20000")
+    headline, refusals = EXPECTED[name]
     for page in PAGES:
-        text = app.show(page, draft)
-        assert any(icon in text for icon in "✓△✗○"), page
-        assert " nan" not in text, page
+        assert " nan" not in app.show(page, draft), page
+        errors, answers = app.banners("error"), app.banners("pass", "statistical", "fail", "open")
+        if page in refusals:
+            assert errors, page
+            assert all(refusals[page] in error for error in errors), (page, errors)
+            assert not answers, page
+        else:
+            assert not errors, page
+            assert answers, page
+        if page == "chain" or (page in ("compare", "report") and page not in refusals):
+            assert (errors or answers)[0].startswith(headline), page
 
 
 def test_settings_change_the_comparison(app):
