@@ -3,7 +3,8 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, Tab, find_chromium, launch_chromium
+from tests.browser.driver import Server, find_chromium, launch_chromium
+from tests.browser.profiles import Profiles
 
 
 @pytest.fixture(scope="session")
@@ -22,18 +23,19 @@ def server(browser, tmp_path_factory):
     assert "Traceback" not in running.log.read_text(encoding="utf-8")
 
 
+@pytest.fixture(scope="session")
+def profiles(browser, server):
+    return Profiles(browser, server)
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens an address in a fresh browser profile."""
-    contexts = []
+def visit(profiles):
+    """Opens an address in an empty browser profile. Options are those of `new_context`.
 
-    def visit(url, **options):
-        contexts.append(browser.new_context(viewport={"width": 1280, "height": 720}, **options))
-        return Tab(contexts[-1], url)
-
-    yield visit
-    for context in contexts:
-        context.close()
+    Pass `fresh=True` if the test adds init scripts or listeners, which would outlive it.
+    """
+    yield profiles.visit
+    profiles.release()
 
 
 @pytest.fixture

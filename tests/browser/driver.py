@@ -20,7 +20,9 @@ expect.set_options(timeout=20_000)
 
 
 def find_chromium():
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    # The headless shell comes first: the full browser spends seconds on a window for each page.
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names.insert(0, os.environ.get("CHROMIUM", ""))
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -77,13 +79,16 @@ class Server:
 
 
 class Tab:
-    def __init__(self, context, url, ready=".banner"):
-        self.page = context.new_page()
+    def __init__(self, context, url, ready=".banner", page=None):
+        self.page = page or context.new_page()
         self.requests = []
-        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("request", self.note_request)
         self.page.goto(url)
         self.page.locator(ready).first.wait_for(timeout=60_000)
         self.settle()
+
+    def note_request(self, request):
+        self.requests.append(request.url)
 
     @property
     def banner(self):
