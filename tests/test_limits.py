@@ -1,33 +1,48 @@
 """Input past a limit is refused in plain words, under a cap on memory and processor time."""
 
-import subprocess
+import multiprocessing
+import os
 import sys
 
 import pytest
 
-from tests.browser.driver import ROOT
 from tests.oversized import CASES
-
-CAPPED_COMMAND = """
-import sys
 from tolcore.cli import main
-if sys.platform == "linux":
-    import resource
-    resource.setrlimit(resource.RLIMIT_DATA, (2 * 1024**3,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-sys.exit(main(sys.argv[1:]))
-"""
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def processes():
+    """Each case has a process of its own. Forking saves importing the package in each."""
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__, "openpyxl"])
+    return context
+
+
+def capped_command(command, folder):
+    for descriptor, name in ((1, "out"), (2, "err")):
+        with (folder / name).open("wb") as file:
+            os.dup2(file.fileno(), descriptor)
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (2 * 1024**3,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+    sys.exit(main([command, str(folder / "upload")]))
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_refused(case, tmp_path):
+def test_refused(case, tmp_path, processes):
     command, content, refusal = CASES[case]
     (file := tmp_path / "upload").write_bytes(content())
-    done = subprocess.run(
-        [sys.executable, "-c", CAPPED_COMMAND, command, file], cwd=ROOT, capture_output=True
-    )
+    process = processes.Process(target=capped_command, args=(command, tmp_path))
+    process.start()
+    process.join()
     file.unlink()
-    (message,) = done.stderr.decode(errors="replace").splitlines()
-    assert (done.returncode, done.stdout) == (2, b"")
+    assert (process.exitcode, (tmp_path / "out").read_bytes()) == (2, b"")
+    (message,) = (tmp_path / "err").read_text("utf-8", errors="replace").splitlines()
     assert refusal in message
     assert len(message) < 300
