@@ -1,5 +1,34 @@
+import gc
+import os
+from pathlib import Path
+
+import pytest
 from hypothesis import settings
+
+# Before numpy is imported. The workers fill the cores, and idle BLAS threads spin.
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.register_profile("fuzz", deadline=None, max_examples=1000, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_xdist_auto_num_workers(config):
+    """No workers for one file or test, or with -s, so that it starts at once and can print."""
+    cores = yield
+    files = {Path(argument.partition("::")[0]) for argument in config.args}
+    is_one_file = len(files) == 1 and files.pop().suffix == ".py"
+    return 0 if is_one_file or config.getoption("capture") == "no" else min(cores, 8)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all the imported libraries

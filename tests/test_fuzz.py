@@ -30,6 +30,7 @@ def fuzz(*strategies):
     """As `given`, for input that may be refused: with a remedy, and not all of it."""
 
     def decorate(check):
+        @pytest.mark.slow
         def test():
             accepted = 0
 
@@ -135,7 +136,9 @@ def test_tolerances(text, nominal, unit):
     assert math.isfinite(upper - lower)
 
 
-@fuzz(FORMULA | joined("R1", "R2", "Vin", "sqrt", "max", "**", *NUMBERS, *"+-*/^(),[]\"' ", most=10))
+@fuzz(
+    FORMULA | joined("R1", "R2", "Vin", "sqrt", "max", "**", *NUMBERS, *"+-*/^(),[]\"' ", most=10)
+)
 @example("\ufeff")
 def test_formulas(text):
     assert is_sound(example_study("divider").with_requirement(0, formula=text))

@@ -17,6 +17,7 @@ def installed(tmp_path_factory):
     return folder / "site"
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_app_without_the_repository(installed, tmp_path):
     assert not (installed / "pages").exists()
     script = f"""

@@ -89,6 +89,7 @@ def index(t):
     return np.exp(np.interp(np.log(t), *points))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", HALF_WIDTH)
 @pytest.mark.parametrize("limit", [0.045, 0.07, 0.1])
 def test_the_index_and_the_exponential_curve_against_a_search(method, limit):
@@ -114,6 +115,7 @@ def test_the_index_and_the_exponential_curve_against_a_search(method, limit):
         assert found.cost_is_index == (cost.price is None)
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from(list(HALF_WIDTH)), st.booleans())
 def test_quotes_against_brute_force(seed, method, with_curve):
     rng = np.random.default_rng(seed)

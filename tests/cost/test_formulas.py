@@ -11,6 +11,8 @@ from tolcore import Cost, InputError, Requirement, Study, allocate, analyze
 from tolcore.cost.target import Target
 from tolcore.cost.tightening import levers
 
+pytestmark = pytest.mark.slow
+
 
 def priced(half_width, price, **options):
     return row(half_width, cost=Cost(price, exponent=1, at=1), **options)

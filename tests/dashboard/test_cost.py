@@ -2,6 +2,8 @@ import pytest
 
 from tolcore.examples import example_study
 
+pytestmark = pytest.mark.slow
+
 MOTOR = example_study("motor")
 PRICED = MOTOR.but(rows=tuple(row.but(cost="2") for row in MOTOR.rows)).with_costing(
     currency="€", annual_volume="10 000", scrap_cost="400"

@@ -4,6 +4,8 @@ from dashboard.measurements.uploads import MeasurementFiles
 from tests.fitting.test_derivation import RELAYS
 from tolcore.examples import example_study
 
+pytestmark = pytest.mark.slow
+
 TABS = {
     "From fit to tolerance": "Is it stable?",
     "All fits": "Half-normal",

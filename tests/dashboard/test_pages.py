@@ -65,6 +65,7 @@ EXPECTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*STUDIES, *AWKWARD])
 def test_every_page_answers_or_refuses_as_it_should(app, name):
     draft = (AWKWARD.get(name) or example_study(name)).with_settings(samples="20000")

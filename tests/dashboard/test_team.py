@@ -1,5 +1,7 @@
 import time
 
+import pytest
+
 from dashboard.storage.store import Store
 from tests.benchmarks.studies import stored, typed_chain
 from tests.benchmarks.team import work_together
@@ -7,6 +9,7 @@ from tests.browser.driver import Server
 from tests.websocket_user import User
 
 
+@pytest.mark.slow
 def test_twenty_users_at_once_keep_every_edit_and_see_only_their_own_study(tmp_path):
     with Server(tmp_path) as server:
         taken = work_together(server, range(20), edits=4, pause=0)  # which checks every answer
@@ -14,6 +17,7 @@ def test_twenty_users_at_once_keep_every_edit_and_see_only_their_own_study(tmp_p
     assert "Traceback" not in server.log.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_edits_faster_than_they_are_saved_stay_in_one_study(tmp_path):
     with Server(tmp_path) as server:
         study = stored(server, typed_chain())

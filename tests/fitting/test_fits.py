@@ -51,6 +51,7 @@ def test_the_true_family_is_recommended(family, parameters):
     assert [fit(values).recommended for values in draws].count(family) >= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0, 0.25, 0.5])
 @pytest.mark.parametrize(("family", "parameters"), [("normal", (14, 0.03)), ("weibull", (560, 14))])
 def test_true_samples_are_rejected_3_to_8_percent_of_the_time(family, parameters, step):
@@ -94,6 +95,7 @@ def test_anderson_darling_agrees_with_scipy():
     assert bootstrap_p_value(fits.sample, fits.fits["normal"]) == approx(reference.pvalue, abs=0.09)
 
 
+@pytest.mark.slow
 def test_anderson_darling_allows_for_the_gauge():
     samples = np.round(np.random.default_rng(8).normal(100, 2, (30, 100)))
     fitted = [fit(values, families=["normal"]) for values in samples]

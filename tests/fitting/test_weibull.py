@@ -24,6 +24,7 @@ def optimum(values, start):
         return float(k), float((mpmath.fsum(x**k for x in xs) / len(xs)) ** (1 / k))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [0.3, 1, 3.5, 560, 1e4, 1e6, 1e8])
 @pytest.mark.parametrize("scale", [1e-5, 14.0, 3e7])
 def test_the_optimum_is_reached(shape, scale):

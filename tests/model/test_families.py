@@ -28,6 +28,7 @@ def test_inflation_factors(family, shape, inflation):
     assert 3 * deviation(family, *shape).sd == pytest.approx(inflation, abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_moments_cdf_and_quantiles_describe_one_distribution(family):
     process = deviation(family, *parse_shape(FAMILIES[family].example, family))

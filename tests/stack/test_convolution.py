@@ -109,6 +109,7 @@ def mixture_above(first, second, scale):
     return above
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "first", "second", "scale"),
     [

@@ -49,6 +49,7 @@ def test_no_failures_is_a_bound_and_not_zero():
     assert result.ppm == pytest.approx(1e6 * (1 - 0.025 ** (1 / 100_000)))
 
 
+@pytest.mark.slow
 def test_ten_million_samples_of_a_long_chain_stay_under_400_mb():
     chain = stack([row(1)] * 990 + [row(1, "uniform")] * 10, -30, 30).chain
     tracemalloc.start()

@@ -10,6 +10,8 @@ from tolcore.model.families import FAMILIES, parse_shape
 from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.methods import METHODS
 
+pytestmark = pytest.mark.slow
+
 DETERMINISTIC = [key for key in METHODS if key != "monte_carlo"]
 
 
