@@ -3,14 +3,15 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 # Before numpy is imported. The workers fill the cores, and idle BLAS threads spin.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
-settings.register_profile("fuzz", deadline=None, max_examples=1000, database=None)
+untimed = settings(deadline=None, suppress_health_check=[HealthCheck.too_slow], database=None)
+settings.register_profile("seeded", untimed, derandomize=True, max_examples=40)
+settings.register_profile("fuzz", untimed, derandomize=False, max_examples=1000)
 settings.load_profile("seeded")
 
 
