@@ -11,8 +11,11 @@ import numpy as np
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
 from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
+from tolcore.model.formula.enclosure import Enclosure, enclose
 from tolcore.model.formula.entering import UnitPlan, plan_units
+from tolcore.model.formula.intervals import Interval
 from tolcore.model.formula.parser import parse_formula
+from tolcore.model.formula.program import Call, Formula, Step, Variable
 from tolcore.model.formula.units import check_units
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion
@@ -34,6 +37,9 @@ class Result(Protocol):
 
     def slopes(self, values: Array) -> Array:
         """The partial derivatives at one point."""
+
+    def enclose(self, boxes: Interval) -> Enclosure:
+        """Bounds on all values and slopes in each box: a column of intervals, one for each row."""
 
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         """Rows whose conversion to another unit, given beside each, may come as a surprise."""
@@ -91,6 +97,13 @@ class Sum:
             [self._coefficients[row.id] * conversion(row.unit, self.unit) for row in self.rows]
         )
 
+    def enclose(self, boxes: Interval) -> Enclosure:
+        steps: list[Step] = [0.0]
+        for position, slope in enumerate(self.slopes(boxes.lower).tolist()):
+            steps += [Variable(position), slope, Call("*", 2), Call("+", 2)]
+        formula = Formula(tuple(steps), tuple(row.name for row in self.rows))
+        return enclose(formula, boxes, np.ones(len(self.rows)), 1.0)
+
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         return []
 
@@ -133,6 +146,9 @@ class FormulaResult:
 
     def slopes(self, values: Array) -> Array:
         return self._plan.factor * self._factors * self._formula.gradient(self._factors * values)
+
+    def enclose(self, boxes: Interval) -> Enclosure:
+        return enclose(self._formula, boxes, self._factors, self._plan.factor)
 
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         entering = zip(self.rows, self._plan.entering, strict=True)

@@ -9,6 +9,7 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
 from tolcore.model.units import is_length
+from tolcore.output.intervals import interval_text, span_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.contributions import variance_shares
 from tolcore.stack.methods import (
@@ -22,13 +23,31 @@ from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.sampling import copula_of
 
 
+def _not_proved(chain: Chain, true: MethodResult) -> str:
+    text = f"The true extremes are not proved. Parts within limits reach {span_text(chain, true)}"
+    if true.enclosure is None:
+        text += ", and no bound on the result was found."
+    else:
+        bounds = with_unit(interval_text(chain, *true.enclosure), chain.unit)
+        text += f", and it is proved only that no value lies outside {bounds}."
+    if true.may_have_gaps:
+        text += " The formula may have no value for some of them."
+    if true.passes:
+        text += " That is within the limits, so the worst case passes."
+    elif true.margin is not None and true.margin >= 0:
+        text += " So the worst case does not pass."
+    return text
+
+
 def _extremes(chain: Chain) -> Iterator[str]:
     true = true_extremes(chain)
     if isinstance(true, Unavailable):
         yield f"{true.why} Look for a division by a value that can be 0."
         return
-    if true.overruled:
+    if true.has_gaps:
         yield "The formula has no value for some parts within limits, so the worst case fails."
+    elif not true.is_proved:
+        yield _not_proved(chain, true)
     linear = run_method(chain, WORST_CASE)
     if isinstance(linear, Unavailable):
         return
@@ -40,10 +59,11 @@ def _extremes(chain: Chain) -> Iterator[str]:
             with_unit(f"{to_scale(r.lower, scale)} to {to_scale(r.upper, scale)}", chain.unit)
             for r in (true, linear)
         )
-        yield (
-            f"The true extremes, {found}, differ from the linearised worst case, {straight}. "
-            "Trust the true extremes."
-        )
+        differ = f"{found}, differ from the linearised worst case, {straight}."
+        if true.is_proved:
+            yield f"The true extremes, {differ} Trust the true extremes."
+        else:
+            yield f"The extremes that were found, {differ}"
 
 
 def undefined_warning(result: MethodResult | Unavailable) -> Iterator[str]:

@@ -29,6 +29,12 @@ def margin_text(result: MethodResult) -> str:
     return NOTHING if result.margin is None else significant(result.margin, 3)
 
 
+def _extremes_rest_on(extremes: MethodResult | Unavailable) -> str:
+    if isinstance(extremes, MethodResult) and extremes.is_proved:
+        return "The formula itself within all limits; proved."
+    return "A search of the formula within all limits; not proved."
+
+
 def labelled_results(
     analysis: RequirementAnalysis, keys: Iterable[str]
 ) -> Iterator[tuple[str, str, MethodResult | Unavailable]]:
@@ -38,7 +44,7 @@ def labelled_results(
         if key == WORST_CASE and not analysis.chain.is_linear:
             assumes = "A straight formula; fails too if the true extremes do."
             yield f"{method.label}, linearised", assumes, analysis.method(key)
-            yield "True extremes", "A search of the formula within all limits.", analysis.extremes
+            yield "True extremes", _extremes_rest_on(analysis.extremes), analysis.extremes
         elif key == CONVOLUTION and not analysis.chain.is_linear:
             yield "Convolution, linearised", method.assumes, analysis.method(key)
         else:
@@ -142,6 +148,11 @@ def _method_json(result: MethodResult | Unavailable) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys}
 
 
+def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
+    keys = ("enclosure", "is_proved", "has_gaps") if isinstance(result, MethodResult) else ()
+    return _method_json(result) | {key: getattr(result, key) for key in keys}
+
+
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
     rate = analysis.together if len(analysis.requirements) > 1 else None
     return {
@@ -158,7 +169,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "recommended": verdict_of(item.chain).method,
                 "notes": list(assumption_notes(item.chain)),
                 "methods": {key: _method_json(item.method(key)) for key in METHODS},
-                "extremes": _method_json(item.extremes),
+                "extremes": _extremes_json(item.extremes),
                 "contributions": [
                     {key: value for key, value in asdict(entry).items() if key != "id"}
                     for entry in item.contributions

@@ -34,12 +34,16 @@ class MethodResult:
     ppm_is_bound: bool = False
     ppm_interval: tuple[float, float] | None = None
     undefined_share: float = 0.0
-    # The method found a failure that the interval does not show.
+    # It does not pass, whatever the interval shows: a failure was found, or not ruled out.
     overruled: bool = False
     # Of a formula's extremes: an interval that is proved to hold every value, if one was found,
     # and whether it is as narrow as the values that were reached.
     enclosure: tuple[float, float] | None = None
     is_proved: bool = True
+    # Whether parts within limits were found for which the formula has no value; or else whether
+    # such parts could not be ruled out.
+    has_gaps: bool = False
+    may_have_gaps: bool = False
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in ("lower", "upper", "mean", "sd", "margin")}

@@ -1,105 +1,107 @@
 """The smallest and largest value that a formula takes with every row within its limits.
 
-This is a search and no proof: corners and random points, then local descents from the best.
+A search gives values that are reached, and branch and bound an interval that none can leave.
+Where the two meet, the extremes are proved.
 """
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import optimize
+import math
+from collections.abc import Callable, Iterable
 
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.nonlinear.branching import Prover, Side, is_defined_everywhere
+from tolcore.stack.nonlinear.search import SIDES, Search
 from tolcore.stack.results import MethodResult
 
-_POINTS = 1024
-_STARTS = 3
-# A descent that ends this many times further out than most points lie has found a pole.
-_POLE = 1e6
+# The two meet if they differ by no more than this share of the span, which no page shows.
+_CLOSE_ENOUGH = 1e-5
+_ROUNDS_OF_FIXING = 3
+# A descent crawls along a kink, so it may evaluate only about this many operations.
+_OPERATIONS_OF_A_DESCENT = 2_000
+_UNBOUNDED = Unavailable("The formula grows without bound within the tolerances.")
 
 
-class _Box:
-    """The formula over points whose coordinates run from −1 to 1, a column for each point."""
-
-    def __init__(self, chain: Chain) -> None:
-        self.chain = chain
-        self.half_widths = np.array([row.half_width for row in chain.rows])
-        self.rng = np.random.default_rng(0)
-        self.has_gaps = False
-
-    def _values(self, points: Array) -> Array:
-        return self.chain.at(self.half_widths[:, None] * points)
-
-    def __call__(self, points: Array) -> Array:
-        values = self._values(points)
-        if (missing := np.isnan(values)).any():
-            # On a limit, rounding alone may put the argument of a root under zero.
-            near, far = (self._values(points[:, missing] * (1 - by)) for by in (1e-10, 1e-9))
-            is_steady = np.abs(near - far) <= 1e-3 * np.abs(near - self.chain.centre)
-            values[missing] = np.where(is_steady, near, np.nan)
-            self.has_gaps |= not is_steady.all()
-        return values
-
-    def slopes(self, point: Array) -> Array:
-        slopes = self.chain.result.slopes(self.chain.midpoints + self.half_widths * point)
-        return np.where(np.abs(slopes) < 1e60, slopes, 0) * self.half_widths
-
-    def first_points(self) -> Array:
-        count, rising = len(self.half_widths), np.sign(self.chain.coefficients)[:, None]
-        if 2**count <= _POINTS:
-            corners = 2.0 * (np.arange(2**count) >> np.arange(count)[:, None] & 1) - 1
-        else:
-            corners = self.rng.choice([-1.0, 1.0], (count, _POINTS))
-        inside = self.rng.uniform(-1, 1, (count, _POINTS))
-        return np.hstack([0 * rising, rising, -rising, corners, inside])
-
-    def lowest(self, sign: float, points: Array, values: Array, size: float) -> float:
-        """The least value of `sign` times the formula."""
-
-        def height(trials: Array) -> Array:
-            return np.nan_to_num(sign * (self(trials) - self.chain.centre) / size, nan=_POLE)
-
-        def with_slopes(point: Array) -> tuple[float, Array]:
-            return float(height(point[:, None])[0]), sign * self.slopes(point) / size
-
-        bounds = optimize.Bounds(-1, 1)
-        ends = [
-            optimize.minimize(with_slopes, start, jac=True, bounds=bounds, tol=1e-13).x
-            for start in points.T[np.argsort(sign * values)[:_STARTS]]
-        ]
-        trials = np.column_stack([*ends, points[:, np.nanargmin(sign * values)]])
-        best = trials[:, np.argmin(height(trials))]
-        inward = (best * with_slopes(best)[1] >= 0) | (np.abs(best) < 1)
-        if not inward[self.half_widths > 0].any():
-            return float(self(best[:, None])[0])
-        # Derivatives stall on kinks and poles, which a shrinking cloud of points closes in on.
-        for radius in 0.7 ** np.arange(80):
-            cloud = radius * self.rng.uniform(-1, 1, (len(best), 96))
-            cloud[:, 48:] *= self.rng.random((len(best), 48)) < 1.5 / len(best)
-            trials = np.column_stack([best, np.clip(best[:, None] + cloud, -1, 1)])
-            best = trials[:, np.argmin(height(trials))]
-        return float(self(best[:, None])[0])
+def _limit(chain: Chain, side: Side) -> float:
+    limit = chain.requirement.lower if side.sign > 0 else chain.requirement.upper
+    return -math.inf if limit is None else side.sign * limit
 
 
-@per_chain
-def true_extremes(chain: Chain) -> MethodResult | Unavailable:
-    """`overruled` if the formula has no value somewhere within the limits."""
-    box = _Box(chain)
-    points = box.first_points()
-    values = box(points)
-    distances = np.abs(values - chain.centre)
-    size = (
-        float(np.nanquantile(distances, 0.9) or np.nanmax(distances)) + 1e3 * chain.rounding_error
-        or 1.0
-    )
-    lower, upper = (box.lowest(sign, points, values, size) for sign in (1, -1))
-    if upper - lower > _POLE * size:
-        return Unavailable("The formula grows without bound within the tolerances.")
+def _nearly_least(side: Side) -> float:
+    return side.least - _CLOSE_ENOUGH * side.prover.search.span
+
+
+def _descend(side: Side, starts: Iterable[Array]) -> None:
+    steps = max(4, _OPERATIONS_OF_A_DESCENT // (side.prover.whole.operations + 20))
+    side.prover.search.descend(side.sign, starts, floor=side.floor, steps=steps)
+
+
+def _raise_floors(prover: Prover, sides: list[Side], level: Callable[[Side], float]) -> None:
+    while sides and prover.share_spent < 1 and not prover.search.has_gaps:
+        sides = [side for side in sides if side.raise_floor(level(side))]
+
+
+def _branch(prover: Prover, sides: list[Side]) -> None:
+    """Settles the limits first, and spends what is left on the extremes themselves."""
+    search, chain = prover.search, prover.search.chain
+
+    def limit_in_doubt(side: Side) -> float:
+        is_broken = (chain.margin(*search.reached) or 0) < 0
+        return -math.inf if is_broken else _limit(chain, side)
+
+    before = dict(search.least)
+    _raise_floors(prover, sides, limit_in_doubt)
+    _raise_floors(prover, sides, _nearly_least)
+    for side in sides:
+        if side.least < before[side.sign] - chain.rounding_error and not side.is_above(side.least):
+            _descend(side, [search.best_point[side.sign]])
+
+
+def _has_pole(search: Search, sides: list[Side]) -> bool:
+    return search.has_found_pole and any(math.isinf(side.floor) for side in sides)
+
+
+def _outcome(search: Search, sides: list[Side], *, is_defined: bool) -> MethodResult:
+    chain, (lower, upper) = search.chain, search.reached
+    margin, enclosure = chain.margin(lower, upper), (sides[0].floor, -sides[1].floor)
+    may_have_gaps = not is_defined and not search.has_gaps
+    may_break_limit = (margin or 0) >= 0 and not all(s.is_above(_limit(chain, s)) for s in sides)
+    is_in_doubt = may_have_gaps or may_break_limit
     return MethodResult(
         lower=lower,
         upper=upper,
         mean=chain.centre,
-        margin=chain.margin(lower, upper),
-        overruled=box.has_gaps,
+        margin=margin,
+        overruled=search.has_gaps or is_in_doubt,
+        enclosure=enclosure if all(map(math.isfinite, enclosure)) else None,
+        is_proved=not is_in_doubt and all(side.is_above(_nearly_least(side)) for side in sides),
+        has_gaps=search.has_gaps,
+        may_have_gaps=may_have_gaps,
     )
+
+
+@per_chain
+def true_extremes(chain: Chain) -> MethodResult | Unavailable:
+    """`lower` and `upper` are reached. It passes only if the enclosure lies within the limits,
+    and the formula is proved to have a value everywhere."""
+    search = Search(chain)
+    prover = Prover(search)
+    sides = [Side(prover, sign) for sign in SIDES]
+    # Most formulas rise or fall with each row, and need neither a search nor smaller boxes.
+    for side in sides:
+        for _ in range(_ROUNDS_OF_FIXING):
+            side.raise_floor(side.least, may_bisect=False)
+    open_sides = [side for side in sides if not side.is_above(side.least)]
+    if open_sides or not prover.whole.is_defined.all():
+        search.scatter()
+    for side in open_sides:
+        _descend(side, search.starts[side.sign])
+    if _has_pole(search, sides):
+        return _UNBOUNDED
+    is_defined = is_defined_everywhere(prover, share=0.5)
+    _branch(prover, open_sides)
+    if _has_pole(search, sides):
+        return _UNBOUNDED
+    return _outcome(search, sides, is_defined=is_defined)
