@@ -60,12 +60,17 @@ def others_failing(analysis: Analysis, position: int) -> str:
 def together_text(rate: JointRate | None) -> str:
     if rate is None:
         return "No requirement has limits yet, so there is no yield."
-    share = to_scale(100 - rate.ppm / 1e4, rate.ppm / 1e4, 2)
+    if rate.ppm == 0:
+        return "The yield of all together is 100 %: no assembly can fail a requirement."
+    # Beyond seven decimals, a yield would be rounded up to 100 %.
+    shown = max(rate.ppm, 0.001)
+    share = to_scale(100 - shown / 1e4, shown / 1e4, 2)
+    over = "over " if rate.ppm_is_bound or shown > rate.ppm else ""
     low, high = map(ppm_number, rate.ppm_interval)
+    interval = "" if over or low == high else f" ({low} to {high} ppm with 95 % confidence)"
     return (
-        f"The yield of all together is {'' if rate.failures else 'over '}{share} %: "
-        f"{rate.failures:,} of {rate.samples:,} simulated assemblies fail at least one requirement "
-        f"({f'{low} to' if rate.failures else 'under'} {high} ppm with 95 % confidence)."
+        f"The yield of all together is {over}{share} %: "
+        f"{ppm_text(rate.ppm, rate.ppm_is_bound)} fail at least one requirement{interval}."
     )
 
 

@@ -156,7 +156,7 @@ def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
 def analysis_json(analysis: Analysis) -> dict[str, Any]:
     rate = analysis.together if len(analysis.requirements) > 1 else None
     return {
-        "together": rate and {"ppm": rate.ppm, "ppm_is_bound": not rate.failures, **asdict(rate)},
+        "together": rate and asdict(rate),
         "requirements": [
             {
                 "name": item.name,

@@ -4,34 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.methods import MONTE_CARLO
 from tolcore.stack.prediction import predicted_sum, rate_method
-from tolcore.stack.simulated.monte_carlo import clopper_pearson, failed
-from tolcore.stack.simulated.sampling import draw
+from tolcore.stack.rare.failures import failures_of
+from tolcore.stack.rare.problem import Way
+from tolcore.stack.rare.share import Share, added
 
+__all__ = ["Rate", "Share", "rate_of", "share_of"]
 
-@dataclass(frozen=True)
-class Share:
-    """A share of all assemblies, in parts per million."""
-
-    ppm: float
-    # The true share is only known to lie below `ppm`.
-    is_bound: bool = False
-    # With 95 % confidence; None if the share is exact.
-    interval: tuple[float, float] | None = None
-
-    @property
-    def least(self) -> float:
-        if self.is_bound:
-            return 0.0
-        return self.interval[0] if self.interval else self.ppm
-
-    @property
-    def most(self) -> float:
-        return self.interval[1] if self.interval else self.ppm
+# A bound of the exact sum that is under this is not worth sharpening.
+_TIGHT_PPM = 1e-4
 
 
 @dataclass(frozen=True)
@@ -43,23 +26,34 @@ class Rate:
     total: Share
 
 
-def _counted(failures: np.ndarray) -> Share:
-    count = int(np.count_nonzero(failures))
-    low, high = (1e6 * end for end in clopper_pearson(count, len(failures)))
-    return Share(1e6 * count / len(failures) if count else high, not count, (low, high))
+def _of_sum(chain: Chain, way: Way) -> Share:
+    limits = chain.requirement
+    side = (limits.lower, None) if way == "below" else (None, limits.upper)
+    share, is_bound = predicted_sum(chain).outside(*side)
+    exact = Share(1e6 * share, is_bound)
+    if not is_bound or exact.ppm < _TIGHT_PPM:
+        return exact
+    sampled = failures_of(chain).share(way)
+    return sampled if sampled.ppm < exact.ppm or not sampled.is_bound else exact
+
+
+def share_of(chain: Chain, way: Way) -> Share:
+    """The assemblies that fail in one way; exactly 0 for a side without a limit."""
+    limits = chain.requirement
+    is_possible = {
+        "below": limits.lower is not None,
+        "above": limits.upper is not None,
+        "undefined": not chain.is_linear,
+    }
+    if not is_possible[way]:
+        return Share(0.0)
+    if chain.is_linear and rate_method(chain) != MONTE_CARLO:
+        return chain.once((share_of, way), lambda: _of_sum(chain, way))
+    return failures_of(chain).share(way)
 
 
 @per_chain
 def rate_of(chain: Chain) -> Rate:
     """A side without a limit has exactly 0."""
-    lower, upper = chain.requirement.lower, chain.requirement.upper
-    if rate_method(chain) != MONTE_CARLO:
-        sides = (lower, None), (None, upper), (lower, upper)
-        found = (predicted_sum(chain).outside(*limits) for limits in sides)
-        return Rate(*(Share(1e6 * share, is_bound) for share, is_bound in found))
-    values = draw(chain, chain.settings.samples)
-    return Rate(
-        below=Share(0.0) if lower is None else _counted(values < lower - chain.rounding_error),
-        above=Share(0.0) if upper is None else _counted(values > upper + chain.rounding_error),
-        total=_counted(failed(chain, values)),
-    )
+    below, above = share_of(chain, "below"), share_of(chain, "above")
+    return Rate(below, above, added([below, above, share_of(chain, "undefined")]))

@@ -1,35 +1,119 @@
-"""The yield of several requirements at once. They share parts, so their rates do not add."""
+"""The yield of several requirements at once. They share parts, so their rates do not add.
+
+The ways to fail are taken from the likeliest down. Each adds its own rate, times the share of its
+failures that no earlier way has counted. So the result lies between the greatest rate and the sum.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tolcore.model.correlation import correlation_matrix
+from tolcore.model.correlation import correlation_matrix, groups
+from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
-from tolcore.stack.simulated.copula import Copula
-from tolcore.stack.simulated.monte_carlo import clopper_pearson, failed
-from tolcore.stack.simulated.sampling import draw_row_by_row
+from tolcore.stack.rare.failures import Failures, failures_of
+from tolcore.stack.rare.importance import effective_count, weighted_failures
+from tolcore.stack.rare.problem import WAYS, Problem, Way, fails
+from tolcore.stack.rare.share import Share, added
+from tolcore.stack.rare.space import Space
+from tolcore.stack.rate import rate_of, share_of
+from tolcore.stack.simulated.monte_carlo import clopper_pearson
 
+# Of the whole rate: the standard error that the overlaps may add, and a way too rare to draw for.
+_PRECISION, _NEGLIGIBLE = 0.008, 0.001
 # Large studies get fewer samples, and a wider confidence interval to show for it.
-_MOST_NUMBERS = 40_000_000
+_MOST_DRAWS, _MOST_SCORES = 400_000, 12_000_000
 
 
 @dataclass(frozen=True)
 class JointRate:
     """Assemblies that fail at least one requirement; the interval has 95 % confidence."""
 
+    ppm: float
+    ppm_is_bound: bool
+    ppm_interval: tuple[float, float]
+    # The assemblies drawn to see how failures overlap, and those of them that failed. They are
+    # drawn where failures are, so their ratio is not the rate.
     samples: int
     failures: int
-    ppm_interval: tuple[float, float]
 
-    @property
-    def ppm(self) -> float:
-        return 1e6 * self.failures / self.samples if self.failures else self.ppm_interval[1]
+
+@dataclass(frozen=True)
+class _Case:
+    chain: Chain
+    way: Way
+    share: Share
+
+
+class _Overlaps:
+    """Draws the failures of one case, and looks which of them fail an earlier case too."""
+
+    def __init__(self, study: Study, chains: Sequence[Chain]) -> None:
+        self._correlations = study.correlations
+        self._rows = list({row.id: row for chain in chains for row in chain.rows}.values())
+        matrix = correlation_matrix(self._rows, study.correlations)
+        linked = [] if matrix is None else groups(matrix)
+        self._groups = [{self._rows[line].id for line in group} for group in linked]
+        self.samples = self.failures = 0
+
+    def _space(self, rows: Sequence[Dimension]) -> Space:
+        return Space(rows, correlation_matrix(rows, self._correlations))
+
+    def _failures_of(self, chain: Chain) -> Failures:
+        """In a space that also holds the rows that are correlated with the chain's."""
+        own = {row.id for row in chain.rows}
+        linked = {row_id for group in self._groups if group & own for row_id in group} - own
+        if not linked:
+            return failures_of(chain)
+        rows = [*chain.rows, *(row for row in self._rows if row.id in linked)]
+        return Failures(Problem(chain, self._space(rows)))
+
+    def new_share(self, case: _Case, earlier: Sequence[_Case], weight: float, number: int) -> Share:
+        """What a case adds. `weight` is its part of the whole rate, and sets the effort."""
+        earlier = [other for other in earlier if other.chain is not case.chain]
+        if not earlier:
+            return case.share
+        if weight < _NEGLIGIBLE:
+            return Share(case.share.ppm / 2, False, (0.0, case.share.most))
+        failures = self._failures_of(case.chain)
+        problem, source = failures.problem, failures.source(case.way)
+        drawn = {row.id for row in problem.space.rows}
+        others = self._space([row for row in self._rows if row.id not in drawn])
+        lines = {row.id: line for line, row in enumerate(problem.space.rows + others.rows)}
+
+        def is_new(scores: Array) -> Array:
+            plain = rng.standard_normal((others.size, scores.shape[1]))
+            deviations = np.vstack([problem.space.deviations(scores), others.deviations(plain)])
+            results = {
+                chain: chain.at(deviations[[lines[row.id] for row in chain.rows]])
+                for chain in {other.chain for other in earlier}
+            }
+            return ~np.any([fails(o.chain, o.way, results[o.chain]) for o in earlier], axis=0)
+
+        rng, weights, new = problem.random(8, number), np.zeros(0), 0.0
+        most = max(1000, int(weight * min(_MOST_DRAWS, _MOST_SCORES // len(lines))))
+        part, low, high, count = 0.5, 0.0, 1.0, 0
+        for scores, found in weighted_failures(problem, case.way, source, rng, most):
+            count = min(most, count + problem.block)
+            if not len(found):
+                continue
+            weights, new = np.append(weights, found), new + float(found @ is_new(scores))
+            part, effective = min(1.0, new / float(weights.sum())), effective_count(weights)
+            low, high = clopper_pearson(part * effective, effective)
+            if math.sqrt(weight) * (high - low) < 4 * _PRECISION:
+                break
+        self.samples += count
+        self.failures += len(weights)
+        own = case.share
+        less = math.hypot(part * (own.ppm - own.least), own.ppm * (part - low))
+        more = math.hypot(part * (own.most - own.ppm), own.ppm * (high - part))
+        return Share(part * own.ppm, False, (part * own.ppm - less, part * own.ppm + more))
 
 
 def joint_rate(study: Study, chains: Sequence[Chain]) -> JointRate | None:
@@ -37,20 +121,25 @@ def joint_rate(study: Study, chains: Sequence[Chain]) -> JointRate | None:
     chains = [chain for chain in chains if chain.requirement.has_limits]
     if not chains:
         return None
-    rows = list({row.id: row for chain in chains for row in chain.rows}.values())
-    order = {row.id: position for position, row in enumerate(rows)}
-    lines = [np.array([order[row.id] for row in chain.rows]) for chain in chains]
-
-    def fails_any(deviations: Array) -> Array:
-        pairs = zip(chains, lines, strict=True)
-        return 1.0 * np.any([failed(c, c.at(deviations[own])) for c, own in pairs], axis=0)
-
-    processes = [row.deviation for row in rows]
-    copula = Copula([p.shape for p in processes], correlation_matrix(rows, study.correlations))
-    affordable = max(10_000, _MOST_NUMBERS // sum(map(len, lines)))
-    count = min(study.settings.samples, affordable)
-    failures = int(
-        draw_row_by_row(fails_any, copula, (processes, ()), count, study.settings.seed).sum()
-    )
-    low, high = clopper_pearson(failures, count)
-    return JointRate(count, failures, (1e6 * low, 1e6 * high))
+    # All ways of the worst requirement come first, so that its rate is counted in full.
+    chains.sort(key=lambda chain: -rate_of(chain).total.least)
+    cases = [_Case(chain, way, share_of(chain, way)) for chain in chains for way in WAYS]
+    known = [case for case in cases if case.share.ppm and not case.share.is_bound]
+    whole = math.fsum(case.share.ppm for case in known)
+    overlaps = _Overlaps(study, chains)
+    parts = [
+        overlaps.new_share(case, known[:number], case.share.ppm / whole, number)
+        for number, case in enumerate(known)
+    ]
+    total = added(parts + [case.share for case in cases if case.share.is_bound])
+    # Requirements of one study share their random numbers, so their errors may not cancel.
+    pairs = [(part, case.share) for part, case in zip(parts, known, strict=True)]
+    shared_error = math.fsum(part.ppm * (1 - own.least / own.ppm) for part, own in pairs)
+    least = max(rate_of(chains[0]).total.least, min(total.least, total.ppm - shared_error))
+    most = min(1e6, max(total.most, total.ppm + shared_error))
+    # A requirement that has only a bound may be the worst of all.
+    greatest = max(rate_of(chain).total.ppm for chain in chains)
+    is_bound = total.is_bound or greatest > 1.001 * total.ppm
+    ppm = most if is_bound else max(total.ppm, greatest)
+    interval = (min(least, ppm), max(most, ppm))
+    return JointRate(ppm, is_bound, interval, overlaps.samples, overlaps.failures)

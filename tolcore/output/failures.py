@@ -1,0 +1,91 @@
+"""How a requirement's failures come about, as a table and as a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import count_in_words, limits_text, significant, to_scale, with_unit
+from tolcore.output.table import Table
+from tolcore.stack.chain import Chain
+from tolcore.stack.rare.likeliest import LikeliestFailure, Part, likeliest_failures
+from tolcore.stack.rate import share_of
+
+_MOST_ROWS, _MOST_NAMED = 8, 3
+# A row is left out if it has less than this of the leading row's share.
+_MATTERS = 0.02
+
+
+def _leading(failure: LikeliestFailure) -> list[Part]:
+    least = _MATTERS * failure.parts[0].share
+    return [part for part in failure.parts if part.share >= least]
+
+
+def _limit(failure: LikeliestFailure, unit: str) -> str:
+    word = "under" if failure.side == "below" else "over"
+    return f"{word} {with_unit(significant(failure.limit, 10), unit)}"
+
+
+def _value(part: Part) -> str:
+    spread = max(part.row.half_width, part.row.deviation.sd)
+    return with_unit(to_scale(part.value, spread, 3), part.row.unit)
+
+
+def _sigmas(sigmas: float) -> str:
+    return f"{sigmas:+.1f}σ" if abs(sigmas) >= 0.05 else "0σ"
+
+
+def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
+    shown, label = _leading(failure)[:_MOST_ROWS], f"Result {_limit(failure, unit)}"
+    if len(failure.parts) == len(shown) + 1:  # no longer than a line about the rest
+        shown = list(failure.parts)
+    for part in shown:
+        drawing = limits_text(part.row.minimum, part.row.maximum, part.row.unit)
+        place = "Within" if part.is_within_drawing else "Outside"
+        yield [label, part.row.name, _value(part), _sigmas(part.sigmas), f"{place} {drawing}"]
+    if rest := failure.parts[len(shown) :]:
+        furthest = max(abs(part.sigmas) for part in rest)
+        outside = sum(not part.is_within_drawing for part in rest)
+        yield [
+            label,
+            f"{len(rest):,} other rows",
+            "",
+            f"up to {furthest:.1f}σ" if furthest >= 0.05 else "0σ",
+            f"{outside:,} outside" if outside else "All within",
+        ]
+
+
+def failures_table(chain: Chain) -> Table:
+    """For each limit that can be broken, the rows that matter; no rows if none can."""
+    rows = [line for failure in likeliest_failures(chain) for line in _lines(failure, chain.unit)]
+    return Table(["Failure", "Dimension", "Likeliest value", "From its mean", "Drawing"], rows)
+
+
+def _drawings(failure: LikeliestFailure) -> str:
+    outside = [quoted(part.row.name) for part in failure.parts if not part.is_within_drawing]
+    if not outside:
+        return "every part is then within its drawing"
+    if len(outside) == 1:
+        return f"{outside[0]} is then outside its drawing"
+    which = listing(outside) if len(outside) == 2 else f"{count_in_words(len(outside))} parts"
+    return f"{which} are then outside their drawings"
+
+
+def failures_text(chain: Chain) -> str:
+    """About the limit that is broken more often."""
+    if not chain.requirement.has_limits:
+        return "There are no limits to break yet."
+    if not (failures := likeliest_failures(chain)):
+        return (
+            "No combination of parts was found that these processes make and that breaks a limit."
+        )
+    failure = max(failures, key=lambda item: share_of(chain, item.side).ppm)
+    limit = _limit(failure, chain.unit)
+    if failure.is_typical:
+        return f"The result is {limit} even with typical parts: no part has to stray for that."
+    leading = _leading(failure)
+    named = leading if len(leading) <= _MOST_NAMED + 1 else leading[:_MOST_NAMED]
+    causes = [f"{quoted(p.row.name)} at {_value(p)} ({_sigmas(p.sigmas)})" for p in named]
+    if len(leading) > len(named):
+        causes.append(f"{count_in_words(len(leading) - len(named))} more parts off their means")
+    return f"The likeliest way to a result {limit} is {listing(causes)}; {_drawings(failure)}."

@@ -1,0 +1,78 @@
+"""Importance sampling: drawing where the failures are, and weighting each by its likelihood."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from tolcore.model.outcome import stop_if_abandoned
+from tolcore.model.shapes import Array
+from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.mixture import Mixture
+from tolcore.stack.rare.problem import Problem, Way
+from tolcore.stack.rare.share import LEAST_PPM, Share, under
+from tolcore.stack.rare.tilt import Tilted
+
+Source = Mixture | Tilted
+
+# The standard error at which drawing stops, so that an error of 5 % is four times as much.
+_PRECISION = 0.0125
+# What one rate may cost, in assemblies and in the scores of all their rows.
+_MOST_DRAWS, _MOST_SCORES = 1_000_000, 16_000_000
+
+
+def effective_count(weights: Array) -> float:
+    """The number of equal weights that would be as precise."""
+    if not len(weights):
+        return 0.0
+    relative = weights / weights.max()
+    return float(relative.sum() ** 2 / np.square(relative).sum())
+
+
+def weighted_failures(
+    problem: Problem, way: Way, source: Source, rng: np.random.Generator, count: int
+) -> Iterator[tuple[Array, Array]]:
+    """The scores and weights of the failures in each block of `count` draws."""
+    guarded = source.guarded()
+    for start in range(0, count, problem.block):
+        stop_if_abandoned()
+        scores = guarded.draw(rng, min(problem.block, count - start))
+        failures = scores.compress(problem.fails(way, problem.results(scores)), axis=1)
+        yield failures, guarded.weights(failures)
+
+
+def _interval(total: float, squares: float, heaviest: float) -> tuple[float, float]:
+    """Fay and Feuer's gamma interval of a weighted count, which allows for one more heavy draw."""
+    low = squares / total * special.gammaincinv(total**2 / squares, 0.025)
+    total, squares = total + heaviest, squares + heaviest**2
+    return float(low), float(squares / total * special.gammaincinv(total**2 / squares, 0.975))
+
+
+def sampled_share(problem: Problem, way: Way, source: Source, points: Array) -> Share:
+    """From fresh draws, so that the fitting of the source cannot bias it."""
+    effort = max(1.0, problem.chain.settings.samples / 1e6)
+    most = int(
+        effort * min(_MOST_DRAWS, _MOST_SCORES // (problem.space.size + len(source.shares) // 4))
+    )
+    total, squares, heaviest, count = 0.0, 0.0, 0.0, 0
+    for _, weights in weighted_failures(problem, way, source, problem.random(3), most):
+        count = min(most, count + problem.block)
+        total += float(weights.sum())
+        squares += float(np.square(weights).sum())
+        heaviest = max(heaviest, float(weights.max(initial=0.0)))
+        if total and 1e6 * total / count < 1e-2 * LEAST_PPM:
+            return under(LEAST_PPM)
+        if total and squares / total**2 < _PRECISION**2 / effort:
+            break
+    if not total:
+        # Too thin to be hit: no more than a few draws' weight at the nearest design point.
+        nearest = (
+            points[:, [np.argmin(lengths(points))]] if points.size else np.zeros((len(points), 1))
+        )
+        return under(-1e6 * math.log(0.025) * float(source.guarded().weights(nearest)[0]) / count)
+    low, high = (1e6 * end / count for end in _interval(total, squares, heaviest))
+    ppm = 1e6 * total / count
+    return under(high) if ppm < LEAST_PPM else Share(min(ppm, 1e6), False, (low, min(high, 1e6)))
