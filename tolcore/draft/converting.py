@@ -12,7 +12,7 @@ from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.row import ROW_COLUMNS, Row
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
-from tolcore.model.notation import is_iso_class, parse_tolerance
+from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
 from tolcore.model.numbers import parse_quantity, split_unit
 from tolcore.model.units import canonical_unit, conversion, is_length
 
@@ -54,7 +54,7 @@ class _Converter:
     def __init__(self, units: Units, decimal_comma: bool) -> None:
         self.old, self.factor, self.comma = units[0], conversion(*units), decimal_comma
 
-    def cell(self, name: str, text: str) -> str:
+    def cell(self, name: str, text: str, nominal: str = "") -> str:
         """Text that says its own unit, or needs none, or cannot be read, stays as it is."""
         if split_unit(text)[1] or is_iso_class(text) or not text.strip():
             return text
@@ -62,9 +62,16 @@ class _Converter:
             if name in {"nominal", "lower", "upper"}:
                 return exact(self.factor * parse_quantity(text, self.old, decimal_comma=self.comma))
             if name in _SIZES:
-                lower, upper = parse_tolerance(text, 1.0, self.old, decimal_comma=self.comma)
+                lower, upper = self.deviations(text, nominal)
                 return tolerance_text(self.factor * lower, self.factor * upper, 15)
         return text
+
+    def deviations(self, text: str, nominal: str) -> tuple[float, float]:
+        with suppress(InputError):
+            size = parse_quantity(nominal, self.old, decimal_comma=self.comma)
+            if found := limit_deviations(text, size, self.old, decimal_comma=self.comma):
+                return found
+        return parse_tolerance(text, 0.0, self.old, decimal_comma=self.comma)
 
     def quotes(self, row: Row) -> str:
         with suppress(InputError):
@@ -77,7 +84,7 @@ class _Converter:
         return row.quotes
 
     def row(self, row: Row) -> Row:
-        sizes = {name: self.cell(name, getattr(row, name)) for name in _SIZES}
+        sizes = {name: self.cell(name, getattr(row, name), row.nominal) for name in _SIZES}
         fit = row.fit
         if fit:  # values without a unit of their own were in the row's
             fit = fit.but(offset=self.factor * fit.offset, unit=fit.unit or self.old)
@@ -89,13 +96,16 @@ def converted(draft: Draft, change: UnitChange) -> Draft:
     comma = uses_decimal_comma(draft)
     of_rows = {key: _Converter(units, comma) for key, units in change.rows.items()}
     of_limits = {key: _Converter(units, comma) for key, units in change.requirements.items()}
+    nominals = {row.id: row.nominal for row in draft.rows}
 
     def changed(
         typed: Mapping[str, Mapping[str, str]], converters: Mapping[str, _Converter]
     ) -> dict[str, Mapping[str, str]]:
         found = dict(typed)
         for key in typed.keys() & converters.keys():
-            found[key] = {name: converters[key].cell(name, x) for name, x in typed[key].items()}
+            nominal = typed[key].get("nominal", nominals.get(key, ""))
+            convert = converters[key].cell
+            found[key] = {name: convert(name, x, nominal) for name, x in typed[key].items()}
         return found
 
     def scenario(item: Scenario) -> Scenario:

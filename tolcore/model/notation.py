@@ -1,10 +1,19 @@
 """Tolerances as they stand on a drawing."""
 
 import re
+from contextlib import suppress
 
 from tolcore.model.errors import InputError, quoted
+from tolcore.model.formatting import to_scale
 from tolcore.model.iso import iso_286, iso_2768
-from tolcore.model.numbers import parse_number, parse_quantity, plain, split_unit, without_fractions
+from tolcore.model.numbers import (
+    decimal_marks,
+    parse_number,
+    parse_quantity,
+    plain,
+    split_unit,
+    without_fractions,
+)
 from tolcore.model.units import conversion, is_length
 
 _SYMMETRIC = re.compile(r"(?:±|∓|\+ ?/? ?-|- ?/ ?\+) ?")
@@ -13,6 +22,8 @@ _BETWEEN = re.compile(r" ?[/;] ?|,? (?=[+-])| (?=0$)|(?<=[0-9%])(?=[+-])")
 _FIT_CLASS = re.compile(r"([A-Za-z]{1,2}) ?([1-9][0-9]?)( ?/ ?[A-Za-z]{1,2} ?[0-9]{1,2})?")
 _GENERAL_CLASS = re.compile(r"(?:(?:din )?(?:en )?iso[ -]?)?2768(?:-1)?[ -]*(?:([a-z])[hkl]?)?")
 _ARITHMETIC = re.compile(r"(?:± ?)?(=.*)")
+_UNSIGNED = r"([0-9]*[.,]?[0-9]+)"
+_LIMITS = re.compile(rf"{_UNSIGNED} ?(?:[/~…-]|\.{{2,3}}|to|bis) ?{_UNSIGNED}")
 _EXAMPLES = "Type one such as ±0.1, +0.02/-0.01, 0/-0.02, 1%, H7 or 2768-m."
 
 
@@ -37,6 +48,53 @@ def _iso_deviations(text: str, nominal: float, unit: str) -> tuple[float, float]
     return lower * conversion("mm", unit), upper * conversion("mm", unit)
 
 
+def two_limits(text: str, *, decimal_comma: bool = False) -> tuple[float, float, str] | None:
+    """The numbers and the unit of text in the form `1.005/0.995` or `49.9-50.1`."""
+    numbers, unit = split_unit(text)
+    match = _LIMITS.fullmatch(numbers) if len(numbers) < 80 else None
+    if match is None or unit == "%" or without_fractions(numbers) != numbers:
+        return None
+    comma = decimal_comma or "," in decimal_marks(numbers)
+    with suppress(InputError):
+        first, second = (parse_number(part, decimal_comma=comma) for part in match.groups())
+        return first, second, unit
+    return None
+
+
+def limit_deviations(
+    text: str, nominal: float, unit: str, *, decimal_comma: bool = False
+) -> tuple[float, float] | None:
+    """The deviations, if the text gives the limits of this size and not deviations from it.
+
+    `0.1-0.05` is +0.1/-0.05. Only beside the nominal do two such numbers make no sense that way.
+    """
+    if not (found := two_limits(text, decimal_comma=decimal_comma)):
+        return None
+    if found[2] not in {"", unit} and not (is_length(found[2]) and is_length(unit)):
+        return None
+    first, second = (value * conversion(found[2], unit) for value in found[:2])
+    low, high, size = min(first, second), max(first, second), abs(nominal)
+    is_close = max(high - size, size - low) <= size / 10
+    brackets = 0 < low < size < high and (first < second or "-" not in plain(text))
+    if low == high or not (is_close or brackets):
+        return None
+    lower, upper = (float(to_scale(limit - size, high, 14)) for limit in (low, high))
+    return (lower, upper) if nominal > 0 else (-upper + 0.0, -lower + 0.0)
+
+
+def _refuse_stray_limits(text: str, nominal: float, unit: str, decimal_comma: bool) -> None:
+    """With its nominal changed to 30, `49.9-50.1` must not turn into +49.9/-50.1."""
+    found = two_limits(text, decimal_comma=decimal_comma)
+    if found is None or found[2] not in {"", unit} or not nominal:
+        return
+    low, high = sorted(found[:2])
+    if 0 < high - low < low / 10 and low > abs(nominal) / 4:
+        raise InputError(
+            f"{quoted(text)} look like limits, but the nominal is not near them.",
+            "Correct the nominal, or type deviations with their signs.",
+        )
+
+
 def parse_tolerance(
     text: str, nominal: float, unit: str = "", *, decimal_comma: bool = False
 ) -> tuple[float, float]:
@@ -51,6 +109,9 @@ def parse_tolerance(
         if size < 0:
             raise InputError(f"{quoted(cleaned)} is negative.", "Give the ± value.")
         return -size + 0.0, size
+    if limits := limit_deviations(cleaned, nominal, unit, decimal_comma=decimal_comma):
+        return limits
+    _refuse_stray_limits(cleaned, nominal, unit, decimal_comma)
     try:
         return _typed_deviations(cleaned, nominal, unit, decimal_comma)
     except InputError:

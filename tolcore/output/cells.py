@@ -11,7 +11,7 @@ from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import significant, tolerance_text
-from tolcore.model.notation import is_iso_class, parse_tolerance
+from tolcore.model.notation import is_iso_class, parse_tolerance, two_limits
 from tolcore.model.numbers import parse_quantity, without_fractions
 
 
@@ -24,6 +24,7 @@ def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
     comma = uses_decimal_comma(draft)
     for row in draft.rows:
         shows_tolerance = _is_worked_out(row.tolerance) or is_iso_class(row.tolerance)
+        shows_tolerance |= two_limits(row.tolerance, decimal_comma=comma) is not None
         if not shows_tolerance and not _is_worked_out(row.nominal):
             continue
         unit = row_unit(draft, row)
