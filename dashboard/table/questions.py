@@ -10,6 +10,7 @@ from tolcore.draft.build import default_unit
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS
+from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES
 from tolcore.files.clipboard import Unclear, read_with_roles
 from tolcore.files.grid import cell_at, cell_text
 from tolcore.files.roles import IGNORED
@@ -17,7 +18,7 @@ from tolcore.model.errors import InputError
 from tolcore.output.cells import unit_question
 
 _MOST_COLUMNS = 24
-_ROLES = {name: column.label for name, column in COLUMNS.items()} | {
+_ROLES = {name: role.label for name, role in CHAIN_COLUMN_ROLES.items()} | {
     "upper": "Upper deviation",
     "lower": "Lower deviation, signed",
     "minus": "Lower deviation, no sign",

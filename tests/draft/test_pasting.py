@@ -72,3 +72,35 @@ def test_the_cost_table_takes_prices_by_name_and_never_adds_rows():
         pasted("Name\tPrice\nNut\t9", COSTS)
     with pytest.raises(InputError, match="only 7 are left"):
         pasted("1\n" * 8, COSTS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Osa\tMitta +\tMitta -\tToleranssi\nA\t8\t\t±0.1\nB\t\t5\t±0.1\nVälys\t3\t\t±0.141",
+        "Name\tSize\tSign\tFactor\nA\t8±0.1\t+\t1\nB\t5±0.1\t-\t1",
+        "A\t8\t±0.1\t+\nB\t5\t±0.1\t-\nVälys\t3\t±0.2\t",
+    ],
+)
+def test_a_block_is_read_as_a_file_is(text):
+    assert read_clipboard(text, at(), "mm").rows == [
+        {"name": "A", "nominal": "8", "tolerance": "±0.1", "direction": "+"},
+        {"name": "B", "nominal": "5", "tolerance": "±0.1", "direction": "-"},
+    ]
+
+
+def test_a_header_that_leaves_a_question_keeps_its_units():
+    found = read_clipboard("Name\tSize\tTol (µm)\tKpl\nA\t8\t20\t1\nB\t5\t10\t4", at(), "mm")
+    assert found.roles == ("name", "nominal", "tolerance", "factor")
+    assert read_with_roles(found.grid, found.roles, "mm").rows[1] == {
+        "name": "B",
+        "nominal": "5",
+        "tolerance": "10 µm",
+        "direction": "4",
+    }
+
+
+def test_a_bare_tolerance_pasted_beside_inches_is_in_inches():
+    block = read_clipboard("1.5 in\t±0.005", at(column="nominal"), "mm")
+    assert block.rows == [{"nominal": "1.5 in", "tolerance": "±0.005 in"}]
+    assert "no unit" in block.notes[0]

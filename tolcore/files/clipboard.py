@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tolcore.draft.cells import RowContext
 from tolcore.draft.pasting import PasteTarget
-from tolcore.draft.row import COLUMNS
+from tolcore.draft.row import COLUMNS, ROW_CELLS
 from tolcore.draft.stored_fit import MEASURED
-from tolcore.files.chain_table import is_chain_header, read_block
+from tolcore.files.chains.entries import read_entry
+from tolcore.files.chains.layout import known_titles, table_at, titles_over_numbers
+from tolcore.files.chains.reading import Reading, read_table
+from tolcore.files.chains.roles import DIMENSION, LIMITS, NOMINALS, SPREADS
 from tolcore.files.delimited import read_delimited
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.roles import IGNORED
@@ -33,6 +36,24 @@ class Unclear:
     roles: tuple[str, ...]
 
 
+def _is_header(row: Sequence[Cell]) -> bool:
+    has_numbers = any(cell_text(cell).lstrip("+-±")[:1].isdigit() for cell in row)
+    return len(known_titles(row)) >= min(2, len(row)) and not has_numbers
+
+
+def _header_index(grid: Grid, *, may_be_one_word: bool = False) -> int | None:
+    for index, row in enumerate(grid.rows[:-1][:5]):
+        if _is_header(row) and (len(row) > 1 or (may_be_one_word and index == 0)):
+            return index
+    # In any language: different words, where the line below has numbers.
+    if len(grid.rows) > 1 and titles_over_numbers(grid, 0):
+        pairs = zip(grid.rows[0], grid.rows[1], strict=False)
+        titles = {cell_text(a) for a, b in pairs if read_entry(cell_text(b)).is_numeric}
+        if len(titles - {"", "-", "?"}) > 1:
+            return 0
+    return None
+
+
 def _grid(text: str, target: PasteTarget) -> Grid:
     text, _ = decode(text.encode(errors="replace"))
     check_size(text.count("\n") // 2 if text.count("\n") > 3000 else 0)
@@ -42,7 +63,7 @@ def _grid(text: str, target: PasteTarget) -> Grid:
         grid = read_delimited(text, None, [])
         if grid.separator != " " and min(map(len, grid.rows)) >= 3:
             return grid
-        if len(grid.rows[0]) > 1 and is_chain_header(grid.rows[0]):
+        if len(grid.rows[0]) > 1 and _is_header(grid.rows[0]):
             return grid
     return read_delimited(text, "none", [])
 
@@ -55,7 +76,7 @@ def _number(text: str) -> float | None:
 
 
 def _parses(name: str, text: str) -> bool:
-    if name == "name":
+    if name == "name" or (name == "nominal" and read_entry(text).look == "toleranced size"):
         return True
     try:
         COLUMNS[name].parse(text, RowContext("mm", decimal_comma=True))
@@ -97,22 +118,58 @@ def _proposal(columns: Sequence[Sequence[str]], target: PasteTarget) -> tuple[st
     return tuple(roles)
 
 
+def _filled_cells(reading: Reading) -> set[str]:
+    plan = reading.columns
+    filled = {role for role in plan.roles.values() if role in ROW_CELLS}
+    if plan.has(*NOMINALS, *LIMITS):
+        filled.add("nominal")
+    if plan.has_tolerance or plan.has(*SPREADS):
+        filled.add("tolerance")
+    if plan.has("direction", "signed", "factor", "adds", "subtracts"):
+        filled.add("direction")
+    return filled
+
+
+def _block(reading: Reading) -> Block:
+    # Only columns can be asked about. A doubtful line is pasted, where it shows, with a note.
+    reading.lines.roles |= dict.fromkeys(reading.lines.questions, DIMENSION)
+    reading.accept_proposal()
+    reading.check_widths()
+    filled = _filled_cells(reading)
+    rows = [{name: cell for name, cell in row.items() if name in filled} for row in reading.rows()]
+    return Block(rows, [*reading.warnings(), *reading.column_notes(), *reading.line_notes()])
+
+
 def read_with_roles(grid: Grid, roles: Sequence[str], unit: str) -> Block:
-    kept = [index for index, role in enumerate(roles) if role != IGNORED]
-    if not kept:
+    """A header in the grid still gives its units."""
+    if set(roles) <= {IGNORED}:
         raise InputError("Every column is ignored.", "Say what at least one of them holds.")
-    rows: list[list[Cell]] = [[roles[index] for index in kept]]
-    rows += [[cell_at(row, index) for index in kept] for row in grid.rows]
-    return Block(*read_block(replace(grid, rows=rows, lines=[0, *grid.lines]), 0, unit))
+    table = table_at(grid, _header_index(grid))
+    given = dict.fromkeys(range(len(table.titles)), IGNORED) | dict(enumerate(roles))
+    return _block(read_table(table, given, {}, unit))
+
+
+def _by_header(grid: Grid, index: int, unit: str) -> Block | Unclear:
+    reading = read_table(table_at(grid, index), {}, {}, unit)
+    plan = reading.columns
+    # A few columns of a chain need not hold a nominal, so numbers alone prove less here.
+    guessed = [c for c in plan.all(*NOMINALS, *SPREADS, *LIMITS) if c.index in plan.found]
+    is_guess = any(not c.title.says("nominal", "tolerance", "±") for c in guessed)
+    has_titles = len(known_titles(grid.rows[index])) > 1
+    if (
+        plan.questions
+        or not _filled_cells(reading)
+        or (is_guess and (has_titles or reading.missing))
+    ):
+        return Unclear(grid, tuple(reading.survey().columns))
+    return _block(reading)
 
 
 def read_clipboard(text: str, target: PasteTarget, unit: str) -> Block | Unclear:
     """`unit` is what a bare number means in the chain."""
     grid = _grid(text, target)
-    for index, row in enumerate(grid.rows[:5]):
-        is_lone_word = len(row) == 1 and (index > 0 or target.column == "name")
-        if is_chain_header(row) and not is_lone_word and index + 1 < len(grid.rows):
-            return Block(*read_block(grid, index, unit))
+    if (index := _header_index(grid, may_be_one_word=target.column != "name")) is not None:
+        return _by_header(grid, index, unit)
     width = max(len(row) for row in grid.rows)
     columns = [[cell_text(cell_at(row, index)) for row in grid.rows] for index in range(width)]
     start = target.columns.index(target.column)
@@ -122,12 +179,20 @@ def read_clipboard(text: str, target: PasteTarget, unit: str) -> Block | Unclear
     roles = in_place if len(columns) == 1 else _proposal(columns, target)
     if roles != in_place:
         return Unclear(grid, roles)
+    if "name" in roles and "nominal" in roles:
+        return read_with_roles(grid, roles, unit)
     by_line = {
         line: dict(zip(roles, cells, strict=True))
         for line, *cells in zip(grid.lines, *columns, strict=True)
     }
     if "name" in roles:
         return Block(list(by_line.values()))
+    notes: Sequence[str] = ()
+    if "nominal" in roles:
+        given = dict(enumerate(roles))
+        reading = read_table(table_at(grid, None), given, dict.fromkeys(by_line, DIMENSION), unit)
+        block = _block(reading)
+        by_line, notes = dict(zip(by_line, block.rows, strict=True)), block.notes
     # Without names only its place says whose a cell is, so an empty line counts.
     empty = dict.fromkeys(roles, "")
-    return Block([by_line.get(line, empty) for line in range(1, grid.lines[-1] + 1)])
+    return Block([by_line.get(line, empty) for line in range(1, grid.lines[-1] + 1)], notes)

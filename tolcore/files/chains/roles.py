@@ -6,6 +6,11 @@ from tolcore.draft.row import COLUMNS
 from tolcore.files.roles import IGNORED, Kind, Role
 
 DIMENSION, RESULT, HEADER = "dimension", "result", "header"
+NOMINALS = ("nominal", "adds", "subtracts")
+DEVIATIONS = ("upper", "lower", "minus")
+LIMITS = ("min", "max")
+SPREADS = ("tolerance", "band", *DEVIATIONS)
+SIZES = (*NOMINALS, *SPREADS, *LIMITS)
 
 _KINDS: dict[str, Kind] = {"name": "name", "nominal": "nominal", "tolerance": "limit"}
 _OF_THE_TABLE = {
@@ -22,6 +27,7 @@ _OF_FILES = {
     "band": Role("Whole tolerance, twice the ±", "limit"),
     "adds": Role("Nominal that adds", "nominal"),
     "subtracts": Role("Nominal that subtracts", "nominal"),
+    "signed": Role("Direction, by the sign of a number", "value"),
     "factor": Role("Factor on the direction", "value"),
 }
 CHAIN_COLUMN_ROLES: dict[str, Role] = (

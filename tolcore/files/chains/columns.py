@@ -1,0 +1,136 @@
+"""Proposing a role for each column: from its title where the cells agree, else from the cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from tolcore.draft.row import COLUMNS
+from tolcore.files.chains.derived import is_square_or_share
+from tolcore.files.chains.directions import settle_directions
+from tolcore.files.chains.entries import Series
+from tolcore.files.chains.nominals import find_nominal, take_turns
+from tolcore.files.chains.plan import Plan
+from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
+from tolcore.files.chains.tolerances import are_limits, settle_tolerance
+from tolcore.files.roles import IGNORED
+from tolcore.model.errors import InputError
+from tolcore.model.families import family_name
+from tolcore.model.units import is_known_unit
+
+
+def _belies_its_title(column: Series) -> bool:
+    """`Nom` over names, or `+/-` over signs. Bad cells below a role's own name are just that."""
+    title = column.title
+    if title.meaning not in SIZES or title.is_exact or not column.filled:
+        return False
+    return not any(entry.is_numeric for entry in column.filled) and (
+        title.meaning in {"nominal", "tolerance"}
+    )
+
+
+def _choose(plan: Plan, role: str, rivals: list[Series]) -> None:
+    """Among columns whose titles mean the same. The others stay without a role."""
+    if role == "tolerance" and len(rivals) == 2 and take_turns(*rivals):
+        plan.assign(rivals.pop(), role)  # one beside each of Dim + and Dim -
+    if role == "tolerance" and len(rivals) < 10:
+        rivals = [c for c in rivals if not any(is_square_or_share(c, o) for o in rivals)] or rivals
+        rivals = [column for column in rivals if not column.is_percent] or rivals
+    if role == "direction":
+        rivals = sorted(rivals, key=lambda c: (not c.is_signs, not c.title.is_exact))[:1]
+    rivals = [column for column in rivals if column.title.is_exact] or rivals
+    rivals = [column for column in rivals if column.filled] or rivals
+    first, question = rivals[0], ""
+    is_label = role in COLUMNS and COLUMNS[role].is_free_text
+    if others := [c for c in rivals if not is_label and c.entries != first.entries]:
+        question = f"The columns {first.label} and {others[0].label} could both be the {role}."
+    for other in others:
+        plan.assign(other, IGNORED, question)
+    plan.assign(first, role, question)
+
+
+def _by_titles(plan: Plan) -> None:
+    claims: dict[str, list[Series]] = {}
+    for column in plan.columns:
+        if column.title.meaning and not plan.is_given(column) and not _belies_its_title(column):
+            claims.setdefault(column.title.meaning, []).append(column)
+    has_nominal = "nominal" in claims or plan.has(*NOMINALS)
+    for role, rivals in claims.items():
+        if plan.has(role) and role != "direction":
+            for column in rivals:
+                plan.assign(column, IGNORED)
+        elif role == "name":
+            # Where nothing else is the nominal, `Dimension` over numbers is.
+            names = [c for c in rivals if has_nominal or c.title.is_exact or not _has_sizes(c)]
+            if names:
+                _choose(plan, role, sorted(names, key=lambda column: not _is_unique(column)))
+        elif not plan.has(role):
+            _choose(plan, role, rivals)
+    if not has_nominal:  # `Plus` and `Minus` may then be the nominals
+        plan.release(*(c for c in plan.all("upper", "minus") if not c.title.says("tolerance")))
+
+
+def _has_sizes(column: Series) -> bool:
+    return column.is_numeric and bool(column.numbers)
+
+
+def _is_unique(column: Series) -> bool:
+    return len({entry.text for entry in column.filled}) == len(column.entries)
+
+
+def _find_name(plan: Plan) -> None:
+    def rank(column: Series) -> tuple[bool, int, bool]:
+        role = plan.role_of(column)
+        is_titled = column.title.meaning == "name" or column.title.key == "part"
+        order = 0 if is_titled else {"description": 1, "part": 2}.get(role, 3)
+        return not _is_unique(column), order, _has_sizes(column)
+
+    labels = [c for c in plan.all("part", "description", "reference") if not plan.is_given(c)]
+    labels += [
+        column
+        for column in plan.free()
+        if column.title.meaning == "name"
+        or (_is_unique(column) and column.counts_up and column.index == 0)
+        or not (_has_sizes(column) or column.is_signs)
+    ]
+    if labels and not plan.has("name"):
+        plan.assign(min(labels, key=rank), "name")
+
+
+def _is_family(text: str) -> bool:
+    try:
+        return bool(family_name(text.partition("(")[0]))
+    except InputError:
+        return False
+
+
+def _find_keywords(plan: Plan) -> None:
+    tests: dict[str, Callable[[str], bool]] = {"unit": is_known_unit, "distribution": _is_family}
+    for role, is_keyword in tests.items():
+        for column in plan.free():
+            if not plan.has(role) and all(is_keyword(entry.text) for entry in column.filled):
+                plan.assign(column, role)
+
+
+def _ask_if_limits(plan: Plan) -> None:
+    """`lower` and `upper` with no nominal to deviate from."""
+    low, high = plan.get("lower"), plan.get("upper")
+    if low and high and not plan.has_nominal and are_limits(low, high):
+        question = f"{low.label} and {high.label} are deviations, but there is no nominal."
+        plan.assign(low, "min", question)
+        plan.assign(high, "max", question)
+
+
+def propose_columns(columns: Sequence[Series], given: Mapping[int, str]) -> Plan:
+    plan = Plan(columns, given)
+    _by_titles(plan)
+    if not plan.is_crowded:
+        find_nominal(plan)
+    for column in plan.free():
+        if column.title.meaning in DEVIATIONS and not plan.has(column.title.meaning):
+            plan.assign(column, column.title.meaning)
+    _ask_if_limits(plan)
+    settle_tolerance(plan)
+    settle_directions(plan)
+    _find_keywords(plan)
+    _find_name(plan)
+    return plan

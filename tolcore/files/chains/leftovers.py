@@ -1,0 +1,108 @@
+"""The columns that have no role: each is harmless, or a question."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from tolcore.files.chains.derived import Derivations, Term
+from tolcore.files.chains.entries import Series
+from tolcore.files.chains.plan import Plan
+from tolcore.files.chains.roles import NOMINALS, SIZES
+from tolcore.files.roles import IGNORED
+
+
+def _is_round(column: Series) -> bool:
+    """As factors and quantities are: mostly 1, or small and in quarters."""
+    sizes = [abs(number) for number in column.numbers]
+    if 1 in sizes:
+        return max(sizes) <= 100
+    return max(sizes) <= 12 and all(4 * size == int(4 * size) for size in sizes)
+
+
+def _is_item_number(plan: Plan, column: Series) -> bool:
+    first_size = min((other.index for other in plan.all(*SIZES)), default=0)
+    return column.counts_up and (column.index < first_size or len(column.numbers) > 3)
+
+
+def _repeats_the_signs(column: Series, terms: Sequence[Term | None]) -> bool:
+    lines = zip(column.entries, terms, strict=True)
+    pairs = [(entry.value, term) for entry, term in lines if entry.value is not None and term]
+    return all(sign * term.factor * (term.nominal or 1) > 0 for sign, term in pairs) or all(
+        sign == term.factor for sign, term in pairs
+    )
+
+
+def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> bool:
+    title = column.title
+    if set(column.numbers) <= {1} or not any(column.numbers) or column.is_percent:
+        return False
+    if title.says("quantity"):
+        return True
+    if title.says("aside") or title.unit or _is_item_number(plan, column):
+        return False
+    if not _is_round(column):
+        return False
+    # So few different values may follow from the tolerances by chance.
+    is_weak = len(set(map(abs, column.numbers))) < 3 and not title.says("tolerance", "nominal")
+    is_count = column.is_whole and not column.is_near(plan.nominals())
+    return (is_weak and (is_count or 1 in column.numbers)) or not derivations.explain(column)
+
+
+def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bool:
+    """Another tolerance, the other side of it, or a factor that is not round."""
+    title = column.title
+    if column.has("tolerance") and any(entry.text[0] in "±+" for entry in column.filled):
+        return not title.says("aside") and not _repeats_the_tolerance(plan, column)
+    if not any(column.numbers) or set(column.numbers) == {1} or derivations.explain(column):
+        return False
+    if title.says("tolerance") and not title.says("aside", "sigma"):
+        return True
+    if title.says("aside") or title.aside or column.is_percent or _is_item_number(plan, column):
+        return False
+    is_small = max(map(abs, column.numbers)) <= 3 and not column.is_near(plan.nominals())
+    return is_small and title.unit in {"", "mm", "in"}
+
+
+def _repeats_the_tolerance(plan: Plan, column: Series) -> bool:
+    """Beside deviations or limits, it is the same tolerance as the drawing writes it."""
+    tolerance = plan.get("tolerance")
+    if tolerance is None:
+        return plan.has_limits or plan.has_deviations
+    pairs = zip(column.entries, tolerance.entries, strict=True)
+    return all(a.text.strip("±+/- ") == b.text.strip("±+/- ") for a, b in pairs)
+
+
+def _warn_of_words(plan: Plan, column: Series) -> None:
+    words = {entry.text.casefold() for entry in column.entries}
+    if len(words) != 2:
+        return
+    has_signs = plan.has("direction", "signed", "subtracts") or any(
+        nominal.has_negatives for nominal in plan.all(*NOMINALS)
+    )
+    if column.title.says("switch"):
+        plan.warnings.append(f"{column.label} was not used, so no row is left out by it.")
+    elif not has_signs and "" not in words and len(column.entries) > 2 and plan.has_nominal:
+        plan.warnings.append(
+            f"Every row adds. If the two words in {column.label} are directions, type them as "
+            "+ and -."
+        )
+
+
+def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
+    """`terms` are the lines as the other columns give them."""
+    free = plan.free()
+    is_needed = any(column.is_numeric for column in free) and not plan.is_crowded
+    derivations = Derivations(terms if is_needed else [])
+    for column in free:
+        could = f"{column.label} has no role, and could change the result:"
+        has_signs = column.is_signs and {1, -1} <= {entry.value for entry in column.entries}
+        if has_signs:
+            if not _repeats_the_signs(column, terms):
+                plan.assign(column, IGNORED, f"{could} it holds signs.")
+        elif not column.is_numeric:
+            _warn_of_words(plan, column)
+        elif _could_multiply(plan, column, derivations):
+            role = IGNORED if plan.has("factor") else "factor"
+            plan.assign(column, role, f"{could} it may hold factors or quantities.")
+        elif _could_be_a_size(plan, column, derivations):
+            plan.assign(column, IGNORED, f"{could} it may hold tolerances or factors.")

@@ -1,0 +1,90 @@
+"""The columns' roles while they are being worked out, with what is unsure about them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from tolcore.files.chains.entries import Series
+from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES, NOMINALS
+from tolcore.files.roles import IGNORED
+
+_MOST_UNKNOWN = 24
+
+
+class Plan:
+    def __init__(self, columns: Sequence[Series], given: Mapping[int, str]) -> None:
+        self.columns, self.given = columns, given
+        self.roles = dict(given)
+        self.questions: dict[int, str] = {}  # why a column's role is only a guess
+        self.found: set[int] = set()  # those whose role is not the one of their title
+        self.warnings: list[str] = []
+
+    def all(self, *roles: str) -> list[Series]:
+        return [column for column in self.columns if self.roles.get(column.index) in roles]
+
+    def get(self, *roles: str) -> Series | None:
+        return next(iter(self.all(*roles)), None)
+
+    def has(self, *roles: str) -> bool:
+        return any(role in roles for role in self.roles.values())
+
+    def free(self) -> list[Series]:
+        return [c for c in self.columns if c.index not in self.roles and c.filled]
+
+    @property
+    def is_crowded(self) -> bool:
+        """Among so many columns, numbers agree by chance, and comparing them all takes long."""
+        return sum(column.is_numeric for column in self.free()) > _MOST_UNKNOWN
+
+    def is_given(self, *columns: Series) -> bool:
+        return any(column.index in self.given for column in columns)
+
+    def assign(self, column: Series, role: str, question: str = "") -> None:
+        if self.is_given(column):
+            return
+        self.roles[column.index] = role
+        if question:
+            self.questions[column.index] = question
+        if role not in {column.title.meaning, IGNORED}:
+            self.found.add(column.index)
+
+    def release(self, *columns: Series) -> None:
+        for column in columns:
+            if not self.is_given(column):
+                self.roles.pop(column.index, None)
+
+    def role_of(self, column: Series) -> str:
+        return self.roles.get(column.index, IGNORED)
+
+    def role_label(self, column: Series) -> str:
+        return CHAIN_COLUMN_ROLES[self.role_of(column)].label.lower()
+
+    @property
+    def has_limits(self) -> bool:
+        return self.has("min") and self.has("max")
+
+    @property
+    def has_deviations(self) -> bool:
+        return self.has("upper") and self.has("lower", "minus")
+
+    @property
+    def has_nominal(self) -> bool:
+        tolerance = self.get("tolerance")
+        is_in_tolerance = tolerance is not None and tolerance.has("toleranced size")
+        return self.has(*NOMINALS) or self.has_limits or is_in_tolerance
+
+    @property
+    def has_tolerance(self) -> bool:
+        is_in_nominal = any(column.has("toleranced size") for column in self.all(*NOMINALS))
+        is_in_columns = self.has("tolerance", "band") or self.has_limits or self.has_deviations
+        return is_in_columns or is_in_nominal
+
+    def nominals(self) -> list[float | None]:
+        """For each line, from whichever column has it."""
+        if columns := self.all(*NOMINALS):
+            lines = zip(*(column.values for column in columns), strict=True)
+            return [next(filter(None, values), values[0]) for values in lines]
+        return (self.get("min") or self.columns[0]).values if self.has_limits else self._none()
+
+    def _none(self) -> list[float | None]:
+        return [None] * len(self.columns[0].entries)

@@ -1,0 +1,242 @@
+"""Finding the tolerance, and holding deviations and limits against the nominal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from tolcore.files.chains.derived import is_square_or_share
+from tolcore.files.chains.entries import Series, is_near, mostly
+from tolcore.files.chains.plan import Plan
+from tolcore.files.chains.roles import DEVIATIONS, LIMITS
+from tolcore.files.roles import IGNORED
+from tolcore.model.formatting import exact
+
+_ABOVE, _BELOW = ("high", "plus", "upper", "max"), ("low", "minus", "lower", "min")
+
+
+def _side(plan: Plan, column: Series) -> int:
+    if plan.is_given(column):
+        return 2 if plan.role_of(column) in _ABOVE else -2
+    return column.title.says(*_ABOVE) - column.title.says(*_BELOW)
+
+
+def _take_deviations(plan: Plan, pair: Sequence[Series]) -> None:
+    # Of two unsigned columns, the upper usually comes first.
+    is_signed = any(column.has_negatives for column in pair)
+    down, up = sorted(
+        pair, key=lambda c: (_side(plan, c), sum(c.numbers) if is_signed else -c.index)
+    )
+    is_titled = _side(plan, up) > _side(plan, down)
+    values = up.beside(down.values)
+    if is_signed:
+        role, is_sure = "lower", all(high > low or high == low == 0 for high, low in values)
+    elif not any(down.numbers):
+        role, is_sure = "lower", is_titled
+    else:
+        role = "minus"
+        is_sure = down.title.says("minus") or all(high == low for high, low in values)
+    question = f"{up.label} and {down.label} may be the two sides of the tolerance."
+    if is_sure and is_signed and not is_titled and all(column.title.text for column in pair):
+        plan.warnings.append(
+            f"{up.label} and {down.label} were read as the upper and lower deviation, by their "
+            "numbers alone."
+        )
+    plan.assign(up, "upper", "" if is_sure else question)
+    plan.assign(down, role, "" if is_sure else question)
+
+
+def _take_limits(plan: Plan, near: Sequence[Series]) -> None:
+    low, high = sorted(near[:2], key=lambda column: sum(column.numbers))
+    lines = zip(low.values, plan.nominals(), high.values, strict=True)
+    brackets = all(
+        a is not None and b is not None and size is not None and 0 < a <= abs(size) <= b
+        for a, size, b in lines
+    )
+    is_titled = _side(plan, high) > 0 > _side(plan, low)
+    is_sure = len(near) == 2 and (brackets or is_titled)
+    question = f"{low.label} and {high.label} may be the limits."
+    plan.assign(low, "min", "" if is_sure else question)
+    plan.assign(high, "max", "" if is_sure else question)
+
+
+def _doubt_about_tolerance(plan: Plan, column: Series) -> str:
+    title = column.title
+    if column.has("tolerance") or column.has("toleranced size") or title.says("±"):
+        return ""
+    if title.says("band", "sigma", *_ABOVE, *_BELOW) or column.has_negatives:
+        return f"{column.label} may not be a ± value: it could be one side, or the whole width."
+    if title.says("tolerance"):
+        return ""
+    is_large = any(abs(own) > abs(size) / 4 for own, size in column.beside(plan.nominals()) if size)
+    if is_large or column.is_whole or column.is_percent or title.says("aside", "factor"):
+        return f"Nothing says that {column.label} is the tolerance."
+    return ""
+
+
+def _take_tolerance(plan: Plan, column: Series, question: str = "") -> None:
+    question = question or _doubt_about_tolerance(plan, column)
+    title = column.title
+    is_marked = column.has("tolerance") or column.has("toleranced size") or title.says("±")
+    plan.assign(column, "band" if title.says("band") and not is_marked else "tolerance", question)
+    is_named = title.says("tolerance") and len(title.text.split()) <= 1 + bool(title.unit)
+    if not (question or is_marked or is_named):
+        plan.warnings.append(
+            f"{column.label} was read as the ± tolerance, because it is small beside the nominal."
+        )
+
+
+def _small_columns(plan: Plan, pool: Sequence[Series]) -> list[Series]:
+    """Those that could be a tolerance or one side of it; the likeliest kind only."""
+    small = [column for column in pool if column.is_small_beside(plan.nominals())]
+    small = [c for c in small if not any(is_square_or_share(c, other) for other in small)]
+    named = [c for c in pool if c.title.says("tolerance", "±", *DEVIATIONS) or plan.is_given(c)]
+    named = [c for c in named if not any(is_square_or_share(c, other) for other in named)]
+    named = [c for c in named if c in small or not c.is_near(plan.nominals())]
+    if len(named) > 1 or (named and not _side(plan, named[0]) and not _is_merged(plan, named[0])):
+        return named
+    likely = [c for c in small if c in named or _side(plan, c) or not _is_count(c)]
+    return likely or small
+
+
+def _is_count(column: Series) -> bool:
+    if column.title.unit:
+        return False
+    is_named = column.title.says("aside", "factor", "quantity", "direction")
+    return is_named or (column.is_whole and any(column.numbers))
+
+
+def _is_merged(plan: Plan, column: Series) -> bool:
+    """Whether its title reaches over the next column, as that of a merged cell does."""
+    after = [other for other in plan.free() if other.index == column.index + 1]
+    if not after or after[0].title.text or not after[0].is_numeric or column.has("tolerance"):
+        return False
+    return bool(column.title.text) and not is_square_or_share(after[0], column)
+
+
+def _find_tolerance(plan: Plan) -> None:
+    if plan.is_crowded:
+        return
+    halves = plan.all(*DEVIATIONS, *LIMITS)
+    plan.release(*halves, *plan.all("min_tolerance", "max_tolerance"))
+    pool = [c for c in plan.columns if c in halves or (c in plan.free() and c.is_numeric)]
+    pool = [c for c in pool if c in halves or not (c.is_signs and c.has_negatives)]
+    sizes = plan.nominals()
+    written = [c for c in pool if c.has("tolerance") and not _side(plan, c)]
+    written += [c for c in pool if c.has("toleranced size") and c.is_near(sizes)]
+    # Fits alone, such as A10 and B12, may as well be labels.
+    written = [c for c in written if c.title.says("tolerance") or not _is_only_classes(c)]
+    near = [c for c in pool if c.is_near(sizes) and not _repeats(c, sizes)]
+    small = _small_columns(plan, pool)
+    if written:
+        _take_tolerance(plan, written[0], _rivalry(written))
+    elif len(near) > 1:
+        _take_limits(plan, near)
+    elif len(small) == 2 and not _is_one_of_two(small):
+        _take_deviations(plan, small)
+    elif small:
+        small.sort(key=lambda column: not column.title.says("±"))
+        is_clear = [column.title.says("±") for column in small].count(True) == 1
+        _take_tolerance(plan, small[0], "" if is_clear else _rivalry(small))
+    elif classes := [column for column in pool if column.has("tolerance")]:
+        plan.assign(classes[0], "tolerance", f"{classes[0].label} may be the tolerance.")
+
+
+def _is_only_classes(column: Series) -> bool:
+    return all(entry.text[0].isalpha() for entry in column.filled if entry.look != "number")
+
+
+def _is_one_of_two(pair: Sequence[Series]) -> bool:
+    return any(column.title.says("±", "band", "sigma") for column in pair)
+
+
+def _repeats(column: Series, sizes: Sequence[float | None]) -> bool:
+    is_side = column.title.says(*_ABOVE, *_BELOW)
+    return not is_side and all(abs(a) == abs(b) for a, b in column.beside(sizes))
+
+
+def _rivalry(columns: Sequence[Series]) -> str:
+    if len(columns) == 1:
+        return ""
+    return f"{columns[0].label} and {columns[1].label} could both be the tolerance."
+
+
+def _check_limits(plan: Plan, low: Series, high: Series) -> None:
+    """`Min` and `Max` are often deviations."""
+    lines = zip(low.values, plan.nominals(), high.values, strict=True)
+    verdicts = [
+        max(abs(a), abs(b)) < abs(size) / 2 or (a < 0 < size and b < size)
+        for a, size, b in lines
+        if a is not None and b is not None and size
+    ]
+    if not any(verdicts):
+        return
+    if all(verdicts):
+        _take_deviations(plan, [low, high])
+        return
+    for column in (low, high):
+        question = (
+            f"{low.label} and {high.label} are limits on some lines and deviations on others."
+        )
+        plan.assign(column, plan.role_of(column), question)
+
+
+def _check_lower(plan: Plan, low: Series, high: Series) -> None:
+    """These stay signed deviations, so whatever looks otherwise is asked or warned about."""
+    lines = list(zip(low.values, high.values, plan.nominals(), strict=True))
+    for lower, upper, size in lines:
+        if lower is None or upper is None or lower <= 0 or upper < 0:
+            continue
+        question = (
+            f"{exact(lower)} and {exact(upper)} do not look like deviations from the nominal."
+        )
+        if size and size / 2 < lower <= 2 * size and is_near(upper, lower):
+            if low.is_small_beside(plan.nominals()) and low.title.unit:
+                continue
+            plan.assign(low, "min", question)
+            plan.assign(high, "max", question)
+            return
+        if lower >= upper and not low.has_negatives:
+            plan.assign(low, "minus", question)
+            return
+    has_signs = low.has_negatives or any(entry.text[0] == "+" for entry in low.filled)
+    if any(low.numbers) and not has_signs:
+        plan.warnings.append(
+            f"{low.label} has no minus signs, so its values were read as lying above the nominal. "
+            "If they lie below it, give them their signs, or give the column the role “minus”."
+        )
+
+
+def _check_beside_tolerance(plan: Plan, tolerance: Series) -> None:
+    """A tolerance wins over other columns, so it must not be just one side of it."""
+    sides = plan.all(*DEVIATIONS)
+    if (plan.has_limits or plan.has_deviations) and not plan.is_given(tolerance):
+        if plan.is_given(*sides, *plan.all(*LIMITS)):
+            plan.assign(tolerance, IGNORED)
+    elif len(sides) == 1 and any(abs(a) != abs(b) for a, b in sides[0].beside(tolerance.values)):
+        question = f"{tolerance.label} may be only the side opposite to {sides[0].label}."
+        other = "minus" if plan.has("upper") else "upper"
+        plan.assign(tolerance, other, "" if plan.is_given(*sides) else question)
+
+
+def settle_tolerance(plan: Plan) -> None:
+    tolerance = plan.get("tolerance")
+    if tolerance and _is_merged(plan, tolerance):
+        plan.release(tolerance)
+    elif tolerance:
+        _check_beside_tolerance(plan, tolerance)
+    if not plan.has_tolerance:
+        _find_tolerance(plan)
+        return
+    tolerance = plan.get("tolerance", "band")
+    if tolerance and len(tolerance.filled) == len(tolerance.entries):
+        return  # no other column is needed
+    low, high = plan.get("min"), plan.get("max")
+    if low and high and not plan.is_given(low, high):
+        _check_limits(plan, low, high)
+    low, high = plan.get("lower"), plan.get("upper")
+    if low and high and low.title.meaning == "lower" and not plan.is_given(low):
+        _check_lower(plan, low, high)
+
+
+def are_limits(low: Series, high: Series) -> bool:
+    return mostly(0 < a < b and is_near(a, b) for a, b in low.beside(high.values))

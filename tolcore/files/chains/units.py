@@ -1,0 +1,64 @@
+"""What a number with no unit means, going by the titles and the cells around it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from tolcore.files.chains.entries import read_entry
+from tolcore.files.chains.roles import LIMITS, NOMINALS, SPREADS
+from tolcore.model.errors import InputError
+from tolcore.model.notation import is_iso_class, parse_half_width, two_limits
+from tolcore.model.numbers import parse_quantity, split_unit
+from tolcore.model.units import canonical_unit, is_known_unit, is_length
+
+if TYPE_CHECKING:
+    from tolcore.files.chains.rows import RowReader
+
+
+def is_inch(unit: str) -> bool:
+    return unit in {"in", "thou"}
+
+
+def _is_bare(text: str) -> bool:
+    return bool(text) and not split_unit(text)[1] and not is_iso_class(text)
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit and _is_bare(text) else text
+
+
+def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
+    stated = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
+    stated += [canonical_unit(reader.typed(line, "unit")) for line in lines]
+    if units := list(filter(None, stated)):
+        return "mm" if "mm" in units and is_length(units[0]) else units[0]
+    nominals = [read_entry(reader.typed(line, role)) for line in lines for role in NOMINALS]
+    own = {entry.unit for entry in nominals if entry.is_numeric}
+    beside = reader.title_unit(*SPREADS)
+    if "" in own and is_inch(beside):
+        reader.doubts["The nominals have no unit, and were read in inches like the tolerances"] = []
+        return "in"
+    # Millimetres go with micrometres, but not with degrees or ohms.
+    others = (own | {beside}) - {"", "%"}
+    if len(others) == 1 and is_known_unit(unit := others.pop()) and not is_length(unit):
+        return unit if "" not in own or beside == unit else "mm"
+    return "mm"
+
+
+def unit_of_bare_tolerance(text: str, nominal: str, unit: str, *, is_limit: bool = False) -> str:
+    """Beside a nominal that is not in the row's `unit`. Blank if there is no such doubt."""
+    own = split_unit(nominal)[1]
+    if own in {"", unit} or not (is_length(own) and is_length(unit) and _is_bare(text)):
+        return ""
+    with suppress(InputError):
+        size = parse_quantity(nominal, unit, decimal_comma=True)
+        if is_limit or two_limits(text, decimal_comma=True):
+            return own
+        half_width = parse_half_width(text.lstrip("+-"), size, unit, decimal_comma=True)
+        if not half_width and not text.strip("0.,±+-/ "):
+            return ""
+        if is_inch(own) == is_inch(unit) and half_width < abs(size) / 2:
+            return unit
+    return own
