@@ -134,6 +134,12 @@ def test_without_a_proof_only_the_enclosure_passes(monkeypatch, upper, passes):
     assert written["enclosure"][1] > 0.001
 
 
+def test_an_exponent_without_a_tolerance_is_a_number():
+    found = formula("x^n", {"x": row(0.1, nominal=0.05), "n": row(0, nominal=3)}, upper=1).extremes
+    assert found.enclosure == pytest.approx((-(0.05**3), 0.15**3))
+    assert found.passes
+
+
 def test_prefixes_are_allowed_for():
     rows = {"a": row(0.1, nominal=2, unit="kΩ"), "b": row(10, nominal=100, unit="Ω")}
     found = formula("a/b", rows).extremes

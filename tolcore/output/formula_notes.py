@@ -24,14 +24,15 @@ from tolcore.stack.simulated.sampling import copula_of
 
 
 def _not_proved(chain: Chain, true: MethodResult) -> str:
-    text = f"The true extremes are not proved. Parts within limits reach {span_text(chain, true)}"
-    if true.enclosure is None:
-        text += ", and no bound on the result was found."
-    else:
-        bounds = with_unit(interval_text(chain, *true.enclosure), chain.unit)
-        text += f", and it is proved only that no value lies outside {bounds}."
-    if true.may_have_gaps:
-        text += " The formula may have no value for some of them."
+    why = ": the formula may have no value somewhere" if true.may_have_gaps else ""
+    bounds = "no bound on the result was found"
+    if true.enclosure is not None:
+        outside = with_unit(interval_text(chain, *true.enclosure), chain.unit)
+        bounds = f"no value can lie outside {outside}"
+    text = (
+        f"The true extremes are not proved{why}. Parts within limits reach "
+        f"{span_text(chain, true)}, and {bounds}."
+    )
     if true.passes:
         text += " That is within the limits, so the worst case passes."
     elif true.margin is not None and true.margin >= 0:

@@ -54,7 +54,7 @@ class _Walk:
         self.offsets = boxes - Interval.point(middles)
         self.factors = factors
         self.boxes, self.middles = (
-            Interval(factors[:, None] * x.lower, factors[:, None] * x.upper).widened()
+            x.replaced(factors[:, None] != 1, x * Interval.point(factors[:, None]))
             for x in (boxes, Interval.point(middles))
         )
         self.is_defined = np.ones(middles.shape[1], dtype=bool)
@@ -80,8 +80,8 @@ class _Walk:
         if key not in self.known:
             if name == "*" and terms[0] is terms[1]:
                 self.known[key] = self._apply(power_of(2), terms[:1])
-            elif name == "^" and not terms[1].rows:
-                self.known[key] = self._apply(power_of(terms[1].values.lower), terms[:1])
+            elif name == "^" and (exponent := _only_value(terms[1])) is not None:
+                self.known[key] = self._apply(power_of(exponent), terms[:1])
             else:
                 self.known[key] = self._apply(INTERVAL_OPERATIONS[name], terms)
         return self.known[key]
@@ -123,6 +123,12 @@ class _Walk:
 def _number(value: float) -> _Term:
     exact = Interval.point(np.float64(value))
     return _Term(exact, exact, ZERO, 0)
+
+
+def _only_value(term: _Term) -> float | None:
+    """Of a number, or of a row that has no tolerance."""
+    lower, upper = np.min(term.values.lower), np.max(term.values.upper)
+    return float(lower) if lower == upper else None
 
 
 def _stays_within(term: _Term, lower: float, upper: float) -> Any:

@@ -16,7 +16,7 @@ from tolcore.model.shapes import Array
 from tolcore.stack.nonlinear.search import Search
 
 # Work is counted in array elements, not by the clock, so that every machine gives one answer.
-_BUDGET = 16_000_000
+_BUDGET = 12_000_000
 # What an operation costs however few the boxes are, and a round beside its operations.
 _WORK_OF_AN_OPERATION = 1_500
 _OPERATIONS_OF_A_ROUND = 25

@@ -55,7 +55,8 @@ def _branch(prover: Prover, sides: list[Side]) -> None:
     _raise_floors(prover, sides, limit_in_doubt)
     _raise_floors(prover, sides, _nearly_least)
     for side in sides:
-        if side.least < before[side.sign] - chain.rounding_error and not side.is_above(side.least):
+        has_moved = side.least < before[side.sign] - chain.rounding_error
+        if not side.is_above(side.least if has_moved else _nearly_least(side)):
             _descend(side, [search.best_point[side.sign]])
 
 
