@@ -7,6 +7,7 @@ import pytest
 
 from tests.files.layouts import random_file
 from tests.files.test_measurements import BORES, DEPTHS, lines, read, reading
+from tolcore import InputError
 from tolcore.files.roles import Answers, Question
 
 FILES = 300
@@ -120,3 +121,70 @@ def test_a_line_that_could_change_a_number_is_a_question():
 def test_an_answer_settles_it(role, expected):
     (bore,) = read(UNCLEAR, answers=Answers({}, {"Qux": role}))
     assert values_and_limits(bore) == expected
+
+
+def summary(content):
+    return [(x.name, len(x.values), x.lower, x.upper) for x in read(content)]
+
+
+SIZES = "".join(f"{n},7,20.0{n}1\n{n},9,5.1{n}2\n" for n in range(1, 5))
+LAID_OUT = {
+    "tolerance in µm": (
+        "Feature,Nominal [mm],Tolerance [µm],Actual\nBore,20,50,20.013\nBore,20,50,19.987\n",
+        [("Bore", 2, 19.95, 20.05)],
+    ),
+    "merged name": (
+        "Feature,Nominal,Tol,Part,Actual\nBore,20,0.1,1,20.013\n,,,2,19.987\n"
+        "Depth,5,0.2,1,5.113\n,,,2,5.071\n",
+        [("Bore", 2, 19.9, 20.1), ("Depth", 2, 4.8, 5.2)],
+    ),
+    "deviation on a second line": (
+        "No,Feature,Nominal,Tol,P1,P2,P3\n1,Bore,20,0.05,20.013,19.987,20.004\n,,,-0.1,,,\n"
+        "2,Depth,5,0.2,5.113,5.071,5.092\n,,,0,,,\n",
+        [("Bore", 3, 19.9, 20.05), ("Depth", 3, 5, 5.2)],
+    ),
+    "marked value": (
+        "No,Bore\nUSL,20.05\n1,20.013\n2,20.061*\n3,19.987\n",
+        [("Bore", 3, None, 20.05)],
+    ),
+    "numbers for names": (
+        "Part,Char No,Value\n" + SIZES,
+        [("7", 4, None, None), ("9", 4, None, None)],
+    ),
+    "callouts alone": (
+        "Nr,Krav,Utfall\n1,20 ±0.1,20.013\n2,5 +0.2/0,5.113\n3,42 ±0.3,41.871\n",
+        [("1", 1, 19.9, 20.1), ("2", 1, 5, 5.2), ("3", 1, 41.7, 42.3)],
+    ),
+    "limits in one line above": (
+        "USL,20.05,LSL,19.95\nNo,Bore\n" + lines("{n},{bore}"),
+        [("Bore", 6, 19.95, 20.05)],
+    ),
+    "limits in a box beside": (
+        "No,Bore,,USL,20.05\n1,20.013,,LSL,19.95\n2,19.987,,Mean,20\n3,20.004,,,\n",
+        [("Bore", 3, 19.95, 20.05)],
+    ),
+    "limits in the title": (
+        "No,Bore 20 ±0.05\n" + lines("{n},{bore}"),
+        [("Bore 20 ±0.05", 6, 19.95, 20.05)],
+    ),
+    "deviations for values": (
+        "Feature,Nominal,+Tol,-Tol,Deviation\nBore,20,0.1,0.1,0.013\nDepth,5,0.2,0.1,-0.021\n",
+        [("Bore", 1, -0.1, 0.1), ("Depth", 1, -0.1, 0.2)],
+    ),
+    "a label and a number on each line": (
+        "".join(f"Bore\n Nominal: 20.0\n Actual: {x}\n USL: 20.1\n\n" for x in BORES),
+        [("Bore", 6, None, 20.1)],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", LAID_OUT)
+def test_tables_laid_out_for_the_eye(kind):
+    content, expected = LAID_OUT[kind]
+    assert summary(content) == expected
+
+
+def test_a_table_under_another_is_not_read_alone():
+    tables = (f"Feature,{x}\nPart,Value\n" + lines("{n},{" + x + "}") for x in ("bore", "depth"))
+    with pytest.raises(InputError, match="several tables"):
+        read("".join(tables))

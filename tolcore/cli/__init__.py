@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 
 from tolcore.cli.arguments import parser_of_commands
-from tolcore.cli.common import BAD_INPUT
+from tolcore.cli.common import BAD_INPUT, RAN
 from tolcore.model.errors import InputError
 
 
@@ -29,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _with_formula_attached(sys.argv[1:] if arguments is None else arguments)
         )
         return int(options.run(options))
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return RAN
     except InputError as error:
         more = len(error.problems) - 1
         print(f"tolcore: {error}" + (f" ({more} more to mend.)" if more else ""), file=sys.stderr)

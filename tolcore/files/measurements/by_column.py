@@ -14,8 +14,10 @@ from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.series import (
     Parts,
     Series,
+    counts_along,
     looks_like_numbering,
     median,
+    numbered,
     pattern,
 )
 from tolcore.files.measurements.structure import Layout
@@ -51,7 +53,12 @@ def _is_numbering(table: Evidence, index: int, *, is_alone: bool) -> bool:
     limit_rows = [row for row in table.sample[:20] if meaning(line_label(row)) in DRAWING]
     if has_unit or np.nan_to_num(table.column(index, limit_rows).numbers).any():
         return False
-    return looks_like_numbering(table.column(index).numbers, table.meanings[index], is_alone)
+    numbers = table.column(index).numbers
+    # Shifts and cavities go round and round.
+    goes_round = counts_along(numbers) and len(numbers) > 5 and not np.any(np.diff(numbers) == 0)
+    if goes_round and not is_alone:
+        return True
+    return looks_like_numbering(numbers, table.meanings[index], is_alone)
 
 
 def _part_rows(table: Evidence, plan: Plan) -> list[Sequence[Cell]]:
@@ -102,11 +109,19 @@ def _find_subgroups(table: Evidence, plan: Plan, *, is_asked_for: bool) -> None:
     alike, summaries = columns, []
     for count in range(2, len(columns)) if len(rows) > 2 else ():
         parts = Parts(np.array([series.numbers for series in columns[:count]]).T)
-        if columns[count] in free and parts.is_summarised_by(columns[count]):
+        is_titled = table.meanings[columns[count].key] == SUMMARY and all(
+            numbered([series.title for series in columns[:count]])
+        )
+        if columns[count] in free and (is_titled or parts.is_summarised_by(columns[count])):
             alike, summaries = columns[:count], [x for x in columns[count:] if x in free]
             break
     if is_asked_for:
         summaries += [series for series in free if table.meanings[series.key] == SUMMARY]
+        pooled = [series for series in alike if series not in summaries]
+        if len(rows) > 2 and len(pooled) > 1 and not _have_one_distribution(pooled):
+            plan.doubts.append(
+                "Columns whose values differ widely were read as one characteristic."
+            )
     else:
         is_one_process = len(alike) > 1 and len(rows) > 2 and _have_one_distribution(alike)
         if not is_one_process or not _are_repeats(
@@ -126,11 +141,13 @@ def _have_one_distribution(columns: Sequence[Series]) -> bool:
 def _are_repeats(
     alike: Sequence[Series], table: Evidence, plan: Plan, *, has_summaries: bool
 ) -> bool:
+    if has_summaries:
+        return True
     patterns = {pattern(series.title) for series in alike}
-    if len(patterns) > 1 or "#" not in (stem := patterns.pop()):
+    if len(patterns) > 1 or not (stem := patterns.pop()):
         return False
     is_repeat = meaning(stem.replace("#", "")) in {VALUE, SUBGROUP} or stem.strip("x# ") == ""
-    if has_summaries or (len(alike) > 2 and (is_repeat or SUBGROUP in plan.columns)):
+    if len(alike) > 2 and "#" in stem and (is_repeat or SUBGROUP in plan.columns):
         return True
     if len(alike) > 2:
         plan.doubts.append(

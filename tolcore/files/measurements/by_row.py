@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from tolcore.files.measurements.explaining import explain
-from tolcore.files.measurements.names import name_columns
+from tolcore.files.measurements.names import groups_of, name_columns
 from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.series import (
     Parts,
@@ -65,9 +64,12 @@ def part_family(columns: Sequence[Series]) -> list[Series]:
     counted = [x for x, counts in zip(columns, numbered(titles), strict=True) if counts]
     if not counted:
         return []
-    commonest = Counter(pattern(series.title) for series in counted).most_common(1)[0][0]
-    own = [series.key for series in counted if pattern(series.title) == commonest]
-    return [series for series in columns if own[0] <= series.key <= own[-1]]
+    patterns = [pattern(series.title) for series in counted]
+    families = [[counted[position] for position in group] for group in groups_of(patterns)]
+    # Of two as large, the other holds each part's deviation.
+    own = max(families, key=lambda x: (len(x), float(np.nansum(np.abs(x[0].numbers)))))
+    between = (x for x in columns if own[0].key <= x.key <= own[-1].key)
+    return [series for series in between if series in own or series not in counted]
 
 
 def fineness(series: Series) -> float:
@@ -168,7 +170,25 @@ def plan_by_row(table: Evidence, layout: Layout) -> Plan:
             plan.inferred.append((series.title or f"column {series.key + 1}", role))
     plan.open_columns += [index for index in found.open if _matters(plan, index)]
     name_columns(table, plan, parts)
+    if layout == "transposed":
+        _find_summary_lines(table, plan, parts)
     return plan
+
+
+def _find_summary_lines(table: Evidence, plan: Plan, parts: Parts) -> None:
+    """A total under the characteristics; or a mean, which makes the lines above it one."""
+    lines, values = table.body.lines, parts.values
+    if len(lines) != len(values) or values.shape[1] < 3:
+        return
+    for count in range(max(2, len(lines) - 6), len(lines)):
+        above = Parts(values[:count].T)
+        if above.is_summarised_by(Series(0, "", (), values[count])):
+            is_one = np.ptp(parts.centre[:count]) <= 3 * median(parts.spread[:count])
+            summaries = lines[count:] if is_one else lines[count : count + 1]
+            plan.lines |= {x: SUMMARY for x in summaries if x not in table.answered_lines}
+            if is_one and not plan.columns_that_are(*DRAWING):
+                plan.layout, plan.subgroups_run_down = "block", True
+            return
 
 
 def _may_be_drawing(table: Evidence, series: Series) -> bool:

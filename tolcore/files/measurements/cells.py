@@ -15,10 +15,11 @@ from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_number, split_unit
 from tolcore.model.shapes import Array
-from tolcore.model.units import conversion, is_known_unit
+from tolcore.model.units import canonical_unit, conversion, is_known_unit
 
 _MISSING = {"", "*", "na", "n/a", "n.a.", "nan", "null", "none", "?", "#n/a", "#nv"}
 _MOST_LISTED = 200
+_FLAGS = "*!▲▼↑↓ "  # which mark a value as outside its limits
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 
 
@@ -46,10 +47,15 @@ def is_missing(cell: Cell) -> bool:
 
 
 def _number_and_unit(text: str) -> tuple[str, str]:
-    number, unit = split_unit(text)
+    number, unit = split_unit(text.strip(_FLAGS) if len(text) > 1 else text)
     if negative := _ACCOUNTING.fullmatch(number):
         number = f"-{negative[1] or negative[2]}"
     return (number, unit) if unit == "%" or is_known_unit(unit) or not unit else (text, "")
+
+
+def unit_in(cell: Cell) -> str:
+    unit = split_unit(cell)[1] if isinstance(cell, str) else ""
+    return canonical_unit(unit) if is_known_unit(unit) else ""
 
 
 @lru_cache(maxsize=20_000)
@@ -131,7 +137,7 @@ class NumberReader:
         if is_missing(cell):
             return None
         text = cell.strip().removeprefix("±") if isinstance(cell, str) else cell
-        value = float(self.column("A limit", [text], [line])[0][0])
+        value = float(self.column("Limit", [text], [line])[0][0])
         return None if math.isnan(value) else value
 
 

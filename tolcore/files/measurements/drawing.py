@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from tolcore.files.measurements.callouts import callout
+from tolcore.files.measurements.plan import Stated
 from tolcore.files.measurements.vocabulary import (
     LOWER,
     MINUS,
@@ -19,6 +23,7 @@ from tolcore.files.measurements.vocabulary import (
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.numbers import parse_quantity
+from tolcore.model.units import conversion
 
 Given = Mapping[str, float | None]  # by role
 Limits = tuple[float | None, float | None]
@@ -49,8 +54,8 @@ def _lower_deviation(measured: Characteristic, given: Given, notes: list[str]) -
 
 def _deviations(measured: Characteristic, given: Given, notes: list[str]) -> Limits:
     lower, upper = _lower_deviation(measured, given, notes), given.get(PLUS)
-    if lower is None and upper is None and (half_width := given.get(TOLERANCE)):
-        return -half_width, half_width
+    if other := given.get(TOLERANCE):  # for both sides, or for the one that has no title
+        return -abs(other) if lower is None else lower, abs(other) if upper is None else upper
     return lower, upper
 
 
@@ -82,6 +87,12 @@ def _checked(measured: Characteristic, notes: list[str]) -> Characteristic:
     if lower > upper:
         notes.append(f"The limits of {name} are reversed in the file; type them.")
         return replace(measured, lower=None, upper=None)
+    size, spread = abs(np.median(measured.values)), np.ptp(measured.values)
+    if measured.nominal and upper - lower > max(size, 1000 * spread) and 100 * spread < size:
+        notes.append(
+            f"The limits of {name}, {lower:g} to {upper:g}, are as wide as its size. Its tolerance "
+            "may be in another unit."
+        )
     if abs(np.median(measured.values) - (lower + upper) / 2) > 5 * (upper - lower):
         notes.append(
             f"The values of {name} lie far from its limits, {lower:g} to {upper:g}. They may be "
@@ -104,13 +115,34 @@ def with_drawing(measured: Characteristic, given: Given, notes: list[str]) -> Ch
     ):
         are_deviations = not are_deviations
         reading = "deviations from the nominal" if are_deviations else "absolute limits"
-        notes.append(f"The limits of {quoted(measured.name)} were read as {reading}.")
+        if not are_deviations and max(abs(x or 0) for x in limits) < abs(nominal) / 2:
+            notes.append(f"{quoted(measured.name)} holds deviations from its nominal, not sizes.")
+            nominal = 0.0
+        else:
+            notes.append(f"The limits of {quoted(measured.name)} were read as {reading}.")
     lower, upper = limits
     if are_deviations:
         if nominal is None:
             return _without_nominal(measured, limits, notes)
         lower, upper = (None if x is None else float(f"{nominal + x:.14g}") for x in limits)
     return _checked(replace(measured, nominal=nominal, lower=lower, upper=upper), notes)
+
+
+def factor_between(unit: str, measured: Characteristic) -> float:
+    """From a unit in the drawing to that of the values. 1 if that is not known."""
+    with suppress(InputError):
+        return conversion(unit, measured.unit)
+    return 1.0
+
+
+def drawing_in_title(title: str, line: int) -> list[Stated]:
+    """From one such as `Bore 12 ±0.02`."""
+    if not re.search("[±+]", title):  # `Bore 12 h7` may as well be a name
+        return []
+    words = title.split()[:12]
+    endings = (" ".join(words[start:]) for start in range(len(words)))
+    found = next((text for text in endings if NOMINAL in callout(text)), None)
+    return [(TOLERANCE, found, line, "")] if found else []
 
 
 def with_typed_limits(measured: Characteristic, typed: Mapping[str, str]) -> Characteristic:

@@ -15,6 +15,7 @@ from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LOWER,
     NOMINAL,
+    PLUS,
     SUMMARY,
     TOLERANCE,
     UPPER,
@@ -47,13 +48,17 @@ def _by_title(series: Series, parts: Parts) -> str:
 
 
 def _is_deviation(series: Series, parts: Parts, others: Sequence[Series]) -> bool:
-    """Whether it is the one value of each line less some other series, such as the nominal."""
-    if parts.values.shape[1] > 1 or not np.nan_to_num(series.numbers).any():
+    """Whether it is a part's value less some other series, such as the nominal."""
+    is_alone = parts.values.shape[1] == 1
+    if not np.nan_to_num(series.numbers).any() or not (is_alone or re.search(r"\d", series.title)):
         return False
-    rest = parts.centre - series.numbers
-    bases = [np.nan_to_num(other.numbers) for other in others if other is not series]
-    bases.append(np.zeros(len(rest)))
-    return any(mostly(np.abs(rest - base) <= 1.5 * parts.step, series.given, 0.9) for base in bases)
+    bases = [np.nan_to_num(other.numbers) for other in others[:30] if other is not series]
+    bases.append(np.zeros(len(parts.centre)))
+    return any(
+        mostly(np.abs(part - series.numbers - base) <= 1.5 * parts.step, series.given, 0.9)
+        for part in parts.values.T[:50]
+        for base in bases
+    )
 
 
 def _is_summary(series: Series, parts: Parts) -> bool:
@@ -79,6 +84,22 @@ def _could_be_tolerance(series: Series, parts: Parts) -> bool:
     return mostly(size <= largest, series.given) and bool(np.any(size >= parts.spread))
 
 
+def _lone_limit(series: Series, parts: Parts) -> str:
+    """The best guess for what lies to one side of all values."""
+    if mostly(series.numbers > np.fmax.reduce(parts.values, axis=1), series.given):
+        return UPPER
+    if mostly(series.numbers < np.fmin.reduce(parts.values, axis=1), series.given):
+        return LOWER
+    return IGNORED
+
+
+def _is_form_tolerance(drawn: Mapping[str, Series], parts: Parts) -> bool:
+    """One such as a flatness has no nominal: its values lie between zero and about itself."""
+    if len(drawn) != 1 or (limit := drawn.get(TOLERANCE) or drawn.get(PLUS)) is None:
+        return False
+    return mostly((parts.centre >= 0) & (parts.centre <= 2 * limit.numbers), limit.given)
+
+
 def _left_over(series: Series, parts: Parts, found: Explanation) -> tuple[str, bool]:
     """The role of what no reading of the drawing explains, and whether that is only a guess."""
     roles = set(found.roles.values())
@@ -96,7 +117,7 @@ def _left_over(series: Series, parts: Parts, found: Explanation) -> tuple[str, b
     if parts.is_near(series) and not has_limits:
         if is_round and NOMINAL not in roles and parts.is_among(series):
             return NOMINAL, series.given.sum() < 2
-        return (SUMMARY if SUMMARY in roles else IGNORED), True
+        return (SUMMARY if SUMMARY in roles else _lone_limit(series, parts)), True
     if parts.values.shape[1] > 1 and parts.is_near(series):
         return IGNORED, not is_round and SUMMARY not in roles  # a part that is far out?
     if SUMMARY in roles and not is_round:
@@ -108,7 +129,7 @@ def _try_as_drawing(
     unnamed: Sequence[Series], everything: Sequence[Series], parts: Parts, found: Explanation
 ) -> None:
     named = {found.roles[x.key]: x for x in everything if found.roles.get(x.key) in DRAWING}
-    if any(item.holds_callouts for item in named.values()):
+    if any(item.holds_callouts for item in named.values()) or _is_form_tolerance(named, parts):
         return
     guesses = best_hypotheses(named, unnamed, parts)
     if not guesses:
@@ -130,6 +151,8 @@ def _find_nominal(
     drawn = {found.roles[x.key]: x for x in everything if found.roles.get(x.key) in DRAWING}
     has_own = any(NOMINAL in callout(cell) for x in drawn.values() for cell in x.cells[:20])
     if has_own or NOMINAL in drawn or not drawn.keys() - {UPPER, LOWER}:
+        return
+    if _is_form_tolerance(drawn, parts):
         return
     if near := [series for series in unnamed if parts.is_near(series) and parts.is_rounder(series)]:
         roundest = min(near, key=lambda series: float(np.nanmean(decimals(series.numbers))))

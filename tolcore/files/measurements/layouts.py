@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
-from tolcore.files.measurements.drawing import with_drawing
+from tolcore.files.measurements.drawing import drawing_in_title
+from tolcore.files.measurements.drawing_cells import DrawingReader
 from tolcore.files.measurements.names import groups_of, separation
 from tolcore.files.measurements.plan import Plan
 from tolcore.files.measurements.series import looks_like_numbering
@@ -25,13 +27,13 @@ from tolcore.files.measurements.vocabulary import (
     NOMINAL,
     SUBGROUP,
     SUMMARY,
+    TOLERANCE,
     UNIT,
     VALUE,
     meaning,
 )
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import quoted
-from tolcore.model.formatting import limits_text
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress
 from tolcore.model.units import canonical_unit
@@ -79,49 +81,9 @@ class Reader:
                 found[self.title(index)[0]] = texts
         return found
 
-    def drawn(self, item: Characteristic, cells: Iterable[tuple[str, Cell, int]]) -> Characteristic:
-        """With the drawing in these cells, each with its role and its line."""
-        given: dict[str, float | None] = {}
-        for role, cell, line in sorted(cells, key=lambda entry: entry[0] != NOMINAL):
-            if is_missing(cell):
-                continue
-            if not is_number(cell) and (stated := callout(cell, given.get(NOMINAL) or 1.0)):
-                given = dict(stated) | given
-            elif (number := self.numbers.one(cell, line)) is not None:
-                given.setdefault(role, number)
-        return with_drawing(item, given, self.doubts)
-
-    def drawn_by_columns(
-        self, item: Characteristic, positions: Sequence[int], columns: Sequence[int]
-    ) -> Characteristic:
-        """Limits that vary from part to part, as with a bonus tolerance, give their tightest."""
-        rows, lines = self.body.rows, self.body.lines
-        firsts: dict[tuple[Cell, ...], int] = {}
-        for position in positions if columns else ():
-            firsts.setdefault(tuple(cell_at(rows[position], i) for i in columns), position)
-        roles = [self.plan.columns[index] for index in columns]
-        found = [
-            self.drawn(
-                item, ((role, cell, lines[p]) for role, cell in zip(roles, cells, strict=True))
-            )
-            for cells, p in list(firsts.items())[:2000]
-            if not all(map(is_missing, cells))
-        ]
-        if len({x.nominal for x in found} - {None}) > 1:
-            self.doubts.append(
-                f"{quoted(item.name)} has several nominals, so its limits were not used. If a "
-                "column says what was measured, give it the role name."
-            )
-            return item
-        if len({(x.lower, x.upper) for x in found}) <= 1:
-            return found[0] if found else item
-        lower = max((x.lower for x in found if x.lower is not None), default=None)
-        upper = min((x.upper for x in found if x.upper is not None), default=None)
-        self.doubts.append(
-            f"The limits of {quoted(item.name)} vary from part to part. The tightest were used: "
-            f"{limits_text(lower, upper, item.unit)}."
-        )
-        return replace(found[0], lower=lower, upper=upper)
+    @cached_property
+    def drawing(self) -> DrawingReader:
+        return DrawingReader(self.body, self.plan, self.numbers, self.doubts)
 
     def column(self, index: int, labels: Labels) -> Characteristic:
         (name, unit), stated = self.title(index), []
@@ -129,11 +91,11 @@ class Reader:
             if (role := self.plan.lines[line]) == UNIT:
                 unit = canonical_unit(cell_text(cells.get(index, "")).strip("[]()")) or unit
             elif role in DRAWING and index in cells:
-                stated.append((role, cells[index], line))
+                stated.append((role, cells[index], line, self.plan.line_units.get(line, "")))
         item = self.characteristic(name, unit, self.body.column(index), self.body.lines, labels)
         if own := [column for column, owner in self.plan.owners.items() if owner == index]:
-            return self.drawn_by_columns(item, range(len(self.body.rows)), own)
-        return self.drawn(item, stated)
+            return self.drawing.drawn_by_columns(item, range(len(self.body.rows)), own)
+        return self.drawing.drawn(item, stated or drawing_in_title(name, self.body.header_line))
 
     def measured_columns(self, labels: Labels) -> list[Characteristic]:
         found: list[Characteristic] = []
@@ -171,7 +133,8 @@ class Reader:
         if not parts:
             return []
         lines = np.concatenate([item.lines for item in parts])
-        order = np.argsort(lines, kind="stable")
+        runs_down = self.plan.subgroups_run_down
+        order = np.arange(len(lines)) if runs_down else np.argsort(lines, kind="stable")
         labels = {
             name: np.concatenate([item.labels[name] for item in parts])[order]
             for name in parts[0].labels
@@ -187,6 +150,8 @@ class Reader:
             labels=labels,
             subgroup=parts[0].subgroup or ("Line" if self.body.header else ""),
         )
+        if runs_down:
+            return [replace(whole, subgroup="Column")]
         return [whole]
 
     def name_and_unit(self, row: Sequence[Cell]) -> tuple[str, str]:
@@ -196,7 +161,7 @@ class Reader:
         return " ".join(filter(None, (name for name, _ in names))), unit
 
     def with_row_drawing(self, item: Characteristic, positions: Sequence[int]) -> Characteristic:
-        item = self.drawn_by_columns(item, positions, self.plan.columns_that_are(*DRAWING))
+        item = self.drawing.drawn_by_columns(item, positions, self.plan.columns_that_are(*DRAWING))
         first = self.body.rows[positions[0]]
         kinds = [cell_text(cell_at(first, index)) for index in self.plan.columns_that_are(NATURAL)]
         if _NATURAL_BOUND in kinds:
@@ -208,6 +173,8 @@ class Reader:
         body, plan = self.body, self.plan
         columns = [body.column(index) for index in plan.columns_that_are(NAME, UNIT)]
         nominals = [body.column(index) for index in plan.columns_that_are(NOMINAL)]
+        for index in () if nominals else plan.columns_that_are(TOLERANCE):
+            nominals.append([callout(cell).get(NOMINAL, "") for cell in body.column(index)])
         as_typed = groups_of(zip(*columns, *nominals, strict=True)) or [list(range(len(body.rows)))]
         groups: dict[object, list[int]] = defaultdict(list)
         for positions in as_typed:

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from tolcore.files.grid import Cell, cell_at, cell_text
+from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.cells import is_missing, is_number
 from tolcore.files.measurements.explaining import Explanation, explain
 from tolcore.files.measurements.plan import Evidence, Plan
@@ -20,6 +20,7 @@ from tolcore.files.measurements.series import (
     numbered,
     pattern,
 )
+from tolcore.files.measurements.tidying import labelled_numbers
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
@@ -211,6 +212,8 @@ class LineSorter:
             filled = [cell for cell in row if not is_missing(cell)]
             if len(filled) == 1 and isinstance(filled[0], str):
                 filled = list(re.split(r"\s*[:=]\s*", filled[0], maxsplit=1))
+            if len(labelled_numbers(row, line)) > 1:
+                continue
             if len(self.columns) == 1 and len(filled) in (2, 3) and not is_number(filled[0]):
                 title = cell_text(filled[0]).rstrip(":= ")
                 series = Series(line, title, filled[1:2], self.table.numbers.peek(filled[1:2]))
@@ -223,6 +226,14 @@ class LineSorter:
         """The positions of the lines that may be no parts."""
         answered, lines = self.table.answered_lines, self.body.lines
         odd = set(self.titled())
+        # No part stands above the limits at the head of a table.
+        at_the_head = max(
+            (p for p in odd if p < 4 and meaning(self.at(p).title) in DRAWING), default=0
+        )
+        if 2 * at_the_head < len(lines) - len(odd):
+            odd.update(
+                p for p in self.undecided(range(at_the_head), odd) if lines[p] not in answered
+            )
         for find in (self.odd_at_the_ends, self.drawing_at_the_head, self.summaries_at_the_end):
             found = find(self.undecided(self.searched, odd))
             odd.update(position for position in found if lines[position] not in answered)
@@ -235,6 +246,7 @@ class LineSorter:
     def take(self, series: Series, role: str, found: Explanation) -> None:
         if role != VALUE:
             self.plan.lines[series.key] = role
+            self.plan.line_units[series.key] = split_header(series.title)[1]
             self.plan.line_cells[series.key] = dict(zip(self.columns, series.cells, strict=True))
         if series.key in found.open:
             self.plan.open_lines.append(series.key)

@@ -11,11 +11,12 @@ from tolcore.files.grid import cell_at, cell_text
 from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.series import Parts, decimals, median, numbered
 from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NAME, NOMINAL, VALUE
+from tolcore.files.roles import IGNORED
 from tolcore.model.errors import quoted
 from tolcore.model.shapes import Array
 
 _AXES = set("XYZDRA")
-_MARKS_A_PART = {"identifier", "date", "subgroup"}
+MARKS_A_PART = {"identifier", "date", "subgroup"}
 
 
 def groups_of(keys: Iterable[object]) -> list[list[int]]:
@@ -46,6 +47,19 @@ def text_columns(table: Evidence) -> list[int]:
     """Those that are filled with words in most lines."""
     others = [i for i in range(min(table.body.width, 60)) if i not in table.numeric]
     return [i for i in others if 3 * sum(map(bool, texts_of(table, i))) >= len(table.sample)]
+
+
+def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
+    """A column of whole numbers that tells unlike sizes apart. Cavities would differ far less."""
+    for index in table.numeric[:12]:
+        numbers = table.column(index).numbers
+        if np.any(numbers != np.round(numbers)) or table.meanings[index] in DRAWING:
+            continue
+        groups = groups_of(numbers.tolist())
+        is_unlike = np.ptp(np.nan_to_num(values)) > 0.2 * median(np.abs(values))
+        if is_unlike and 3 * len(groups) <= len(values) and separation(values, groups) > 30:
+            return index
+    return None
 
 
 class _Search:
@@ -79,7 +93,7 @@ class _Search:
         if proposed == "axis" and set(texts) - {""}:
             is_needed = len(self.groups([*names, index])) > len(self.groups(names))
             return is_needed or self.table.title(index).casefold().startswith("ax")
-        if proposed in _MARKS_A_PART:
+        if proposed in MARKS_A_PART:
             return False
         if len(self.groups([*names, index])) == len(self.groups(names)):
             return False
@@ -102,7 +116,7 @@ class _Search:
         for wanted in ("characteristic", NAME):
             if titled := [index for index in free if meanings[index] == wanted]:
                 return titled[0]
-        untitled = [index for index in free if meanings[index] not in _MARKS_A_PART] or free
+        untitled = [index for index in free if meanings[index] not in MARKS_A_PART] or free
         if self.plan.layout == "transposed":
             return next(iter(untitled), None)
 
@@ -113,6 +127,18 @@ class _Search:
             return float(median(np.array([np.ptp(self.centre[group]) for group in groups])))
 
         return min(untitled, key=scatter, default=None)
+
+
+def _numbered_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
+    """The column, if any, whose numbers name the characteristics, as balloons on a drawing do."""
+    index = numbering_of_sizes(table, parts.centre) if plan.layout == "long" else None
+    drawings = set(zip(*(texts_of(table, i) for i in plan.columns_that_are(*DRAWING)), strict=True))
+    has_a_line_each = plan.layout == "transposed" or 2 * len(drawings) > len(table.sample) > 1
+    if index is None and has_a_line_each and all(x.isdigit() for x in texts_of(table, 0)):
+        index = 0
+    if index is None or index in table.answered_columns:
+        return []
+    return [index] if plan.columns[index] in {LABEL, IGNORED} else []
 
 
 def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
@@ -126,7 +152,15 @@ def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
         counted = [
             i for i in table.numeric if is_free[i] and table.meanings[i] in {"characteristic", NAME}
         ]
-        first = search.first_name(free) if free else next(iter(counted), None)
+        value = plan.columns.index(VALUE)
+        balloons = _numbered_names(table, plan, parts)
+        if search.clashes([], DRAWING):  # then a word that all lines share names none of them
+            free = [
+                index for index in free if table.meanings[index] or len(search.groups([index])) > 1
+            ] or free
+        if counted + balloons and not any(index < value for index in free):
+            free = []  # words after the values are a gauge or a verdict
+        first = search.first_name(free) if free else next(iter(counted + balloons), None)
         names = [] if first is None else [first]
     if plan.layout == "transposed" and names and search.has_headings(names[0]):
         free = []  # the headings tell like names apart

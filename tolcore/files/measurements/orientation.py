@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
 from tolcore.files.grid import cell_at
 from tolcore.files.measurements.by_row import candidates, fineness, part_family, varied_columns
+from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import is_number
-from tolcore.files.measurements.names import groups_of, separation, text_columns, texts_of
+from tolcore.files.measurements.names import (
+    MARKS_A_PART,
+    groups_of,
+    numbering_of_sizes,
+    separation,
+    text_columns,
+    texts_of,
+)
 from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Parts, Series, median, numbered
 from tolcore.files.measurements.structure import Layout
@@ -67,6 +76,14 @@ def _spreads(table: Evidence, columns: Sequence[Series]) -> tuple[float, float]:
 def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
     """Whether a column of round numbers, which differ, runs along a column of measured ones."""
     drawing = [table.column(i) for i in table.numeric if table.meanings[i] in DRAWING]
+    if table.meanings.count(NOMINAL) == 1 and text_columns(table):
+        titled = table.column(table.meanings.index(NOMINAL))
+        if len(set(titled.numbers[titled.given].tolist())) > 1:
+            return True
+    for index in text_columns(table):
+        sizes = np.array([callout(x).get(NOMINAL, np.nan) for x in table.column(index).cells])
+        if not np.isnan(sizes).all():
+            drawing.append(Series(index, "", (), sizes))
     for series in columns[:30]:
         parts = Parts(series.numbers[:, None])
         for other in (*columns[:30], *drawing):
@@ -80,17 +97,18 @@ def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
                 and np.corrcoef(other.numbers[both], series.numbers[both])[0, 1] > 0.99
                 and parts.is_near(other)
             )
-            if runs_along and (parts.is_rounder(other) or table.meanings[other.key] in DRAWING):
+            if runs_along and (parts.is_rounder(other) or other in drawing):
                 return True
     return False
 
 
 def _is_grouped(table: Evidence, columns: Sequence[Series]) -> bool:
-    """Whether the one column of values falls into far-apart groups by a column of words."""
-    for index in text_columns(table):
-        if table.meanings[index] in {"identifier", "date", "subgroup"}:
-            continue
-        groups = groups_of(texts_of(table, index))
+    """Whether the one column of values falls into far-apart groups by one or two others."""
+    if len(columns) == 1 and numbering_of_sizes(table, columns[0].numbers) is not None:
+        return True
+    words = [i for i in text_columns(table) if table.meanings[i] not in MARKS_A_PART]
+    for indices in (*combinations(words, 1), *combinations(words[:5], 2)):
+        groups = groups_of(zip(*(texts_of(table, index) for index in indices), strict=True))
         # What is constant in each group is its drawing.
         varying = [x for x in columns[:30] if any(len({x.cells[p] for p in g}) > 1 for g in groups)]
         if 0 < len(varying) <= 2 and separation(varying[0].numbers, groups) > _FAR_APART:
@@ -142,6 +160,8 @@ def _by_spreads(table: Evidence, columns: Sequence[Series], has_names: bool) -> 
 def find_layout(table: Evidence) -> Layout:
     """`wide` stands for `block` too, which is told from it later."""
     columns = candidates(table)
+    if len(columns) == 2 and numbering_of_sizes(table, columns[1].numbers) == columns[0].key:
+        return "long"
     family = part_family(columns)
     by_row = _row_layout(table, columns)
     if NAME in table.answered_columns.values():

@@ -39,5 +39,6 @@ class Reading:
         """The doubts that could change a number."""
         found = [note for note in dict.fromkeys(self.notes) if not isinstance(note, Remark)]
         if unreadable := self.skipped.unreadable:
-            found.append(f"{unreadable:,} cells or lines could not be read and were left out.")
+            count = "A cell or line" if unreadable == 1 else f"{unreadable:,} cells or lines"
+            found.append(f"{count} could not be read. The parts left out may be the bad ones.")
         return found

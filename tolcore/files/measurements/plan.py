@@ -10,9 +10,12 @@ from tolcore.files.grid import Cell, cell_at, split_header
 from tolcore.files.measurements.cells import NumberReader
 from tolcore.files.measurements.series import Series
 from tolcore.files.measurements.structure import Body, Layout, is_numeric
-from tolcore.files.measurements.vocabulary import meaning
+from tolcore.files.measurements.vocabulary import DRAWING, SUMMARY, VALUE, meaning
 
 _SAMPLE_ROWS = 1200
+
+# A part of the drawing: its role, its cell, its line, and the unit that its title gives.
+Stated = tuple[str, Cell, int, str]
 
 
 @dataclass
@@ -22,6 +25,9 @@ class Plan:
     lines: dict[int, str] = field(default_factory=dict)  # those that hold no parts
     # For the lines of the drawing, the cell that each column of values has there.
     line_cells: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    line_units: dict[int, str] = field(default_factory=dict)  # as their labels give them
+    # In a block, whether each column is a subgroup rather than each line.
+    subgroups_run_down: bool = False
     open_columns: list[int] = field(default_factory=list)
     open_lines: list[int] = field(default_factory=list)
     # The titles of what only its numbers made a part of the drawing, each with its role.
@@ -48,7 +54,11 @@ class Evidence:
 
     @cached_property
     def meanings(self) -> list[str]:
-        return [meaning(cell_at(self.body.header, index)) for index in range(self.body.width)]
+        found = [meaning(cell_at(self.body.header, index)) for index in range(self.body.width)]
+        rest = [i for i in self.numeric if found[i] in {"", VALUE, SUMMARY}]
+        if [found[index] for index in rest] == [SUMMARY] and DRAWING & set(found):
+            found[rest[0]] = VALUE  # a deviation is all that the table gives
+        return found
 
     @cached_property
     def numeric(self) -> list[int]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from tolcore.files.grid import Grid, cell_at
 from tolcore.files.measurements.series import pattern
-from tolcore.files.measurements.vocabulary import NOMINAL, VALUE, meaning
+from tolcore.files.measurements.vocabulary import DRAWING, NOMINAL, VALUE, meaning
 from tolcore.files.sizes import check_values
 
 HEADING = "Heading"
@@ -18,7 +18,7 @@ _DATA_LINE = re.compile(
     rf"\s*([^\W\d][^=:;,\t|]{{0,30}}?)(?:\s*[=:]\s*|\s+)({_NUMBER}(?:\s+{_NUMBER}){{0,15}})(?:\s+[^\d;|]{{1,30}})?"
 )
 _UNITS = re.compile(r"\bunits?\s*[=:]\s*(\w+)", re.IGNORECASE)
-_TITLES = re.compile(r"\S+")
+_TITLES = re.compile(r"\S+(?: (?:[a-z]|Tol|Lim)\S*)*")  # `Upper tol` is one title
 
 Titles = list[tuple[str, float]]  # each with the place of its middle
 
@@ -94,12 +94,24 @@ def _has_heading(lines: list[str], before: _Entry, after: _Entry) -> bool:
     return any(re.search(r"\w", line) and not _titles(line) for line in between)
 
 
+def _one_for_each_block(entries: list[_Entry]) -> list[_Entry]:
+    """Where each line is a label and a number, such as `Nominal: 12.000`, the labels are titles."""
+    blocks: list[_Entry] = []
+    for entry in entries:
+        if not blocks or entry.heading != blocks[-1].heading or entry.label in blocks[-1].cells:
+            blocks.append(_Entry(entry.line, entry.heading, "", {}))
+        blocks[-1].cells[entry.label] = next(iter(entry.cells.values()))
+    return blocks
+
+
 def read_report(text: str, notes: list[str]) -> Grid | None:
     """None if the text is no such report. The header is made up, and has the line number 0."""
     if not _is_report(text[:100_000].split("\n")[:600]):
         return None
     check_values(text.count("\n") // 4)
     entries = _entries(text.split("\n"))
+    if len({meaning(entry.label) for entry in entries[:50]} & {VALUE, *DRAWING}) > 1:
+        entries = _one_for_each_block(entries)
     titles = list(dict.fromkeys(title for entry in entries for title in entry.cells))[:100]
     rows = [[x.heading, x.label, *(x.cells.get(title, "") for title in titles)] for x in entries]
     lines = [0, *(entry.line for entry in entries)]

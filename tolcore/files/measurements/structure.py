@@ -10,7 +10,7 @@ from typing import Literal
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.callouts import callout
-from tolcore.files.measurements.cells import Skipped, is_missing, is_number
+from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number
 from tolcore.files.measurements.vocabulary import DRAWING, meaning
 from tolcore.files.sizes import check_cells
 from tolcore.model.errors import InputError, quoted
@@ -56,11 +56,12 @@ def _numbers_the_parts(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
     """Whether this is a header with the parts' numbers across it, after a title or several."""
     columns = [index for index, cell in enumerate(row) if is_number(cell)]
     texts = [cell_text(row[index]) for index in columns]
+    counted = NumberReader("", False, Skipped()).peek(texts).tolist()
+    if len(texts) > 2 and columns[0] > 0 and counted == list(range(1, len(texts) + 1)):
+        return True
     if len(texts) < 2 or columns[0] == 0 or not all(x.isascii() and x.isdigit() for x in texts):
         return False
     serials = list(map(int, texts))
-    if len(serials) > 2 and serials == list(range(1, len(serials) + 1)):
-        return True
     under = [cell_at(below, index) for index in columns]
     has_decimals = sum(is_number(x) and bool(re.search("[.,]", cell_text(x))) for x in under)
     are_close = serials == sorted(set(serials)) and serials[-1] - serials[0] <= 2 * len(serials)
@@ -125,6 +126,9 @@ def _find_header(grid: Grid, width: int, numeric: list[int]) -> tuple[int | None
 def _titles(grid: Grid, index: int, width: int) -> tuple[list[str], int]:
     cells, start = grid.header_at(index)
     titles = [" ".join(cell_text(cell).split()) for cell in cells]
+    above = grid.rows[index - 1] if index and grid.lines[index - 1] + 1 == grid.lines[index] else ()
+    if sum(map(_is_word, above)) > 2 and not all(titles[:2]):  # merged with the line above
+        titles = [x or cell_text(cell_at(above, i)) for i, x in enumerate(titles)]
     if grid.separator == " " and len(titles) != width:
         joined = re.findall(r"\S+(?: [\[(][^\])]*[\])])?", " ".join(titles))  # `Bore [mm]`
         if width == 1:

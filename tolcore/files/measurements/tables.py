@@ -17,6 +17,13 @@ from tolcore.files.measurements.outcome import Reading, ReadOptions
 from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
+from tolcore.files.measurements.tidying import (
+    labelled_numbers,
+    refuse_stacked_tables,
+    with_merged_cells_filled,
+    with_second_lines_joined,
+    without_side_box,
+)
 from tolcore.files.measurements.vocabulary import (
     COLUMN_ROLES,
     DRAWING,
@@ -121,7 +128,7 @@ def _question(survey: Survey) -> Question:
 def _note_left_out(body: Body, plan: Plan, skipped: Skipped, notes: list[str]) -> Body:
     """The body without the lines that hold no values."""
     for line, row in body.preamble:
-        if plan.lines.get(line, IGNORED) == IGNORED:
+        if plan.lines.get(line, IGNORED) == IGNORED and not labelled_numbers(row, line):
             text = " ".join(map(cell_text, row[:20])).strip()
             skipped.add(line, f"Above the table: {quoted(text)}.")
     titles = [quoted(cell_text(cell_at(body.header, i)) or str(i + 1)) for i in range(body.width)]
@@ -150,7 +157,7 @@ def _note_left_out(body: Body, plan: Plan, skipped: Skipped, notes: list[str]) -
 
 def _doubts(plan: Plan) -> list[str]:
     taken = [
-        f"{quoted(title)} as the {COLUMN_ROLES[role].label.lower()}"
+        f"{quoted(title)} as the {COLUMN_ROLES[role].label.lower().partition(',')[0]}"
         for title, role in plan.inferred
         if role in DRAWING
     ]
@@ -168,6 +175,10 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     body = find_body(grid, options.header_line, skipped)
     mark = options.decimal or _decimal_mark(grid, body, notes)
     numbers = NumberReader(mark, bool(options.decimal), skipped)
+    if options.header_line is None:
+        refuse_stacked_tables(body)
+    body, loose = without_side_box(body)
+    body = with_merged_cells_filled(with_second_lines_joined(body, numbers), numbers)
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
     table = Evidence(body, numbers, columns, options.answers.of_lines(grid, LINE_ROLES))
     plan = _plan(table, grid, options)
@@ -193,4 +204,8 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
         decimal=mark or ".",
     )
     sheets = [item.sheet for item in grids if item.sheet]
-    return Reading(name, LAYOUTS[plan.layout](reader), used, skipped, notes, sheets, survey)
+    for line, row in body.preamble[-20:]:
+        if line not in plan.lines and line not in table.answered_lines:
+            loose += labelled_numbers(row, line)
+    found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout](reader), loose)
+    return Reading(name, found, used, skipped, notes, sheets, survey)
