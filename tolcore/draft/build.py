@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from tolcore.draft.cells import RowContext
@@ -25,6 +26,7 @@ from tolcore.model.numbers import (
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
 from tolcore.model.units import canonical_unit, is_length
+from tolcore.stack.criterion import parse_target
 
 T = TypeVar("T")
 
@@ -146,16 +148,14 @@ class _Builder:
 
         lower = self.optional(label, "lower limit", typed.lower, limit)
         upper = self.optional(label, "upper limit", typed.upper, limit)
+        self.optional(label, "target", typed.target, parse_target)
+        with_limits = partial(
+            Requirement, name, lower=lower, upper=upper, unit=unit, target=typed.target.strip()
+        )
         if typed.uses_formula:
             names = tuple(row.name.strip() for _, row in self.rows)
             self.cell(label, "formula", lambda: parse_formula(typed.formula, names))
-            return self.cell(
-                label,
-                "formula",
-                lambda: Requirement(
-                    name, lower=lower, upper=upper, unit=unit, formula=typed.formula
-                ),
-            )
+            return self.cell(label, "formula", lambda: with_limits(formula=typed.formula))
         column = _direction_column(self.draft, typed)
         coefficients: dict[str, Any] = {}
         context = RowContext(decimal_comma=self.comma)
@@ -163,11 +163,7 @@ class _Builder:
             with located(place, column, collect=self.problems):
                 text = typed.directions.get(row.id, "0")
                 coefficients[row.id] = DIRECTION.parse(text, context)
-        return self.cell(
-            label,
-            "direction",
-            lambda: Requirement(name, coefficients, lower=lower, upper=upper, unit=unit),
-        )
+        return self.cell(label, "direction", lambda: with_limits(coefficients))
 
     def correlation(self, typed: CorrelationDraft) -> Correlation | None:
         names = {row.id: quoted(row.name.strip()) for _, row in self.rows}

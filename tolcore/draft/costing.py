@@ -17,6 +17,7 @@ from tolcore.stack.methods import (
 
 @dataclass(frozen=True)
 class Costing:
+    by_targets: bool
     method: str
     strategy: str
     ppm: float | None
@@ -37,6 +38,7 @@ def build_costing(typed: CostingDraft, unit: str) -> Costing:
         by_ppm = typed.method == CONVOLUTION
         ppm = parse_number(typed.ppm.strip().removesuffix("ppm")) if by_ppm else None
     return Costing(
+        typed.by_targets,
         typed.method,
         typed.strategy,
         ppm,

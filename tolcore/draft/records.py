@@ -22,6 +22,7 @@ class RequirementDraft(Record):
     unit: str = "mm"
     lower: str = ""
     upper: str = ""
+    target: str = ""
     # By row id. A row that is not listed takes no part.
     directions: dict[str, str] = Field(default_factory=dict)
     # Both are kept, so that trying a formula loses no direction, and the other way round.
@@ -52,7 +53,8 @@ class SettingsDraft(Record):
 
 
 class CostingDraft(Record):
-    method: str = WORST_CASE  # convolution stands for the target in `ppm`
+    by_targets: bool = True  # then `method` is for the requirements that have none
+    method: str = WORST_CASE  # convolution stands for the rate in `ppm`
     ppm: str = "1000"
     strategy: str = "least_cost"
     step: str = ""
@@ -63,7 +65,8 @@ class CostingDraft(Record):
 
 TRIED_CELLS = [name for name, column in ROW_COLUMNS.items() if column.may_be_tried]
 TriedCell = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_CELLS)})$")]
-TriedLimit = Annotated[str, Field(pattern="^(lower|upper)$")]
+TRIED_LIMITS = ("lower", "upper", "target")
+TriedLimit = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_LIMITS)})$")]
 
 
 class Scenario(Record):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.records import TRIED_LIMITS, Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
@@ -15,7 +15,7 @@ from tolcore.model.study import Study
 
 def with_change(draft: Draft, target_id: str, **cells: str) -> Draft:
     """Tries cells of a row, or limits of a requirement. A cell typed back is no change."""
-    part = "limits" if cells.keys() <= {"lower", "upper"} else "rows"
+    part = "limits" if cells.keys() <= set(TRIED_LIMITS) else "rows"
     target = next(
         x for x in (draft.rows if part == "rows" else draft.requirements) if x.id == target_id
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from tolcore.model.cost import Cost
@@ -118,6 +119,12 @@ class Dimension:
     def spread_follows_tolerance(self) -> bool:
         """A process with a spread of its own follows only once the user has freed the row."""
         return not self.has_own_spread or self.cost.fixed is False
+
+    def with_deviation(self, deviation: Distribution) -> Dimension:
+        """The same row at a time when its parts are distributed otherwise, as when it drifts."""
+        row = copy(self)
+        object.__setattr__(row, "deviation", deviation)
+        return row
 
     def scaled(self, factor: float) -> Dimension:
         """With the tolerance and the spread multiplied, about the same midpoint and cost curve."""

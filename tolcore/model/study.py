@@ -27,6 +27,7 @@ class Requirement:
     lower, upper : The limits. Either may be left out.
     unit : By default that of the sum's first row which has one.
     formula : Instead of `coefficients`, the result from the dimensions' names.
+    target : What it must achieve: a method's name, "100 ppm", "99.99 %", "Cpk 1.33" or "4σ".
 
     Examples
     --------
@@ -41,6 +42,7 @@ class Requirement:
     upper: float | None = None
     unit: str = ""
     formula: str = ""
+    target: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", dict(self.coefficients))

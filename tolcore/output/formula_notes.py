@@ -11,6 +11,7 @@ from tolcore.model.outcome import Unavailable
 from tolcore.model.units import is_length
 from tolcore.output.intervals import interval_text, span_text
 from tolcore.stack.chain import Chain
+from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.contributions import variance_shares
 from tolcore.stack.methods import (
     MONTE_CARLO,
@@ -146,15 +147,19 @@ def formula_notes(chain: Chain) -> Iterator[str]:
         cause = (
             chain.why_not_linear or "The formula is too curved to linearise over these tolerances."
         )
-        yield f"{cause} Trust Monte Carlo. The shares of variance are Sobol total effects."
+        yield f"{cause} The shares of variance are Sobol total effects."
     elif not chain.is_linear:
-        yield "All methods but Monte Carlo use the formula's slopes, which describe it well here."
+        slopes = "All methods but Monte Carlo use the formula's slopes, which describe"
+        if slopes_hold_in_the_tail(chain):
+            yield f"{slopes} it well here."
+        else:
+            yield f"{slopes} its usual values but not its rare ones. So they give no rate."
         yield from undefined_warning(run_method(chain, MONTE_CARLO))
     yield from formula_doubts(chain)
     yield from formula_warnings(chain)
 
 
-def correlation_notes(chain: Chain, trusted: str) -> Iterator[str]:
+def correlation_notes(chain: Chain) -> Iterator[str]:
     if chain.correlation is None:
         return
     reached = copula_of(chain).reached
@@ -165,7 +170,7 @@ def correlation_notes(chain: Chain, trusted: str) -> Iterator[str]:
     typed = (f"{pair(*key)} at {significant(chain.correlation[key], 3)}" for key in reached)
     yield (
         f"Correlated: {listing(typed)}. The root sums and Monte Carlo allow for it; the worst "
-        f"case and the drifts of the mean-shift methods do not. Trust {trusted}."
+        "case and the drifts of the mean-shift methods do not."
     )
     if missed := listing(
         f"{pair(*key)} at {rho:.3f}"

@@ -26,7 +26,6 @@ from tolcore.stack.closed.forms import widening
 from tolcore.stack.contributions import variance_shares
 from tolcore.stack.methods import in_sentence
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import NotApplicable
 from tolcore.stack.simulated.simulation import samples_for_quantile
 
@@ -46,7 +45,7 @@ def sign_warnings(chain: Chain) -> Iterator[str]:
         )
 
 
-def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
+def _shape_of_the_sum(chain: Chain) -> Iterator[str]:
     shares = variance_shares(chain)
     largest = chain.rows[int(np.argmax(shares))]
     varying = int(np.count_nonzero(chain.sds))
@@ -54,24 +53,20 @@ def _shape_of_the_sum(chain: Chain, trusted: str) -> Iterator[str]:
     if unusual and varying < 4:
         yield (
             f"Fewer than four rows vary and not all are normal ({unusual}), so the result is not "
-            f"normal either. Trust {trusted} rather than the root-sum methods."
+            "normal either, as the root-sum methods assume."
         )
     elif unusual and shares.max() > 0.5:
         yield (
             f"{quoted(largest.name)} makes {percent(shares.max(), 2)} of the variance and not all "
-            f"rows are normal, so the result may not be either. Trust {trusted} rather than the "
-            "root-sum methods."
+            "rows are normal, so the result may not be normal, as the root-sum methods assume."
         )
     if skewed := names_where(chain, is_skewed):
         yield (
             f"Skewed: {skewed}. The closed forms give a symmetric interval, and most centre it on "
-            f"the middle of the tolerances rather than on the mean. Trust {trusted}."
+            "the middle of the tolerances rather than on the mean."
         )
     if other := names_where(chain, lambda row: differs_from_rss(row) and not row.has_own_spread):
-        yield (
-            f"RSS and Bender take every row as normal with limits at ±3σ, unlike {other}. "
-            f"Trust {trusted}, which uses the stated processes."
-        )
+        yield f"RSS and Bender take every row as normal with limits at ±3σ, unlike {other}."
 
 
 def measured_warnings(chain: Chain) -> Iterator[str]:
@@ -92,11 +87,11 @@ def measured_warnings(chain: Chain) -> Iterator[str]:
             )
 
 
-def _measured(chain: Chain, trusted: str) -> Iterator[str]:
+def _measured(chain: Chain) -> Iterator[str]:
     if measured := names_where(chain, lambda row: row.has_own_spread):
         yield (
             f"Measured: {measured}. Worst case, RSS and Bender read the drawing; the other methods "
-            f"use the measured mean and spread. Trust {trusted}."
+            "use the measured mean and spread."
         )
     if empirical := names_where(chain, lambda row: row.process.family == EMPIRICAL):
         yield (
@@ -106,9 +101,9 @@ def _measured(chain: Chain, trusted: str) -> Iterator[str]:
     yield from measured_warnings(chain)
 
 
-def _capability(chain: Chain, trusted: str) -> Iterator[str]:
+def _capability(chain: Chain) -> Iterator[str]:
     if weak := names_where(chain, lambda row: (row.cpk or 2) < 1.33):
-        yield f"Cpk is under 1.33 for {weak}; six sigma presumes more. Trust {trusted}."
+        yield f"Cpk is under 1.33 for {weak}; six sigma presumes more."
     if unused := names_where(
         chain, lambda row: row.cpk and row.process.family not in {"normal", "truncated_normal"}
     ):
@@ -119,7 +114,7 @@ def _wider_than_worst_case(chain: Chain) -> Iterator[str]:
     if wider := [in_sentence(key) for key in wider_than_worst_case(chain)]:
         yield (
             f"Wider than the worst case: {listing(wider, 9)}. Parts within their limits cannot "
-            "add up to that, so if parts are inspected, trust the worst case instead."
+            "add up to that."
         )
 
 
@@ -128,8 +123,8 @@ def _off_centre(chain: Chain) -> Iterator[str]:
         size = with_unit(significant(abs(offset), 3), chain.unit)
         yield (
             f"The stack is {size} {'below' if offset > 0 else 'above'} the middle of its limits. "
-            "Moving a nominal to centre it costs nothing; until then, go by the margin and Cpk "
-            "rather than by the width and Cp."
+            "Moving a nominal to centre it costs nothing. The margin and Cpk show the offset; the "
+            "width and Cp do not."
         )
 
 
@@ -162,14 +157,13 @@ def short_run_warning(chain: Chain, samples: int) -> Iterator[str]:
 
 @per_chain
 def assumption_notes(chain: Chain) -> tuple[str, ...]:
-    trusted = in_sentence(rate_method(chain))
     return (
         *sign_warnings(chain),
         *formula_notes(chain),
-        *correlation_notes(chain, trusted),
-        *(() if is_curved(chain) else _shape_of_the_sum(chain, trusted)),
-        *_measured(chain, trusted),
-        *_capability(chain, trusted),
+        *correlation_notes(chain),
+        *(() if is_curved(chain) else _shape_of_the_sum(chain)),
+        *_measured(chain),
+        *_capability(chain),
         *_wider_than_worst_case(chain),
         *_off_centre(chain),
         *_widened(chain),

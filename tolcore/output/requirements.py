@@ -21,7 +21,6 @@ from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.simulated.together import JointRate
-from tolcore.stack.verdict import statistical_result
 
 
 def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
@@ -36,13 +35,13 @@ def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
 def requirements_table(analysis: Analysis) -> Table:
     rows = []
     for item in analysis.requirements:
-        limits, result = item.chain.requirement, statistical_result(item.chain)
+        limits, verdict = item.chain.requirement, verdict_of(item.chain)
         rows.append(
             [
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
-                ppm_text(result.ppm, result.ppm_is_bound) if result else NOTHING,
-                f"{STATUS_ICONS[verdict_of(item.chain).status]} {verdict_of(item.chain).headline}",
+                ppm_text(verdict.ppm, verdict.ppm_is_bound),
+                f"{STATUS_ICONS[verdict.status]} {verdict.headline}",
             ]
         )
     return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)
@@ -50,11 +49,13 @@ def requirements_table(analysis: Analysis) -> Table:
 
 def others_failing(analysis: Analysis, position: int) -> str:
     """A pass for the shown requirement must not be taken for a pass of the study."""
-    others = (item for index, item in enumerate(analysis.requirements) if index != position)
-    failing = listing(
-        quoted(item.name) for item in others if verdict_of(item.chain).status == "fail"
-    )
-    return f" Elsewhere in this study, not met: {failing}." if failing else ""
+    others = [item for index, item in enumerate(analysis.requirements) if index != position]
+    text = ""
+    for status, words in (("fail", "not met"), ("unsure", "unsure")):
+        names = (quoted(x.name) for x in others if verdict_of(x.chain).status == status)
+        if listed := listing(names):
+            text += f" Elsewhere in this study, {words}: {listed}."
+    return text
 
 
 def together_text(rate: JointRate | None) -> str:

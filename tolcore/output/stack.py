@@ -164,6 +164,8 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "nominal": item.nominal,
                 "lower": item.chain.requirement.lower,
                 "upper": item.chain.requirement.upper,
+                "target": item.chain.requirement.target or None,
+                "verdict": asdict(verdict_of(item.chain)),
                 "cp": item.capability[0],
                 "cpk": item.capability[1],
                 "recommended": verdict_of(item.chain).method,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 PASS, FAIL, NOTHING = "✓ Pass", "✗ Fail", "–"
-STATUS_ICONS = {"pass": "✓", "statistical": "△", "fail": "✗", "open": "○"}
+STATUS_ICONS = {"pass": "✓", "statistical": "△", "unsure": "△", "fail": "✗", "open": "○"}
 
 
 @dataclass(frozen=True)

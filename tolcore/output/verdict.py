@@ -1,17 +1,36 @@
-"""The one-line answer for a requirement."""
+"""The answer for a requirement: a headline, its reasons, and one piece of advice."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tolcore.model.formatting import limits_text, ppm_text
+from tolcore.model.formatting import limits_text, to_scale
 from tolcore.model.outcome import Unavailable
+from tolcore.output.basis import basis_text, share_with_interval
 from tolcore.output.intervals import span_text
+from tolcore.output.notes import names_where
+from tolcore.stack.capability import sigmas_of
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.methods import METHODS, RSS, in_sentence
+from tolcore.stack.checks import breaks_its_drawing
+from tolcore.stack.criterion import Criterion
+from tolcore.stack.drift import states_a_shift
+from tolcore.stack.methods import MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import Judgement, Status, judge, statistical_method
+from tolcore.stack.verdict import (
+    Judgement,
+    Outcome,
+    Status,
+    deciding_share,
+    is_unproved,
+    judge,
+    statistical_method,
+    target_result,
+)
+
+# Below this rate, inspecting the parts makes no difference worth a headline.
+_NEGLIGIBLE_PPM = 1.0
+_AGAINST_TARGET = {"pass": "Passes", "fail": "Fails", "unsure": "Unsure whether it passes"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,67 +38,155 @@ class Verdict:
     status: Status
     headline: str
     detail: str
-    method: str
     advice: str
+    method: str
+    ppm: float | None
+    ppm_is_bound: bool
+    ppm_interval: tuple[float, float] | None
 
 
-def _at_worst(chain: Chain, worst: MethodResult | Unavailable) -> str:
+def _allowed(chain: Chain) -> str:
+    return f"allowed: {limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)}"
+
+
+def _at_worst(chain: Chain, worst: Outcome) -> str:
     if isinstance(worst, Unavailable):
         return "without bound in the worst case"
-    if worst.overruled:
+    if worst.has_gaps:
         return f"{span_text(chain, worst)} or undefined in the worst case"
-    return f"{span_text(chain, worst)} in the worst case"
+    if worst.is_proved:
+        return f"{span_text(chain, worst)} in the worst case"
+    if worst.passes:
+        return f"{span_text(chain, worst)} in the worst case found, and proved to keep its limits"
+    return f"{span_text(chain, worst)} in the worst case found, which is not proved"
 
 
-def _statistically(chain: Chain, likely: MethodResult) -> str:
-    key = statistical_method(chain)
-    text = f"{span_text(chain, likely)} by {in_sentence(key)}"
+def _by_method(chain: Chain, result: MethodResult, key: str) -> str:
+    text = f"{span_text(chain, result)} by {in_sentence(key)}"
     if METHODS[key].needs_slopes and not chain.is_linear:
         return f"{text} (linearised)"
     return text
 
 
-def _advice(chain: Chain, found: Judgement) -> str:
-    if isinstance(found.likely, Unavailable):
-        return "Keep the rows within the range for which the formula has a value."
+def _statistically(chain: Chain, likely: MethodResult) -> str:
+    key = statistical_method(chain)
+    if key != MEAN_SHIFT and any(map(states_a_shift, chain.rows)):
+        return f"{_by_method(chain, likely, key)} with the stated shifts"
+    return _by_method(chain, likely, key)
+
+
+def _rests_on_inspection(found: Judgement) -> bool:
+    """Whether it passes in the worst case only because parts outside their limits are kept out."""
+    by_worst_case = found.criterion is None or found.criterion.method == WORST_CASE
+    is_notable = found.rate is not None and found.rate.ppm >= _NEGLIGIBLE_PPM
+    return by_worst_case and found.worst_passes and is_notable
+
+
+def _rate_sentence(chain: Chain, found: Judgement) -> str:
+    assert found.rate is not None
+    lead = "Without inspection the rate" if _rests_on_inspection(found) else "The rate"
+    return f"{lead} outside is {share_with_interval(found.rate)}, {basis_text(chain)}."
+
+
+def _without_target(chain: Chain, found: Judgement, likely: MethodResult) -> tuple[str, str]:
+    name, at_worst = chain.requirement.name, _at_worst(chain, found.worst)
     if found.status == "pass":
-        return (
-            "Go by the worst case: it passes, and assumes only that parts are within their limits."
-        )
-    if is_curved(chain):
-        return (
-            f"Go by {in_sentence(found.method)}: it evaluates the formula itself, which is far "
-            "from straight here. If processes may drift, simulate mean shifts; if the fit is "
-            "safety-critical, go by the true extremes."
-        )
-    reason = "every row is a centred normal process with limits at ±3σ"
-    if found.method != RSS:
-        correlations = "" if chain.correlation is None else " and the correlations"
-        reason = f"it uses each row's own process{correlations}, and not all are ±3σ normal"
-    return (
-        f"Go by {in_sentence(found.method)}: {reason}. If processes may drift, go by mean shift; "
-        "if the fit is safety-critical, by the worst case."
-    )
+        detail = f"{name} is {at_worst} ({_allowed(chain)})."
+        return "Fits with inspected parts" if _rests_on_inspection(found) else "Fits", detail
+    detail = f"{name} is {_statistically(chain, likely)}, and {at_worst} ({_allowed(chain)})."
+    if found.status == "fail":
+        return "Fits only if parts are inspected" if found.worst_passes else "Does not fit", detail
+    if isinstance(found.worst, MethodResult) and is_unproved(found.worst):
+        return "Fits statistically; the worst case is not proved", detail
+    return "Fits statistically, not in the worst case", detail
+
+
+def _against_method(chain: Chain, found: Judgement) -> str:
+    name, result = chain.requirement.name, target_result(chain, found.method)
+    if found.method == WORST_CASE:
+        return f"{name} is {_at_worst(chain, result)} ({_allowed(chain)})."
+    if isinstance(result, Unavailable):
+        return f"That method does not apply to {name}. {result.why}"
+    text = f"{name} is {_by_method(chain, result, found.method)} ({_allowed(chain)})."
+    if found.status == "unsure":
+        return f"{text} But the formula is too curved for that, and Monte Carlo fails it."
+    return text
+
+
+def _reached_index(chain: Chain, criterion: Criterion) -> str:
+    """With enough digits to tell it from the target. Blank if the rate is too small to say."""
+    share = deciding_share(chain, criterion)
+    if (sigmas := sigmas_of(share)) is None:
+        return ""
+    reached = sigmas / criterion.sigmas_per_unit
+    gap = abs(reached - criterion.sigmas / criterion.sigmas_per_unit)
+    number = to_scale(reached, max(0.001, min(1.0, 100 * gap)), 3)
+    return f"{number}σ" if criterion.sigmas_per_unit == 1 else f"Cpk {number}"
+
+
+def _with_target(
+    chain: Chain, found: Judgement, criterion: Criterion, likely: MethodResult
+) -> tuple[str, str]:
+    headline = f"{_AGAINST_TARGET[found.status]} its target, {criterion.text}"
+    if _rests_on_inspection(found):
+        headline += ", with inspected parts"
+    if criterion.method:
+        return headline, _against_method(chain, found)
+    name = chain.requirement.name
+    if criterion.sigmas_per_unit and (reached := _reached_index(chain, criterion)):
+        return headline, f"{name} reaches {reached} ({_allowed(chain)})."
+    return headline, f"{name} is {_statistically(chain, likely)} ({_allowed(chain)})."
 
 
 def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
     """The headline and the detail."""
-    requirement, likely = chain.requirement, found.likely
+    likely = found.likely
     if isinstance(likely, Unavailable):
         return "No result", likely.why
-    at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, likely)
     if found.status == "open":
-        return "No limits yet", f"{requirement.name} is {at_worst} and {statistically}."
-    allowed = f"allowed: {limits_text(requirement.lower, requirement.upper, chain.unit)}"
-    if found.status == "pass":
-        return "Fits", f"{requirement.name} is {at_worst} ({allowed})."
-    detail = (
-        f"{requirement.name} is {statistically}, with {ppm_text(likely.ppm, likely.ppm_is_bound)} "
-        f"outside, and {at_worst} ({allowed})."
-    )
-    if found.status == "statistical":
-        return "Fits statistically, not in the worst case", detail
-    return "Fits only if parts are inspected" if found.worst_passes else "Does not fit", detail
+        at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, likely)
+        return "No limits yet", f"{chain.requirement.name} is {at_worst} and {statistically}."
+    if found.criterion:
+        headline, detail = _with_target(chain, found, found.criterion, likely)
+    else:
+        headline, detail = _without_target(chain, found, likely)
+    detail += f" {_rate_sentence(chain, found)}"
+    if found.status != "fail" and (broken := names_where(chain, breaks_its_drawing)):
+        detail += f" As measured, the drawing is not held by {broken}."
+    return headline, detail
+
+
+def _advice_with_target(found: Judgement, criterion: Criterion) -> str:
+    if not criterion.method:
+        if found.status == "unsure":
+            return "The rate is too near the target to tell. Gain some margin before relying on it."
+        return "Go by the rate in the verdict: it uses each row's process, and decides the target."
+    if found.status == "unsure":
+        return "This method cannot settle the requirement. Give it a target in ppm instead."
+    name = "the worst case" if criterion.method == WORST_CASE else criterion.text
+    return f"Go by {name}: it is this requirement's target."
+
+
+def _advice(chain: Chain, found: Judgement) -> str:
+    if isinstance(found.likely, Unavailable):
+        return "Keep the rows within the range for which the formula has a value."
+    if found.criterion and found.status != "open":
+        return _advice_with_target(found, found.criterion)
+    method = in_sentence(found.method)
+    if found.method == WORST_CASE:
+        return (
+            "Go by the worst case: it passes, and assumes only that parts are within their limits."
+        )
+    if found.method == MEAN_SHIFT:
+        return f"Go by {method}: the rows state how far their processes drift."
+    if any(map(states_a_shift, chain.rows)):
+        return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
+    if is_curved(chain):
+        return f"Go by {method}: it evaluates the formula itself, which is far from straight here."
+    if found.method == RSS:
+        return f"Go by {method}, as long as you may assume centred normal processes at ±3σ."
+    correlations = "" if chain.correlation is None else " and the correlations"
+    return f"Go by {method}: it uses each row's own process{correlations}."
 
 
 @per_chain
@@ -90,6 +197,9 @@ def verdict_of(chain: Chain) -> Verdict:
         status=found.status,
         headline=headline,
         detail=detail,
-        method=found.method,
         advice=_advice(chain, found),
+        method=found.method,
+        ppm=found.rate.ppm if found.rate else None,
+        ppm_is_bound=found.rate.is_bound if found.rate else False,
+        ppm_interval=found.rate.interval if found.rate else None,
     )

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from tolcore.model.errors import InputError, quoted
+from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
+from tolcore.stack.capability import assembly_capability
 from tolcore.stack.chain import Chain
+from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.contributions import Contribution, contributions
+from tolcore.stack.criterion import parse_target
 from tolcore.stack.methods import (
-    INFLATED_RSS,
     METHODS,
     run_method,
     true_worst_case,
 )
-from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.together import JointRate, joint_rate
 
@@ -35,7 +36,12 @@ class RequirementAnalysis:
             raise InputError(
                 f"{quoted(key)} is not a method.", f"Choose from {', '.join(METHODS)}."
             )
-        return run_method(self.chain, key)
+        result = run_method(self.chain, key)
+        if isinstance(result, Unavailable) or result.ppm is None:
+            return result
+        if METHODS[key].needs_slopes and not slopes_hold_in_the_tail(self.chain):
+            return replace(result, ppm=None, ppm_is_bound=False)
+        return result
 
     @property
     def extremes(self) -> MethodResult | Unavailable:
@@ -48,16 +54,8 @@ class RequirementAnalysis:
 
     @property
     def capability(self) -> tuple[float | None, float | None]:
-        """Cp and Cpk of the assembly, from the mean and σ of its rows' processes."""
-        result = self.method(INFLATED_RSS)
-        if isinstance(result, Unavailable) or not result.sd or is_curved(self.chain):
-            return None, None
-        lower, upper = self.chain.requirement.lower, self.chain.requirement.upper
-        nearer = self.chain.margin(result.mean, result.mean)
-        return (
-            None if lower is None or upper is None else (upper - lower) / (6 * result.sd),
-            None if nearer is None else nearer / (3 * result.sd),
-        )
+        """Cp and Cpk of the assembly."""
+        return assembly_capability(self.chain)
 
 
 @dataclass(frozen=True)
@@ -76,5 +74,8 @@ class Analysis:
 
 def analyze(study: Study) -> Analysis:
     """The numbers alone. `tolcore.analyze` adds their sentences."""
+    for requirement in study.requirements:
+        with located(f"Requirement {quoted(requirement.name)}", "target"):
+            parse_target(requirement.target)
     chains = (Chain.of(study, requirement) for requirement in study.requirements)
     return Analysis(study, tuple(RequirementAnalysis(chain) for chain in chains))

@@ -7,9 +7,14 @@ import numpy as np
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL
 from tolcore.model.units import is_length
-from tolcore.stack.chain import Chain
-from tolcore.stack.methods import METHODS, run_method
+from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.methods import CONVOLUTION, INFLATED_RSS, METHODS, run_method
+from tolcore.stack.nonlinear.curvature import is_curved
+from tolcore.stack.rate import rate_of
 from tolcore.stack.results import MethodResult
+
+_TOO_FEW_PPM_TO_SHOW = 0.001
+_TAIL_SLACK = 1.1
 
 
 def is_not_normal(row: Dimension) -> bool:
@@ -64,6 +69,21 @@ def wider_than_worst_case(chain: Chain) -> list[str]:
         and isinstance(result := run_method(chain, key), MethodResult)
         and result.half_width > worst * (1 + 1e-9) + chain.rounding_error
     ]
+
+
+@per_chain
+def slopes_hold_in_the_tail(chain: Chain) -> bool:
+    """Whether the linearised rate is the formula's own. A kink may lie far out."""
+    if chain.is_linear or not chain.requirement.has_limits:
+        return not is_curved(chain)
+    results = (run_method(chain, key) for key in (CONVOLUTION, INFLATED_RSS))
+    linear = next((result for result in results if isinstance(result, MethodResult)), None)
+    if linear is None or linear.ppm is None or is_curved(chain):
+        return False
+    true = rate_of(chain).total
+    if max(linear.ppm, true.ppm) < _TOO_FEW_PPM_TO_SHOW:
+        return True
+    return true.least / _TAIL_SLACK <= linear.ppm <= true.most * _TAIL_SLACK
 
 
 def offset_to_centre(chain: Chain, centre: float) -> float:

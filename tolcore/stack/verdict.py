@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.checks import differs_from_rss
-from tolcore.stack.methods import RSS, WORST_CASE, run_method, true_worst_case
+from tolcore.stack.checks import breaks_its_drawing, differs_from_rss, is_not_normal
+from tolcore.stack.criterion import Criterion, parse_target
+from tolcore.stack.drift import drifted_chains, stated_rate, states_a_shift, worse_side
+from tolcore.stack.methods import (
+    MEAN_SHIFT,
+    METHODS,
+    MONTE_CARLO,
+    RSS,
+    WORST_CASE,
+    run_method,
+    true_worst_case,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
+from tolcore.stack.rate import Share
 from tolcore.stack.results import MethodResult
 
-# `statistical` passes by the statistical method but not in the worst case; `open` has no limits.
-Status = Literal["pass", "statistical", "fail", "open"]
+# Only with a target: `unsure`. Only without: `statistical`, which passes by the statistical method
+# but not in the worst case. `open` has no limits.
+Status = Literal["pass", "statistical", "unsure", "fail", "open"]
+Outcome = MethodResult | Unavailable
+
+# A rate that touches its target passes, and this much is rounding.
+_TOUCHING = 1 + 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement:
     status: Status
     method: str  # the one to go by
-    worst: MethodResult | Unavailable
-    likely: MethodResult | Unavailable  # by `statistical_method`
+    criterion: Criterion | None
+    worst: Outcome
+    likely: Outcome  # by `statistical_method`, with the stated shifts
+    rate: Share | None  # None without limits
 
     @property
     def worst_passes(self) -> bool:
@@ -31,29 +49,93 @@ class Judgement:
 
 def statistical_method(chain: Chain) -> str:
     """The statistical method whose assumptions this chain meets."""
-    if is_curved(chain) or any(differs_from_rss(row) for row in chain.rows):
+    if is_curved(chain):
         return rate_method(chain)
-    return RSS
+    if not any(map(states_a_shift, chain.rows)):
+        return rate_method(chain) if any(map(differs_from_rss, chain.rows)) else RSS
+    # That method gives its default shift to the rows that state none, and takes all as normal.
+    is_stated = (
+        row.mean_shift is not None or not share or not row.half_width
+        for row, share in zip(chain.rows, chain.shift_shares, strict=True)
+    )
+    is_its_model = all(is_stated) and not any(map(is_not_normal, chain.rows))
+    return MEAN_SHIFT if is_its_model else rate_method(chain)
 
 
-def statistical_result(chain: Chain) -> MethodResult | None:
-    result = run_method(chain, statistical_method(chain))
-    return result if isinstance(result, MethodResult) else None
+@per_chain
+def statistical_result(chain: Chain) -> Outcome:
+    method = statistical_method(chain)
+    if method == MEAN_SHIFT:
+        return run_method(chain, method)
+    results = []
+    for item in drifted_chains(chain):
+        if isinstance(result := run_method(item, method), Unavailable):
+            return result
+        results.append(result)
+    lower, upper = min(x.lower for x in results), max(x.upper for x in results)
+    worst = min(results, key=lambda result: (bool(result.passes), result.margin or 0))
+    return replace(worst, lower=lower, upper=upper)
+
+
+def target_result(chain: Chain, method: str) -> Outcome:
+    return true_worst_case(chain) if method == WORST_CASE else run_method(chain, method)
+
+
+def is_unproved(result: MethodResult) -> bool:
+    """No value that breaks the limits was found, but one is not ruled out."""
+    is_inside = (result.margin or 0) >= 0 and not result.has_gaps
+    return is_inside and not result.passes and not result.is_proved
+
+
+def _against_method(chain: Chain, method: str) -> Status:
+    result = target_result(chain, method)
+    if isinstance(result, Unavailable):
+        return "fail" if method in (WORST_CASE, MONTE_CARLO) else "unsure"
+    if not result.passes:
+        return "unsure" if is_unproved(result) else "fail"
+    if method != WORST_CASE and METHODS[method].needs_slopes and is_curved(chain):
+        simulated = run_method(chain, MONTE_CARLO)
+        if isinstance(simulated, Unavailable) or not simulated.passes:
+            return "unsure"
+    return "pass"
+
+
+def deciding_share(chain: Chain, criterion: Criterion) -> Share:
+    rate = stated_rate(chain)
+    return worse_side(rate) if criterion.sigmas_per_unit else rate.total
+
+
+def status_against(chain: Chain, criterion: Criterion) -> Status:
+    if criterion.method:
+        return _against_method(chain, criterion.method)
+    share = deciding_share(chain, criterion)
+    if share.most <= criterion.ppm * _TOUCHING:
+        return "pass"
+    return "fail" if share.least > criterion.ppm * _TOUCHING else "unsure"
 
 
 @per_chain
 def judge(chain: Chain) -> Judgement:
-    method = statistical_method(chain)
-    worst, likely = true_worst_case(chain), run_method(chain, method)
-    status: Status
-    if isinstance(likely, Unavailable):
-        status = "fail"
-    elif not chain.requirement.has_limits:
-        status = "open"
-    elif not likely.passes:
-        status = "fail"
-    elif isinstance(worst, MethodResult) and worst.passes:
-        status, method = "pass", WORST_CASE
-    else:
-        status = "statistical"
-    return Judgement(status=status, method=method, worst=worst, likely=likely)
+    found = Judgement(
+        status="fail",
+        method=statistical_method(chain),
+        criterion=parse_target(chain.requirement.target),
+        worst=true_worst_case(chain),
+        likely=statistical_result(chain),
+        rate=None,
+    )
+    if isinstance(found.likely, Unavailable):
+        return found
+    if not chain.requirement.has_limits:
+        return replace(found, status="open")
+    found = replace(found, rate=stated_rate(chain).total)
+    if criterion := found.criterion:
+        by_rate = found.method if chain.is_linear else MONTE_CARLO
+        status = status_against(chain, criterion)
+        return replace(found, status=status, method=criterion.method or by_rate)
+    if isinstance(found.likely, MethodResult) and not found.likely.passes:
+        return found
+    if not found.worst_passes:
+        return replace(found, status="statistical")
+    is_a_bound = not any(map(breaks_its_drawing, chain.rows))
+    return replace(found, status="pass", method=WORST_CASE if is_a_bound else found.method)

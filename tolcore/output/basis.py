@@ -1,0 +1,63 @@
+"""A rate in words, and what it rests on. A default is an assumption, not a finding."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from tolcore.model.dimension import Dimension
+from tolcore.model.errors import listing
+from tolcore.model.formatting import count_in_words, ppm_number, ppm_text
+from tolcore.stack.chain import Chain
+from tolcore.stack.checks import differs_from_rss
+from tolcore.stack.drift import states_a_shift
+from tolcore.stack.rate import Share
+
+# What is said of one process, and of several.
+_CENTRED = "is centred at ±3σ", "are centred at ±3σ"
+_STATED = "is as stated", "are as stated"
+_SHIFTED = "drifts by its stated mean shift", "drift by their stated mean shifts, the worst way"
+_MEASURED = "stays as measured", "stay as measured"
+_PLANNED = "changes as planned", "change as planned"
+
+
+def _assumption(row: Dimension) -> tuple[str, str]:
+    if states_a_shift(row):
+        return _SHIFTED
+    if row.has_own_spread:
+        return _MEASURED if row.process.planned_change == (0, 1) else _PLANNED
+    return _STATED if differs_from_rss(row) else _CENTRED
+
+
+def basis_text(chain: Chain) -> str:
+    """A clause that starts with `if`."""
+    varying = [row for row in chain.rows if row.deviation.sd or states_a_shift(row)]
+    if not varying:
+        return "if no dimension varies"
+    counts = Counter(map(_assumption, varying))
+    clauses: list[str] = []
+    for (of_one, of_several), count in counts.most_common():
+        subject = count_in_words(count)
+        if len(counts) == 1:
+            subject = {1: "the one", 2: "both"}.get(count, f"all {subject}")
+        if not clauses:
+            subject += " process" if count == 1 else " processes"
+        clauses.append(f"{subject} {of_one if count == 1 else of_several}")
+    text = f"if {listing(clauses)}"
+    if chain.correlation is not None:
+        text += ", with the stated correlations"
+    if any(row.has_own_spread for row in varying):
+        return text
+    return f"{text}; {'it is not' if len(varying) == 1 else 'none is'} measured"
+
+
+def share_text(share: Share | None) -> str:
+    return ppm_text(None) if share is None else ppm_text(share.ppm, share.is_bound)
+
+
+def share_with_interval(share: Share) -> str:
+    if share.is_bound or not share.interval or share.ppm < 0.001:
+        return share_text(share)
+    low, high = map(ppm_number, share.interval)
+    if low == high:
+        return share_text(share)
+    return f"{share_text(share)} ({low} to {high} with 95 % confidence)"

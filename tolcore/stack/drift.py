@@ -1,0 +1,66 @@
+"""A chain with the mean shifts that its rows state. The study's default shift is no statement."""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from tolcore.model.dimension import Dimension
+from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.rate import Rate, Share, rate_of
+
+
+def states_a_shift(row: Dimension) -> bool:
+    return bool(row.mean_shift) and row.half_width > 0
+
+
+def _shifted(row: Dimension, way: float, *, is_widened: bool) -> Dimension:
+    """As in the mean-shift method: a process that drifts is narrower, and holds its Cpk."""
+    share = row.mean_shift or 0.0
+    if not states_a_shift(row):
+        return row
+    if row.has_own_spread:
+        return row.with_deviation(row.deviation.plus(way * share * row.half_width))
+    widening = 1 / (1 - share) if is_widened and share < 1 else 1.0
+    narrowed = row.deviation.spread_by((1 - share) * widening)
+    return row.with_deviation(narrowed.plus(way * share * widening * row.half_width))
+
+
+@per_chain
+def drifted_chains(chain: Chain) -> tuple[Chain, ...]:
+    """With all stated shifts towards a lower result, and towards a higher. Or the chain alone."""
+    if not any(map(states_a_shift, chain.rows)):
+        return (chain,)
+    ways, found = np.where(chain.secants < 0, -1.0, 1.0).tolist(), []
+    for side in (-1, 1):
+        result = copy(chain.result)
+        result.rows = tuple(
+            _shifted(row, side * way, is_widened=chain.settings.widen_for_shift)
+            for row, way in zip(chain.rows, ways, strict=True)
+        )
+        found.append(replace(chain, result=result))
+    return tuple(found)
+
+
+def _worst(shares: list[Share]) -> Share:
+    return max(shares, key=lambda share: share.most)
+
+
+@per_chain
+def stated_rate(chain: Chain) -> Rate:
+    """The rate that the verdict goes by: with the stated shifts, whichever way is worse."""
+    rates = [rate_of(item) for item in drifted_chains(chain)]
+    return Rate(
+        below=_worst([rate.below for rate in rates]),
+        above=_worst([rate.above for rate in rates]),
+        total=_worst([rate.total for rate in rates]),
+    )
+
+
+def worse_side(rate: Rate) -> Share:
+    """Assemblies for which a formula has no value lie on neither side, and must count too."""
+    if rate.total.least > (1 + 1e-6) * (rate.below.most + rate.above.most):
+        return rate.total
+    return _worst([rate.below, rate.above])
