@@ -30,7 +30,7 @@ calculated(lambda: ([analysis.method(key) for key in keys], assumption_notes(ana
 ui.altair(intervals_chart(analysis, keys))
 ui.table(methods_table(analysis, keys))
 ui.figures(key_figures(analysis))
-st.caption("Cp and Cpk use the mean and σ that follow from each row's own process.")
+st.caption("Cp and Cpk are those of a normal result with the same rate at each limit.")
 
 contributors, checks = st.columns(2, gap="large")
 with contributors:

@@ -6,11 +6,10 @@ from dashboard import session, ui
 from dashboard.cost import controls, details
 from dashboard.cost.charts import before_and_after
 from dashboard.widgets.toolbar import toolbar
-from tolcore.cost.target import Target
 from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
 from tolcore.output.allocation_notes import centring_advice, cost_notes
-from tolcore.output.cost import allocation_answer, allocation_table, planned
+from tolcore.output.cost import allocation_answer, allocation_table, planned, target_of
 
 with toolbar():
     pass
@@ -26,11 +25,13 @@ controls.money_fields()
 
 with answer:
     study = ui.require_analysis().study
+    if study.requirements[session.workspace().requirement].target:
+        ui.verdict(ui.require_analysis(), session.workspace().requirement)
     ui.warnings(ui.require_analysis())
     with ui.stopping_on_bad_input():
         typed = session.workspace().draft.costing
         costing = build_costing(typed, study.unit_of(study.requirements[0]))
-        target = Target(study, costing.method, costing.ppm)
+        target = target_of(study, costing)
     for advice in centring_advice(target)[:3]:
         ui.banner("warning", "Centre the stack first", advice)
     try:

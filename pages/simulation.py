@@ -9,7 +9,13 @@ from dashboard.widgets.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.output.formula_notes import undefined_warning
 from tolcore.output.notes import short_run_warning
-from tolcore.output.simulation import samples_csv, simulation_answer, simulation_figures
+from tolcore.output.simulation import (
+    counted_text,
+    samples_csv,
+    simulation_answer,
+    simulation_figures,
+    verdict_says_more,
+)
 from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts, draw
 from tolcore.stack.simulated.simulation import Simulation, samples_until_precise, simulate
 
@@ -54,7 +60,11 @@ def run_simulation() -> Simulation:
 with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
-ui.banner(*simulation_answer(chain, run))
+if verdict_says_more(chain, run):
+    ui.verdict(ui.require_analysis(), session.workspace().requirement)
+    st.text(counted_text(chain, run))
+else:
+    ui.banner(*simulation_answer(chain, run))
 ui.warnings(ui.require_analysis())
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))

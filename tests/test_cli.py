@@ -152,3 +152,17 @@ def test_subgroups_by_a_named_column(run):
     # The mean range is 0.2, and d2 of two values is 1.128.
     cpk = (9 - 6.1) / (3 * 0.2 / 1.128)
     assert found["fits"]["normal"]["capability"][0]["cpk"] == pytest.approx(cpk, rel=1e-3)
+
+
+@pytest.mark.parametrize(("target", "status", "code"), [("4σ", "pass", 0), ("5σ", "fail", 1)])
+def test_the_verdict_goes_by_the_target(run, target, status, code):
+    flags = ["--upper", "5.45", "--target", target, "--check", "verdict", "--samples", "2000"]
+    found, out, _ = run("analyze", "name,nominal,tolerance\nPlate,5,0.3\n", *flags, "--json")
+    verdict = out["requirements"][0]["verdict"]
+    assert (found, verdict["status"], verdict["ppm"]) == (code, status, pytest.approx(3.3977, 1e-3))
+
+
+def test_allocate_goes_by_the_target(run):
+    flags = ["--upper", "5.4", "--target", "Cpk 2", "--json"]
+    _, out, _ = run("allocate", "name,nominal,tolerance\nPlate,5,0.3\n", *flags)
+    assert out["dimensions"][0]["half_width"] == pytest.approx(0.2, rel=1e-3)

@@ -13,6 +13,10 @@ _FORMULA_HELP = (
     f"Names from the table, `+ - * / ^`, `pi` and {', '.join(FUNCTIONS)}. The functions that end "
     "in d work in degrees, the others in radians. Put a name with signs in `[brackets]`."
 )
+_TARGET_HELP = (
+    "What the requirement must achieve: a rate (`100 ppm`), a yield (`99.99 %`), `Cpk 1.33`, `4σ`, "
+    "or a method such as `worst case` or `RSS`."
+)
 
 
 def requirement_fields() -> None:
@@ -25,6 +29,13 @@ def requirement_fields() -> None:
         )
         st.text_input(
             "Upper limit", typed.upper, placeholder="none", **session.field("requirement", "upper")
+        )
+        st.text_input(
+            "Target",
+            typed.target,
+            placeholder="none",
+            help=_TARGET_HELP,
+            **session.field("requirement", "target"),
         )
         st.text_input("Unit", typed.unit, **session.field("requirement", "unit"))
     with st.container():

@@ -51,9 +51,16 @@ def _choice(label: str, field: str, options: Mapping[str, str]) -> None:
 
 
 def allocation_fields() -> None:
-    _choice("Must pass", "method", _TARGETS)
-    if session.workspace().draft.costing.method == CONVOLUTION:
-        cost_field("At most (ppm)", "ppm")
+    draft = session.workspace().draft
+    limited = [item for item in draft.requirements if (item.lower + item.upper).strip()]
+    have_targets = [bool(item.target.strip()) for item in limited]
+    by_targets = any(have_targets) and draft.costing.by_targets
+    if any(have_targets):
+        st.toggle("Go by the targets", by_targets, **session.field("costing", "by_targets"))
+    if not (by_targets and all(have_targets)):
+        _choice("Without a target" if by_targets else "Must pass", "method", _TARGETS)
+        if draft.costing.method == CONVOLUTION:
+            cost_field("At most (ppm)", "ppm")
     _choice("Strategy", "strategy", STRATEGIES)
     cost_field("Round to a step of", "step", "three digits")
 

@@ -43,7 +43,7 @@ def tightening(target: Target, costing: Costing) -> None:
     with background.progress("Trying each row") as report:
         found = session.remembered(
             "levers",
-            (target.study, target.method, target.ppm, position),
+            (target.study, target.goals, position),
             lambda: levers(target, position, report),
         )
     st.text(levers_introduction(chain.requirement.name))
@@ -70,7 +70,7 @@ def cost_against_tolerance(target: Target, costing: Costing) -> None:
     with background.progress("Allocating each point") as report, ui.stopping_on_bad_input():
         curve = session.remembered(
             "tradeoff",
-            (target.study, target.method, position, scrap),
+            (target.study, target.goals, position, scrap),
             lambda: tradeoff(target, position, scrap, report),
         )
     if curve.best:

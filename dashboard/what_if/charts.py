@@ -26,8 +26,11 @@ def overlaid_densities(baseline: Variant, scenario: Variant) -> Any:
 def sweep_plot(found: Sweep, x_title: str) -> Any:
     chart = style.figure(x_title, "ppm outside")
     values = [value for value, _ in found.points]
-    rates = [None if r.ppm_is_bound or (r.ppm or 0) < 0.001 else r.ppm for _, r in found.points]
+    rates = [None if r.is_bound or r.ppm < 0.001 else r.ppm for _, r in found.points]
     style.add_line(chart, values, rates, "ppm outside", style.BLUE)
     style.add_rule(chart, found.now, "Now", style.GREY)
+    target = found.criterion
+    if target and not target.method and not target.sigmas_per_unit:
+        style.add_line(chart, values, [target.ppm] * len(values), "Target", style.GREY, dash="dot")
     chart.update_xaxes(range=[min(values, default=0), max(values, default=1)])
     return chart.update_yaxes(type="log", dtick=1, exponentformat="none")

@@ -107,6 +107,7 @@ def row_controls(baseline: RequirementAnalysis, whole: Analysis, tried: Analysis
         limits = typed.requirements[session.workspace().requirement]
         _text("Lower limit", limits.id, "lower", limits.lower, "none")
         _text("Upper limit", limits.id, "upper", limits.upper, "none")
+        _text("Target", limits.id, "target", limits.target, "none")
         key = f"another row {len(shown)}"
         st.selectbox(
             "Another row",

@@ -12,7 +12,6 @@ from dashboard.what_if.scenarios import compared_scenarios
 from tolcore.draft.records import Scenario
 from tolcore.draft.scenarios import applied, with_scenario_kept
 from tolcore.model.errors import InputError
-from tolcore.output.review import method_note
 from tolcore.output.table import heading
 from tolcore.review.sweep import Swept, sweep
 from tolcore.stack.analysis import Analysis
@@ -72,7 +71,4 @@ def sweep_of_a_row(baseline: Analysis) -> None:
         f"{'± tolerance' if cell == 'tolerance' else 'Nominal'} of {names[row_id]}", unit
     )
     ui.plotly(sweep_plot(found, title), "sweep")
-    st.caption(
-        "All else is as in the scenario. The line ends where the rate is too small to resolve. "
-        + method_note([found.method], is_linear=shown.chain.is_linear)
-    )
+    st.caption("All else is as in the scenario. The line ends where the rate is under 0.001 ppm.")

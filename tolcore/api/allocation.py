@@ -20,7 +20,7 @@ class Allocation(numbers.Allocation):
 def allocate(
     study: Study,
     *,
-    method: str = WORST_CASE,
+    method: str | None = None,
     strategy: str = numbers.LEAST_COST,
     ppm: float | None = None,
     step: float | None = None,
@@ -30,7 +30,8 @@ def allocate(
     Parameters
     ----------
     study : The dimensions, with their costs, and the requirements.
-    method : The key of the closed-form method that must pass.
+    method : The key of the closed-form method that must pass. Without it and `ppm`, each
+        requirement's target must, or the worst case where it has none.
     strategy : "least_cost", "proportional" to today's tolerances, or "equal".
     ppm : Instead of passing `method`, keep the exact rate outside the limits within this.
     step : Round the ± values to multiples of this, in the first requirement's unit.
@@ -52,5 +53,7 @@ def allocate(
     >>> found.half_widths
     {'Bore': 0.1, 'Pin': 0.05}
     """
-    found = numbers.solve(Target(study, method, ppm), strategy, step=step)
+    is_told = method is not None or ppm is not None
+    target = Target(study, WORST_CASE if method is None else method, ppm, by_targets=not is_told)
+    found = numbers.solve(target, strategy, step=step)
     return Allocation(**vars(require_allocation(found)))

@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import Any, NoReturn, get_args
 
-from tolcore.cli.chains import run_allocate, run_analyze
+from tolcore.cli.chains import VERDICT, run_allocate, run_analyze
 from tolcore.cli.measurements import run_fit
 from tolcore.cost.allocation import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
@@ -18,6 +18,8 @@ from tolcore.stack.methods import (
     METHODS,
 )
 from tolcore.version import __version__
+
+_TARGET_HELP = "for every requirement, such as '100 ppm', 'Cpk 1.33' or 'worst case'"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,8 +65,12 @@ def parser_of_commands() -> argparse.ArgumentParser:
     sub.add_argument(
         "--correlate", nargs=3, action="append", metavar=("A", "B", "RHO"), help="may be repeated"
     )
+    sub.add_argument("--target", metavar="TEXT", help=_TARGET_HELP)
     sub.add_argument(
-        "--check", choices=METHODS, metavar="METHOD", help="exit 1 unless this method passes"
+        "--check",
+        choices=[*METHODS, VERDICT],
+        metavar="METHOD",
+        help="exit 1 unless this method passes; `verdict` goes by the verdict",
     )
 
     sub = command("fit", run_fit, "Fit distributions to measurements, and derive a tolerance.")
@@ -92,7 +98,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
 
     sub = command("allocate", run_allocate, "Find tolerances that meet the limits.")
     sub.add_argument("file", metavar="FILE", help="a chain table or a study file")
-    goal = sub.add_mutually_exclusive_group(required=True)
+    sub.add_argument("--target", metavar="TEXT", help=_TARGET_HELP)
+    goal = sub.add_mutually_exclusive_group()
     goal.add_argument("--method", metavar="METHOD", help=", ".join(CLOSED_FORMS))
     goal.add_argument("--ppm", metavar="X", help="at most this rate outside, by convolution")
     sub.add_argument("--strategy", choices=STRATEGIES, default="least_cost")

@@ -24,6 +24,9 @@ from tolcore.stack.methods import (
     CONVOLUTION,
     WORST_CASE,
 )
+from tolcore.stack.verdict import judge
+
+VERDICT = "verdict"
 
 
 def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
@@ -34,6 +37,8 @@ def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
     draft = imported.draft.with_settings(
         **given(options, "coverage", "mean_shift", "samples", "seed")
     )
+    for position in range(len(draft.requirements)):
+        draft = draft.with_requirement(position, **given(options, "target"))
     if changes := given(options, "lower", "upper", "formula"):
         if len(draft.requirements) > 1:
             raise InputError(
@@ -49,7 +54,16 @@ def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
     return draft, imported.notes
 
 
+def _verdicts_pass(analysis: Analysis) -> bool:
+    statuses = {judge(item.chain).status for item in analysis.requirements}
+    if statuses == {"open"}:
+        raise InputError("There are no limits to check against.", "Give --lower or --upper.")
+    return not statuses & {"fail", "unsure"}
+
+
 def _passes(analysis: Analysis, key: str) -> bool:
+    if key == VERDICT:
+        return _verdicts_pass(analysis)
     verdicts = []
     for item in analysis.requirements:
         result = item.method(key)
@@ -81,16 +95,17 @@ def run_analyze(options: argparse.Namespace) -> int:
 def run_allocate(options: argparse.Namespace) -> int:
     draft, notes = _draft(options)
     study = build_study(draft)
-    asked = CostingDraft(
-        method=options.method or CONVOLUTION, ppm=options.ppm or "", step=options.step or ""
-    )
+    if not (options.method or options.ppm or any(item.target for item in study.requirements)):
+        raise InputError("There is nothing to allocate to.", "Give --target, --method or --ppm.")
+    method = CONVOLUTION if options.ppm else WORST_CASE
+    asked = CostingDraft(method=method, ppm=options.ppm or "", step=options.step or "")
     costing = build_costing(asked, study.unit_of(study.requirements[0]))
     strategy, currency = options.strategy, draft.costing.currency
     found = allocate(
         study,
-        method=costing.method,
+        method=options.method,
         strategy=strategy,
-        ppm=None if options.method else costing.ppm,
+        ppm=costing.ppm,
         step=costing.step,
     )
     show(

@@ -68,9 +68,9 @@ class Shortfall:
 
 def shortfall(problem: Problem, safest: Array, *, has_step: bool) -> Shortfall:
     target = problem.target
-    results = target.results(scaled_study(target.study, safest))
-    pairs = zip(target.chains, results, strict=True)
-    chain, best = next((chain, result) for chain, result in pairs if not target.is_met_by(result))
+    unmet = target.first_unmet(scaled_study(target.study, safest))
+    assert unmet is not None
+    chain, best = unmet
     free = {problem.rows[index].id for index in problem.free}
     return Shortfall(
         target=target,
@@ -87,6 +87,7 @@ class CurvedResult:
     """A requirement that is too curved for the target's method, at the new tolerances."""
 
     name: str
+    method: str
     simulated: MethodResult
 
 
@@ -103,14 +104,13 @@ class Caveats:
 
 
 def _too_curved(target: Target, scales: Array) -> Iterator[CurvedResult]:
-    nonlinear = [chain.requirement for chain in target.chains if not chain.is_linear]
-    if not nonlinear or target.ppm is not None or target.method == WORST_CASE:
-        return
-    study = scaled_study(target.study, scales)
-    for requirement in nonlinear:
-        chain = Chain.of(study, requirement)
+    for today in target.chains:
+        goal, requirement = target.goal_of(today), today.requirement
+        if today.is_linear or goal.ppm is not None or goal.method == WORST_CASE:
+            continue
+        chain = Chain.of(scaled_study(target.study, scales), requirement)
         if is_curved(chain):
-            yield CurvedResult(requirement.name, predicted_result(chain))
+            yield CurvedResult(requirement.name, goal.method, predicted_result(chain))
 
 
 def _is_beyond_index(row: Dimension, scale: float) -> bool:

@@ -6,18 +6,21 @@ Tolerances appear as scales: each row's half-width over the one that it has toda
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tolcore.cost.constraint import Constraint
 from tolcore.cost.modelling import Side, is_proportional, model_limits
-from tolcore.cost.widening import widening_for
+from tolcore.cost.widening import widening_for, widening_for_target
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable
+from tolcore.model.settings import Settings
 from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
+from tolcore.stack.criterion import Criterion, parse_target
+from tolcore.stack.drift import stated_rate, states_a_shift
 from tolcore.stack.methods import (
     CONVOLUTION,
     METHODS,
@@ -29,6 +32,7 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import statistical_result, status_against
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 _FEWEST_FAILURES = 50  # to count a rate by
@@ -85,67 +89,129 @@ def _widest_worst_case(chain: Chain) -> MethodResult:
     return replace(true, lower=lower, upper=upper, margin=chain.margin(lower, upper))
 
 
-class Target:
-    """Every requirement that has limits, under one closed form or at most `ppm` outside."""
+@dataclass(frozen=True)
+class Goal:
+    """What one requirement must meet: a closed form, or else at most `ppm` outside."""
 
-    def __init__(self, study: Study, method: str, ppm: float | None = None) -> None:
+    method: str
+    ppm: float | None = None
+    own: Criterion | None = None  # if it is the requirement's own target
+
+
+def _own_goal(criterion: Criterion, settings: Settings) -> Goal:
+    if criterion.method in CLOSED_FORMS:
+        return Goal(criterion.method, None, criterion)
+    if criterion.method:
+        return Goal(CONVOLUTION, 2e6 * settings.tail, criterion)
+    return Goal(CONVOLUTION, criterion.ppm * (2 if criterion.sigmas_per_unit else 1), criterion)
+
+
+class Target:
+    """Every requirement that has limits, under one closed form or at most `ppm` outside.
+
+    With `by_targets`, that is only for the requirements that have no target of their own.
+    """
+
+    def __init__(
+        self, study: Study, method: str, ppm: float | None = None, *, by_targets: bool = False
+    ) -> None:
         _check_goal(method, ppm)
-        self.study, self.ppm = study, ppm
-        self.method = method if ppm is None else CONVOLUTION
+        self.study = study
         self.chains = _limited_chains(study)
         if not self.chains:
             raise InputError("There are no limits to meet.", "Give a lower or an upper limit.")
+        common = Goal(method if ppm is None else CONVOLUTION, ppm)
+        self.goals: dict[str, Goal] = {}  # by the requirement's name
         self.constraints: list[Constraint] = []
         self.sides: list[Side] = []  # one for each constraint
         for position, chain in enumerate(self.chains):
+            own = parse_target(chain.requirement.target) if by_targets else None
+            goal = _own_goal(own, study.settings) if own else common
+            self.goals[chain.requirement.name] = goal
             today = self._result(chain)
-            for side, constraint in model_limits(study, chain, position, today, self.method, ppm):
+            modelled = model_limits(study, chain, position, today, goal.method, goal.ppm)
+            for side, constraint in modelled:
                 self.sides.append(side)
                 self.constraints.append(constraint)
 
+    def goal_of(self, chain: Chain) -> Goal:
+        return self.goals[chain.requirement.name]
+
     def method_for(self, chain: Chain) -> str:
-        return self.method if self.ppm is None else rate_method(chain)
+        goal = self.goal_of(chain)
+        return goal.method if goal.ppm is None else rate_method(chain)
 
     def _result(self, chain: Chain) -> MethodResult:
-        method = self.method_for(chain)
+        goal, method = self.goal_of(chain), self.method_for(chain)
         if method == WORST_CASE:
             return _widest_worst_case(chain)
-        if method == MONTE_CARLO and self.ppm is not None:
-            _check_samples(chain, self.ppm)
+        if goal.own and goal.ppm is not None:
+            likely = _required(chain, method, statistical_result(chain))
+            rate = stated_rate(chain).total
+            return replace(likely, ppm=rate.ppm, ppm_is_bound=rate.is_bound)
+        if method == MONTE_CARLO and goal.ppm is not None:
+            _check_samples(chain, goal.ppm)
         return _required(chain, method, run_method(chain, method))
+
+    def _has_exact_model(self, chain: Chain) -> bool:
+        goal = self.goal_of(chain)
+        return goal.ppm is None and is_proportional(chain, goal.method)
+
+    def _is_a_normal_rate(self, chain: Chain) -> bool:
+        goal = self.goal_of(chain)
+        drifts = goal.own and any(map(states_a_shift, chain.rows))
+        is_normal = all(row.deviation.shape is NORMAL for row in chain.rows)
+        return goal.ppm is not None and is_normal and not drifts
 
     @property
     def model_is_exact(self) -> bool:
-        return self.ppm is None and all(is_proportional(c, self.method) for c in self.chains)
+        return all(map(self._has_exact_model, self.chains))
 
     @property
     def model_has_the_right_slopes(self) -> bool:
-        shapes = {row.deviation.shape for chain in self.chains for row in chain.rows}
-        return self.model_is_exact or (self.ppm is not None and shapes == {NORMAL})
+        return all(self._has_exact_model(c) or self._is_a_normal_rate(c) for c in self.chains)
 
     @property
     def is_simulated(self) -> bool:
-        return MONTE_CARLO in map(self.method_for, self.chains)
+        samples_a_formula = (
+            not chain.is_linear and goal.own and goal.ppm
+            for chain, goal in zip(self.chains, self.goals.values(), strict=True)
+        )
+        return MONTE_CARLO in map(self.method_for, self.chains) or any(samples_a_formula)
 
     def results(self, study: Study) -> list[MethodResult]:
         return [self._result(chain) for chain in _limited_chains(study)]
 
-    def is_met_by(self, result: MethodResult) -> bool:
-        return bool(result.passes) if self.ppm is None else (result.ppm or 0) <= self.ppm
+    def is_met_by(self, chain: Chain) -> bool:
+        goal = self.goal_of(chain)
+        if goal.own and status_against(chain, goal.own) != "pass":
+            return False
+        if goal.ppm is None:
+            return bool(self._result(chain).passes)
+        return bool(goal.own) or (self._result(chain).ppm or 0) <= goal.ppm
+
+    def first_unmet(self, study: Study) -> tuple[Chain, MethodResult] | None:
+        unmet = (chain for chain in _limited_chains(study) if not self.is_met_by(chain))
+        return next(((chain, self._result(chain)) for chain in unmet), None)
 
     def passes(self, scales: Array) -> bool:
         try:
-            return all(map(self.is_met_by, self.results(scaled_study(self.study, scales))))
+            return all(map(self.is_met_by, _limited_chains(scaled_study(self.study, scales))))
         except InputError:
             return False
+
+    def _true_reach(self, chain: Chain, side: Side, constraint: Constraint) -> float:
+        goal = self.goal_of(chain)
+        if goal.ppm is None:
+            return side.reach_of(self._result(chain))
+        if goal.own:
+            return constraint.budget + widening_for_target(chain, goal.own)
+        return constraint.budget + widening_for(chain, goal.ppm)
 
     def true_reaches(self, scales: Array) -> Array:
         """What each constraint's `reach` would be if the model were exact."""
         if self.model_is_exact:
             return np.array([constraint.reach(scales) for constraint in self.constraints])
-        study = scaled_study(self.study, scales)
-        if self.ppm is not None:
-            pairs = zip(_limited_chains(study), self.constraints, strict=True)
-            return np.array([c.budget + widening_for(chain, self.ppm) for chain, c in pairs])
-        results = self.results(study)
-        return np.array([side.reach_of(results[side.position]) for side in self.sides])
+        chains = _limited_chains(scaled_study(self.study, scales))
+        pairs = zip(self.sides, self.constraints, strict=True)
+        return np.array([self._true_reach(chains[side.position], side, c) for side, c in pairs])

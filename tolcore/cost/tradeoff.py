@@ -71,7 +71,8 @@ def tradeoff(
 ) -> Tradeoff:
     """For the target's chain at `position`. Other requirements keep their limits."""
     # Scrap follows the spread, so the cheapest way to each spread holds its least total.
-    method = INFLATED_RSS if scrap_cost or target.ppm else target.method
+    goal = target.goal_of(target.chains[position])
+    method = INFLATED_RSS if scrap_cost or goal.ppm else goal.method
     study, requirement = target.study, target.chains[position].requirement
     if why_not_linear := target.chains[position].why_not_linear:
         raise InputError("This result has no ± value to plot the cost against.", why_not_linear)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from tolcore.model.errors import InputError
+from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
-from tolcore.stack.methods import MONTE_CARLO
+from tolcore.stack.criterion import Criterion
+from tolcore.stack.methods import MONTE_CARLO, run_method
 from tolcore.stack.prediction import predicted_sum, rate_method
 from tolcore.stack.simulated.sampling import draw
+from tolcore.stack.verdict import deciding_share
 
 
 def _simulated_widening(chain: Chain, ppm: float) -> float:
@@ -23,7 +26,10 @@ def _simulated_widening(chain: Chain, ppm: float) -> float:
     rank = len(values) - 1 - int(len(values) * ppm / 1e6)
     widening = float(np.partition(beyond, rank)[rank])
     if math.isnan(widening):
-        raise InputError("The formula has no value for too many assemblies.")
+        raise InputError(
+            "The formula has no value for too many assemblies.",
+            "Keep the rows within the range for which it has one.",
+        )
     return widening
 
 
@@ -51,3 +57,14 @@ def widening_for(chain: Chain, ppm: float) -> float:
     if rate_method(chain) == MONTE_CARLO:
         return _simulated_widening(chain, ppm)
     return _exact_widening(chain, ppm)
+
+
+def widening_for_target(chain: Chain, criterion: Criterion) -> float:
+    """As if the result were normal. That is exact where it matters: it is 0 at the target."""
+    if criterion.method:
+        result = run_method(chain, criterion.method)
+        if isinstance(result, Unavailable):
+            raise InputError(result.why)
+        return -(result.margin or 0.0)
+    share = np.clip(deciding_share(chain, criterion).most / 1e6, 1e-25, 0.99)
+    return chain.root_sum(chain.sds) * (criterion.sigmas + float(special.ndtri(share)))

@@ -72,7 +72,7 @@ def caveat_notes(found: Allocation) -> Iterator[str]:
     for curved in caveats.too_curved:
         rate = ppm_text(curved.simulated.ppm, curved.simulated.ppm_is_bound)
         yield (
-            f"{quoted(curved.name)} is too curved for {in_sentence(found.target.method)} at these "
+            f"{quoted(curved.name)} is too curved for {in_sentence(curved.method)} at these "
             f"tolerances: Monte Carlo finds {rate} outside. Allocate by the worst case or to a "
             "rate in ppm instead."
         )
@@ -106,11 +106,13 @@ def _remedy(found: Shortfall) -> str:
 
 def shortfall_error(found: Shortfall) -> InputError:
     target, chain, best = found.target, found.chain, found.best
-    if target.ppm is None:
+    goal = target.goal_of(chain)
+    if goal.ppm is None:
         reached = with_unit(interval_text(chain, best.lower, best.upper), chain.unit)
         wanted = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
     else:
-        reached, wanted = f"{ppm_text(best.ppm)} outside", ppm_text(target.ppm)
+        reached = f"{ppm_text(best.ppm)} outside"
+        wanted = goal.own.text if goal.own else ppm_text(goal.ppm)
     method = in_sentence(target.method_for(chain))
     return InputError(
         f"No tolerances make {quoted(chain.requirement.name)} pass by {method}: "

@@ -48,16 +48,25 @@ def require_allocation(found: Allocation | Shortfall) -> Allocation:
     return found
 
 
+def target_of(study: Study, costing: Costing) -> Target:
+    return Target(study, costing.method, costing.ppm, by_targets=costing.by_targets)
+
+
 def planned(study: Study, costing: Costing, method: str | None = None) -> Allocation:
     """The allocation that the study's settings ask for, fit for a drawing."""
-    target = Target(study, method or costing.method, None if method else costing.ppm)
+    target = Target(study, method) if method else target_of(study, costing)
     return require_allocation(solve(target, costing.strategy, step=costing.step, digits=3))
 
 
 def goal_text(target: Target) -> str:
-    if target.ppm is None:
-        return f"by {in_sentence(target.method)}"
-    return f"at {ppm_text(target.ppm)} or fewer"
+    goal, *others = dict.fromkeys(target.goals.values())
+    if others:
+        return "each requirement's target"
+    if goal.own:
+        return f"the target, {goal.own.text},"
+    if goal.ppm is None:
+        return f"by {in_sentence(goal.method)}"
+    return f"at {ppm_text(goal.ppm)} or fewer"
 
 
 def _price_text(found: Allocation, currency: str) -> str:
@@ -89,7 +98,7 @@ def allocation_answer(found: Allocation, strategy: str, currency: str) -> tuple[
     target, price = found.target, _price_text(found, currency)
     pairs = zip(target.chains, target.results(found.study), strict=True)
     reached = [_new_result_text(chain, result) for chain, result in pairs]
-    passes_today = all(map(target.is_met_by, target.results(target.study)))
+    passes_today = all(map(target.is_met_by, target.chains))
     return (
         f"{STRATEGIES[strategy]}: new tolerances pass {goal_text(target)} {price}",
         " ".join([f"Today's tolerances {'pass' if passes_today else 'fail'}.", *reached[:5]]),

@@ -9,6 +9,7 @@ from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import ppm_text, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.basis import share_text
 from tolcore.output.changes import changes_text
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.notes import measured_warnings
@@ -17,6 +18,7 @@ from tolcore.output.stack import margin_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, verdict_text
 from tolcore.output.verdict import verdict_of
 from tolcore.review.comparison import Variant
+from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import (
     MEAN_SHIFT,
     METHODS,
@@ -32,7 +34,7 @@ def scenario_changes(draft: Draft, scenario: Scenario, most: int = 20) -> str:
 
 
 def _rate(variant: Variant) -> str:
-    return ppm_text(variant.rate.ppm, variant.rate.ppm_is_bound)
+    return share_text(variant.judgement.rate)
 
 
 def _cost(variant: Variant) -> str:
@@ -58,10 +60,10 @@ def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[
     verdict = verdict_of(scenario.analysis.requirements[scenario.position].chain)
     others = others_failing(scenario.analysis, scenario.position)
     if not changes:
-        return verdict.status, f"Baseline: {verdict.headline}", f"Change a value below.{others}"
+        return verdict.status, f"Baseline: {verdict.headline}", f"{verdict.detail}{others}"
     headline = f"Scenario: {verdict.headline}"
-    if scenario.rate.ppm is not None:
-        against = "" if baseline.rate.ppm is None else f", against {_rate(baseline)}"
+    if scenario.judgement.rate:
+        against = "" if baseline.judgement.rate is None else f", against {_rate(baseline)}"
         headline += f" ({_rate(scenario)} outside{against})"
     return verdict.status, headline, f"With {changes}.{others}"
 
@@ -71,7 +73,7 @@ def _figures(variant: Variant, currency: str) -> dict[str, str]:
     return {
         "Verdict": _verdict(variant),
         METHODS[WORST_CASE].label: _outcome(item.extremes, item.unit),
-        "Statistical": _outcome(variant.rate, item.unit),
+        "Statistical": _outcome(variant.statistical, item.unit),
         METHODS[MEAN_SHIFT].label: _outcome(item.method(MEAN_SHIFT), item.unit),
         cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
     }
@@ -102,7 +104,7 @@ def method_note(methods: Sequence[str], *, is_linear: bool) -> str:
         return "Statistical figures are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
     if not is_linear:
-        used += " (linearised)"
+        return f"Margins are by {used} (linearised); rates are of the formula itself."
     return f"Statistical figures are by {used}: no sampling noise."
 
 
@@ -121,7 +123,6 @@ def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
 
 def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
     yield from held_spreads(baseline, scenario)
-    pairs = zip(baseline.chain.rows, scenario.chain.rows, strict=True)
-    if any(old.mean_shift != new.mean_shift for old, new in pairs):
-        yield "A mean shift changes only the mean-shift result; the curves are without drift."
+    if any(map(states_a_shift, (*baseline.chain.rows, *scenario.chain.rows))):
+        yield "The verdict and the rate count the stated mean shifts; the curves are without drift."
     yield from measured_warnings(scenario.chain)

@@ -16,7 +16,21 @@ from tolcore.model.formatting import (
 from tolcore.model.shapes import Array
 from tolcore.output.intervals import interval_text
 from tolcore.stack.chain import Chain
+from tolcore.stack.checks import slopes_hold_in_the_tail
+from tolcore.stack.drift import states_a_shift
 from tolcore.stack.simulated.simulation import Simulation
+
+
+def verdict_says_more(chain: Chain, run: Simulation) -> bool:
+    """Whether a target, a stated shift or a rate too rare to count is beyond a plain run."""
+    has_target = bool(chain.requirement.target)
+    is_too_rare = run.result.ppm_is_bound and not chain.is_linear
+    says_more = has_target or is_too_rare or any(map(states_a_shift, chain.rows))
+    return says_more and chain.requirement.has_limits
+
+
+def counted_text(chain: Chain, run: Simulation) -> str:
+    return simulation_answer(chain, run)[2]
 
 
 def simulation_answer(chain: Chain, run: Simulation) -> tuple[str, str, str]:
@@ -46,7 +60,7 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
             interval_text(chain, *run.prediction_interval), chain.unit
         ),
     }
-    if run.exact_ppm:
+    if run.exact_ppm and slopes_hold_in_the_tail(chain):
         values[f"{'Linearised' if not chain.is_linear else 'Exact'} rate, by convolution"] = (
             ppm_text(*run.exact_ppm)
         )

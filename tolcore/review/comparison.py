@@ -11,11 +11,13 @@ from tolcore.cost.curves import Pricing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
+from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import (
     MONTE_CARLO,
 )
 from tolcore.stack.prediction import predicted_distribution, predicted_result, rate_method
 from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import Judgement, judge
 
 
 def _matrix(chain: Chain) -> Array:
@@ -54,6 +56,18 @@ class Variant:
     rate: MethodResult
     cost: float | None
     cost_is_index: bool
+
+    @property
+    def judgement(self) -> Judgement:
+        return judge(self.analysis.requirements[self.position].chain)
+
+    @property
+    def statistical(self) -> MethodResult:
+        """With the stated shifts, and the verdict's rate."""
+        likely, rate, result = self.judgement.likely, self.judgement.rate, self.rate
+        if isinstance(likely, MethodResult) and any(map(states_a_shift, self.chain.rows)):
+            result = likely
+        return replace(result, ppm=rate.ppm, ppm_is_bound=rate.is_bound) if rate else result
 
     @property
     def distribution(self) -> Distribution:

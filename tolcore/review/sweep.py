@@ -14,10 +14,10 @@ from tolcore.draft.scenarios import applied, tolerance_about_midpoint
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact
 from tolcore.model.outcome import Progress, ignore
-from tolcore.review.comparison import on_equal_terms
 from tolcore.stack.chain import Chain
-from tolcore.stack.prediction import predicted_result
-from tolcore.stack.results import MethodResult
+from tolcore.stack.criterion import Criterion, parse_target
+from tolcore.stack.drift import stated_rate
+from tolcore.stack.rate import Share
 
 Swept = Literal["tolerance", "nominal"]
 
@@ -27,8 +27,8 @@ class Sweep:
     """`now` is the row's present value. Values at which the study is invalid are left out."""
 
     now: float
-    method: str
-    points: tuple[tuple[float, MethodResult], ...]
+    points: tuple[tuple[float, Share], ...]
+    criterion: Criterion | None
 
 
 def sweep(
@@ -56,9 +56,8 @@ def sweep(
             tried = build_study(applied(draft, study, Scenario(rows={row_id: {cell: text}})))
             chains[value] = Chain.of(tried, tried.requirements[position])
         progress(len(chains) / len(values) / 2)
-    points, method = [], ""
-    for value, (item, method) in zip(chains, on_equal_terms(list(chains.values())), strict=True):
-        with suppress(InputError):
-            points.append((value, predicted_result(item, method)))
+    points = []
+    for value, item in chains.items():
+        points.append((value, stated_rate(item).total))
         progress(0.5 + len(points) / len(values) / 2)
-    return Sweep(now, method, tuple(points))
+    return Sweep(now, tuple(points), parse_target(chain.requirement.target))
