@@ -12,6 +12,7 @@ import numpy as np
 
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
+from tolcore.stack.rare.algebra import lengths
 from tolcore.stack.rare.problem import Problem
 from tolcore.stack.rare.surface import OWN_BRANCH, Integers
 
@@ -38,10 +39,6 @@ class Searches:
 
     def unforced(self) -> Searches:
         return replace(self, branches=np.full_like(self.branches, OWN_BRANCH))
-
-
-def lengths(points: Array) -> Array:
-    return np.sqrt(np.einsum("ij,ij->j", points, points))
 
 
 def _margins_and_slopes(problem: Problem, searches: Searches) -> tuple[Array, Array]:

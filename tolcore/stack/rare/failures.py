@@ -13,7 +13,7 @@ from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.rare.adaptation import adapted_source
-from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.algebra import lengths
 from tolcore.stack.rare.importance import Source, sampled_share
 from tolcore.stack.rare.mixture import Mixture
 from tolcore.stack.rare.problem import Problem, Way
@@ -25,7 +25,6 @@ _TRIAL = 8192
 # From this share on, counting reaches the precision as soon as weighting does.
 COMMON = 0.03
 _ENOUGH_FAILURES = 20_000
-_MOST_SCORES = 16_000_000
 
 
 class Failures:
@@ -65,8 +64,7 @@ class Failures:
     def _counted_share(self, way: Way) -> Share:
         shares = map(self._trial_share, self.problem.ways)
         wanted = _ENOUGH_FAILURES / min(share for share in shares if share >= COMMON)
-        effort = max(1.0, self.problem.chain.settings.samples / 1e6)
-        samples = int(effort * min(max(wanted, 200_000), _MOST_SCORES / self.problem.space.size))
+        samples = self.problem.affordable(max(wanted, 200_000))
         return counted(self._once("count", lambda: self._counts(samples))[way], samples)
 
     def _is_out_of_reach(self, way: Way) -> bool:

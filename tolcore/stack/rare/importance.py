@@ -10,7 +10,7 @@ from scipy import special
 
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
-from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.algebra import lengths
 from tolcore.stack.rare.mixture import Mixture
 from tolcore.stack.rare.problem import Problem, Way
 from tolcore.stack.rare.share import LEAST_PPM, Share, under
@@ -20,8 +20,7 @@ Source = Mixture | Tilted
 
 # The standard error at which drawing stops, so that an error of 5 % is four times as much.
 _PRECISION = 0.0125
-# What one rate may cost, in assemblies and in the scores of all their rows.
-_MOST_DRAWS, _MOST_SCORES = 1_000_000, 16_000_000
+_MOST_DRAWS = 1_000_000
 
 
 def effective_count(weights: Array) -> float:
@@ -53,10 +52,7 @@ def _interval(total: float, squares: float, heaviest: float) -> tuple[float, flo
 
 def sampled_share(problem: Problem, way: Way, source: Source, points: Array) -> Share:
     """From fresh draws, so that the fitting of the source cannot bias it."""
-    effort = max(1.0, problem.chain.settings.samples / 1e6)
-    most = int(
-        effort * min(_MOST_DRAWS, _MOST_SCORES // (problem.space.size + len(source.shares) // 4))
-    )
+    most = problem.affordable(_MOST_DRAWS, len(source.shares))
     total, squares, heaviest, count = 0.0, 0.0, 0.0, 0
     for _, weights in weighted_failures(problem, way, source, problem.random(3), most):
         count = min(most, count + problem.block)
@@ -65,7 +61,7 @@ def sampled_share(problem: Problem, way: Way, source: Source, points: Array) -> 
         heaviest = max(heaviest, float(weights.max(initial=0.0)))
         if total and 1e6 * total / count < 1e-2 * LEAST_PPM:
             return under(LEAST_PPM)
-        if total and squares / total**2 < _PRECISION**2 / effort:
+        if total and squares / total**2 < _PRECISION**2 / problem.effort:
             break
     if not total:
         # Too thin to be hit: no more than a few draws' weight at the nearest design point.

@@ -10,7 +10,7 @@ import numpy as np
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.algebra import lengths
 from tolcore.stack.rare.failures import Failures, failures_of
 from tolcore.stack.rare.importance import weighted_failures
 from tolcore.stack.rare.problem import Problem, Way

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolcore.model.shapes import Array
-from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.algebra import lengths, product
 from tolcore.stack.rare.space import Space
 
 _NARROW = 0.15
@@ -77,7 +77,7 @@ class Mixture:
         """Each cloud's density over the plain one, as a multiple of `exp` of the second result."""
         pulls = self.means / self.variances
         constants = np.sum(self.means * pulls + np.log(self.variances), axis=0)
-        logs = pulls.T @ scores + (0.5 - 0.5 / self.variances).T @ (scores * scores)
+        logs = product(pulls.T, scores) + product((0.5 - 0.5 / self.variances).T, scores**2)
         logs += (np.log(self.shares) - constants / 2)[:, None]
         greatest = logs.max(axis=0)
         logs -= greatest
@@ -95,8 +95,8 @@ class Mixture:
         shares = owned.sum(axis=1) + 1e-300
         owned /= shares[:, None]
         noise = np.maximum(np.einsum("ij,ij->i", owned, owned), 1e-9)
-        means = failures @ owned.T
-        variances = ((failures * failures) @ owned.T - means**2) / np.maximum(1 - noise, 1e-9)
+        means = product(failures, owned.T)
+        variances = (product(failures**2, owned.T) - means**2) / np.maximum(1 - noise, 1e-9)
         # Failures crowd against a limit and trail off slowly, so a cloud must be wider than they.
         variances = np.maximum(variances, np.clip(5 * variances, 1e-14, _NARROW))
         widening = np.log(variances / self.variances)

@@ -15,6 +15,8 @@ from tolcore.stack.rare.surface import Plane, Surface
 # No assembly fails in two of these ways, so their rates add up.
 Way = Literal["below", "above", "undefined"]
 WAYS: tuple[Way, ...] = ("below", "above", "undefined")
+# What one rate may cost, in scores of all its rows.
+_MOST_SCORES = 16_000_000
 
 
 def _limits(chain: Chain) -> dict[Way, tuple[float, float]]:
@@ -59,4 +61,15 @@ class Problem:
     @property
     def block(self) -> int:
         """As many assemblies as stay in a core's cache, unless the calls would cost more."""
-        return min(8192, max(1024, 80_000 // self.space.size))
+        return min(8192, max(256, 80_000 // self.space.size))
+
+    @property
+    def effort(self) -> float:
+        """A study that asks for over a million samples gets narrower intervals too."""
+        return max(1.0, self.chain.settings.samples / 1e6)
+
+    def affordable(self, draws: float, clouds: int = 1) -> int:
+        """Beyond 100 rows, a quick answer matters more than a narrow interval."""
+        size = self.space.size
+        cost = (size + clouds // 4) * max(1.0, size / 100) ** 0.5
+        return int(self.effort * min(draws, _MOST_SCORES / cost))

@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from tolcore.model.shapes import NORMAL, Array
-from tolcore.stack.rare.descent import Searches, descend, lengths
+from tolcore.stack.rare.algebra import lengths
+from tolcore.stack.rare.descent import Searches, descend
 from tolcore.stack.rare.problem import Problem, Way
 from tolcore.stack.rare.surface import OWN_BRANCH, RESULT, Edge, Integers
 

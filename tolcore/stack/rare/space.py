@@ -11,6 +11,7 @@ from scipy import ndimage, special
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL, Array, Shape
+from tolcore.stack.rare.algebra import product
 from tolcore.stack.simulated.copula import Copula
 
 # Quantile functions are tabulated; beyond the table lies a share of 6e-16.
@@ -39,7 +40,10 @@ class Space:
         self._locations = np.array([process.location for process in processes])[:, None]
         self._scales = np.array([process.scale for process in processes])[:, None]
         self._tabled = np.flatnonzero([shape is not NORMAL for shape in shapes])
-        self._table = np.ravel([_quantiles(shapes[line]) for line in self._tabled])
+        tabled = [shapes[line] for line in self._tabled]
+        starts = {shape: n * len(_SCORES) for n, shape in enumerate(dict.fromkeys(tabled))}
+        self._starts = np.array([starts[shape] for shape in tabled], dtype=np.intp)[:, None]
+        self._table = np.ravel([_quantiles(shape) for shape in starts])
         self._rises = np.diff(self._table, append=0.0)
         is_bounded = [row.sd > 0 and math.isfinite(sum(row.support)) for row in processes]
         mixed = [line for group, _ in self._mixers for line in group.tolist()]
@@ -55,7 +59,7 @@ class Space:
         """Each row's score, correlated as the rows are."""
         mixed = scores.copy()
         for group, root in self._mixers:
-            mixed[group] = root @ scores[group]
+            mixed[group] = product(root, scores[group])
         return mixed
 
     def _looked_up(self, scores: Array) -> tuple[Array, Array]:
@@ -65,7 +69,7 @@ class Space:
         places /= _STEP
         cells = places.astype(np.intp)
         places -= cells
-        cells += len(_SCORES) * np.arange(len(scores))[:, None]
+        cells += self._starts
         rises = self._rises.take(cells)
         places *= rises
         places += self._table.take(cells)
@@ -95,7 +99,7 @@ class Space:
     def unmixed(self, slopes: Array) -> Array:
         """Slopes by the rows' own scores, as slopes by the independent ones; in place."""
         for group, root in self._mixers:
-            slopes[group] = root.T @ slopes[group]
+            slopes[group] = product(root.T, slopes[group])
         return slopes
 
     def bends(self, scores: Array) -> Array:

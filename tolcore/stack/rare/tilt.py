@@ -13,7 +13,7 @@ import numpy as np
 from scipy import optimize
 
 from tolcore.model.shapes import Array
-from tolcore.stack.rare.descent import lengths
+from tolcore.stack.rare.algebra import lengths, product
 from tolcore.stack.rare.mixture import Mixture
 from tolcore.stack.rare.problem import Problem, Way
 from tolcore.stack.rare.surface import OWN_BRANCH, RESULT
@@ -40,9 +40,14 @@ class _Tilt:
         slopes = np.where(np.isfinite(slopes), sign * slopes, 0.0)
         pulls = space.unmixed(slopes * rises)
         pulls[lines] = 0
-        cells = space.deviations(np.tile(_CENTRES, (space.size, 1)))
-        margins = (slopes * (cells - deviations))[lines]
-
+        before, after = (
+            (slopes * (space.deviations(np.tile(ends, (space.size, 1))) - deviations))[lines]
+            for ends in (_CENTRES - _WIDTH / 2, _CENTRES + _WIDTH / 2)
+        )
+        # A cell that holds a step must be drawn as often as its worse side needs.
+        shapes = (space.rows[line].deviation.shape for line in lines)
+        has_steps = np.array([[shape.atoms is not None] for shape in shapes])
+        margins = np.where(has_steps, np.minimum(before, after), (before + after) / 2)
         spread = math.hypot(*margins.std(axis=1), *pulls[:, 0]) + 1e-100
 
         def chances(theta: float) -> Array:
@@ -78,7 +83,7 @@ class _Tilt:
         cells = ((tilted + _END) / _WIDTH).astype(np.intp).clip(0, len(_CENTRES) - 1)
         cells += len(_CENTRES) * np.arange(len(cells))[:, None]
         logs = self._logs.take(cells).sum(axis=0) + lengths(tilted) ** 2 / 2
-        logs += self._shifts[:, 0] @ scores - np.sum(self._shifts**2) / 2
+        logs += product(self._shifts.T, scores)[0] - np.sum(self._shifts**2) / 2
         return np.where(np.abs(tilted).max(axis=0) < _END, np.exp(np.minimum(logs, 300)), 0.0)
 
 
@@ -109,4 +114,4 @@ class Tilted:
             *(tilt.density(scores) for tilt in self.tilts),
             1 / self.mixture.weights(scores),
         ]
-        return 1 / (self.shares @ np.array(densities))
+        return 1 / product(self.shares[None, :], np.array(densities))[0]
