@@ -2,8 +2,10 @@
 
 import sys
 
-from tests.benchmarks import core, pages, team, workbooks
+from tests.benchmarks import core, pages, rare, team, workbooks
 
-for benchmark in core.BENCHMARKS + workbooks.BENCHMARKS + pages.BENCHMARKS + team.BENCHMARKS:
+MODULES = core, rare, workbooks, pages, team
+
+for benchmark in (benchmark for module in MODULES for benchmark in module.BENCHMARKS):
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
         benchmark()

@@ -9,6 +9,7 @@ from scipy import integrate, stats
 
 from tests.chains import MOTOR, formula, row, stack
 from tolcore import Correlation, Dimension, Requirement, Study, analyze
+from tolcore.model.measured import Measured
 from tolcore.model.outcome import Abandoned, is_abandoned
 from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.requirements import together_text
@@ -313,3 +314,20 @@ def test_typical_parts_may_fail():
 
 def test_the_table_of_a_long_chain_stays_short():
     assert len(failures_table(stack([0.1] * 200, upper=2).chain).rows) == 9
+
+
+def test_discrete_rows_go_no_further_than_they_must():
+    rows = alike(3, row(1, "binomial", 10, 0.5, nominal=3))
+    (failure,) = likeliest_failures(formula("x0*x1 + x2", rows, upper=19).chain)
+    assert [part.value for part in failure.parts] == pytest.approx([4, 4, 3.2])
+
+
+def test_failures_that_are_mostly_undefined_values():
+    assert "has no value" in failures_text(formula("sqrt(x)", {"x": normal(2)}, upper=3).chain)
+
+
+def test_a_measured_row_with_its_own_values():
+    values = np.random.default_rng(0).normal(0, 1, 200).round(2)
+    measured = Measured(family="empirical", parameters=(), values=values.tobytes())
+    rows = {"x": row(3) | {"process": measured}, "y": normal()}
+    assert_is(rate("x + y", rows, upper=7.5).total, beyond(7.5 - values).mean())

@@ -9,7 +9,7 @@ from tolcore.model.formatting import count_in_words, limits_text, significant, t
 from tolcore.output.table import Table
 from tolcore.stack.chain import Chain
 from tolcore.stack.rare.likeliest import LikeliestFailure, Part, likeliest_failures
-from tolcore.stack.rate import share_of
+from tolcore.stack.rate import rate_of, share_of
 
 _MOST_ROWS, _MOST_NAMED = 8, 3
 # A row is left out if it has less than this of the leading row's share.
@@ -75,10 +75,11 @@ def failures_text(chain: Chain) -> str:
     """About the limit that is broken more often."""
     if not chain.requirement.has_limits:
         return "There are no limits to break yet."
-    if not (failures := likeliest_failures(chain)):
-        return (
-            "No combination of parts was found that these processes make and that breaks a limit."
-        )
+    failures, rate = likeliest_failures(chain), rate_of(chain)
+    if share_of(chain, "undefined").least > rate.below.most + rate.above.most:
+        return "Most failures are combinations of parts for which the formula has no value."
+    if not failures:
+        return "No combination of parts from these processes was found that breaks a limit."
     failure = max(failures, key=lambda item: share_of(chain, item.side).ppm)
     limit = _limit(failure, chain.unit)
     if failure.is_typical:

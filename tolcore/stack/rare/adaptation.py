@@ -8,7 +8,7 @@ from tolcore.model.shapes import Array
 from tolcore.stack.rare.importance import Source, effective_count, weighted_failures
 from tolcore.stack.rare.mixture import Mixture
 from tolcore.stack.rare.problem import Problem, Way
-from tolcore.stack.rare.regions import completed, design_points_near, distinct
+from tolcore.stack.rare.regions import COUNTLESS_REGIONS, completed, design_points_near, distinct
 from tolcore.stack.rare.share import LEAST_PPM
 from tolcore.stack.rare.tilt import Tilted
 
@@ -53,6 +53,9 @@ def _first_mixture(problem: Problem, way: Way, points: Array) -> tuple[Mixture, 
             points, wide_share = points[:, wide.weights(points) > 3 * weights.max()], 0.6
         else:
             points = completed(problem, way, points)
+            if points.shape[1] >= COUNTLESS_REGIONS and effective_count(weights) > 3:
+                # As with a sum of many `abs`: clouds on some regions would slight the others.
+                return wide, points[:, :0]
     return Mixture.on(space, points).joined(wide, wide_share) if points.size else wide, points
 
 
@@ -76,7 +79,7 @@ def _fitted(problem: Problem, way: Way, mixture: Mixture, points: Array) -> Mixt
             mixture = mixture.fitted(misses, mixture.weights(misses))
         # A failure that outweighs the others lies where no cloud is.
         heaviest = np.argsort(-weights)[:16]
-        heaviest = heaviest[weights[heaviest] > 0.01 * weights.sum()]
+        heaviest = heaviest[weights[heaviest] > 0.04 * weights.sum()]
         missed = distinct(design_points_near(problem, way, failures[:, heaviest]), points)
         if missed.size:
             points = np.hstack([points, missed])

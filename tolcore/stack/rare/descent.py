@@ -17,6 +17,7 @@ from tolcore.stack.rare.problem import Problem
 from tolcore.stack.rare.surface import OWN_BRANCH, Integers
 
 _MOST_STEPS, _SLIDING_STEPS = 50, 30
+_PATIENCE = 6
 _LONGEST_STEP, _SETTLED = 2.0, 2e-3
 
 
@@ -57,7 +58,7 @@ def descend(problem: Problem, searches: Searches) -> Searches:
     """The searches that reached their goal, each at the nearest point at which it did."""
     count = len(searches.nodes)
     best, distances = searches.points.copy(), np.full(count, np.inf)
-    active, now = np.arange(count), searches
+    active, now, progressed = np.arange(count), searches, np.zeros(count)
     previous, last_slide = np.zeros((2, *best.shape))
     damping, reach, last_gap = np.ones(count), np.full(count, _LONGEST_STEP), np.zeros(count)
     for step in range(_MOST_STEPS):
@@ -66,6 +67,7 @@ def descend(problem: Problem, searches: Searches) -> Searches:
         stop_if_abandoned()
         points, (margins, slopes) = now.points, _margins_and_slopes(problem, now)
         distance, steepness, has_failed = lengths(points), lengths(slopes), margins < 0
+        progressed[active[has_failed & (distance < distances[active] - _SETTLED)]] = step
         nearer = has_failed & (distance < distances[active])
         best[:, active[nearer]], distances[active[nearer]] = points[:, nearer], distance[nearer]
 
@@ -89,6 +91,10 @@ def descend(problem: Problem, searches: Searches) -> Searches:
         previous = np.where(is_lost, previous, points)
 
         is_settled = has_failed & (slid + np.abs(gap) < _SETTLED)
+        # On a kink, a search zigzags about the design point for ever.
+        is_settled |= (step - progressed[active] >= _PATIENCE) & (
+            distance > distances[active] - 0.1
+        )
         is_hopeless = ~has_failed & ~is_lost & ((steepness == 0) | (gap > 1e4) & (distance > 8))
         going = ~is_settled & ~is_hopeless & (distance < 12 + 2 * len(points) ** 0.5)
         active, now = active[going], replace(now, points=moved)[going]

@@ -49,7 +49,8 @@ class Failures:
         return counts
 
     def _trial_share(self, way: Way) -> float:
-        return self._once("trial", lambda: self._counts(_TRIAL))[way] / _TRIAL
+        samples = min(_TRIAL, self.problem.affordable(_TRIAL))
+        return self._once("trial", lambda: self._counts(samples))[way] / samples
 
     def points(self, way: Way) -> Array:
         """The design points, nearest first."""

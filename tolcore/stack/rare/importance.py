@@ -18,8 +18,10 @@ from tolcore.stack.rare.tilt import Tilted
 
 Source = Mixture | Tilted
 
-# The standard error at which drawing stops, so that an error of 5 % is four times as much.
-_PRECISION = 0.0125
+# The standard errors at which drawing stops: an error of 5 % is four times the first, and three
+# times the second, which is for rates that take many draws. The third is for rates under 1e-10.
+_PRECISE, _PRECISE_ENOUGH, _ROUGH = 0.0125, 0.016, 0.05
+_MANY_DRAWS = 80_000
 _MOST_DRAWS = 1_000_000
 
 
@@ -61,7 +63,10 @@ def sampled_share(problem: Problem, way: Way, source: Source, points: Array) -> 
         heaviest = max(heaviest, float(weights.max(initial=0.0)))
         if total and 1e6 * total / count < 1e-2 * LEAST_PPM:
             return under(LEAST_PPM)
-        if total and squares / total**2 < _PRECISION**2 / problem.effort:
+        wanted = _PRECISE if count < _MANY_DRAWS else _PRECISE_ENOUGH
+        if total / count < 1e-10:
+            wanted = _ROUGH
+        if total and squares / total**2 < wanted**2 / problem.effort:
             break
     if not total:
         # Too thin to be hit: no more than a few draws' weight at the nearest design point.

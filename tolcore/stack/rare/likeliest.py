@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from tolcore.model.dimension import Dimension
+from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.rare.algebra import lengths
@@ -57,6 +58,18 @@ def _first_failure_towards(problem: Problem, way: Way, point: Array) -> Array | 
     return high * point
 
 
+def _without_needless_steps(problem: Problem, way: Way, point: Array) -> Array:
+    """Discrete rows overshoot the limit, so some of them can step back."""
+    for line, row in enumerate(problem.space.rows):
+        if row.deviation.shape.atoms is not None:
+            stop_if_abandoned()
+            trials = np.tile(point, 17)
+            trials[line] *= np.linspace(0, 1, 17)
+            if (failing := problem.fails(way, problem.results(trials))).any():
+                point = trials[:, [np.argmax(failing)]]
+    return point
+
+
 def _design_point(failures: Failures, way: Way) -> Array | None:
     problem, points = failures.problem, failures.points(way)
     origin = np.zeros((problem.space.size, 1))
@@ -66,7 +79,7 @@ def _design_point(failures: Failures, way: Way) -> Array | None:
         return None
     point = _first_failure_towards(problem, way, points[:, :1])
     if point is not None:
-        return point
+        return _without_needless_steps(problem, way, point)
     # The search blurs discrete rows, so its point may fall between their values.
     draws = weighted_failures(problem, way, failures.source(way), problem.random(9), 5000)
     drawn = np.hstack([scores for scores, _ in draws])

@@ -71,5 +71,5 @@ class Problem:
     def affordable(self, draws: float, clouds: int = 1) -> int:
         """Beyond 100 rows, a quick answer matters more than a narrow interval."""
         size = self.space.size
-        cost = (size + clouds // 4) * max(1.0, size / 100) ** 0.5
+        cost = (size + clouds // 4) * max(1.0, size / 100) ** 0.75
         return int(self.effort * min(draws, _MOST_SCORES / cost))

@@ -13,7 +13,8 @@ from tolcore.stack.rare.descent import Searches, descend
 from tolcore.stack.rare.problem import Problem, Way
 from tolcore.stack.rare.surface import OWN_BRANCH, RESULT, Edge, Integers
 
-_MOST_REGIONS = 256
+# Beyond the first number, a search for more regions is given up.
+COUNTLESS_REGIONS, _MOST_REGIONS = 200, 1000
 _MOST_COMBINATIONS = 256
 # A unit normal on one point covers the points within this distance well enough.
 _SAME_REGION = 1.2
@@ -152,7 +153,7 @@ def design_points_near(problem: Problem, way: Way, failures: Array) -> Array:
 def completed(problem: Problem, way: Way, points: Array) -> Array:
     """Where there are many regions, searches from new starts until they find no more."""
     for number in range(5):
-        if points.shape[1] >= _MOST_REGIONS or way == "undefined":
+        if points.shape[1] >= COUNTLESS_REGIONS or way == "undefined":
             break
         size, count = problem.space.size, min(4 * points.shape[1], 30_000 // problem.space.size)
         starts = 2 * problem.random(7, number).standard_normal((size, count))

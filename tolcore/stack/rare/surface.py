@@ -191,6 +191,9 @@ class Surface:
                 effect = effect + seeds[node]
             if isinstance(step, Variable):
                 slopes[step.position] += effect
+            elif isinstance(step, Call) and step.name in {"+", "-"}:
+                effects[children[0]] = effect
+                effects[children[1]] = effect if step.name == "+" else -effect
             elif isinstance(step, Call):
                 arguments = [values[child] for child in children]
                 if node in taken:

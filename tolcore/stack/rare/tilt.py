@@ -64,17 +64,18 @@ class _Tilt:
         if mean_margin(-1) > 0 > mean_margin(25):
             high = 4 if mean_margin(4) < 0 else 25
             theta = math.exp(optimize.brentq(mean_margin, -1, high, xtol=0.003)) / spread
-        self._chances, self._shifts = chances(theta), -theta * pulls
-        self._logs = np.log(self._chances * math.sqrt(2 * math.pi) / _WIDTH).ravel()
+        tilted, self._shifts = chances(theta), -theta * pulls
+        self._below = tilted.cumsum(axis=1)[:, :-1]
+        self._logs = np.log(tilted * math.sqrt(2 * math.pi) / _WIDTH).ravel()
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         scores = np.empty((len(self._shifts), count))
         others = np.setdiff1d(np.arange(len(scores)), self._lines)
         scores[others] = self._shifts[others] + rng.standard_normal((len(others), count))
-        counts = rng.multinomial(count, self._chances)
-        tilted = np.tile(_CENTRES, len(counts)).repeat(counts.ravel()).reshape(len(counts), count)
-        rng.permuted(tilted, axis=1, out=tilted)
-        scores[self._lines] = tilted + rng.uniform(-_WIDTH / 2, _WIDTH / 2, tilted.shape)
+        shares, within = rng.random((2, len(self._lines), count))
+        for line, below, drawn in zip(self._lines, self._below, shares, strict=True):
+            scores[line] = below.searchsorted(drawn)
+        scores[self._lines] = (scores[self._lines] + within) * _WIDTH - _END
         return scores
 
     def density(self, scores: Array) -> Array:
