@@ -9,9 +9,11 @@ from dashboard.widgets.row import row_panel
 from dashboard.widgets.settings import method_settings
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.formatting import count_in_words
+from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.stack import key_figures, methods_table
 from tolcore.output.verdict import verdict_of
+from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import METHODS
 
 with toolbar():
@@ -42,5 +44,13 @@ with checks:
     ui.banner(
         "open", METHODS[verdict_of(analysis.chain).method].label, verdict_of(analysis.chain).advice
     )
+
+if analysis.chain.requirement.has_limits:
+    ui.section("How the failures come about")
+    drifted = calculated(lambda: worst_drifted(analysis.chain))
+    sentence, failures = calculated(lambda: (failures_text(drifted), failures_table(drifted)))
+    st.text(sentence)
+    if failures.rows:
+        ui.table(failures)
 
 row_panel()

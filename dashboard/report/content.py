@@ -17,11 +17,14 @@ from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress
 from tolcore.output import chain, cost, requirements, stack
 from tolcore.output.derivation import stored_fit_in_words
+from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.fitting import parameters_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.verdict import verdict_of
 from tolcore.output.warnings import study_warnings
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.chain import Chain
+from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import METHODS
 
 MOST_CONTRIBUTORS = 30
@@ -51,6 +54,13 @@ def _verdict(analysis: Analysis) -> Section:
     return section
 
 
+def _failures(drifted: Chain, owner: str) -> Section:
+    parts = [markup.notes([failures_text(drifted)])]
+    if (table := failures_table(drifted)).rows:
+        parts.append(markup.table(table))
+    return Section("How the failures come about", parts, owner)
+
+
 def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     if formula := item.chain.requirement.formula:
         yield Section("Formula", [markup.notes([f"{item.name} = {formula}"])], owner)
@@ -70,6 +80,8 @@ def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     if rest > 0:
         contributors.append(markup.notes([f"{rest} smaller contributors are not listed."]))
     yield Section("Contributors", contributors, owner)
+    if item.chain.requirement.has_limits:
+        yield _failures(worst_drifted(item.chain), owner)
     checks = [
         markup.notes(assumption_notes(item.chain) or ["The assumption checks found nothing."]),
         markup.banner(

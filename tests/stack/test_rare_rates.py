@@ -14,7 +14,8 @@ from tolcore.model.outcome import Abandoned, is_abandoned
 from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.requirements import together_text
 from tolcore.stack.rare.likeliest import likeliest_failures
-from tolcore.stack.rate import Share, rate_of
+from tolcore.stack.rare.share import Share
+from tolcore.stack.rate import rate_of
 
 beyond = stats.norm.sf
 UNIFORM = row(1, "uniform")

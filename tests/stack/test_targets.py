@@ -135,3 +135,17 @@ def test_an_allocation_just_passes_the_requirements_own_target(seed):
     wider = replace(found, dimensions=[item.scaled(1.02) for item in found.dimensions])
     statuses = [analyze(x).requirements[0].verdict.status for x in (found, wider)]
     assert statuses == ["pass", "fail"]
+
+
+def test_a_factor_that_looks_like_a_quantity_is_a_warning():
+    (warning,) = analyze(study([0.1, 0.02], 0, coefficients=[2, -10])).warnings
+    assert "not a quantity: it multiplies one part, as in “d1” ×10." in warning
+
+
+def test_a_kink_in_the_tail_sets_the_rate_and_the_advice():
+    sizes = {"Lid": (10.15, 0.003), "Pin": (10.13, 0.01), "a": (4, 0.06), "b": (3, 0.06)}
+    rows = {name: row(t, nominal=size) for name, (size, t) in (sizes | {"c": (3, 0.06)}).items()}
+    result = result_of(formula_study("Lid - max(Pin, a + b + c)", rows, lower=0), "1 ppm")
+    expected = 1e6 * stats.norm.sf(0.15 / math.hypot(0.001, 0.02, 0.02, 0.02))
+    assert (result.verdict.status, result.method("rss").ppm) == ("fail", None)
+    assert result.verdict.ppm == pytest.approx(expected, rel=0.05)

@@ -10,7 +10,7 @@ from tolcore.model.formatting import count_in_words, ppm_number, ppm_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import differs_from_rss
 from tolcore.stack.drift import states_a_shift
-from tolcore.stack.rate import Share
+from tolcore.stack.rare.share import Share
 
 # What is said of one process, and of several.
 _CENTRED = "is centred at ±3σ", "are centred at ±3σ"

@@ -20,6 +20,7 @@ from tolcore.stack.checks import (
     is_skewed,
     offset_to_centre,
     share_outside_drawing,
+    whole_factors,
     wider_than_worst_case,
 )
 from tolcore.stack.closed.forms import widening
@@ -42,6 +43,17 @@ def sign_warnings(chain: Chain) -> Iterator[str]:
             f"so the sign may be meant twice. It is read as {significant(row.minimum, 10)} to "
             f"{significant(row.maximum, 10)}, times {significant(coefficient)}. To subtract a "
             "part, type its nominal as drawn and − as its direction."
+        )
+
+
+def factor_hints(chain: Chain, least: int = 2) -> Iterator[str]:
+    named = (
+        f"{quoted(row.name)} ×{count}" for row, count in whole_factors(chain) if count >= least
+    )
+    if rows := listing(named):
+        yield (
+            f"A factor is not a quantity: it multiplies one part, as in {rows}. Separate parts "
+            "partly cancel and fail far less often. For those, give each a row of its own."
         )
 
 
@@ -159,6 +171,7 @@ def short_run_warning(chain: Chain, samples: int) -> Iterator[str]:
 def assumption_notes(chain: Chain) -> tuple[str, ...]:
     return (
         *sign_warnings(chain),
+        *factor_hints(chain),
         *formula_notes(chain),
         *correlation_notes(chain),
         *(() if is_curved(chain) else _shape_of_the_sum(chain)),

@@ -8,12 +8,14 @@ from typing import Any
 
 from tolcore.model.formatting import percent, ppm_text, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
+from tolcore.output.failures import failures_text
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import (
     CONVOLUTION,
     INFLATED_RSS,
@@ -120,6 +122,7 @@ def analysis_text(analysis: Analysis) -> str:
             "   ".join(f"{label}: {value}" for label, value in key_figures(item).items()),
             methods_table(item, METHODS, assumptions=False).as_text(),
             contributors_table(item, 10).as_text(),
+            failures_text(worst_drifted(item.chain)),
             "\n".join(
                 f"- {note}"
                 for note in (*assumption_notes(item.chain), verdict_of(item.chain).advice)

@@ -183,6 +183,8 @@ def _advice(chain: Chain, found: Judgement) -> str:
         return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
     if is_curved(chain):
         return f"Go by {method}: it evaluates the formula itself, which is far from straight here."
+    if found.method != statistical_method(chain):
+        return "Go by the rate in the verdict: the formula's slopes miss its rare values."
     if found.method == RSS:
         return f"Go by {method}, as long as you may assume centred normal processes at ±3σ."
     correlations = "" if chain.correlation is None else " and the correlations"

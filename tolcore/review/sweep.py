@@ -17,7 +17,7 @@ from tolcore.model.outcome import Progress, ignore
 from tolcore.stack.chain import Chain
 from tolcore.stack.criterion import Criterion, parse_target
 from tolcore.stack.drift import stated_rate
-from tolcore.stack.rate import Share
+from tolcore.stack.rare.share import Share
 
 Swept = Literal["tolerance", "nominal"]
 

@@ -9,7 +9,7 @@ from tolcore.stack.chain import Chain
 from tolcore.stack.checks import is_not_normal, slopes_hold_in_the_tail
 from tolcore.stack.drift import stated_rate, states_a_shift, worse_side
 from tolcore.stack.methods import INFLATED_RSS, run_method
-from tolcore.stack.rate import Share
+from tolcore.stack.rare.share import Share
 
 Indices = tuple[float | None, float | None]
 
@@ -18,7 +18,7 @@ def sigmas_of(share: Share) -> float | None:
     """How many σ of a normal leave this share beyond them; None for none, all, or a bound."""
     if share.is_bound or not 0 < share.ppm < 1e6:
         return None
-    return -float(special.ndtri(share.ppm / 1e6))
+    return round(-float(special.ndtri(share.ppm / 1e6)), 10) + 0.0
 
 
 def _of_a_normal(chain: Chain) -> Indices:

@@ -40,6 +40,12 @@ def doubtful_signs(chain: Chain) -> list[tuple[Dimension, float]]:
     ]
 
 
+def whole_factors(chain: Chain) -> list[tuple[Dimension, int]]:
+    """Varying rows with a factor such as 10, which may be meant as a number of parts."""
+    factors = ((row, abs(chain.requirement.coefficients.get(row.id, 0))) for row in chain.rows)
+    return [(row, int(x)) for row, x in factors if x >= 2 and x == int(x) and row.deviation.sd]
+
+
 def has_oversized_tolerance(row: Dimension) -> bool:
     """Whether a length's deviations look as if they were meant in a smaller unit, such as µm."""
     if row.nominal == 0 or (row.unit and not is_length(row.unit)):

@@ -9,7 +9,8 @@ import numpy as np
 
 from tolcore.model.dimension import Dimension
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.rate import Rate, Share, rate_of
+from tolcore.stack.rare.share import Share
+from tolcore.stack.rate import Rate, rate_of
 
 
 def states_a_shift(row: Dimension) -> bool:
@@ -42,6 +43,10 @@ def drifted_chains(chain: Chain) -> tuple[Chain, ...]:
         )
         found.append(replace(chain, result=result))
     return tuple(found)
+
+
+def worst_drifted(chain: Chain) -> Chain:
+    return max(drifted_chains(chain), key=lambda item: rate_of(item).total.most)
 
 
 def _worst(shares: list[Share]) -> Share:

@@ -7,7 +7,12 @@ from typing import Literal
 
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.checks import breaks_its_drawing, differs_from_rss, is_not_normal
+from tolcore.stack.checks import (
+    breaks_its_drawing,
+    differs_from_rss,
+    is_not_normal,
+    slopes_hold_in_the_tail,
+)
 from tolcore.stack.criterion import Criterion, parse_target
 from tolcore.stack.drift import drifted_chains, stated_rate, states_a_shift, worse_side
 from tolcore.stack.methods import (
@@ -21,7 +26,7 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
-from tolcore.stack.rate import Share
+from tolcore.stack.rare.share import Share
 from tolcore.stack.results import MethodResult
 
 # Only with a target: `unsure`. Only without: `statistical`, which passes by the statistical method
@@ -129,10 +134,11 @@ def judge(chain: Chain) -> Judgement:
     if not chain.requirement.has_limits:
         return replace(found, status="open")
     found = replace(found, rate=stated_rate(chain).total)
+    if not slopes_hold_in_the_tail(chain):
+        found = replace(found, method=MONTE_CARLO)
     if criterion := found.criterion:
-        by_rate = found.method if chain.is_linear else MONTE_CARLO
         status = status_against(chain, criterion)
-        return replace(found, status=status, method=criterion.method or by_rate)
+        return replace(found, status=status, method=criterion.method or found.method)
     if isinstance(found.likely, MethodResult) and not found.likely.passes:
         return found
     if not found.worst_passes:
