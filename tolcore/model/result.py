@@ -127,6 +127,7 @@ class FormulaResult:
         self._units = [row.unit for row in self.rows]
         self._plan = plan_units(self._formula, tuple(self._units), unit)
         self._factors = np.array(list(map(conversion, self._units, self._plan.entering)))
+        self._converts = bool((self._factors != 1).any())
         self._midpoints = np.array([row.midpoint for row in self.rows])
 
     def check(self) -> None:
@@ -140,8 +141,9 @@ class FormulaResult:
                 )
 
     def __call__(self, values: Array) -> Array:
-        result = self._formula((values.T * self._factors).T)
-        result *= self._plan.factor
+        result = self._formula((values.T * self._factors).T if self._converts else values)
+        if self._plan.factor != 1:
+            result *= self._plan.factor
         return result
 
     def slopes(self, values: Array) -> Array:

@@ -30,6 +30,18 @@ class Call:
 Step = float | Variable | Call
 
 
+def _apply_in_place(name: str, arguments: list[tuple[Any, bool]]) -> tuple[Any, bool]:
+    """Each value comes with whether it is scratch: a long array that nothing else refers to."""
+    apply, values = OPERATIONS[name].apply, [value for value, _ in arguments]
+    if isinstance(apply, np.ufunc):
+        for value, is_scratch in arguments:
+            if is_scratch and all(np.shape(other) in ((), value.shape) for other in values):
+                return apply(*values, out=value), True
+    result = apply(*values)
+    is_new = all(result is not value for value in values)
+    return result, is_new and np.size(result) > 1000 and result.dtype == np.float64
+
+
 @dataclass(frozen=True)
 class Formula:
     """`names` are the dimensions that it uses, each once, in the order of the study."""
@@ -49,10 +61,13 @@ class Formula:
 
     def __call__(self, values: Array | Sequence[Any]) -> Array:
         """For a value, or an array of them, for each name. NaN where it has no value."""
-        result = self.fold(
-            lambda step: values[step.position] if isinstance(step, Variable) else step,
-            lambda name, arguments: OPERATIONS[name].apply(*arguments),
-        )
+
+        def leaf(step: float | Variable) -> tuple[Any, bool]:
+            return values[step.position] if isinstance(step, Variable) else step, False
+
+        result, is_scratch = self.fold(leaf, _apply_in_place)
+        if is_scratch and result.min() >= -LARGEST_RESULT and result.max() <= LARGEST_RESULT:
+            return result
         return np.where(np.abs(result) <= LARGEST_RESULT, result, np.nan)
 
     def gradient(self, point: Array) -> Array:
