@@ -1,3 +1,4 @@
+import itertools
 import json
 import re
 
@@ -140,10 +141,10 @@ def test_edits_made_without_a_connection_are_sent_again(visit, tmp_path):
 
 
 def test_saving_does_not_wait_for_a_calculation(server, visit):
-    # Ten million samples of 300 correlated rows take over a minute.
+    # Ten million samples of a group of 150 correlated rows take over a minute.
     slow = typed_chain(300).with_settings(samples="10000000")
-    first, second = (row.id for row in slow.rows[7:9])
-    slow = slow.with_correlation(CorrelationDraft(first=first, second=second, rho="0.5"))
+    for first, second in itertools.pairwise(row.id for row in slow.rows[:150]):
+        slow = slow.with_correlation(CorrelationDraft(first=first, second=second, rho="0.3"))
     tab = visit(server.url)
     study, store = stored(server, slow), Store(server.folder / "data")
     tab.page.goto(f"{server.url}/?study={study}")

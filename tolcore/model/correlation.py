@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, located, quoted, suggestion
@@ -53,10 +52,27 @@ def correlation_matrix(rows: Sequence[Dimension], pairs: Sequence[Correlation]) 
     return matrix
 
 
+def linked_pairs(matrix: Array) -> list[tuple[int, int]]:
+    firsts, seconds = (positions.tolist() for positions in np.nonzero(matrix))
+    return [pair for pair in zip(firsts, seconds, strict=True) if pair[0] < pair[1]]
+
+
+def linked_groups(matrix: Array) -> list[np.ndarray]:
+    """The positions of rows that are linked by correlations. A lone row is in no group."""
+    # Not `scipy.sparse.csgraph`, whose set-up takes longer than a closed-form stack.
+    group_of: dict[int, list[int]] = {}
+    for first, second in linked_pairs(matrix):
+        own, other = (group_of.setdefault(row, [row]) for row in (first, second))
+        if own is not other:
+            own += other
+            group_of.update(dict.fromkeys(other, own))
+    return [np.sort(group) for row, group in sorted(group_of.items()) if row == group[0]]
+
+
 def groups(matrix: Array) -> list[np.ndarray]:
-    """The positions of rows that are linked by correlations; a lone row is a group too."""
-    count, labels = csgraph.connected_components(matrix != 0)
-    return [np.flatnonzero(labels == label) for label in range(count)]
+    """As `linked_groups`, but a lone row is a group too."""
+    lone = np.flatnonzero(np.count_nonzero(matrix, axis=1) == 1)
+    return sorted([*linked_groups(matrix), *lone[:, None]], key=lambda group: group[0])
 
 
 def _is_possible(matrix: Array, members: Sequence[int]) -> bool:
@@ -65,7 +81,7 @@ def _is_possible(matrix: Array, members: Sequence[int]) -> bool:
 
 def _contradicting(matrix: Array) -> list[int]:
     """As few rows as it takes to show that the matrix is impossible; none if it is possible."""
-    for group in groups(matrix):
+    for group in linked_groups(matrix):
         members = group.tolist()
         if _is_possible(matrix, members):
             continue

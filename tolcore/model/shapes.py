@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ class Shape:
     uniform_parts: tuple[float, ...] = ()
     # The values and probabilities of a discrete shape.
     atoms: tuple[Array, Array] | None = None
+    # Whether the density may drop sharply before its ends, as that of two correlated rows can.
+    has_inner_edges: bool = False
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,11 @@ HALF_NORMAL = Shape(
 )
 
 
+# Equal shapes are one object, so that what was worked out for one outlasts an edit.
+_shared = lru_cache(maxsize=256)
+
+
+@_shared
 def trapezoid(flat: float) -> Shape:
     """On ±1 and flat over ±`flat`: 0 is the symmetric triangle and 1 the uniform."""
     if flat == 1:
@@ -141,6 +149,7 @@ def trapezoid(flat: float) -> Shape:
     return Shape(cdf, ppf, 0.0, sd, (-1, 1), uniform_parts=((1 + flat) / 2, slope / 2))
 
 
+@_shared
 def beta(a: float, b: float) -> Shape:
     return Shape(
         lambda x: special.betainc(a, b, x),
@@ -153,6 +162,7 @@ def beta(a: float, b: float) -> Shape:
     )
 
 
+@_shared
 def student_t(df: float) -> Shape:
     return Shape(
         lambda x: special.stdtr(df, x),
@@ -164,6 +174,7 @@ def student_t(df: float) -> Shape:
     )
 
 
+@_shared
 def two_level(mass: float, core: float) -> Shape:
     """On ±1, with `mass` spread evenly within ±`core` and the rest evenly outside."""
     edges = np.array([-1, -core, core, 1])
@@ -177,6 +188,7 @@ def two_level(mass: float, core: float) -> Shape:
     )
 
 
+@_shared
 def truncated_normal(cut: float) -> Shape:
     """The standard normal within ±`cut`, renormalised."""
     tail = float(special.ndtr(-cut))
@@ -190,6 +202,7 @@ def truncated_normal(cut: float) -> Shape:
     )
 
 
+@_shared
 def lognormal(sigma: float) -> Shape:
     def cdf(x: Array) -> Any:
         with np.errstate(divide="ignore"):
@@ -214,6 +227,7 @@ def _weibull_excess(order: int, shape: float) -> float:
     return math.expm1(np.sum(special.zeta(k) / k * (-1 / shape) ** k * (order**k - order)))
 
 
+@_shared
 def weibull(shape: float) -> Shape:
     def cdf(x: Array) -> Any:
         with np.errstate(over="ignore", under="ignore"):

@@ -30,9 +30,15 @@ def _drawn_with(chain: Chain, matrix: Array) -> Chain:
     pairs, own = np.ix_(varying, varying), _matrix(chain)
     if (matrix[pairs] != own[pairs]).any() or not all(r.deviation.shape.sd for r in chain.rows):
         matrix = own
-    if np.array_equal(matrix, own) and (not chain.is_linear or chain.correlation is not None):
-        return chain
-    return chain.once(matrix.tobytes(), lambda: replace(chain, correlation=matrix))
+    return chain.once(
+        matrix.tobytes(), lambda: replace(chain, correlation=matrix, is_drawn_by_scores=True)
+    )
+
+
+def _way_of_drawing(chain: Chain) -> object:
+    """Chains that agree in this differ only in sizes, and use their random numbers alike."""
+    shapes = tuple((row.deviation.shape, row.deviation.sd > 0) for row in chain.rows)
+    return chain.is_linear, shapes, _matrix(chain).tobytes()
 
 
 def on_equal_terms(chains: Sequence[Chain]) -> list[tuple[Chain, str]]:
@@ -40,6 +46,8 @@ def on_equal_terms(chains: Sequence[Chain]) -> list[tuple[Chain, str]]:
     methods = list(map(rate_method, chains))
     if MONTE_CARLO not in methods:
         return list(zip(chains, methods, strict=True))
+    if len(set(map(_way_of_drawing, chains))) == 1:
+        return [(chain, MONTE_CARLO) for chain in chains]
     # A row without variation loses its correlations, and the others would get other numbers.
     fullest = max(map(_matrix, chains), key=lambda matrix: int(np.count_nonzero(matrix)))
     return [(_drawn_with(chain, fullest), MONTE_CARLO) for chain in chains]

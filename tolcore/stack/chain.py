@@ -40,6 +40,8 @@ class Chain:
     why_not_linear: str
     nominal: float | None
     centre: float
+    # Whether Monte Carlo gives each row one normal number, so that unlike variants share them.
+    is_drawn_by_scores: bool = False
     _known: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -142,7 +144,10 @@ class Chain:
             math.inf if limits.lower is None else lower - limits.lower,
             math.inf if limits.upper is None else limits.upper - upper,
         )
-        return 0.0 if abs(margin) <= self.rounding_error else float(margin)
+        # An interval may be far wider than the rows, and so have more rounding than their sum.
+        nearer = lower if limits.lower is not None and margin == lower - limits.lower else upper
+        rounding_error = self.rounding_error + 2e-15 * abs(nearer - self.centre)
+        return 0.0 if math.isfinite(margin) and abs(margin) <= rounding_error else float(margin)
 
 
 def per_chain(compute: Callable[[Chain], T]) -> Callable[[Chain], T]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal
@@ -18,6 +19,7 @@ from tolcore.model.outcome import Progress, stop_if_abandoned
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.closed.forms import spread_factors, widening
+from tolcore.stack.groups import Group, split_into_groups
 from tolcore.stack.simulated.copula import Copula
 
 Shifts = Literal["none", "worst", "per_lot"]
@@ -56,10 +58,26 @@ def draw_blocks(
     return blocks.reshape(-1)[:count]
 
 
+def _block_for(rows: int) -> int:
+    """The length of a block that holds a line for each of so many rows."""
+    return min(BLOCK, 1000 * max(1, 640 // rows))
+
+
+def _largest(groups: Sequence[Group]) -> int:
+    return max((len(group.terms) for group in groups), default=1)
+
+
+class _Lines(threading.local):
+    """Each thread's room for a block's rows. Fresh memory would cost more than the arithmetic."""
+
+    def __init__(self, rows: int) -> None:
+        self.array = np.empty((rows, _block_for(rows)))
+
+
 def linear_filler(
-    centre: float, terms: Sequence[Distribution], lot_terms: Sequence[Distribution] = ()
+    centre: float, terms: Processes, lot_terms: Processes = (), groups: Sequence[Group] = ()
 ) -> BlockFiller:
-    """Fills a block with `centre + Σ terms`; `lot_terms` are drawn once for each lot."""
+    """Fills a block with `centre + Σ terms + Σ groups`; `lot_terms` are drawn once for each lot."""
     constants, normal_variance = [centre], 0.0
     widths: list[float] = []
     others: list[Distribution] = []
@@ -76,6 +94,7 @@ def linear_filler(
         else:
             others.append(term)
     constant = math.fsum(constants)
+    room = _Lines(_largest(groups))
 
     def fill(rng: np.random.Generator, out: Array) -> None:
         if normal_variance:
@@ -93,6 +112,9 @@ def linear_filler(
                 out += term.location + term.scale * term.shape.draw(rng, len(out))
             else:
                 out += term.ppf(np.maximum(rng.random(out=scratch), 1e-16))
+        for group in groups:
+            for line in group.copula.draw(group.terms, rng, room.array[: len(group.terms)]):
+                out += line
         lots = out.reshape(-1, LOT_SIZE)
         for term in lot_terms:
             lots += term.ppf(rng.random((len(lots), 1)))
@@ -135,7 +157,8 @@ def shifted_terms(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
 
 @per_chain
 def copula_of(chain: Chain) -> Copula:
-    return Copula([row.deviation.shape for row in chain.rows], chain.correlation)
+    shapes = [row.deviation.shape for row in chain.rows]
+    return Copula(shapes, chain.correlation, by_scores=chain.is_drawn_by_scores)
 
 
 def draw_row_by_row(
@@ -150,15 +173,15 @@ def draw_row_by_row(
 ) -> Array:
     """`result` of the rows' deviations in each assembly."""
     parts, lots = processes
+    room = _Lines(len(parts))
 
     def fill(rng: np.random.Generator, out: Array) -> None:
-        deviations = copula.values(parts, rng.standard_normal((len(parts), len(out))))
+        deviations = copula.draw(parts, rng, room.array)
         for line, lot in zip(deviations, lots, strict=False):
             line += lot.ppf(rng.random(len(out) // LOT_SIZE)).repeat(LOT_SIZE)
         out[:] = result(deviations)
 
-    # A block holds every row, so long chains take shorter ones.
-    block = min(BLOCK, 1000 * max(1, 640 // len(parts)))
+    block = _block_for(len(parts))
     return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
 
 
@@ -172,10 +195,16 @@ def draw(
 ) -> Array:
     """The requirement's value in each of `count` random assemblies; NaN where it has none."""
     seed = chain.settings.seed
-    if chain.is_linear and chain.correlation is None:
-        fill = linear_filler(chain.centre, *shifted_terms(chain, shifts))
-        return draw_blocks(fill, count, seed, threads=threads, progress=progress)
-    processes = shifted_rows(chain, shifts)
+    if chain.is_linear and not chain.is_drawn_by_scores:
+        terms, lot_terms = shifted_terms(chain, shifts)
+        independent, groups = split_into_groups(chain, terms)
+        fill = linear_filler(chain.centre, independent, lot_terms, groups)
+        block = _block_for(_largest(groups))
+        return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
+    parts, lots = shifted_rows(chain, shifts)
+    result: Callable[[Array], Array] = chain.at
+    if not chain.is_linear:  # drawn about their midpoints, the rows need no copy
+        parts, result = list(map(Distribution.plus, parts, chain.midpoints.tolist())), chain.result
     return draw_row_by_row(
-        chain.at, copula_of(chain), processes, count, seed, threads=threads, progress=progress
+        result, copula_of(chain), (parts, lots), count, seed, threads=threads, progress=progress
     )
