@@ -14,6 +14,7 @@ from tolcore.examples import example_study
 from tolcore.files.study_file import dump_study, parse_study
 from tolcore.review.comparison import compare, densities
 from tolcore.review.sweep import sweep
+from tolcore.stack.simulated.sampling import draw
 
 MOTOR = example_study("motor")
 OTHERS = 0.0126 - 0.08**2  # the motor's sum of squares without the housing
@@ -55,11 +56,18 @@ def test_simulated_differences_have_no_noise():
     assert after.rate.sd / before.rate.sd == pytest.approx(1.001, abs=1e-12)
 
 
+def test_the_same_numbers_are_used_when_a_distribution_changes():
+    position = example_study("position").with_settings(samples="20000")
+    both = variants(with_change(position, "x", distribution="uniform"))
+    before, after = (draw(variant.chain, 20_000) for variant in both)
+    assert stats.pearsonr(before, after).statistic > 0.9
+
+
 def test_the_same_numbers_are_used_when_a_correlation_falls_away():
     divider = (
         example_study("divider")
         .with_row("r1", tolerance="1e-9")
-        .with_row("r2", distribution="uniform")
+        .with_row("r2", distribution="binomial(3, 0.5)")
     )
     divider = divider.with_requirement(
         0, uses_formula=False, unit="Ω", directions={"r1": "+", "r2": "+"}

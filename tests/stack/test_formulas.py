@@ -1,6 +1,7 @@
 """Formulas and correlations, against worked values and independent calculations."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -78,7 +79,7 @@ def test_voltage_divider(rho, sd):
     assert result.nominal == 2.5
     assert result.method("inflated_rss").sd == pytest.approx(sd, rel=2e-5)
     assert result.method("monte_carlo").sd == pytest.approx(sd, rel=3e-3)
-    assert isinstance(result.method("convolution"), Unavailable) == bool(rho)
+    assert result.method("convolution").sd == pytest.approx(sd, rel=2e-5)
     assert sum(shares(result).values()) == pytest.approx(1)
 
 
@@ -128,7 +129,7 @@ def test_samples_outside_the_domain_are_counted():
     assert simulated.undefined_share == pytest.approx(0.2, abs=0.002)
     assert simulated.ppm == pytest.approx(1e6 * simulated.undefined_share)
     assert (simulated.passes, result.method("worst_case").passes) == (False, False)
-    assert any("no value for 20" in note for note in result.notes)
+    assert any(re.search(r"no value for (20|19\.9)", note) for note in result.notes)
     run = simulate(result.chain, 10_000)
     assert run.density @ np.diff(run.edges) == pytest.approx(0.8, abs=0.02)
 
@@ -211,3 +212,21 @@ def test_the_yield_of_requirements_that_share_parts():
     # Of the square's area of 4: a strip of 1, and the corner of 1/8 that the strip leaves out.
     low, high = analyze(Study(rows, requirements)).together.ppm_interval
     assert low - 500 < 1e6 * 1.125 / 4 < high + 500
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x", lambda x: x),
+        ("-x * x + (x + 1) * (2 - x)", lambda x: -x * x + (x + 1) * (2 - x)),
+        ("max(x, 1) / (x + 1) - x", lambda x: np.maximum(x, 1) / (x + 1) - x),
+        ("10 ^ (25 * x)", lambda x: np.where(25 * x <= 60, 10 ** (25 * x), np.nan)),
+    ],
+)
+def test_working_in_place_changes_neither_the_values_nor_the_result(text, expected):
+    result = formula(text, {"x": row(0.1, nominal=1)}).chain.result
+    values = np.linspace(0, 3, 5000)[None]
+    found = result(values)
+    assert np.array_equal(values[0], np.linspace(0, 3, 5000))
+    assert not np.shares_memory(found, values)
+    assert found == pytest.approx(expected(values[0]), rel=1e-15, nan_ok=True)

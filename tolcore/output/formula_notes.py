@@ -169,7 +169,7 @@ def correlation_notes(chain: Chain) -> Iterator[str]:
 
     typed = (f"{pair(*key)} at {significant(chain.correlation[key], 3)}" for key in reached)
     yield (
-        f"Correlated: {listing(typed)}. The root sums and Monte Carlo allow for it; the worst "
+        f"Correlated: {listing(typed)}. The statistical methods allow for it; the worst "
         "case and the drifts of the mean-shift methods do not."
     )
     if missed := listing(
@@ -177,6 +177,6 @@ def correlation_notes(chain: Chain) -> Iterator[str]:
         for key, rho in reached.items()
         if abs(rho - chain.correlation[key]) > 0.005
     ):
-        yield f"These distributions cannot reach the ρ that was typed. Monte Carlo has {missed}."
+        yield f"These distributions cannot reach the ρ that was typed. The nearest is {missed}."
     if variance_shares(chain).min() < -0.0005:
         yield "A negative share of the variance marks a row that offsets a correlated one."

@@ -84,7 +84,7 @@ METHODS = {
     ),
     CONVOLUTION: Method(
         "Exact convolution",
-        "Each row's stated distribution; independent rows that add.",
+        "Each row's stated distribution; rows that add.",
         convolution,
         is_closed_form=False,
         is_common=True,

@@ -7,7 +7,7 @@ from tolcore.model import shapes
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
-from tolcore.stack.exact.convolution import ExactSum, exact_sum
+from tolcore.stack.exact.convolution import ExactSum, exact_sum, has_exact_sum
 from tolcore.stack.methods import (
     CONVOLUTION,
     INFLATED_RSS,
@@ -26,16 +26,14 @@ def rate_method(chain: Chain) -> str:
         return MONTE_CARLO
     if chain.correlation is None:
         return CONVOLUTION
-    is_normal = all(term.shape is NORMAL or term.sd == 0 for term in chain.terms)
-    return INFLATED_RSS if is_normal else MONTE_CARLO
+    if all(term.shape is NORMAL or term.sd == 0 for term in chain.terms):
+        return INFLATED_RSS
+    return CONVOLUTION if has_exact_sum(chain) else MONTE_CARLO
 
 
 def predicted_sum(chain: Chain) -> ExactSum:
     """For a chain whose rate needs no simulation."""
-    if chain.correlation is None:
-        return exact_sum(chain)
-    total = Distribution(NORMAL, 0.0, chain.root_sum(chain.sds))
-    return ExactSum(chain.process_mean, [total], chain.rounding_error)
+    return exact_sum(chain)
 
 
 def predicted_result(chain: Chain, method: str | None = None) -> MethodResult:

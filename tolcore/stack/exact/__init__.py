@@ -1,1 +1,1 @@
-"""The exact distribution of a sum of independent rows."""
+"""The exact distribution of a sum of rows."""

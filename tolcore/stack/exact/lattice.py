@@ -15,16 +15,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from scipy import fft, special
 
 from tolcore.model.shapes import NORMAL, Array, Distribution
 
 _NEGLIGIBLE = 1e-15
 _CELLS_PER_WINDOW = 640
 _ZOOM = 5
+_FADING = 0.7  # the outer share of a window
 # Cell edges crowd towards the anchor, where a density may be infinite or very narrow.
 _CROWDED = np.concatenate([-(0.5 ** np.arange(1, 28)), [0], 0.5 ** np.arange(1, 28)])
 _LANDMARKS = np.array([_NEGLIGIBLE, 0.5, 1 - _NEGLIGIBLE])
+_UPPER_HALF = special.ndtr(np.linspace(0, 6.5, 66))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,14 @@ class Table:
         return np.asarray(np.interp(x, self.points, self.above))
 
 
+def _inner_edge(distribution: Distribution) -> float | None:
+    """Where the upper tail drops far more sharply than both at the median and further out."""
+    points = distribution.ppf(_UPPER_HALF)
+    gaps = np.diff(points)
+    sharpest = int(np.argmin(gaps))
+    return float(points[sharpest]) if 4 * gaps[sharpest] < min(gaps[0], gaps[-1]) else None
+
+
 class _Variable:
     def __init__(self, distribution: Distribution) -> None:
         self.distribution = distribution
@@ -55,6 +65,8 @@ class _Variable:
             is_open = math.isinf(high)
             low, median, high = distribution.ppf(_LANDMARKS).tolist()
             anchor = median if is_open else high
+        if distribution.shape.has_inner_edges and (edge := _inner_edge(distribution)) is not None:
+            anchor = edge
         self.anchor, self.low, self.high = anchor, low - anchor, high - anchor
         self.reach = max(-self.low, self.high)
 
@@ -91,7 +103,7 @@ def _faded(masses: _Masses, window: float, step: float) -> _Masses:
     inside = np.flatnonzero(distance < 1)
     if not len(inside):
         return _Masses(0, np.zeros(1))
-    weight = np.sin(np.pi / 2 * np.minimum(1, (1 - distance[inside]) / 0.7)) ** 2
+    weight = np.sin(np.pi / 2 * np.minimum(1, (1 - distance[inside]) / _FADING)) ** 2
     return _Masses(masses.first + int(inside[0]), masses.values[inside] * weight)
 
 
@@ -145,6 +157,7 @@ class UpperTail:
         # Whether the first grid alone resolves both tails.
         self.is_smooth = step <= fine_enough
         self._base_step = step
+        self._has_inner_edges = any(item.shape.has_inner_edges for item in distributions)
         self._levels: list[tuple[Table, Table, float, float]] = []
         smallest = 1e-13 * max(
             abs(variable.anchor) + 1e-9 * variable.reach for variable in variables
@@ -169,6 +182,10 @@ class UpperTail:
         """The σ of the noise that the finest grid around `x` adds to the sum."""
         offset = x - self.origin
         steps = (
-            step for fine, _, _, step in self._levels if fine.points[0] < offset < fine.points[-1]
+            step
+            for fine, _, window, step in self._levels
+            if fine.points[0] < offset < fine.points[-1]
+            # A drop off the anchor is resolved only as far as the level has not begun to fade.
+            and (not self._has_inner_edges or abs(offset) < (1 - _FADING) * window)
         )
         return self._blur * min(steps, default=self._base_step)

@@ -12,9 +12,9 @@ from tolcore.model.limits import MAX_SAMPLES, MIN_SAMPLES
 from tolcore.model.outcome import Progress
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
-from tolcore.stack.exact.convolution import ExactSum
+from tolcore.stack.exact.convolution import ExactSum, exact_sum
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.results import MethodResult
+from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.monte_carlo import (
     clopper_pearson,
     defined,
@@ -107,6 +107,15 @@ def _checkpoint(chain: Chain, values: Array, in_lots: bool) -> Checkpoint:
     )
 
 
+def _exact_counterpart(chain: Chain, shifts: Shifts) -> ExactSum | None:
+    if is_curved(chain):
+        return None
+    try:
+        return exact_sum(chain, *shifted_terms(chain, shifts))
+    except NotApplicable:
+        return None
+
+
 def simulate(
     chain: Chain, count: int, *, shifts: Shifts = "none", progress: Progress | None = None
 ) -> Simulation:
@@ -129,9 +138,7 @@ def simulate(
     counts = np.diff(np.searchsorted(values, edges))
 
     exact_density, exact_ppm, limits = None, None, chain.requirement
-    if chain.correlation is None and not is_curved(chain):
-        parts, lots = shifted_terms(chain, shifts)
-        exact = ExactSum(chain.centre, [*parts, *lots], chain.rounding_error)
+    if exact := _exact_counterpart(chain, shifts):
         outside, is_bound = exact.outside(limits.lower, limits.upper)
         exact_density = exact.density(edges)
         exact_ppm = (1e6 * outside, is_bound) if limits.has_limits else None
