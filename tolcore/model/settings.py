@@ -68,11 +68,17 @@ class Settings:
     @property
     def tail(self) -> float:
         """The probability beyond each end of an interval."""
-        return (1 - self.coverage) / 2
+        sigmas = self._typed_sigmas()
+        return (1 - self.coverage) / 2 if sigmas is None else float(special.ndtr(-sigmas))
 
     @property
     def z(self) -> float:
-        return round(-float(special.ndtri(self.tail)), 12)
+        return self._typed_sigmas() or -float(special.ndtri(self.tail))
+
+    def _typed_sigmas(self) -> float | None:
+        """The round number of σ that the coverage stands for. At ±6σ it holds only 8 digits."""
+        sigmas = round(-float(special.ndtri((1 - self.coverage) / 2)), 4)
+        return sigmas if abs(special.erf(sigmas / 2**0.5) - self.coverage) < 3e-16 else None
 
 
 def parse_coverage(text: str) -> float:

@@ -27,7 +27,8 @@ def clopper_pearson(
 def failed(chain: Chain, values: Array) -> NDArray[np.bool_]:
     lower, upper = chain.requirement.lower, chain.requirement.upper
     inside = values >= (-math.inf if lower is None else lower - chain.rounding_error)
-    inside &= values <= (math.inf if upper is None else upper + chain.rounding_error)
+    if upper is not None:
+        inside &= values <= upper + chain.rounding_error
     return ~inside
 
 
@@ -36,7 +37,7 @@ def _tail_quantiles(values: Array, tail: float) -> tuple[float, float]:
     position = tail * (len(values) - 1)
     index, weight = int(position), position % 1
     low, high = np.quantile(values[:8192], [min(0.5, 2 * tail + 0.003), max(0.5, 0.997 - 2 * tail)])
-    lowest, highest = values[values <= low], values[values >= high]
+    lowest, highest = values.compress(values <= low), values.compress(values >= high)
     if min(len(lowest), len(highest)) < index + 2:
         lowest = highest = values
     first, second = np.partition(lowest, [index, index + 1])[index : index + 2]
@@ -50,9 +51,28 @@ def _mean_and_sd(values: Array) -> tuple[float, float]:
     for start in range(0, len(values), 65_536):
         part = values[start : start + 65_536] - origin
         total += float(part.sum())
-        squares += float(np.square(part, out=part).sum())
+        squares += float(np.einsum("i,i", part, part))
     count = len(values)
     return origin + total / count, math.sqrt(max(0.0, squares - total**2 / count) / (count - 1))
+
+
+def _touching_ends(
+    chain: Chain, values: Array, ends: tuple[float, float], sd: float
+) -> tuple[float, float]:
+    """Puts an end on its limit if it crosses it by no more than sampling noise.
+
+    The noise is 3σ of the count beyond the limit, but at most a tenth of that count: a short run
+    must not pass for being vague.
+    """
+    expected = chain.settings.tail * len(values)
+    allowed = expected + min(3 * math.sqrt(expected), 0.1 * expected)
+    (low, high), lower, upper = ends, chain.requirement.lower, chain.requirement.upper
+    near = 0.1 * sd  # a discrete result can jump far with few assemblies
+    if lower is not None and 0 < lower - low < near and np.sum(values < lower) <= allowed:
+        low = lower
+    if upper is not None and 0 < high - upper < near and np.sum(values > upper) <= allowed:
+        high = upper
+    return low, high
 
 
 def lot_effect(failures: NDArray[np.bool_]) -> float:
@@ -74,8 +94,8 @@ def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodRe
     tail = chain.settings.tail
     if len(numbers) < 10:
         raise NotApplicable("The formula has no value for nearly every simulated assembly.")
-    lower, upper = _tail_quantiles(numbers, tail)
     mean, sd = _mean_and_sd(numbers)
+    lower, upper = _touching_ends(chain, numbers, _tail_quantiles(numbers, tail), sd)
     undefined = 1 - len(numbers) / len(values)
     ppm, interval, count = None, None, 1
     if chain.requirement.has_limits:
