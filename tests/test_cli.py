@@ -100,7 +100,7 @@ def test_formula_and_correlate(run):
     (result,) = run("analyze", DIVIDER_CSV, *flags)[1]["requirements"]
     assert (result["nominal"], result["unit"]) == (-2.5, "")
     assert result["methods"]["inflated_rss"]["sd"] == pytest.approx(0.0091287, rel=1e-5)
-    assert list(result["methods"]["convolution"]) == ["unavailable"]
+    assert result["methods"]["convolution"]["sd"] == pytest.approx(0.0091287, rel=1e-5)
 
 
 @pytest.mark.parametrize(
