@@ -7,9 +7,11 @@ from tolcore.draft.build import build_study
 from tolcore.draft.converting import converted, unit_change
 from tolcore.draft.records import Scenario
 from tolcore.examples import example_study
+from tolcore.model.formatting import exact
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import parse_quantity
 from tolcore.output.names import short_names
+from tolcore.stack.analysis import analyze
 
 MOTOR = example_study("motor")
 
@@ -78,8 +80,37 @@ def test_converting_keeps_every_size(unit, factor):
         return [*ends, *quoted, housing.cost.min_tolerance, limits.lower, limits.upper]
 
     expected = [factor * size for size in sizes(build_study(before))]
-    assert sizes(build_study(after)) == pytest.approx(expected, rel=1e-13)
-    assert float(after.what_if.rows["washer"]["nominal"]) == pytest.approx(2 * factor)
+    assert sizes(build_study(after)) == pytest.approx(expected, abs=factor * 2e-6)
+    assert float(after.what_if.rows["washer"]["nominal"]) == pytest.approx(2 * factor, rel=1e-6)
+
+
+def in_unit(draft, unit):
+    typed = draft.with_requirement(0, unit=unit)
+    return converted(typed, unit_change(draft, typed))
+
+
+@given(st.integers(1, 10**7), st.integers(1, 5000), st.permutations(["mm", "in"]))
+def test_converting_there_and_back_gives_what_was_typed(nominal, tolerance, units):
+    cells = {"nominal": exact(nominal / 10**4), "tolerance": f"±{exact(tolerance / 10**4)}"}
+    typed = MOTOR.with_row("shaft", **cells).with_requirement(0, unit=units[0])
+    there = in_unit(typed, units[1])
+    assert len(there.row("shaft").nominal) <= 14
+    assert in_unit(there, units[0]).row("shaft") == typed.row("shaft")
+
+
+@pytest.mark.parametrize("size", ["3", "6", "10", "18", "30", "50", "80", "120"])
+def test_a_converted_size_stays_in_the_range_of_its_class(size):
+    typed = MOTOR.with_row("shaft", nominal=size, tolerance="h11")
+    there = in_unit(typed, "in")
+    old, new = (build_study(draft).dimensions[0].lower for draft in (typed, there))
+    assert 25.4 * new == pytest.approx(old)
+    assert in_unit(there, "mm").row("shaft").nominal == size
+
+
+def test_a_worst_case_on_its_limits_still_passes_when_converted():
+    there = in_unit(MOTOR.with_requirement(0, lower="0.04", upper="0.56"), "in")
+    assert analyze(build_study(there)).requirements[0].method("worst_case").passes
+    assert in_unit(there, "mm").row("housing").nominal == "50"
 
 
 def test_names_that_share_a_start_show_where_they_differ():

@@ -268,6 +268,11 @@ class Row(Record):
         return [*FAMILIES, MEASURED] if self.fit else list(FAMILIES)
 
     @property
+    def holds_part(self) -> bool:
+        """A row with no name, nominal or tolerance is free for another part."""
+        return bool((self.name + self.nominal + self.tolerance).strip())
+
+    @property
     def is_empty(self) -> bool:
         return all(getattr(self, cell).strip() in ("", blank) for cell, blank in ROW_CELLS.items())
 
