@@ -22,6 +22,7 @@ if (!window.toleranceAddress) {
     const wanted = studyIn(location.href);
     if (wanted && wanted !== shown) {
       event.stopImmediatePropagation();
+      window.toleranceOutbox?.noteMove(null); // this reload is meant to leave the study
       location.reload();
     }
   }, true);

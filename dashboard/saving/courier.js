@@ -3,7 +3,8 @@ const CLICK_PATIENCE_MS = 5000;
 
 function showState() {
   const waiting = outbox.waiting;
-  const text = waiting.length ? "Saving…" : outbox.standing?.state;
+  const state = outbox.isHeldBack ? "Not saved yet; this browser keeps your edits" : outbox.standing?.state;
+  const text = waiting.length ? "Saving…" : state;
   const label = document.querySelector(".title small");
   if (label && text && label.textContent !== text) label.textContent = text;
   document.body.toggleAttribute("data-outdated", waiting.some((edit) => edit.kind !== "marker"));
@@ -39,7 +40,7 @@ function holdClicksBehindEdits() {
       "[data-testid=stPopoverButton]");
     if (!control || isReplaying || event.ctrlKey || event.metaKey || !outbox.waiting.length) return;
     event.preventDefault();
-    event.stopImmediatePropagation();
+    event.stopPropagation();
     const deadline = Date.now() + CLICK_PATIENCE_MS;
     // A download is built from what the page last drew, so it waits for the run to end too.
     const mustWait = () => outbox.waiting.length || (control.closest(".stDownloadButton") &&
@@ -55,16 +56,21 @@ function holdClicksBehindEdits() {
 }
 
 if (!window.toleranceCourier) {
-  window.toleranceCourier = { lastNews: "" };
+  window.toleranceCourier = { edited: {}, gone: [] };
   outbox.onChange = showState;
-  setInterval(showState, 100); // a run may have drawn the title anew
+  // A run may have drawn the title anew.
+  new MutationObserver(showState).observe(document.body, { childList: true, subtree: true });
   watchTextFields();
   holdClicksBehindEdits();
 }
 
 export default function ({ data, setStateValue }) {
-  const news = JSON.stringify([data.edited, data.gone]);
-  if (news !== window.toleranceCourier.lastNews) recentStudies.update(data.edited, data.gone);
-  window.toleranceCourier.lastNews = news;
+  const known = window.toleranceCourier;
+  const isNew = ([study, entry]) => JSON.stringify(entry) !== JSON.stringify(known.edited[study]);
+  const news = Object.entries(data.edited).filter(isNew);
+  if (news.length || data.gone.length !== known.gone.length) {
+    recentStudies.update(Object.fromEntries(news), data.gone);
+  }
+  Object.assign(known, { edited: data.edited, gone: data.gone });
   outbox.hear(data, (batches) => setStateValue("batches", batches));
 }

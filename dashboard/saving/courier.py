@@ -46,6 +46,7 @@ def standing() -> dict[str, object]:
         "opening": space.stored_as.opening,
         "address": space.stored_as.address,
         "requirement": space.draft.requirements[space.requirement].id,
+        "held": list(_inbox().held),
         "delivered": {
             channel: {
                 "number": delivery.number,
@@ -62,13 +63,13 @@ def _label(draft: Draft) -> str:
     return draft.title.strip()[:100] or f"Untitled study: {names or 'no rows'}"
 
 
-def _edited() -> dict[str, str]:
-    """The titles of the studies that this tab has written to, by id."""
+def _edited() -> dict[str, dict[str, str]]:
+    """The studies that this tab has written to, by id."""
     studies = [delivery.stored_as for delivery in _inbox().deliveries.values()]
     return {
-        study: _label(stored_as.saved)
+        study: {"title": _label(stored_as.saved), "change": stored_as.last_change[:120]}
         for stored_as in (*studies, session.workspace().stored_as)
-        if (study := stored_as.own_id) and stored_as.was_edited
+        if (study := stored_as.own_id) and stored_as.last_change is not None
     }
 
 

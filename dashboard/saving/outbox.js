@@ -3,7 +3,10 @@
 class Outbox {
   static PREFIX = "tolerance-outbox:";
   static OWN = "tolerance-own-channels";
+  static MOVE = "tolerance-last-move";
   static RESEND_MS = 2000;
+  static RETRY_MS = 30000;
+  static MOVE_MS = 10000;
 
   static newId(bytes) {
     const numbers = crypto.getRandomValues(new Uint8Array(bytes));
@@ -27,9 +30,10 @@ class Outbox {
     this.transmit = null;
     this.onChange = () => {};
     this.beforeLeaving = new Set();
-    this.lastSent = 0;
+    this.resendTimer = null;
+    this.move = null;
     this.adoptLeftovers();
-    setInterval(() => this.resend(), 250);
+    this.adoptMove();
     window.addEventListener("pagehide", () => {
       for (const finish of this.beforeLeaving) finish();
       for (const batch of this.batches.values()) this.keep({ ...batch, isOrphan: true });
@@ -46,6 +50,24 @@ class Outbox {
         if (batch.isOrphan || own.includes(batch.channel)) this.batches.set(batch.channel, batch);
       }
     });
+  }
+
+  // An example's first edit gives the study a new address, and a refresh just then may still load
+  // the old one. So the page keeps a note for a moment, by which the server finds the study.
+  noteMove(move) {
+    this.move = move;
+    Outbox.tryStorage(() => sessionStorage.setItem(Outbox.MOVE, JSON.stringify(move)));
+    if (move) setTimeout(() => this.move === move && this.noteMove(null), Outbox.MOVE_MS);
+  }
+
+  adoptMove() {
+    const move = Outbox.tryStorage(() => JSON.parse(sessionStorage.getItem(Outbox.MOVE)));
+    this.noteMove(null);
+    const isRefresh = performance.getEntriesByType("navigation")[0]?.type === "reload";
+    if (!move || !isRefresh || location.search.includes(move.study)) return;
+    const batch = { ...move.batch, ...this.batches.get(move.batch.channel), address: move.batch.address };
+    this.batches.set(batch.channel, batch);
+    this.keep(batch);
   }
 
   keep(batch) {
@@ -74,32 +96,50 @@ class Outbox {
     return { channel, number };
   }
 
-  // The edits that the server has not applied yet.
+  // The edits that the server has yet to apply. It holds back those to a study that is damaged.
+  unapplied({ channel, edits }) {
+    if (this.standing?.held.includes(channel)) return [];
+    return edits.filter((edit) => edit.number > (this.standing?.delivered[channel]?.number ?? 0));
+  }
+
+  get batchesOfShownStudy() {
+    return [...this.batches.values()].filter(({ opening, address }) => opening === this.standing?.opening ||
+      JSON.stringify(address) === JSON.stringify(this.standing?.address));
+  }
+
   get waiting() {
-    return [...this.batches.values()].flatMap((batch) => {
-      const applied = this.standing?.delivered[batch.channel]?.number ?? 0;
-      return batch.edits.filter((edit) => edit.number > applied);
-    });
+    return this.batchesOfShownStudy.flatMap((batch) => this.unapplied(batch));
+  }
+
+  get isHeldBack() {
+    return this.batchesOfShownStudy.some(({ channel }) => this.standing.held.includes(channel));
   }
 
   send() {
     if (!this.transmit) return;
-    this.lastSent = Date.now();
+    clearTimeout(this.resendTimer);
+    this.resendTimer = setTimeout(() => this.resend(), Outbox.RESEND_MS);
     // The time makes each message differ, so that Streamlit sends it again.
-    this.transmit([...this.batches.values()].map((batch) => ({ ...batch, sent: this.lastSent })));
+    this.transmit([...this.batches.values()].map((batch) => ({ ...batch, sent: Date.now() })));
   }
 
   resend() {
-    if (this.waiting.length && Date.now() - this.lastSent > Outbox.RESEND_MS) this.send();
+    if ([...this.batches.values()].some((batch) => this.unapplied(batch).length)) this.send();
+    else if (this.isHeldBack) this.resendTimer = setTimeout(() => this.send(), Outbox.RETRY_MS);
   }
 
   hear(standing, transmit) {
     const isFirst = !this.transmit;
+    if (this.move && standing.address.study !== this.move.study) this.noteMove(null);
     this.standing = standing;
     this.transmit = transmit;
     for (const batch of [...this.batches.values()]) {
       const delivery = standing.delivered[batch.channel];
       if (!delivery?.isSaved) continue;
+      const { study } = delivery.address;
+      if (study !== batch.address.study && study === standing.address.study) {
+        this.noteMove({ study, batch: { ...batch, edits: [{ kind: "marker", number: delivery.number }] } });
+      }
       batch.address = delivery.address;
       batch.edits = batch.edits.filter((edit) => edit.number > delivery.number);
       if (!batch.edits.length) this.batches.delete(batch.channel);

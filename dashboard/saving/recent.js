@@ -10,7 +10,7 @@ export default function ({ parentElement, setTriggerValue }) {
   section.ariaLabel = "Recent";
   add(section, "p", "Recent");
   const list = add(section, "ul");
-  for (const { study, title, at } of entries) {
+  for (const { study, title, change, at } of entries) {
     const item = add(list, "li");
     const link = add(item, "a", title);
     link.href = `?study=${encodeURIComponent(study)}`;
@@ -19,6 +19,7 @@ export default function ({ parentElement, setTriggerValue }) {
       event.preventDefault();
       setTriggerValue("chosen", study);
     };
+    add(item, "small", change).title = change ?? "";
     add(item, "small", new Date(at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }));
   }
 }

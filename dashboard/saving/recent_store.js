@@ -11,9 +11,9 @@ const recentStudies = {
     }
   },
 
-  // `edited` holds titles by study id, and `gone` the ids that no longer exist.
+  // `edited` holds a title and the last change by study id, and `gone` the ids that no longer exist.
   update(edited, gone) {
-    const fresh = Object.entries(edited).map(([study, title]) => ({ study, title, at: Date.now() }));
+    const fresh = Object.entries(edited).map(([study, entry]) => ({ study, ...entry, at: Date.now() }));
     const older = this.read().filter((entry) => !(entry.study in edited));
     const kept = [...fresh.reverse(), ...older].filter((entry) => !gone.includes(entry.study));
     try {

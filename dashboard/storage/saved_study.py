@@ -28,7 +28,7 @@ class SavedStudy:
         self.opening = secrets.token_hex(8)
         # By browser tab, the number of its last edit. They are stored with the next revision.
         self.receipts: dict[str, int] = {}
-        self.was_edited = False
+        self.last_change: str | None = None  # in words, once this tab has written to the study
         # Why the last save failed; blank if it did not.
         self.trouble = ""
         # The study that changed elsewhere while this tab edited it.
@@ -52,15 +52,15 @@ class SavedStudy:
         is_due = self.own_id is None and (even_unchanged or bool(self.trouble))
         try:
             if is_due or (draft is not self.saved and draft != self.saved):
-                self._write(draft)
-                self.was_edited = True
+                summary = changes_text(self.saved, draft)
+                self._write(draft, summary)
+                self.last_change = summary
         except StoreError as error:
             self.trouble = str(error)
         else:
             self.saved, self.trouble = draft, ""
 
-    def _write(self, draft: Draft) -> None:
-        summary = changes_text(self.saved, draft)
+    def _write(self, draft: Draft, summary: str) -> None:
         if study := self.own_id:
             with suppress(Overtaken):
                 self.store.append(study, self.number, draft, summary, self.receipts)

@@ -165,3 +165,15 @@ def test_recent_lists_what_this_browser_edited(tab, server, visit):
     colleague = visit(server.url)
     colleague.click("Open")
     expect(colleague.page.get_by_role("region", name="Recent")).to_have_count(0)
+
+
+def test_a_refresh_that_outruns_the_new_address_still_finds_the_study(tab):
+    example = tab.page.url
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    tab.page.evaluate(
+        "url => { history.replaceState(null, '', url); localStorage.clear() }", example
+    )
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("0.03 to 0.57")
+    tab.click("Open")
+    expect(tab.page.get_by_role("region", name="Recent")).to_contain_text("±0.05 → 0.06")

@@ -1,5 +1,8 @@
 """Whatever becomes of a session, each edit from the browser is applied once."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,6 +53,34 @@ def test_a_refresh_at_any_moment(tmp_path_factory, arrived, has_new_address, old
         "0,5",
     )
     assert new.space.stored_as.own_id == old.space.stored_as.own_id
+    assert new.space.stored_as.last_change  # which puts it among the recent studies
+
+
+def test_edits_that_wait_for_a_damaged_study_hold_up_no_other(tmp_path):
+    store = Store(tmp_path)
+    closed = Inbox(Workspace(store, {"example": "blank"}))
+    sent = batch(closed.space, EDITS[:2])
+    closed.take([sent | {"edits": sent["edits"][:1]}])
+    study = closed.space.stored_as.own_id
+    store.append(study, 2, closed.space.draft.but(title="Lost"), "")
+    with closing(sqlite3.connect(store.path)) as db, db:
+        db.execute("UPDATE revisions SET document = x'00' WHERE number = 3")
+    stuck = [sent | {"channel": f"{n:016}", "address": {"study": study}} for n in range(25)]
+    stuck += [sent, {"channel": "unreadable"}]
+
+    inbox = Inbox(Workspace(store, {}))
+    live = batch(inbox.space, [{"kind": "cells", "cells": {"shaft": {"name": "Axle"}}}])
+    inbox.take([*stuck, live])
+    assert inbox.space.stored_as.saved.rows[0].name == "Axle"
+    inbox.take(stuck)
+    assert set(inbox.held) == {item["channel"] for item in stuck}
+    assert not inbox.take(stuck)
+
+    inbox.space.open_stored(study)
+    inbox.space.open_sound_revision()
+    inbox.take([sent])
+    assert inbox.space.draft.rows[-1].name == "C"
+    assert sent["channel"] not in inbox.held
 
 
 def test_late_edits_go_to_their_own_study_and_not_to_the_open_one(tmp_path):
