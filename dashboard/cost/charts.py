@@ -34,7 +34,7 @@ def before_and_after(found: Allocation) -> Any:
                 length, label = length / (old.half_width or 1), with_unit(label, row.unit)
             bars.append((old.name, when, length, label))
     title = heading("± tolerance", units.pop()) if has_one_unit else "Times today's tolerance"
-    return style.paired_bars(bars, {"Today": style.GREY, "New": style.BLUE}, title, "~g")
+    return style.paired_bars(bars, {"Today": style.GREY, "New": style.BLUE}, title, ".6~r")
 
 
 def cost_curves(found: Sequence[Lever], cost_title: str) -> Any:
