@@ -14,7 +14,8 @@ def _around(name: str, position: int, length: int) -> str:
     if start <= head:
         return f"{name[: length - 1]}…"
     rest = name[start:] if len(name) - start <= room else f"{name[start : start + room - 1]}…"
-    return f"{name[:head]}…{rest}"
+    head = length - len(rest) - 1  # a short rest leaves more room for the start
+    return f"{name[:head]}…{rest}" if head < start else name[:start] + rest
 
 
 def _first_difference(names: Sequence[str]) -> int:
