@@ -6,6 +6,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from dashboard.storage.saved_study import SavedStudy
+from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 
 MOST_STEPS = 200
@@ -32,12 +33,19 @@ class Step:
     draft: Draft
     stored_as: SavedStudy
     size: int
+    unit_question: UnitChange | None
 
 
 class Steps(deque[Step]):
-    def push(self, draft: Draft, stored_as: SavedStudy, successor: Draft) -> None:
+    def push(
+        self,
+        draft: Draft,
+        stored_as: SavedStudy,
+        successor: Draft,
+        unit_question: UnitChange | None,
+    ) -> None:
         """The newest step is kept, whatever its size."""
-        self.append(Step(draft, stored_as, _own_bytes(draft, successor)))
+        self.append(Step(draft, stored_as, _own_bytes(draft, successor), unit_question))
         size = sum(step.size for step in self)
         while len(self) > MOST_STEPS or (size > MOST_BYTES and len(self) > 1):
             size -= self.popleft().size

@@ -14,6 +14,7 @@ from dashboard.undo import Steps
 from tolcore.draft.converting import UnitChange, converted, unit_change
 from tolcore.draft.editing import RowFollower
 from tolcore.draft.pasting import PasteTarget
+from tolcore.draft.places import Place, changed_place
 from tolcore.draft.records import Draft, blank_draft
 from tolcore.examples import STUDIES, example_study
 from tolcore.files.clipboard import Unclear
@@ -58,6 +59,7 @@ class Workspace:
         # A study whose last revision is damaged, and its newest sound one.
         self.rescue: tuple[str, Revision] | None = None
         self.row_being_typed = ""
+        self.undone: Place | None = None  # what Undo or Redo has just changed
 
     @property
     def analysis(self) -> Analysis | InputError:
@@ -103,8 +105,9 @@ class Workspace:
         """Take a change that its widget already shows."""
         if draft != self.draft:
             self._remember(draft)
+            question = unit_change(self.draft, draft, self.unit_question)
             self._clear_messages()
-            self.unit_question = unit_change(self.draft, draft)
+            self.unit_question = question
             self.draft = self._follower.follow(draft)
             self._save()
 
@@ -193,11 +196,15 @@ class Workspace:
     def _step(self, source: Steps, other: Steps) -> None:
         if source:
             step = source.pop()
-            other.push(self.draft, self.stored_as, step.draft)
+            before, is_same_study = self.draft, step.stored_as is self.stored_as
+            other.push(before, self.stored_as, step.draft, self.unit_question)
             self._show(step.draft, step.stored_as)
+            self.unit_question = step.unit_question
+            if is_same_study:
+                self.undone = changed_place(before, step.draft, self.requirement)
 
     def _remember(self, successor: Draft) -> None:
-        self.past.push(self.draft, self.stored_as, successor)
+        self.past.push(self.draft, self.stored_as, successor, self.unit_question)
         self.future.clear()
 
     def _forget(self, stored_as: SavedStudy) -> None:

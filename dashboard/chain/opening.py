@@ -48,7 +48,10 @@ def open_menu() -> None:
     epoch = space.epoch
     with menu:
         with st.container(horizontal=True, width=640, gap="xsmall"):
-            st.button("Blank chain", on_click=_open, args=(space.open_example, BLANK))
+            # The table keeps the keys that are typed after a click on this key.
+            st.button(
+                "Blank chain", key="blank-chain", on_click=_open, args=(space.open_example, BLANK)
+            )
             for key, name in STUDIES.items():
                 st.button(name, on_click=_open, args=(space.open_example, key))
         _RECENT(key="recent", on_chosen_change=_open_recent)

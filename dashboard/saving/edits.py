@@ -6,17 +6,17 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from dashboard.saving.pastes import paste_text
 from dashboard.workspace import Workspace
 from tolcore.draft import row_editing
 from tolcore.draft.base import Id
-from tolcore.draft.build import default_unit
+from tolcore.draft.belongings import belongings, cleared_rows, without_belongings
 from tolcore.draft.editing import Part, part_of, with_field
-from tolcore.draft.pasting import PasteTarget, with_block
+from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.records import Draft
-from tolcore.draft.row import COLUMNS
-from tolcore.files.clipboard import Block, Unclear, read_clipboard
-from tolcore.model.errors import InputError, listing, quoted
+from tolcore.draft.row import COLUMNS, columns_of
 from tolcore.model.limits import MAX_DIMENSIONS
+from tolcore.output.edits import UNDO, losses
 
 # Past the limit, rows are still kept and the page says so; this bound protects the stored study.
 _MOST_ROWS = 2 * MAX_DIMENSIONS
@@ -65,15 +65,22 @@ class SetCells(Edit):
     kind: Literal["cells"]
     cells: dict[str, dict[str, str]]
     appended: list[Id] = Field(default_factory=list)
+    shown: tuple[str, ...] = tuple(columns_of("essential"))
 
     def changed(self, draft: Draft) -> Draft:
         position = self.position(draft)
         if self.appended:
             draft = row_editing.with_new_rows(draft, position, self.appended, None)
-        return row_editing.with_cells(draft, position, self.cells)
+        typed = row_editing.with_cells(draft, position, self.cells)
+        cleared = {row.id for row in cleared_rows(draft, typed)}
+        return without_belongings(typed, position, cleared, self.shown) if cleared else typed
 
     def apply(self, space: Workspace) -> None:
+        before, position = space.draft, self.position(space.draft)
         super().apply(space)
+        gone = [belongings(before, position, row) for row in cleared_rows(before, space.draft)]
+        if lost := losses(gone):
+            space.notice = "A cleared row keeps nothing", " ".join([*lost, UNDO])
         space.row_being_typed = next(iter(self.cells)) if len(self.cells) == 1 else ""
 
 
@@ -125,16 +132,6 @@ class Step(Edit):
             take()
 
 
-def paste_block(space: Workspace, block: Block, target: PasteTarget) -> None:
-    pasted = with_block(space.draft, block.rows, target)
-    space.edit(pasted.draft)
-    notes = list(block.notes)
-    if pasted.replaced:
-        notes.append(f"Pasted over: {listing(map(quoted, pasted.replaced))}. Undo takes it back.")
-    space.paste_question = None
-    space.notice = ("Check what was pasted", " ".join(notes)) if notes else None
-
-
 class Paste(Edit):
     kind: Literal["paste"]
     text: str
@@ -142,20 +139,14 @@ class Paste(Edit):
     column: str
     columns: tuple[str, ...]
     owns_rows: bool
+    read_only: tuple[str, ...] = ()
 
     def apply(self, space: Workspace) -> None:
         if self.column not in self.columns or not set(self.columns) <= COLUMNS.keys():
             return
         position = self.position(space.draft)
-        target = PasteTarget(position, self.row, self.column, self.columns, self.owns_rows)
-        try:
-            found = read_clipboard(self.text, target, default_unit(space.draft))
-            if isinstance(found, Unclear):
-                space.paste_question = found, target
-            else:
-                paste_block(space, found, target)
-        except InputError as error:
-            space.notice = "Nothing was pasted", str(error)
+        place = position, self.row, self.column, self.columns
+        paste_text(space, self.text, PasteTarget(*place, self.owns_rows, self.read_only))
 
 
 AnyEdit = Annotated[

@@ -19,36 +19,59 @@ function asHtml(lines) {
   return sheet.outerHTML;
 }
 
+function pastedText(event) {
+  return event.clipboardData.getData("text/plain").replaceAll("\r\n", "\n").replace(/[\r\n]+$/, "");
+}
+
+// False if the text is for the open cell.
+function paste(table, text) {
+  const isOneCell = !/[\t\r\n]/.test(text);
+  if (isOneCell && table.editing) return false;
+  if (!text) return true;
+  if (isOneCell) {
+    table.fillWith(text.replace(/^"(.*"".*)"$/, (_, x) => x.replaceAll('""', '"')));
+    return true;
+  }
+  table.commit();
+  table.tabbedFrom = null;
+  if (text === table.cut?.text && table.moveCutRows()) return true;
+  const { top, left } = table.range;
+  const names = (columns) => columns.map(({ name }) => name);
+  table.send({
+    kind: "paste",
+    text,
+    row: table.rows.idAt(top),
+    column: table.columns[left].name,
+    columns: names(table.columns),
+    owns_rows: table.rows.data.ownsRows,
+    read_only: names(table.columns.filter(({ readOnly }) => readOnly)),
+  });
+  return true;
+}
+
 function listenToClipboard(table) {
+  // The text that was copied; null in an open cell, where the browser does the copying.
   const copy = (event) => {
-    if (table.editing) return false;
+    table.cut = null;
+    if (table.editing) return null;
     const lines = table.selectedRows.map((row) => table.selectedColumns.map(({ name }) => row.cells[name]));
-    event.clipboardData.setData("text/plain", asTabSeparated(lines));
+    const text = asTabSeparated(lines);
+    event.clipboardData.setData("text/plain", text);
     event.clipboardData.setData("text/html", asHtml(lines));
     event.preventDefault();
-    return true;
+    table.view.draw();
+    return text;
   };
   const { input } = table.view;
   input.addEventListener("copy", copy);
-  input.addEventListener("cut", (event) => copy(event) && table.fill(() => ""));
-
-  input.addEventListener("paste", (event) => {
-    const text = event.clipboardData.getData("text/plain").replace(/[\r\n]+$/, "");
-    const isOneCell = !/[\t\r\n]/.test(text);
-    if (isOneCell && table.editing) return;
-    event.preventDefault();
-    if (!text) return;
-    if (isOneCell) return table.fillWith(text.replace(/^"(.*"".*)"$/, (_, x) => x.replaceAll('""', '"')));
-    table.commit();
-    const { top, left } = table.range;
-    table.tabbedFrom = null;
-    table.send({
-      kind: "paste",
-      text,
-      row: table.rows.idAt(top),
-      column: table.columns[left].name,
-      columns: table.columns.map(({ name }) => name),
-      owns_rows: table.rows.data.ownsRows,
-    });
+  input.addEventListener("cut", (event) => {
+    const text = copy(event);
+    if (text === null) return;
+    // A name with its numbers is a part. It stays until it is pasted, and then moves as a whole.
+    const { left, right } = table.range;
+    if (!table.rows.data.ownsRows || left > 0 || right === 0) return table.fill(() => "");
+    table.cut = { text, ids: new Set(table.selectedRows.map(({ id }) => id)) };
+    table.view.draw();
   });
+  input.addEventListener("paste", (event) => paste(table, pastedText(event)) && event.preventDefault());
 }

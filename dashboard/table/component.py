@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 import streamlit as st
 
+from dashboard import session
 from dashboard.saving import courier
 from dashboard.table.notes import Notes
 from tolcore.draft.row import COLUMNS, ROW_CELLS
 
-_SCRIPTS = ("rows.js", "view.js", "popup.js", "keys.js", "pointer.js", "clipboard.js", "table.js")
+_SCRIPTS = ("rows", "view", "popup", "keys", "type_ahead", "pointer", "clipboard", "table")
 
 
 def _text(name: str) -> str:
@@ -22,7 +24,7 @@ def _text(name: str) -> str:
 _TABLE = st.components.v2.component(
     "table",
     css=_text("table.css"),
-    js="\n".join([courier.script("outbox.js"), *map(_text, _SCRIPTS)]),
+    js="\n".join([courier.script("outbox.js"), *(_text(f"{name}.js") for name in _SCRIPTS)]),
     isolate_styles=False,
 )
 
@@ -37,6 +39,19 @@ def _column(name: str, *, read_only: bool) -> dict[str, object]:
         "choices": column.choices,
         "blank": ROW_CELLS.get(name, "+"),
         "readOnly": read_only,
+    }
+
+
+def _news() -> dict[str, object]:
+    """What the last edit led to, which may be out of sight at the top of the page."""
+    space = session.workspace()
+    message = space.notice and f"{space.notice[0]}. {space.notice[1]}"
+    if space.unit_question and not message:
+        message = "A unit has changed. The top of the page offers to convert the numbers."
+    return {
+        "message": message,
+        "question": space.paste_question and str(id(space.paste_question[0])),
+        "undone": space.undone and asdict(space.undone) | {"epoch": space.epoch},
     }
 
 
@@ -65,4 +80,4 @@ def table(
         "ownsRows": owns_rows,
         "isBlank": is_blank,
     }
-    _TABLE(key=f"table {label}", data=data)
+    _TABLE(key=f"table {label}", data=data | _news())

@@ -50,7 +50,7 @@ function pressWithControl(table, event) {
   const { top, bottom, left, right } = table.range;
   // Only with whole rows selected, since these keys otherwise zoom the page.
   const hasRows = table.rows.data.ownsRows && left === 0 && right === table.columns.length - 1;
-  if (key === "z" || key === "y") table.send({ kind: key === "y" || event.shiftKey ? "redo" : "undo" });
+  if (key === "z" || key === "y") table.step(key === "y" || event.shiftKey ? "redo" : "undo");
   else if (key === "d") table.fillDown();
   else if (key === "a") table.selectRows(0, table.rows.list.length - 1);
   else if (key === " ") table.select({ row: 0, column: left }, { row: table.rows.list.length - 1, column: right });
@@ -72,6 +72,7 @@ function pressOnCell(table, event, control) {
   } else if (control) return pressWithControl(table, event);
   else if (key === " " && shiftKey) table.selectRows(top, bottom);
   else if (key === "Delete" || key === "Backspace") table.fill(() => "");
+  else if (key === "Escape" && table.cut) table.dropCut();
   else return false;
   return true;
 }
@@ -107,6 +108,7 @@ function listenToKeys(table) {
     tabLeaves = false;
     // Going to another window, to look a value up, leaves the cell open.
     if (table.view.isRearranging || document.activeElement === input) return;
+    if (table.typeAhead.claimsFocus) return setTimeout(() => table.typeAhead.claimFocus());
     table.commit();
     setTimeout(() => table.view.draw());
   });

@@ -9,7 +9,7 @@ class Popup {
 
   // Each item has a `label`, what to `run`, and perhaps its `keys`.
   // A popup that only suggests leaves the arrow keys to the grid.
-  open(role, items, { x, y, takesKeys = true } = {}) {
+  open(role, items, { x, y, takesKeys = true, isFirstChosen = false } = {}) {
     if (!items.length) return this.close();
     Object.assign(this, { items, takesKeys });
     Object.assign(this.node, { hidden: false, role });
@@ -26,7 +26,7 @@ class Popup {
     this.node.style.left = `${Math.min(x ?? cell.left, innerWidth - width)}px`;
     this.node.style.top = `${below + height > innerHeight ? Math.max(0, above - height) : below}px`;
     this.view.input.setAttribute("aria-controls", this.node.id);
-    this.highlight(takesKeys || items.length === 1 ? 0 : null);
+    this.highlight(takesKeys || isFirstChosen ? 0 : null);
   }
 
   highlight(index) {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.saving.edits import paste_block
+from dashboard.saving.pastes import paste_block
 from tolcore.draft.build import default_unit
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.pasting import PasteTarget
@@ -18,14 +18,12 @@ from tolcore.model.errors import InputError
 from tolcore.output.cells import unit_question
 
 _MOST_COLUMNS = 24
-_ROLES = {name: role.label for name, role in CHAIN_COLUMN_ROLES.items()} | {
-    "upper": "Upper deviation",
-    "lower": "Lower deviation, signed",
-    "minus": "Lower deviation, no sign",
-    "max": "Upper limit",
-    "min": "Lower limit",
-    IGNORED: "Ignore",
-}
+
+
+def _offered_roles(target: PasteTarget, proposed: str) -> list[str]:
+    """The file reader's, as far as the table takes them."""
+    always = ("name", IGNORED, proposed)
+    return [role for role in CHAIN_COLUMN_ROLES if role in always or target.takes(role)]
 
 
 def _ask_about_paste(unclear: Unclear, target: PasteTarget) -> None:
@@ -39,13 +37,14 @@ def _ask_about_paste(unclear: Unclear, target: PasteTarget) -> None:
     roles = []
     with st.container(horizontal=True):
         for index, proposed in enumerate(unclear.roles[:_MOST_COLUMNS]):
-            with st.container(width=190, gap="xsmall"):
+            with st.container(width=230, gap="xsmall"):
+                offered = _offered_roles(target, proposed)
                 roles.append(
                     st.selectbox(
                         f"Column {index + 1}",
-                        list(_ROLES),
-                        list(_ROLES).index(proposed),
-                        format_func=_ROLES.__getitem__,
+                        offered,
+                        offered.index(proposed),
+                        format_func=lambda role: CHAIN_COLUMN_ROLES[role].label,
                         key=f"pasted column {index} {id(unclear)}",
                     )
                 )
@@ -73,6 +72,7 @@ def _ask_about_unit(change: UnitChange) -> None:
 def questions() -> None:
     space = session.workspace()
     if space.paste_question:
-        _ask_about_paste(*space.paste_question)
+        with st.container(key="paste-question"):  # the table scrolls to this
+            _ask_about_paste(*space.paste_question)
     if space.unit_question:
         _ask_about_unit(space.unit_question)

@@ -70,7 +70,7 @@ class Rows {
     // Also a row that went away while it was being typed into.
     const appended = this.data.ownsRows ? Object.keys(changed).filter((id) => !byId.has(id)) : [];
     if (appended.includes(this.nextId)) this.nextId = Outbox.newId(4);
-    this.send({ kind: "cells", cells: changed, appended });
+    this.send({ kind: "cells", cells: changed, appended, shown: this.data.columns.map(({ name }) => name) });
   }
 
   place(rows, before) {

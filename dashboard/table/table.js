@@ -10,8 +10,10 @@ class Table {
     this.editing = null;
     this.tabbedFrom = null; // the column in which a run of Tabs began
     this.hasWrapped = false; // the last Tab led into the next row
+    this.cut = null; // the ids and the text of the rows that wait to be pasted
     this.view = new View(this);
     this.popup = new Popup(this.view);
+    this.typeAhead = new TypeAhead(this);
     listenToKeys(this);
     listenToPointer(this);
     listenToClipboard(this);
@@ -45,7 +47,7 @@ class Table {
   }
 
   hear(parent, data) {
-    const before = this.rows.data?.standing;
+    const { standing: before, undone, question } = this.rows.data ?? {};
     const isOtherStudy = before?.opening !== data.standing.opening &&
       JSON.stringify(before?.address) !== JSON.stringify(data.standing.address);
     if (isOtherStudy && before) this.commit();
@@ -54,6 +56,7 @@ class Table {
     this.rows.hear(data);
     if (isOtherStudy) {
       this.cursor = this.corner = { row: 0, column: 0 };
+      this.cut = null;
       this.view.grid.scrollTo(0, 0);
     } else if (followed && this.rows.indexOf(followed) >= 0) {
       this.cursor = this.corner = { ...this.cursor, row: this.rows.indexOf(followed) };
@@ -65,17 +68,32 @@ class Table {
     if (wasDetached) parent.append(this.view.root);
     this.view.draw({ focus: this.view.hasFocus || regains });
     if (data.isBlank && (isOtherStudy || wasDetached)) this.takeFocus();
+    // A late answer must not pull the cursor from under the user's fingers.
+    const mayFollow = this.typeAhead.isHolding || !this.view.hasFocus;
+    if (data.undone && data.undone.epoch !== undone?.epoch && mayFollow) this.goTo(data.undone);
+    if (data.question && data.question !== question) this.view.revealQuestion();
+    this.typeAhead.hear();
   }
 
-  // A menu that closes hands the focus back to its button, a moment after the table is drawn.
+  goTo({ row: id, columns }) {
+    const row = id === null ? this.rows.list.length : this.rows.indexOf(id);
+    if (row < 0) return;
+    const column = this.columns.findIndex(({ name }) => columns.includes(name));
+    this.cursor = this.corner = this.inside({ row, column: column < 0 ? this.cursor.column : column });
+    this.tabbedFrom = null;
+    this.hasWrapped = false;
+    this.view.draw();
+    if (this.view.hasFocus) this.view.reveal();
+  }
+
+  // Only the server knows where an undo leads, so the next keys wait for its answer.
+  step(kind) {
+    this.send({ kind });
+    this.typeAhead.holdUntil(() => !this.rows.unseen.length);
+  }
+
   takeFocus() {
-    const take = () => {
-      const holder = document.activeElement;
-      const isFree = holder === document.body || holder.closest("[data-testid^=stPopover], header");
-      if (isFree && this.view.root.isConnected) this.view.draw({ focus: true });
-    };
-    this.view.draw({ focus: !document.activeElement.matches("input, textarea") || this.view.hasFocus });
-    for (const delay of [30, 100, 250, 500]) setTimeout(take, delay);
+    if (!document.activeElement.matches("input, textarea")) this.view.draw({ focus: true });
   }
 
   show() {
@@ -135,7 +153,9 @@ class Table {
 
   choices(start) {
     const { choices } = this.columns.find(({ name }) => name === this.editing?.name) ?? this.columns[this.cursor.column];
-    return choices.filter((choice) => choice.startsWith(start.trim().toLowerCase()));
+    const typed = start.trim().toLowerCase();
+    const matches = choices.filter((choice) => choice.startsWith(typed));
+    return matches.sort((a, b) => (b === typed) - (a === typed));
   }
 
   offerChoices({ takesKeys }) {
@@ -150,17 +170,17 @@ class Table {
       },
     }));
     const isComplete = !takesKeys && items.length === 1 && items[0].label === start;
-    this.popup.open("listbox", isComplete ? [] : items, { takesKeys });
+    this.popup.open("listbox", isComplete ? [] : items, { takesKeys, isFirstChosen: Boolean(start.trim()) });
   }
 
-  // The open cell's text; the first letters of just one choice stand for it.
+  // The open cell's text; the first letters of choices stand for the one that is shown first.
   close() {
     const typed = this.view.input.value;
     const matches = this.editing?.isTyped && typed.trim() ? this.choices(typed) : [];
     this.editing = null;
     this.view.input.value = "";
     this.popup.close();
-    return matches.length === 1 ? matches[0] : typed;
+    return matches[0] ?? typed;
   }
 
   commit() {
@@ -223,6 +243,24 @@ class Table {
     const shift = this.rows.indexOf(ids[0]) - top;
     const shifted = ({ row, column }) => ({ row: row + shift, column });
     this.select(shifted(this.cursor), shifted(this.corner));
+  }
+
+  dropCut() {
+    this.cut = null;
+    this.show();
+  }
+
+  // To the gap above the cursor. False if some of them are gone.
+  moveCutRows() {
+    const wanted = this.cut.ids;
+    const ids = this.rows.list.map(({ id }) => id).filter((id) => wanted.has(id));
+    this.cut = null;
+    if (!ids.length || ids.length < wanted.size) return false;
+    const below = this.rows.list.slice(this.range.top).find(({ id }) => !wanted.has(id));
+    this.rows.send({ kind: "move", ids, before: below?.id ?? null });
+    const top = this.rows.indexOf(ids[0]);
+    this.selectRows(top, top + ids.length - 1);
+    return true;
   }
 
   offerCommands(point) {

@@ -50,8 +50,10 @@ class View {
     for (const row of this.drawn.values()) row.remove();
     this.drawn.clear();
     const headings = [{ label: "#", help: "Drag a number to move its row" }, ...columns];
-    const tracks = columns.map(({ width }) => `minmax(${0.88 * width}px, ${width}fr)`);
-    let least = NUMBER_WIDTH + columns.reduce((sum, { width }) => sum + 0.88 * width, 0);
+    // Wide columns of free text give way first.
+    const narrowest = (width) => (width > 200 ? 0.5 : 0.88) * width;
+    const tracks = columns.map(({ width }) => `minmax(${narrowest(width)}px, ${width}fr)`);
+    let least = NUMBER_WIDTH + columns.reduce((sum, { width }) => sum + narrowest(width), 0);
     if (shares) {
       headings.push({ label: "Share", help: "The row's share of the result's variance" });
       tracks.push(`${SHARE_WIDTH}px`);
@@ -96,8 +98,10 @@ class View {
     const text = row.cells[name] ?? "";
     const note = row.notes[name] ?? {};
     const problem = this.problemOf(index, name);
-    const isCut = note.short && this.ruler.measureText(text).width > this.nameWidth;
-    setText(cell.children[0], isCut ? note.short : text);
+    const fits = (name) => this.ruler.measureText(name).width <= this.nameWidth;
+    const shown = note.shorter ? [text, ...note.shorter].find(fits) ?? note.shorter.at(-1) : text;
+    const isCut = shown !== text;
+    setText(cell.children[0], shown);
     setText(cell.children[1], note.aside ?? "");
     const isSelected = range.top <= index && index <= range.bottom && range.left <= at && at <= range.right;
     setAttribute(cell, "aria-selected", isSelected);
@@ -112,6 +116,7 @@ class View {
     node.style.top = `${index * ROW_HEIGHT}px`;
     node.dataset.index = index;
     node.classList.toggle("sheet-current", range.top <= index && index <= range.bottom);
+    node.classList.toggle("sheet-cut", Boolean(this.table.cut?.ids.has(row.id)));
     setAttribute(node, "aria-rowindex", index + 2);
     setText(node.children[0], row.isNext ? "+" : String(index + 1));
     this.table.columns.forEach((_, at) => this.drawCell(node.children[at + 1], row, index, at, range));
@@ -160,7 +165,8 @@ class View {
     const caret = [this.input.selectionStart, this.input.selectionEnd];
     this.isRearranging = true;
     this.drawHeader(rows.data);
-    this.ruler.font = getComputedStyle(this.header).font.replace(/^\d00 /, "");
+    const { fontSize, fontFamily } = getComputedStyle(this.root);
+    this.ruler.font = `${fontSize} ${fontFamily}`;
     this.nameWidth = this.header.children[1].clientWidth - 16;
     this.body.style.height = `${rows.count * ROW_HEIGHT}px`;
     this.grid.setAttribute("aria-rowcount", rows.count + 1);
@@ -185,7 +191,10 @@ class View {
     const problem = this.problemOf(this.table.cursor.row, column.name);
     const keys = this.table.rows.data.ownsRows ? "Right-click for row commands." : "";
     const help = column.choices.length > 3 ? "Type the first letters, or press Alt+↓ for the list." : column.help;
-    setText(this.hint, problem || (this.hasFocus ? help || keys : ""));
+    const cut = this.table.cut && "Paste to move the cut rows above the cursor. Escape leaves them here.";
+    const news = cut || this.table.rows.data.message;
+    setText(this.hint, problem || (this.hasFocus ? news || help || keys : ""));
+    this.hint.classList.toggle("sheet-news", Boolean(news) && !problem);
     this.hint.classList.toggle("sheet-problem", Boolean(problem));
   }
 
@@ -196,6 +205,13 @@ class View {
     const lowest = top + 2 * ROW_HEIGHT - grid.clientHeight;
     if (lowest > grid.scrollTop) grid.scrollTop = lowest;
     if (index === this.table.cursor.row) this.cursorCell.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+
+  // It may be drawn a moment after the table.
+  revealQuestion(triesLeft = 40) {
+    const button = document.querySelector(".st-key-paste-question .stButton");
+    if (button) button.closest(".st-key-paste-question").scrollIntoView({ block: "center" });
+    else if (triesLeft) setTimeout(() => this.revealQuestion(triesLeft - 1), 50);
   }
 
   // The row at a height on the screen, as a fraction.

@@ -27,12 +27,15 @@ def blank(tab):
     return tab
 
 
-def test_twelve_rows_typed_without_a_pause_survive_a_refresh_at_once(blank):
-    assert not blank.page.evaluate("window.isSecureContext")
-    blank.type(lines(TWELVE))
-    blank.page.reload()
-    expect(blank.banner).to_contain_text("5.922 to 6.078 mm in the worst case")
-    assert typed_rows(blank.saved_study()) == TWELVE
+def test_twelve_rows_typed_without_a_pause_survive_a_refresh_at_once(tab):
+    assert not tab.page.evaluate("window.isSecureContext")
+    tab.click("Open")
+    tab.page.get_by_role("button", name="Blank chain").click()
+    tab.type(lines(TWELVE))
+    expect(tab.cell(11, "direction")).to_have_text("+")
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("5.922 to 6.078 mm in the worst case")
+    assert typed_rows(tab.saved_study()) == TWELVE
 
 
 def test_rows_pasted_in_reverse_keep_all_that_is_hidden(server, visit):
@@ -52,6 +55,10 @@ def test_rows_pasted_in_reverse_keep_all_that_is_hidden(server, visit):
     labels = tab.page.locator("[aria-roledescription=axis] .role-axis-label text")
     expect(labels.filter(has_text="Part")).to_have_text([row.name for row in rows[::-1]])
 
+    tab.select_cell(11, "name")
+    tab.keys("Shift+Space", "Control+x", "Control+Home", "Control+v")
+    assert tab.saved_study() == before | {"rows": before["rows"][:1] + before["rows"][:0:-1]}
+
 
 def test_keys(tab):
     tab.select_cell(0, "nominal")
@@ -60,13 +67,15 @@ def test_keys(tab):
     tab.type("1\n")
     tab.type("2")
     tab.keys("ArrowRight", "ArrowRight", "ArrowRight")
-    tab.type("uni\n")
+    tab.type("u\n")
     tab.keys("Alt+ArrowDown", "ArrowDown", "ArrowDown", "Enter")
     assert tab.column("nominal")[:3] == ["810", "2", "50"]
     assert tab.column("distribution")[:3] == ["normal", "uniform", "triangular"]
     tab.keys("Control+z", "Control+z", "Control+z", "Control+y")
+    tab.type("3\n")  # where the redo was
+    tab.settle()
     rows = tab.saved_study()["rows"]
-    assert (rows[1]["nominal"], rows[1]["distribution"]) == ("2", "normal")
+    assert (rows[1]["nominal"], rows[1]["distribution"]) == ("3", "normal")
     tab.select_cell(0, "name")
     tab.keys("Escape", "Tab")
     expect(tab.page.get_by_role("grid").locator(":focus")).to_have_count(0)
@@ -129,3 +138,5 @@ def test_a_thousand_rows_draw_only_what_is_in_sight(server, visit):
     tab.type("11\n")
     expect(tab.cell(999, "nominal")).to_be_in_viewport()
     assert tab.saved_study()["rows"][999]["nominal"] == "11"
+    tab.paste(1000, "Bore\t20\t0.1\t0.05\n")
+    expect(tab.page.get_by_role("button", name="Paste like this")).to_be_in_viewport()

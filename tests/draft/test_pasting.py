@@ -34,7 +34,8 @@ def test_known_names_keep_their_parts_wherever_they_land(order, count, place):
 def test_a_new_name_replaces_the_covered_part_and_gets_nothing_hidden_from_it():
     result = pasted("Clip\t2\t0.1\nSpacer\t3\t0.2", at("retaining_ring"))
     clip, spacer, housing = result.draft.rows[1:4]
-    assert (result.replaced, clip.cost, spacer.cost) == (("Retaining ring",), "", "4")
+    assert [part.name for part in result.replaced] == ["Retaining ring"]
+    assert (clip.cost, spacer.cost) == ("", "4")
     assert (spacer.nominal, housing.name) == ("3", "Housing")
     assert result.draft.requirements[0].directions[clip.id] == "-"
 

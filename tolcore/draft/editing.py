@@ -45,7 +45,8 @@ class RowFollower:
                 formula = renamed(item.formula, {*self._owners, *counts}, moved)
                 draft = draft.with_requirement(position, formula=formula)
         ids = {row.id for row in draft.rows}
-        self._owners = {old: i for old, i in self._owners.items() if i in ids and i not in settled}
+        unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
+        self._owners = {old: i for old, i in self._owners.items() if i in unsettled}
         self._owners |= {name_key(name): row_id for row_id, name in settled.items()}
         pairs = tuple(pair for pair in draft.correlations if {pair.first, pair.second} <= ids)
         return draft if pairs == draft.correlations else draft.but(correlations=pairs)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from tolcore.draft.base import new_id
+from tolcore.draft.belongings import Belongings, belongings
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.row_editing import Cells, cells_of, with_cells, with_new_rows
@@ -24,21 +25,51 @@ class PasteTarget:
     columns: tuple[str, ...]
     # Whether the table may add, replace and reorder rows.
     owns_rows: bool = True
+    read_only: tuple[str, ...] = ()
+
+    def takes(self, column: str) -> bool:
+        """The chain's own table also takes the columns that it does not show."""
+        return column not in self.read_only and (self.owns_rows or column in self.columns)
+
+    def skipping_read_only(self) -> PasteTarget:
+        """As if those columns were not there. The name stays, since it says whose a cell is."""
+        columns = tuple(name for name in self.columns if name == "name" or self.takes(name))
+        onwards = self.columns[self.columns.index(self.column) :]
+        column = next((name for name in onwards if name in columns), columns[-1])
+        return replace(self, column=column, columns=columns)
 
 
 @dataclass(frozen=True)
 class Pasted:
     draft: Draft
-    replaced: tuple[str, ...] = ()  # the names of rows that were pasted over
+    replaced: tuple[Belongings, ...] = ()  # of the parts that were pasted over
+    fetched: tuple[str, ...] = ()  # the names of known parts that lay outside the block's place
+    refused: tuple[str, ...] = ()  # columns with news that the table does not take
 
 
 def _start(rows: Sequence[Row], target: PasteTarget) -> int:
     return next((index for index, row in enumerate(rows) if row.id == target.row), len(rows))
 
 
-def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Draft:
+def _rows_onwards(draft: Draft, target: PasteTarget) -> list[Row]:
     rows = [row for row in draft.rows if target.owns_rows or not row.is_empty]
-    ids = [row.id for row in rows[_start(rows, target) :]]
+    return rows[_start(rows, target) :]
+
+
+def _has_names(block: Sequence[Cells]) -> bool:
+    return all("name" in cells for cells in block)
+
+
+def _written(draft: Draft, changes: Mapping[str, Cells], target: PasteTarget) -> Draft:
+    taken = {
+        key: {name: text for name, text in cells.items() if target.takes(name)}
+        for key, cells in changes.items()
+    }
+    return with_cells(draft, target.position, taken)
+
+
+def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Draft:
+    ids = [row.id for row in _rows_onwards(draft, target)]
     if len(block) > len(ids) and not target.owns_rows:
         raise InputError(
             f"{len(block)} rows were pasted, and only {len(ids)} are left from here.",
@@ -46,7 +77,7 @@ def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> D
         )
     added = [new_id() for _ in block[len(ids) :]]
     draft = with_new_rows(draft, target.position, added, None)
-    return with_cells(draft, target.position, dict(zip(ids + added, block, strict=False)))
+    return _written(draft, dict(zip(ids + added, block, strict=False)), target)
 
 
 def _namesakes(draft: Draft, block: Sequence[Cells]) -> list[Row | None]:
@@ -61,14 +92,15 @@ def _into_known_rows(draft: Draft, block: Sequence[Cells], target: PasteTarget) 
         raise InputError(
             f"The chain has no row {listing(unknown)}.", "Add rows on the Chain page first."
         )
-    return with_cells(draft, target.position, {row.id: cells for row, cells in pairs if row})
+    return _written(draft, {row.id: cells for row, cells in pairs if row}, target)
 
 
 def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
     """The block takes its place at the target. Each new name takes that of one covered row."""
     namesakes, start = _namesakes(draft, block), _start(draft.rows, target)
     named = {row.id for row in namesakes if row}
-    covered = [row for row in draft.rows[start : start + len(block)] if row.id not in named]
+    in_place = {row.id: row for row in draft.rows[start : start + len(block)]}
+    covered = [row for row in in_place.values() if row.id not in named]
     placed, changes, replaced = [], {}, []
     for row, cells in zip(namesakes, block, strict=True):
         if row is None and covered and len(cells) == 1:
@@ -87,16 +119,32 @@ def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Paste
     taken = {row.id for row in (*placed, *replaced)}
     above = [row for row in draft.rows[:start] if row.id not in taken]
     below = [row for row in draft.rows[start:] if row.id not in taken]
-    draft = with_cells(draft.but(rows=(*above, *placed, *below)), target.position, changes)
-    return Pasted(draft, tuple(row.name for row in replaced if not row.is_empty))
+    return Pasted(
+        _written(draft.but(rows=(*above, *placed, *below)), changes, target),
+        tuple(belongings(draft, target.position, row) for row in replaced if not row.is_empty),
+        tuple(row.name for row in namesakes if row and row.id not in in_place),
+    )
+
+
+def refused_columns(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> tuple[str, ...]:
+    """Those that the table does not take, and in which the block differs from the chain."""
+    rows = _namesakes(draft, block) if _has_names(block) else _rows_onwards(draft, target)
+    refused = (
+        name
+        for row, cells in zip(rows, block, strict=False)
+        for name, text in cells.items()
+        if name != "name" and not target.takes(name)
+        if row is None or text != cells_of(draft, target.position, row, [name])[name]
+    )
+    return tuple(dict.fromkeys(refused))
 
 
 def with_block(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
-    if not all("name" in cells for cells in block):
+    if not _has_names(block):
         pasted = Pasted(_by_position(draft, block, target))
     elif target.owns_rows:
         pasted = _by_name(draft, block, target)
     else:
         pasted = Pasted(_into_known_rows(draft, block, target))
     check_size(sum(not row.is_empty for row in pasted.draft.rows))
-    return pasted
+    return replace(pasted, refused=refused_columns(draft, block, target))

@@ -10,6 +10,7 @@ from tolcore.draft.build import BadCell, row_unit, uses_decimal_comma
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.families import FAMILIES, family_name
 from tolcore.model.formatting import significant, tolerance_text
 from tolcore.model.notation import is_iso_class, parse_tolerance, two_limits
 from tolcore.model.numbers import parse_quantity, without_fractions
@@ -19,10 +20,20 @@ def _is_worked_out(text: str) -> bool:
     return bool(re.search("[=%]", text)) or without_fractions(text) != " ".join(text.split())
 
 
+def _family_read_as(text: str) -> str:
+    """Blank if the cell spells its family out, or names none."""
+    spelling = text.partition("(")[0].strip().casefold()
+    with suppress(InputError):
+        return "" if spelling in FAMILIES else family_name(spelling)
+    return ""
+
+
 def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
     """A row's id, a column and the value. Bad cells elsewhere do not keep these from showing."""
     comma = uses_decimal_comma(draft)
     for row in draft.rows:
+        if row.holds_part and (family := _family_read_as(row.distribution)):
+            yield row.id, "distribution", family
         shows_tolerance = _is_worked_out(row.tolerance) or is_iso_class(row.tolerance)
         shows_tolerance |= two_limits(row.tolerance, decimal_comma=comma) is not None
         if not shows_tolerance and not _is_worked_out(row.nominal):
@@ -40,13 +51,16 @@ def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
 def unit_question(draft: Draft, change: UnitChange) -> tuple[str, str]:
     """A headline and the detail."""
     if change.rows:
-        row_id, (old, new) = next(iter(change.rows.items()))
+        row_id = min(change.rows, key=lambda key: (key, "nominal") in change.retyped)
+        old, new = change.rows[row_id]
         name, number = draft.row(row_id).name, draft.row(row_id).nominal
     else:
         item = next(item for item in draft.requirements if item.id in change.requirements)
         old, new = change.requirements[item.id]
         name, number = item.name, item.lower or item.upper
     detail = f"They are as typed, so {number[:20]} in {quoted(name)} now means {new}, not {old}."
+    if change.retyped:
+        detail += " What you have typed since is not converted."
     if not all(item.uses_directions for item in draft.requirements):
         detail += " Numbers inside a formula are never converted."
     return f"Convert the numbers from {old} to {new}?", detail

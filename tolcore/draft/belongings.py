@@ -1,0 +1,71 @@
+"""What belongs to a part besides the cells in sight, and what becomes of it when the part goes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.row import ROW_CELLS, Row, columns_of
+
+
+@dataclass(frozen=True)
+class Belongings:
+    name: str
+    requirements: tuple[str, ...]  # the names of the others that it counts in
+    has_costs: bool
+    has_fit: bool
+    has_correlations: bool
+    has_scenarios: bool
+
+
+def belongings(draft: Draft, position: int, row: Row) -> Belongings:
+    """`position` is that of the shown requirement."""
+    others = (item for index, item in enumerate(draft.requirements) if index != position)
+    return Belongings(
+        row.name.strip(),
+        tuple(
+            item.name
+            for item in others
+            if item.uses_directions and item.directions.get(row.id, "").strip() not in ("", "0")
+        ),
+        any(getattr(row, name).strip() for name in columns_of("cost")),
+        row.fit is not None,
+        any(row.id in (pair.first, pair.second) for pair in draft.correlations),
+        any(row.id in item.rows for item in (draft.what_if, *draft.scenarios)),
+    )
+
+
+def cleared_rows(before: Draft, after: Draft) -> list[Row]:
+    """The rows, as they were, that held a part and no longer do."""
+    vacant = {row.id for row in after.rows if not row.holds_part}
+    return [row for row in before.rows if row.id in vacant and row.holds_part]
+
+
+def without_belongings(
+    draft: Draft, position: int, ids: Collection[str], shown: Collection[str]
+) -> Draft:
+    """The rows become like new ones, but for what is still typed in the `shown` columns."""
+
+    def renewed(row: Row) -> Row:
+        typed = {name: getattr(row, name) for name in shown if name in ROW_CELLS}
+        if row.uses_fit:
+            typed.pop("distribution", None)
+        return Row(id=row.id).but(**{name: text for name, text in typed.items() if text.strip()})
+
+    def scenario(item: Scenario) -> Scenario:
+        return item.but(rows={key: cells for key, cells in item.rows.items() if key not in ids})
+
+    for index, item in enumerate(draft.requirements):
+        directions = {key: text for key, text in item.directions.items() if key not in ids}
+        if index == position:
+            typed = item.directions if "direction" in shown else {}
+            directions |= {key: typed.get(key, "").strip() or "+" for key in ids}
+        draft = draft.with_requirement(index, directions=directions)
+    pairs = (c for c in draft.correlations if c.first not in ids and c.second not in ids)
+    return draft.but(
+        rows=tuple(renewed(row) if row.id in ids else row for row in draft.rows),
+        correlations=tuple(pairs),
+        what_if=scenario(draft.what_if),
+        scenarios=tuple(map(scenario, draft.scenarios)),
+    )
