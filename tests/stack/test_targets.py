@@ -149,3 +149,8 @@ def test_a_kink_in_the_tail_sets_the_rate_and_the_advice():
     expected = 1e6 * stats.norm.sf(0.15 / math.hypot(0.001, 0.02, 0.02, 0.02))
     assert (result.verdict.status, result.method("rss").ppm) == ("fail", None)
     assert result.verdict.ppm == pytest.approx(expected, rel=0.05)
+
+
+def test_a_normal_sum_is_judged_however_far_out_the_target_lies():
+    whole = study([0.1], -0.26, 0.3)
+    assert [result_of(whole, x).verdict.status for x in ("Cpk 2.5", "Cpk 2.7")] == ["pass", "fail"]

@@ -61,8 +61,9 @@ def others_failing(analysis: Analysis, position: int) -> str:
 def together_text(rate: JointRate | None) -> str:
     if rate is None:
         return "No requirement has limits yet, so there is no yield."
+    lead = "Without the stated mean shifts, the" if rate.leaves_out_shifts else "The"
     if rate.ppm == 0:
-        return "The yield of all together is 100 %: no assembly can fail a requirement."
+        return f"{lead} yield of all together is 100 %: no assembly can fail a requirement."
     # Beyond seven decimals, a yield would be rounded up to 100 %.
     shown = max(rate.ppm, 0.001)
     share = to_scale(100 - shown / 1e4, shown / 1e4, 2)
@@ -70,7 +71,7 @@ def together_text(rate: JointRate | None) -> str:
     low, high = map(ppm_number, rate.ppm_interval)
     interval = "" if over or low == high else f" ({low} to {high} ppm with 95 % confidence)"
     return (
-        f"The yield of all together is {over}{share} %: "
+        f"{lead} yield of all together is {over}{share} %: "
         f"{ppm_text(rate.ppm, rate.ppm_is_bound)} fail at least one requirement{interval}."
     )
 

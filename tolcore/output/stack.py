@@ -25,6 +25,7 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
+from tolcore.stack.simulated.counting import count_failures
 
 
 def margin_text(result: MethodResult) -> str:
@@ -156,10 +157,22 @@ def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
     return _method_json(result) | {key: getattr(result, key) for key in keys}
 
 
-def analysis_json(analysis: Analysis) -> dict[str, Any]:
-    rate = analysis.together if len(analysis.requirements) > 1 else None
+def _together_json(analysis: Analysis) -> dict[str, Any] | None:
+    if len(analysis.requirements) < 2 or (rate := analysis.together) is None:
+        return None
+    samples, failures = count_failures(analysis.study, [x.chain for x in analysis.requirements])
     return {
-        "together": rate and asdict(rate),
+        "ppm": rate.ppm,
+        "ppm_is_bound": rate.ppm_is_bound,
+        "ppm_interval": rate.ppm_interval,
+        "samples": samples,
+        "failures": failures,
+    }
+
+
+def analysis_json(analysis: Analysis) -> dict[str, Any]:
+    return {
+        "together": _together_json(analysis),
         "requirements": [
             {
                 "name": item.name,

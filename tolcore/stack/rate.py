@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from scipy import special
+
+from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.methods import MONTE_CARLO
 from tolcore.stack.prediction import predicted_sum, rate_method
@@ -26,10 +29,18 @@ class Rate:
     total: Share
 
 
+def _of_normal(chain: Chain, limit: float) -> Share:
+    """Beyond one limit. Exact however far out, which a target such as Cpk 2.5 needs."""
+    distance = abs(chain.process_mean - limit)
+    return Share(max(1e-300, 1e6 * float(special.ndtr(-distance / chain.root_sum(chain.sds)))))
+
+
 def _of_sum(chain: Chain, way: Way) -> Share:
     limits = chain.requirement
     side = (limits.lower, None) if way == "below" else (None, limits.upper)
     share, is_bound = predicted_sum(chain).outside(*side)
+    if is_bound and all(term.shape is NORMAL or not term.sd for term in chain.terms):
+        return _of_normal(chain, next(limit for limit in side if limit is not None))
     exact = Share(1e6 * share, is_bound)
     if not is_bound or exact.ppm < _TIGHT_PPM:
         return exact

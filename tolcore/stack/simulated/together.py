@@ -17,6 +17,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
+from tolcore.stack.drift import states_a_shift
 from tolcore.stack.rare.failures import Failures, failures_of
 from tolcore.stack.rare.importance import effective_count, weighted_failures
 from tolcore.stack.rare.problem import WAYS, Problem, Way, fails
@@ -38,10 +39,7 @@ class JointRate:
     ppm: float
     ppm_is_bound: bool
     ppm_interval: tuple[float, float]
-    # The assemblies drawn to see how failures overlap, and those of them that failed. They are
-    # drawn where failures are, so their ratio is not the rate.
-    samples: int
-    failures: int
+    leaves_out_shifts: bool  # which rows state, and the verdicts count
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,6 @@ class _Overlaps:
         matrix = correlation_matrix(self._rows, study.correlations)
         linked = [] if matrix is None else groups(matrix)
         self._groups = [{self._rows[line].id for line in group} for group in linked]
-        self.samples = self.failures = 0
 
     def _space(self, rows: Sequence[Dimension]) -> Space:
         return Space(rows, correlation_matrix(rows, self._correlations))
@@ -98,9 +95,8 @@ class _Overlaps:
 
         rng, weights, new = problem.random(8, number), np.zeros(0), 0.0
         most = max(1000, int(weight * min(_MOST_DRAWS, _MOST_SCORES // len(lines))))
-        part, low, high, count = 0.5, 0.0, 1.0, 0
+        part, low, high = 0.5, 0.0, 1.0
         for scores, found in weighted_failures(problem, case.way, source, rng, most):
-            count = min(most, count + problem.block)
             if not len(found):
                 continue
             weights, new = np.append(weights, found), new + float(found @ is_new(scores))
@@ -108,8 +104,6 @@ class _Overlaps:
             low, high = clopper_pearson(part * effective, effective)
             if math.sqrt(weight) * (high - low) < 4 * _PRECISION:
                 break
-        self.samples += count
-        self.failures += len(weights)
         own = case.share
         less = math.hypot(part * (own.ppm - own.least), own.ppm * (part - low))
         more = math.hypot(part * (own.most - own.ppm), own.ppm * (high - part))
@@ -142,4 +136,5 @@ def joint_rate(study: Study, chains: Sequence[Chain]) -> JointRate | None:
     is_bound = total.is_bound or greatest > 1.001 * total.ppm
     ppm = most if is_bound else max(total.ppm, greatest)
     interval = (min(least, ppm), max(most, ppm))
-    return JointRate(ppm, is_bound, interval, overlaps.samples, overlaps.failures)
+    drifts = any(states_a_shift(row) for chain in chains for row in chain.rows)
+    return JointRate(ppm, is_bound, interval, drifts)
