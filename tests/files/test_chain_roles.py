@@ -40,6 +40,7 @@ def confirming(survey):
     [
         "Item,Dim +,Dim -,Tol|Frame,80,,0.3|Core,,78,0.2",
         "Osa,Mitta (-),Mitta (+),Toleranssi|Frame,-,80,0.3|Core,78,-,0.2|Yht,78,80,0.5",
+        "Item,Dim +,Dim -,Toleranssi|,-,-,-|Frame,80,,0.3|Core,,78,0.2",
         "Part,Plus,Minus,Tol|Frame,80,0,0.3|Core,0,-78,0.2",
         "Part,Dim +,Tol,Dim -,Tol|Frame,80,0.3,,|Core,,,78,0.2",
         "Part,Dimension,Tolerance,Dir|Frame,80,0.3,+|Core,78,0.2,-",

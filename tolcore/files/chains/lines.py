@@ -53,9 +53,11 @@ def remarks(table: Table) -> dict[int, str]:
     found = {}
     for line, row in table.body.items():
         filled = [text for text in map(cell_text, row) if text]
+        is_rule = len(filled) > 1 and not any(text.strip("-–—=_[]") for text in filled)
+        is_comment = len(filled) == 1 and filled[0][0] == "#" and filled[0][-1] not in "!?"
         if list(row) == list(table.header):
             found[line] = HEADER
-        elif len(filled) == 1 and filled[0].startswith("#") and filled[0][-1] not in "!?":
+        elif is_rule or is_comment:
             found[line] = IGNORED
     return found
 
