@@ -209,3 +209,44 @@ def test_the_first_real_chain_of_a_workbook_is_read_and_the_others_are_named():
     assert (worst_case(chosen), chosen.draft.warnings) == ((6.9, 7.1), ())
     with pytest.raises(InputError, match="Did you mean “Pump”"):
         read(data, sheet="Pumpe")
+
+
+LOOP = "Frame,80,0.3{}|Core,50,0.1{}|Lid,28,0.1{}"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Part,Nominal,Tol +,Tol -,Dir|Bore,20,+0.02,0,+|Pin,20,+0.05,+0.03,-", (-0.05, -0.01)),
+        ("Dimensions in inches,,|Part,Nominal,Tol|Frame,2,0.01", (50.546, 51.054)),
+        ("Part,Nominal,Tol|Frame,2,0.01|,,|Unit: inch,,", (50.546, 51.054)),
+        ("Tolerances in µm,,|Part,Nominal,Tol|Frame,80,30", (79.97, 80.03)),
+        ("Part,Nominal,Tol|Frame (+),80,0.3|Core (-),78,0.2", (1.5, 2.5)),
+        (f"{SIGNED}|Subtotal,-78,0.2|Shim,-1,0.1", (0.4, 1.6)),
+        ("name,nominal,tolerance|Plate A,5,0.1|Plate B,5,0.1|Plate C,10,0.2", (19.6, 20.4)),
+        ("2 inch valve,,|Del,Mål,Afv. ±,Dato|Hus,80,0.3,2026-01-02", (79.7, 80.3)),
+    ],
+)
+def test_what_stands_around_the_numbers(text, expected):
+    assert worst_case(read(text)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,Nominal,Tol,Way|" + LOOP.format(",opens", ",closes", ",closes"),
+        "Part,Nominal,Tol,Way|" + LOOP.format(",", ",x", ",x"),
+        f"{SIGNED}|Wanted,1.8,0.6",
+        "name,nominal,tolerance,±T/2|Frame,80,0.6,0.3|Core,-78,0.4,0.2",
+    ],
+)
+def test_the_likeliest_reading_of_a_question_is_right(text):
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert worst_case(read(text, *confirming(asked.value.survey))) == (1.5, 2.5)
+
+
+def test_a_typed_inch_nominal_beside_a_bare_tolerance_is_a_warning():
+    draft = read(f"{HEADER}|Frame,80,0.3,+").draft
+    (warning,) = build_study(draft.with_row(draft.rows[0].id, nominal="3 in")).warnings
+    assert "its tolerance has no unit and was read in mm" in warning

@@ -16,12 +16,14 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.formula.parser import parse_formula
 from tolcore.model.formula.tokens import name_key
+from tolcore.model.notation import is_iso_class
 from tolcore.model.numbers import (
     decimal_marks,
     parse_count,
     parse_number,
     parse_quantity,
     parse_share,
+    split_unit,
 )
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
@@ -191,6 +193,19 @@ class _Builder:
         return self.cell("Settings", "", lambda: Settings(**values))
 
 
+def _mixed_inches(draft: Draft) -> Iterator[str]:
+    """A unit typed after the nominal is that cell's alone."""
+    for row in draft.rows:
+        unit, tolerance = row_unit(draft, row), row.tolerance.strip()
+        is_bare = not split_unit(tolerance)[1] and not is_iso_class(tolerance)
+        is_inch = split_unit(row.nominal)[1] == "in" and unit != "in"
+        if is_inch and is_bare and tolerance.strip("±0.,"):
+            yield (
+                f"The nominal of {quoted(row.name)} is in inches, but its tolerance has no unit "
+                f"and was read in {unit or 'the unit of the chain'}. Type its unit after it."
+            )
+
+
 def _warnings(draft: Draft) -> tuple[str, ...]:
     of_fits = (
         f"Measurements of {quoted(row.name)}: {warning}"
@@ -198,7 +213,7 @@ def _warnings(draft: Draft) -> tuple[str, ...]:
         if row.fit and row.uses_fit
         for warning in row.fit.warnings
     )
-    return (*draft.warnings, *of_fits)
+    return (*draft.warnings, *of_fits, *_mixed_inches(draft))
 
 
 def build_study(draft: Draft) -> Study:

@@ -113,7 +113,8 @@ def read_chain(
     draft = _draft(reading, reading.rows())
     warnings += reading.warnings()
     notes = [*grid.notes, *reading.column_notes()]
-    if not reading.columns.has("direction", "signed", "factor", "subtracts"):
+    has_signs = reading.columns.has("direction", "signed", "factor", "subtracts")
+    if not has_signs and not reading.reader.names_have_signs:
         notes.append("There is no direction column, so every row adds (+).")
     notes += [*reading.line_notes(), *warnings]
     return Imported(draft.but(warnings=tuple(warnings)), tuple(notes), reading.survey(), sheets)

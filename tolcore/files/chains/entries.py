@@ -27,6 +27,7 @@ _IN_ONE_CELL = [
     re.compile(f"{_SIZE}{unit}){_TOLERANCE}") for unit in ("", r" ?(?:[^\W\d_]+\.?|[°\"″])")
 ]
 _TIMES = re.compile(r"^[x×] ?(?=\d)|(?<=\d) ?[x×]$")
+_DATE = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?\b|\d\d?([-/.])\d\d?\2(?:19|20)\d\d\b")
 _SMALL_UNITS = {"µm": 1e-3, "thou": 1e-3, "nm": 1e-6}
 
 
@@ -92,6 +93,8 @@ def _read(text: str) -> Entry:
         with suppress(InputError):
             return Entry(text, "sign", parse_direction(text))
         return Entry(text, "text" if text else "blank")
+    if _DATE.match(text):
+        return Entry(text, "text")
     if number := _number(text):
         return Entry(text, "number", *number)
     if re.match(r"[±+]|0 ?/|-[\d.,]+ ?/", text) and _is_tolerance(text):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from tolcore.files.chains.derived import Derivations, Term
+from tolcore.files.chains.direction_words import closes_a_loop, sums_by_word
 from tolcore.files.chains.entries import Series
 from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import NOMINALS, SIZES
@@ -72,14 +74,25 @@ def _repeats_the_tolerance(plan: Plan, column: Series) -> bool:
     return all(a.text.strip("±+/- ") == b.text.strip("±+/- ") for a, b in pairs)
 
 
-def _warn_of_words(plan: Plan, column: Series) -> None:
+def _is_half_of(column: Series, tolerance: Series) -> bool:
+    """Whether its title claims the ± value for half of what the tolerance column holds."""
+    is_marked = tolerance.title.says("±") or tolerance.has("tolerance")
+    pairs = column.beside(tolerance.values)
+    is_half = bool(pairs) and all(math.isclose(2 * own, other) for own, other in pairs)
+    return is_half and column.title.says("±") and not is_marked and not column.title.says("sigma")
+
+
+def _judge_words(plan: Plan, column: Series) -> None:
     words = {entry.text.casefold() for entry in column.entries}
     if len(words) != 2:
         return
     has_signs = plan.has("direction", "signed", "subtracts") or any(
         nominal.has_negatives for nominal in plan.all(*NOMINALS)
     )
-    if column.title.says("switch"):
+    sums = sums_by_word([entry.text for entry in column.entries], plan.nominals())
+    if not has_signs and (closes_a_loop(sums) or words == {"", "-"}):
+        plan.assign(column, "direction", f"{column.label} may say which rows subtract.")
+    elif column.title.says("switch"):
         plan.warnings.append(f"{column.label} was not used, so no row is left out by it.")
     elif not has_signs and "" not in words and len(column.entries) > 2 and plan.has_nominal:
         plan.warnings.append(
@@ -100,7 +113,15 @@ def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
             if not _repeats_the_signs(column, terms):
                 plan.assign(column, IGNORED, f"{could} it holds signs.")
         elif not column.is_numeric:
-            _warn_of_words(plan, column)
+            _judge_words(plan, column)
+        elif (
+            (whole := plan.get("tolerance"))
+            and not plan.is_given(whole)
+            and _is_half_of(column, whole)
+        ):
+            question = f"{column.label} is half of {whole.label}, which may be the whole width."
+            plan.assign(column, "tolerance", question)
+            plan.assign(whole, IGNORED, question)
         elif _could_multiply(plan, column, derivations):
             role = IGNORED if plan.has("factor") else "factor"
             plan.assign(column, role, f"{could} it may hold factors or quantities.")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from tolcore.files.chains.derived import Term
+from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.results import Figure, Totals, figures_of, in_chain_unit
 from tolcore.files.chains.roles import DIMENSION, HEADER, NOMINALS, RESULT, SIZES
@@ -110,6 +111,7 @@ class _Judge:
         self.lines = [_read(reader, number) for number in self.table.body]
         self.whole, self.section = Totals(), Totals()
         self.after_result: list[_Line] = []
+        self.kept: list[_Line] = []
         self.has_result = False
         # In a table with every other line empty, a gap sets nothing apart.
         self.gaps_count = not all(line.follows_a_gap for line in self.lines[1:3])
@@ -128,6 +130,7 @@ class _Judge:
     def _record(self, line: _Line, role: str) -> None:
         self.plan.roles[line.number] = role
         if role == DIMENSION and line.term:
+            self.kept.append(line)
             self.whole.add(line.term, line.figures)
             self.section.add(line.term, line.figures)
             self.after_result += [line] if self.has_result else []
@@ -157,11 +160,47 @@ class _Judge:
             return self._without_numbers(line, below)
         if line.term is None:
             return self._incomplete(line, match, below)
+        if self._is_named_like_the_others(line):
+            return DIMENSION
+        if match not in {"sum", "rss"} and (role := self._subtotal(line)):
+            return role
         if match in {"sum", "rss"}:
             return self._equal_to_the_rest(line, totals, match, below)
         if index == 0 and (role := self._result_on_top(line, below)):
             return role
         return self._unexplained(line, totals, match, below)
+
+    def _is_named_like_the_others(self, line: _Line) -> bool:
+        """As `Plate C` is, below `Plate A` and `Plate B`."""
+        stems = {x.name.rpartition(" ")[0] for x in (*self.kept, line)}
+        is_counted = len(line.name.rpartition(" ")[2]) <= 2
+        return len(stems) == 1 and "" not in stems and is_counted and bool(self.kept)
+
+    def _subtotal(self, line: _Line) -> str:
+        """The role of a line that is the sum of the last few dimensions, in size and tolerance."""
+        assert line.term is not None
+        totals = Totals()
+        for above in self.kept[:-21:-1] if not line.has_direction else ():
+            assert above.term is not None
+            totals.add(above.term, above.figures)
+            if _match(line, totals) != "sum" or not line.term.nominal:
+                continue
+            if line.lacks_direction or header_key(line.name) in _RESULTS:
+                self._warn_left_out(line)
+                return IGNORED
+            if (
+                line.term.factor * line.term.nominal * totals.nominal > 0
+                and len(self.whole.signs) > 1
+            ):
+                return self._ask(line, "equals the sum of the last rows above it", IGNORED)
+        return ""
+
+    def _is_like_a_requirement(self, line: _Line) -> bool:
+        """Near what a closed loop comes to, and far looser for its size than a part would be."""
+        assert line.term is not None
+        size, width = line.term.factor * line.term.nominal, line.term.half_width
+        is_near = abs(size - self.whole.nominal) <= self.whole.worst + width
+        return len(self.whole.signs) > 1 and is_near and 0 < abs(size) < 4 * width
 
     def _named_total(self, line: _Line, match: Match) -> str:
         if line.term and not match:
@@ -177,10 +216,14 @@ class _Judge:
     def _without_numbers(self, line: _Line, below: list[_Line]) -> str:
         filled = [cell for cell in self.table.body[line.number] if cell_text(cell)]
         has_sizes = any(self.reader.typed(line.number, role)[:1].isdigit() for role in SIZES)
-        if has_sizes or not self.reader.has(*SIZES):
+        is_sign_off = self.has_gap and line.lacks_direction  # with a date where a size would be
+        if (has_sizes and not is_sign_off) or not self.reader.has(*SIZES):
             return DIMENSION
         if len(filled) == 1 and (not line.name or (not below and ":" in line.name)):
             return IGNORED
+        has_own_numbers = sum(read_entry(cell_text(cell)).is_numeric for cell in filled) > 1
+        if has_own_numbers and line.lacks_direction and self._results(below) and self.whole.count:
+            return self._ask(line, "has numbers only in columns that are not used")
         # A lone name amid the rows is a part whose numbers are missing, and must stay.
         is_footer = self.has_result or (self.has_gap and not any(o.has_direction for o in below))
         is_heading = not self.has_result and any(other.term for other in below[:1])
@@ -273,6 +316,8 @@ class _Judge:
             return DIMENSION
         if header_key(line.name) in _RESULTS:
             return self._ask(line, "is named like a result")
+        if not line.has_direction and self._is_like_a_requirement(line):
+            return self._ask(line, "is about what the rows above it come to")
         if line.lacks_direction and (self.has_gap or match):
             return self._ask(line, "has no direction")
         is_same_way = line.term.factor * line.term.nominal * totals.nominal > 0

@@ -115,12 +115,20 @@ def _could_be_nominal(plan: Plan, column: Series) -> bool:
     )
 
 
+def _is_shares(column: Series) -> bool:
+    """Percentages that add up to 100, perhaps above their total."""
+    parts = column.numbers[:-1] if column.numbers[-1] == 100 else column.numbers
+    return len(parts) > 2 and min(parts) >= 0 and abs(sum(parts) - 100) <= len(parts) / 4
+
+
 def _take_largest(plan: Plan, candidates: Sequence[Series]) -> None:
     # Article numbers are larger than any size.
     codes = [c for c in candidates if c.is_whole and min(c.numbers) >= 100]
     sizes = [c for c in candidates if c not in codes and _could_be_nominal(plan, c)]
-    long_codes = [column for column in codes if sizes and min(column.numbers) >= 10_000]
-    likely = [column for column in candidates if column not in long_codes]
+    long_codes = [column for column in codes if sizes and min(column.numbers) >= 1000]
+    likely = [c for c in candidates if c not in long_codes and not _is_shares(c)] or list(
+        candidates
+    )
     largest = max(likely, key=lambda column: (column.bulk, not column.has_negatives))
     others = [column for column in candidates if not _is_twin(column, largest)]
     group = [largest, *(column for column in others if column.is_near(largest.values))]
@@ -138,6 +146,8 @@ def _take_largest(plan: Plan, candidates: Sequence[Series]) -> None:
     spread = plan.get(*SPREADS)
     if spread and spread.numbers and not spread.is_small_beside(best.values):
         question = f"{best.label} may be the nominal, but the tolerance is not small beside it."
+    if best.is_whole and min(best.numbers) >= 10_000:
+        question = f"{best.label} may be the nominal, or only hold part numbers."
     plan.assign(best, "nominal", question)
 
 
@@ -172,7 +182,7 @@ def find_nominal(plan: Plan) -> None:
         named = [column for column in named if not _is_item_number(column)]
     if len(named) == 1 and not _is_outgrown(named[0], candidates):
         plan.assign(named[0], "nominal")
-    elif candidates := [column for column in candidates if not _is_item_number(column)]:
+    elif candidates := [c for c in candidates if not (_is_item_number(c) and c.is_whole)]:
         lone_limit = [] if plan.has_limits else [c for c in plan.all(*LIMITS) if c.numbers]
         _take_largest(plan, candidates + lone_limit)
 

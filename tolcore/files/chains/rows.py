@@ -8,12 +8,14 @@ from contextlib import suppress
 from tolcore.draft.cells import parse_direction
 from tolcore.draft.row import ROW_CELLS, columns_of
 from tolcore.files.chains.derived import Term
+from tolcore.files.chains.direction_words import sign_in_name, signs_of_words, sums_by_word
 from tolcore.files.chains.entries import read_entry, split_size, without_times
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS, NOMINALS, SIZES, SPREADS
+from tolcore.files.chains.stated_units import stated_units
 from tolcore.files.chains.units import chain_unit, is_inch, unit_of_bare_tolerance, with_unit
 from tolcore.files.grid import cell_at, cell_text
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import (
@@ -48,6 +50,12 @@ class RowReader:
         self.minus_has_signs = any(plain(self.typed(n, "minus")).startswith("-") for n in lines)
         # The lines that each doubt is about.
         self.doubts: dict[str, list[int]] = {}
+        self.stated = self._stated_units(lines)
+        self.words = self._direction_words(lines)
+        named = [sign_in_name(self.typed(line, "name")) for line in lines]
+        self.names_have_signs = "-" in named and not self.has("direction", "signed", "subtracts")
+        if self.names_have_signs:
+            self.doubts["The directions were taken from the (+) and (-) in the names"] = []
         self.unit = chain_unit(self, lines) if unit is None else unit
 
     def has(self, *roles: str) -> bool:
@@ -55,7 +63,42 @@ class RowReader:
 
     def title_unit(self, *roles: str) -> str:
         indices = (index for role in roles for index in self.columns.get(role, ()))
-        return next(filter(None, (self.table.titles[index].unit for index in indices)), "")
+        own = (self.table.titles[index].unit for index in indices)
+        stated = (self.stated.get(role, "") for role in roles if role in self.columns)
+        return next(filter(None, (*own, *stated)), "")
+
+    def _stated_units(self, lines: Collection[int]) -> dict[str, str]:
+        """By role, for the columns whose titles and cells give none."""
+        found: dict[str, str] = {}
+        stated = [] if self.has("unit") else stated_units(self.table, lines)
+        for roles, what in ((NOMINALS + LIMITS, "sizes"), (SPREADS, "tolerances")):
+            units = {x.unit: x.line for x in stated if x.is_for_tolerances == (roles == SPREADS)}
+            indices = [index for role in roles for index in self.columns.get(role, ())]
+            is_titled = any(self.table.titles[index].unit for index in indices)
+            if is_titled or not units.keys() - {"mm"}:
+                continue
+            if len(units) > 1:
+                self.doubts[f"The notes name {listing(units)}; the {what} were read without"] = []
+            else:
+                ((unit, line),) = units.items()
+                self.doubts[f"The {what} were read in {quoted(unit)}, as line {line} says"] = []
+                found |= dict.fromkeys(roles, unit)
+        return found
+
+    def _direction_words(self, lines: Collection[int]) -> dict[str, str]:
+        """Under the title `direction`, what is no sign is a bad cell instead."""
+        indices = self.columns.get("direction", [])
+        if not indices or self.table.titles[indices[0]].meaning == "direction":
+            return {}
+        words = [self.typed(line, "direction") for line in lines]
+        nominals = [read_entry(self.typed(line, "nominal")).value for line in lines]
+        signs = signs_of_words(sums_by_word(words, nominals))
+        if signs:
+            readings = (
+                f"{quoted(word) if word else 'a blank'} as {x}" for word, x in signs.items()
+            )
+            self.doubts[f"The directions were read so: {listing(readings)}"] = []
+        return signs
 
     def _index(self, line: int, role: str) -> int | None:
         indices = self.columns.get(role, [])
@@ -171,7 +214,11 @@ class RowReader:
         if typed := self._unreadable(line, "upper", below, nominal):
             return typed
         upper, lower = self.number(line, "upper", nominal), self.number(line, below, nominal)
-        if below == "minus":
+        if below == "minus" and plain(self.typed(line, below))[:1] == "+" and 0 < lower < upper:
+            self._doubt(
+                line, "A minus tolerance with a plus sign was taken to lie above the nominal"
+            )
+        elif below == "minus":
             if lower > 0 and self.minus_has_signs:
                 raise InputError(
                     "This column has both signs, so a positive value could mean either side.",
@@ -189,6 +236,8 @@ class RowReader:
         if typed := self._unreadable(line, "max", "min", nominal):
             return nominal, typed
         low, high = (self.number(line, role, nominal) for role in LIMITS)
+        if self.table.titles[self.columns["min"][0]].meaning != "min":
+            low, high = sorted((low, high))  # as MMC and LMC change places from hole to shaft
         if low > high:
             raise InputError("The minimum is above the maximum.", "Swap them.", column="min")
         with located(column="nominal"):
@@ -224,6 +273,9 @@ class RowReader:
 
     def direction(self, line: int) -> str:
         text = self.text(line, "direction") if self.has("direction") else "+"
+        text = self.words.get(text.casefold(), text)
+        if self.names_have_signs:
+            text = sign_in_name(self.typed(line, "name")) or "+"
         if self.has("signed"):
             value = read_entry(self.typed(line, "signed")).value
             text = "" if value is None else "-" if value < 0 else "+"

@@ -8,7 +8,8 @@ from contextlib import suppress
 from tolcore.files.chains.columns import propose_columns
 from tolcore.files.chains.layout import MOST_LINES, find_header, header_by_titles, table_at
 from tolcore.files.chains.roles import SIZES
-from tolcore.files.grid import Grid
+from tolcore.files.chains.titles import read_title
+from tolcore.files.grid import Grid, cell_text
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 
 
@@ -27,6 +28,12 @@ def _holds_a_chain(grid: Grid) -> bool:
         is_whole = plan.has("name") and plan.has_nominal and plan.has_tolerance
         return has_numbers and (is_titled or is_whole)
     return False
+
+
+def _speaks_of_tolerances(grid: Grid) -> bool:
+    """A parts list with prices and weights has the shape of a chain, but does not."""
+    cells = (cell_text(cell) for row in grid.rows[:20] for cell in row[:30])
+    return any(read_title(text).says("tolerance", "±") for text in cells)
 
 
 def _named(grids: Sequence[Grid], sheet: str) -> Grid:
@@ -51,7 +58,7 @@ def choose_sheet(grids: Sequence[Grid], sheet: str | None) -> tuple[Grid, list[s
         chosen = _named(grids, sheet)
     else:
         counts = {grid: min(3, header_by_titles(grid)[0]) for grid in chains or grids}
-        chosen = max(counts, key=lambda grid: counts[grid])
+        chosen = max(counts, key=lambda grid: (counts[grid], _speaks_of_tolerances(grid)))
     names = [grid.sheet for grid in grids if grid.sheet and grid in (chosen, *chains)]
     others = [quoted(grid.sheet) for grid in chains if grid is not chosen]
     if sheet or not others:

@@ -50,7 +50,7 @@ _HINTS = {
     "mass masse grade class it safety price cost preis* stueckpreis stuckpreis ra rz",
     "switch": "includ* use used active aktiv* enabled actif",
 }
-_OTHER_UNITS = {"мм": "mm", "мкм": "µm"} | dict.fromkeys(
+_OTHER_UNITS = {"мм": "mm", "мкм": "µm", "см": "cm", "дюйм": "in"} | dict.fromkeys(
     ["po", "pouce", "pouces", "pulg", "pulgadas", "pollici", "pol"], "in"
 )
 _BOTH_SIGNS = re.compile(r"\+ ?/? ?-|- ?/ ?\+")

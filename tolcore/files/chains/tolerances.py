@@ -85,10 +85,17 @@ def _take_tolerance(plan: Plan, column: Series, question: str = "") -> None:
         )
 
 
+def _is_sigma_of(column: Series, tolerance: Series) -> bool:
+    pairs = column.beside(tolerance.values)
+    is_varied = len({own for own, _ in pairs}) > 2
+    return is_varied and all(abs(own - other / 3) <= column.rounding for own, other in pairs)
+
+
 def _small_columns(plan: Plan, pool: Sequence[Series]) -> list[Series]:
     """Those that could be a tolerance or one side of it; the likeliest kind only."""
     small = [column for column in pool if column.is_small_beside(plan.nominals())]
     small = [c for c in small if not any(is_square_or_share(c, other) for other in small)]
+    small = [c for c in small if not any(_is_sigma_of(c, other) for other in small)]
     named = [c for c in pool if c.title.says("tolerance", "±", *DEVIATIONS) or plan.is_given(c)]
     named = [c for c in named if not any(is_square_or_share(c, other) for other in named)]
     named = [c for c in named if c in small or not c.is_near(plan.nominals())]
