@@ -6,12 +6,14 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.storage.role_memory import remembered_answers
 from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
 from tolcore import analyze, load_study
 from tolcore.files.chain_table import read_any
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1"
+VERSION_2 = VERSION_1.with_name("version2")
 STUDY_ID = "8562b1f0e1c72cb91fd013e86ed642cb"
 
 
@@ -23,8 +25,8 @@ def holds(whole, part):
     return whole == part
 
 
-def assert_whole(draft):
-    stored = json.loads((VERSION_1 / "study.json").read_bytes())
+def assert_whole(draft, folder=VERSION_1):
+    stored = json.loads((folder / "study.json").read_bytes())
     del stored["format"], stored["version"]
     assert holds(draft.model_dump(mode="json"), stored)
 
@@ -48,3 +50,19 @@ def test_the_database_of_version_1(tmp_path):
     assert_whole(store.load(listed.snapshot).draft)
     space.replace(store.load(STUDY_ID, 1).draft)
     assert_whole(store.load(STUDY_ID, 3).draft)
+
+
+def test_the_study_file_of_version_2():
+    assert_whole(read_any((VERSION_2 / "study.json").read_bytes(), "study.json").draft, VERSION_2)
+    study = load_study(VERSION_2 / "study.json")
+    assert (study.requirements[0].target, len(study.warnings)) == ("Cpk 1.33", 2)
+
+
+def test_the_database_of_version_2(tmp_path):
+    shutil.copy(VERSION_2 / "studies.sqlite3", tmp_path)
+    store = Store(tmp_path)
+    (listed,) = store.library()
+    for key in ("e957457a8c99098ae0f1f44ae0109cf8", listed.snapshot):
+        assert_whole(store.load(key).draft, VERSION_2)
+    chain = read_any(b"name,nominal,tolerance,Lever\nArm,5,0.1,2\n", "chain.csv")
+    assert remembered_answers(store, chain.survey).columns == {"4": "factor"}
