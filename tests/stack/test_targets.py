@@ -62,7 +62,9 @@ def test_spellings(text, ppm):
     assert parse_target(text).ppm == pytest.approx(ppm)
 
 
-@pytest.mark.parametrize("text", ["1.33", "0 ppm", "100 %", "1,000 ppm", "Cpk 9", "≥ 5 ppm", "ok"])
+@pytest.mark.parametrize(
+    "text", ["1.33", "0 ppm", "100 %", "1,000 ppm", "1.000 ppm", "Cpk 9", "≥ 5 ppm", "ok"]
+)
 def test_what_is_no_target_gets_a_remedy(text):
     with pytest.raises(InputError) as refusal:
         result_of(study(MOTOR, -0.15, 0.15), text)
@@ -100,7 +102,7 @@ def test_stated_shifts_count_and_the_default_does_not():
     expected = stats.norm.sf(0.1 / sd) + stats.norm.sf(0.3 / sd)
     assert (result.method("rss").passes, result.verdict.status) == (True, "fail")
     assert result.verdict.ppm == pytest.approx(1e6 * expected, rel=1e-3)
-    assert "two processes drift by their stated mean shifts" in result.verdict.detail
+    assert "two processes drift the worst way by their stated mean shifts" in result.verdict.detail
 
 
 def test_cpk_agrees_with_the_rate_of_a_result_that_is_not_normal():
@@ -143,9 +145,7 @@ def test_a_factor_that_looks_like_a_quantity_is_a_warning():
 
 
 def test_a_kink_in_the_tail_sets_the_rate_and_the_advice():
-    sizes = {"Lid": (10.15, 0.003), "Pin": (10.13, 0.01), "a": (4, 0.06), "b": (3, 0.06)}
-    rows = {name: row(t, nominal=size) for name, (size, t) in (sizes | {"c": (3, 0.06)}).items()}
-    result = result_of(formula_study("Lid - max(Pin, a + b + c)", rows, lower=0), "1 ppm")
+    result = result_of(lid(), "1 ppm")
     expected = 1e6 * stats.norm.sf(0.15 / math.hypot(0.001, 0.02, 0.02, 0.02))
     assert (result.verdict.status, result.method("rss").ppm) == ("fail", None)
     assert result.verdict.ppm == pytest.approx(expected, rel=0.05)
@@ -154,3 +154,39 @@ def test_a_kink_in_the_tail_sets_the_rate_and_the_advice():
 def test_a_normal_sum_is_judged_however_far_out_the_target_lies():
     whole = study([0.1], -0.26, 0.3)
     assert [result_of(whole, x).verdict.status for x in ("Cpk 2.5", "Cpk 2.7")] == ["pass", "fail"]
+
+
+def test_shifts_take_the_worst_way_where_a_formula_has_no_slope():
+    rows = {name: row(0.3, nominal=10, mean_shift=0.5) for name in "AB"}
+    verdict = result_of(formula_study("abs(A - B)", rows, upper=0.5), "100 ppm").verdict
+    expected = 1e6 * stats.norm.sf(0.2 / math.hypot(0.05, 0.05))
+    assert (verdict.status, verdict.ppm) == ("fail", pytest.approx(expected, rel=0.05))
+
+
+def lid(**block):
+    rows = {"Lid": row(0.003, nominal=10.15), "Pin": row(0.01, nominal=10.13)}
+    rows |= {
+        name: row(0.06, nominal=size, **block) for name, size in zip("abc", (4, 3, 3), strict=True)
+    }
+    return formula_study("Lid - max(Pin, a + b + c)", rows, lower=0, samples=20_000)
+
+
+def test_shifts_that_reach_a_hidden_branch_fail_without_a_target():
+    drifting = lid(mean_shift=0.8)
+    statuses = [result_of(drifting, x).verdict.status for x in ("", "mean shift")]
+    assert statuses == ["fail", "unsure"]
+
+
+def test_rows_that_matter_only_together_are_allocated():
+    found = allocate(aimed(lid(), "worst case"), strategy="proportional")
+    assert found.half_widths["a"] == pytest.approx(0.06 * 0.15 / 0.183, rel=1e-3)
+
+
+def test_a_stated_shift_never_improves_the_rate():
+    verdict = result_of(study([row(0.3, mean_shift=0.3)], upper=0.45), "1 ppm").verdict
+    assert (verdict.status, verdict.ppm) == ("fail", pytest.approx(1e6 * stats.norm.sf(4.5), 1e-3))
+
+
+def test_a_convolved_rate_that_touches_its_target_passes():
+    whole = study([row(0.1, "uniform")] * 2, lower=-0.19)
+    assert result_of(whole, "1250 ppm").verdict.status == "pass"

@@ -14,6 +14,7 @@ from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed.forms import Terms
 from tolcore.stack.methods import CONVOLUTION, INFLATED_RSS, METHODS, WORST_CASE
+from tolcore.stack.nonlinear.corners import hidden_slopes
 from tolcore.stack.results import MethodResult
 
 
@@ -45,7 +46,7 @@ def _terms(chain: Chain, method: str, ppm: float | None) -> Terms:
     """The method's closed form. A rate is modelled as that of a normal sum."""
     if not chain.is_linear and not is_proportional(chain, method):
         # A row with no slope at its midpoint may still move the true result.
-        chain = replace(chain, coefficients=chain.secants)
+        chain = replace(chain, coefficients=hidden_slopes(chain))
     terms = METHODS[method if ppm is None else INFLATED_RSS].compute(chain)
     assert isinstance(terms, Terms)
     if ppm is None:

@@ -15,7 +15,7 @@ from tolcore.stack.rare.share import Share
 # What is said of one process, and of several.
 _CENTRED = "is centred at ±3σ", "are centred at ±3σ"
 _STATED = "is as stated", "are as stated"
-_SHIFTED = "drifts by its stated mean shift", "drift by their stated mean shifts, the worst way"
+_SHIFTED = "drifts by its stated mean shift", "drift the worst way by their stated mean shifts"
 _MEASURED = "stays as measured", "stay as measured"
 _PLANNED = "changes as planned", "change as planned"
 

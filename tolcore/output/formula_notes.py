@@ -63,7 +63,7 @@ def _extremes(chain: Chain) -> Iterator[str]:
         )
         differ = f"{found}, differ from the linearised worst case, {straight}."
         if true.is_proved:
-            yield f"The true extremes, {differ} Trust the true extremes."
+            yield f"The true extremes, {differ} The verdict uses the true ones."
         else:
             yield f"The extremes that were found, {differ}"
 

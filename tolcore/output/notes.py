@@ -25,9 +25,10 @@ from tolcore.stack.checks import (
 )
 from tolcore.stack.closed.forms import widening
 from tolcore.stack.contributions import variance_shares
-from tolcore.stack.methods import in_sentence
+from tolcore.stack.methods import in_sentence, run_method
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.results import NotApplicable
+from tolcore.stack.prediction import rate_method
+from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.simulation import samples_for_quantile
 
 
@@ -125,13 +126,18 @@ def _capability(chain: Chain) -> Iterator[str]:
 def _wider_than_worst_case(chain: Chain) -> Iterator[str]:
     if wider := [in_sentence(key) for key in wider_than_worst_case(chain)]:
         yield (
-            f"Wider than the worst case: {listing(wider, 9)}. Parts within their limits cannot "
+            f"Wider than the worst case: {'; '.join(wider)}. Parts within their limits cannot "
             "add up to that."
         )
 
 
 def _off_centre(chain: Chain) -> Iterator[str]:
-    if offset := offset_to_centre(chain, chain.process_mean):
+    centre, exact = chain.process_mean, None
+    if chain.is_linear and any(map(is_skewed, chain.rows)):
+        exact = run_method(chain, rate_method(chain))
+    if isinstance(exact, MethodResult):  # the long tail needs the more room
+        centre = (exact.lower + exact.upper) / 2
+    if offset := offset_to_centre(chain, centre):
         size = with_unit(significant(abs(offset), 3), chain.unit)
         yield (
             f"The stack is {size} {'below' if offset > 0 else 'above'} the middle of its limits. "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tolcore.model.formatting import limits_text, to_scale
+from tolcore.model.formatting import limits_text, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import basis_text, share_with_interval
 from tolcore.output.intervals import span_text
@@ -13,8 +13,8 @@ from tolcore.stack.capability import sigmas_of
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import breaks_its_drawing
 from tolcore.stack.criterion import Criterion
-from tolcore.stack.drift import states_a_shift
-from tolcore.stack.methods import MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
+from tolcore.stack.drift import stated_rate, states_a_shift
+from tolcore.stack.methods import MEAN_SHIFT, METHODS, MONTE_CARLO, RSS, WORST_CASE, in_sentence
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import (
@@ -85,7 +85,16 @@ def _rests_on_inspection(found: Judgement) -> bool:
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
     lead = "Without inspection the rate" if _rests_on_inspection(found) else "The rate"
-    return f"{lead} outside is {share_with_interval(found.rate)}, {basis_text(chain)}."
+    text = f"{lead} outside is {share_with_interval(found.rate)}, {basis_text(chain)}."
+    target, rate = found.criterion, found.rate
+    if target and not target.method and not target.sigmas_per_unit and found.status == "fail":
+        is_hidden = rate.ppm < 0.001 or ppm_number(rate.ppm) == ppm_number(target.ppm)
+        if is_hidden:  # by the rounding
+            text += f" More exactly, it is {significant(rate.ppm, 6)} ppm."
+    sides = stated_rate(chain)
+    if rate.least > 2 * (sides.below.most + sides.above.most):
+        text += " Most of that is assemblies for which the formula has no value."
+    return text
 
 
 def _without_target(chain: Chain, found: Judgement, likely: MethodResult) -> tuple[str, str]:
@@ -108,6 +117,8 @@ def _against_method(chain: Chain, found: Judgement) -> str:
     if isinstance(result, Unavailable):
         return f"That method does not apply to {name}. {result.why}"
     text = f"{name} is {_by_method(chain, result, found.method)} ({_allowed(chain)})."
+    if found.status == "unsure" and found.method == MONTE_CARLO:
+        return f"{text} That is within its sampling noise of the limits."
     if found.status == "unsure":
         return f"{text} But the formula is too curved for that, and Monte Carlo fails it."
     return text
@@ -124,9 +135,7 @@ def _reached_index(chain: Chain, criterion: Criterion) -> str:
     return f"{number}σ" if criterion.sigmas_per_unit == 1 else f"Cpk {number}"
 
 
-def _with_target(
-    chain: Chain, found: Judgement, criterion: Criterion, likely: MethodResult
-) -> tuple[str, str]:
+def _with_target(chain: Chain, found: Judgement, criterion: Criterion) -> tuple[str, str]:
     headline = f"{_AGAINST_TARGET[found.status]} its target, {criterion.text}"
     if _rests_on_inspection(found):
         headline += ", with inspected parts"
@@ -135,7 +144,8 @@ def _with_target(
     name = chain.requirement.name
     if criterion.sigmas_per_unit and (reached := _reached_index(chain, criterion)):
         return headline, f"{name} reaches {reached} ({_allowed(chain)})."
-    return headline, f"{name} is {_statistically(chain, likely)} ({_allowed(chain)})."
+    limits = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
+    return headline, f"{name} must be {limits}."
 
 
 def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
@@ -147,7 +157,7 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
         at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, likely)
         return "No limits yet", f"{chain.requirement.name} is {at_worst} and {statistically}."
     if found.criterion:
-        headline, detail = _with_target(chain, found, found.criterion, likely)
+        headline, detail = _with_target(chain, found, found.criterion)
     else:
         headline, detail = _without_target(chain, found, likely)
     detail += f" {_rate_sentence(chain, found)}"
@@ -158,6 +168,8 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
 
 def _advice_with_target(found: Judgement, criterion: Criterion) -> str:
     if not criterion.method:
+        if found.status == "unsure" and found.rate and found.rate.is_bound:
+            return "The rate is only known to be under a bound. Set a target that this bound meets."
         if found.status == "unsure":
             return "The rate is too near the target to tell. Gain some margin before relying on it."
         return "Go by the rate in the verdict: it uses each row's process, and decides the target."

@@ -48,10 +48,19 @@ _METHOD_NAMES = {"wc": WORST_CASE, "mc": MONTE_CARLO, "exact": CONVOLUTION} | {
 def _rate(text: str, ppm: float) -> Criterion:
     if not _FEWEST_PPM <= ppm <= _MOST_PPM:
         raise InputError(
-            f"A target of {text} is out of range.",
+            f"The target {quoted(text)} is out of range.",
             "Allow from 0.0001 ppm to a half outside. For no failure at all, type worst case.",
         )
     return Criterion(text, ppm=float(f"{ppm:.9g}"))
+
+
+def _ppm_number(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d00", text):  # 2.700 is a round rate in Germany
+        raise InputError(
+            f"{quoted(text)} could mean {float(text):g} or {text.replace('.', '')}.",
+            "Type one of those.",
+        )
+    return parse_number(text)
 
 
 def _percentage(value: float, *, is_at_most: bool, is_at_least: bool) -> Criterion:
@@ -65,7 +74,9 @@ def _index(value: float, unit: str) -> Criterion:
     factor, shown = _SIGMAS[unit], significant(value, 6)
     text = f"{shown}σ" if factor == 1 else f"{unit.capitalize()} {shown}"
     if not 0 < factor * value <= _MOST_SIGMAS:
-        raise InputError(f"A target of {text} is out of range.", "Ask for up to Cpk 3, or 9σ.")
+        raise InputError(
+            f"A target of {text} is out of range.", "Ask for more than 0, up to Cpk 3 or 9σ."
+        )
     return Criterion(text, ppm=1e6 * float(special.ndtr(-factor * value)), sigmas_per_unit=factor)
 
 
@@ -81,7 +92,7 @@ def parse_target(text: str) -> Criterion | None:
     if match := re.fullmatch(rf"([a-zσ]*)\s*{_NUMBER}\s*([a-zσ%]*)", bare):
         unit, number = match[1] + match[3], match[2].strip()
         if unit in _PPM and not is_at_least:
-            ppm = _PPM[unit] * parse_number(number)
+            ppm = _PPM[unit] * _ppm_number(number)
             return _rate(f"{significant(ppm, 9)} ppm", ppm)
         if unit == "%":
             value = parse_number(number, decimal_comma=True)

@@ -8,7 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from tolcore.model.dimension import Dimension
+from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.nonlinear.corners import worst_corner
+from tolcore.stack.rare.likeliest import likeliest_failures
 from tolcore.stack.rare.share import Share
 from tolcore.stack.rate import Rate, rate_of
 
@@ -29,16 +32,30 @@ def _shifted(row: Dimension, way: float, *, is_widened: bool) -> Dimension:
     return row.with_deviation(narrowed.plus(way * share * widening * row.half_width))
 
 
+def _harmful_ways(chain: Chain) -> list[Array]:
+    """Towards each end of the result; and for a formula, towards its likeliest failures."""
+    found = [worst_corner(chain, side) for side in (-1, 1)]
+    for failure in () if chain.is_linear else likeliest_failures(chain):
+        strays = {part.row.id: part.sigmas for part in failure.parts if abs(part.sigmas) > 0.05}
+        ways = np.sign([strays.get(row.id, 0.0) for row in chain.rows])
+        found.append(np.where(ways, ways, found[failure.side == "above"]))
+    return found
+
+
 @per_chain
 def drifted_chains(chain: Chain) -> tuple[Chain, ...]:
-    """With all stated shifts towards a lower result, and towards a higher. Or the chain alone."""
-    if not any(map(states_a_shift, chain.rows)):
+    """The chain as it is, and with its stated shifts in each way that may be the worst.
+
+    A process that may drift may also stay centred, so a stated shift never improves a verdict.
+    """
+    drifts = np.array(list(map(states_a_shift, chain.rows)))
+    if not drifts.any():
         return (chain,)
-    ways, found = np.where(chain.secants < 0, -1.0, 1.0).tolist(), []
-    for side in (-1, 1):
+    found = [chain]
+    for ways in dict.fromkeys(tuple(drifts * ways) for ways in _harmful_ways(chain)):
         result = copy(chain.result)
         result.rows = tuple(
-            _shifted(row, side * way, is_widened=chain.settings.widen_for_shift)
+            _shifted(row, float(way), is_widened=chain.settings.widen_for_shift)
             for row, way in zip(chain.rows, ways, strict=True)
         )
         found.append(replace(chain, result=result))

@@ -27,6 +27,7 @@ from tolcore.stack.methods import (
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.rare.share import Share
+from tolcore.stack.rate import rate_of
 from tolcore.stack.results import MethodResult
 
 # Only with a target: `unsure`. Only without: `statistical`, which passes by the statistical method
@@ -35,7 +36,9 @@ Status = Literal["pass", "statistical", "unsure", "fail", "open"]
 Outcome = MethodResult | Unavailable
 
 # A rate that touches its target passes, and this much is rounding.
-_TOUCHING = 1 + 1e-7
+_TOUCHING, _TOUCHING_ON_A_GRID = 1 + 1e-7, 1 + 1e-4
+# An interval from the slopes cannot pass where the true rate is this far over its coverage.
+_BEYOND_COVERAGE = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,10 +55,15 @@ class Judgement:
         return isinstance(self.worst, MethodResult) and bool(self.worst.passes)
 
 
+def is_curved_with_shifts(chain: Chain) -> bool:
+    """A drift may carry the parts to where a formula bends."""
+    return not chain.is_linear and any(map(is_curved, drifted_chains(chain)))
+
+
 def statistical_method(chain: Chain) -> str:
     """The statistical method whose assumptions this chain meets."""
-    if is_curved(chain):
-        return rate_method(chain)
+    if is_curved_with_shifts(chain):
+        return MONTE_CARLO
     if not any(map(states_a_shift, chain.rows)):
         return rate_method(chain) if any(map(differs_from_rss, chain.rows)) else RSS
     # That method gives its default shift to the rows that state none, and takes all as normal.
@@ -96,10 +104,14 @@ def _against_method(chain: Chain, method: str) -> Status:
     result = target_result(chain, method)
     if isinstance(result, Unavailable):
         return "fail" if method in (WORST_CASE, MONTE_CARLO) else "unsure"
+    if method == MONTE_CARLO:
+        truly_passes = worse_side(rate_of(chain)).ppm <= 1e6 * chain.settings.tail * _TOUCHING
+        if truly_passes != result.passes:
+            return "unsure"  # sampling noise decided it
     if not result.passes:
         return "unsure" if is_unproved(result) else "fail"
-    if method != WORST_CASE and METHODS[method].needs_slopes and is_curved(chain):
-        simulated = run_method(chain, MONTE_CARLO)
+    if method != WORST_CASE and METHODS[method].needs_slopes and is_curved_with_shifts(chain):
+        simulated = statistical_result(chain)
         if isinstance(simulated, Unavailable) or not simulated.passes:
             return "unsure"
     return "pass"
@@ -110,13 +122,23 @@ def deciding_share(chain: Chain, criterion: Criterion) -> Share:
     return worse_side(rate) if criterion.sigmas_per_unit else rate.total
 
 
+def _cannot_fail(chain: Chain) -> bool:
+    """Whether no process leaves its drawing, and the worst case passes."""
+    rows = (row for item in drifted_chains(chain) for row in item.rows)
+    worst = true_worst_case(chain)
+    stay_inside = all(max(map(abs, x.deviation.support)) <= x.half_width * _TOUCHING for x in rows)
+    return stay_inside and isinstance(worst, MethodResult) and bool(worst.passes)
+
+
 def status_against(chain: Chain, criterion: Criterion) -> Status:
     if criterion.method:
         return _against_method(chain, criterion.method)
     share = deciding_share(chain, criterion)
-    if share.most <= criterion.ppm * _TOUCHING:
+    is_convolved = any(map(is_not_normal, chain.rows))
+    allowed = criterion.ppm * (_TOUCHING_ON_A_GRID if is_convolved else _TOUCHING)
+    if share.most <= allowed or (share.is_bound and _cannot_fail(chain)):
         return "pass"
-    return "fail" if share.least > criterion.ppm * _TOUCHING else "unsure"
+    return "fail" if share.least > allowed else "unsure"
 
 
 @per_chain
@@ -140,6 +162,8 @@ def judge(chain: Chain) -> Judgement:
         status = status_against(chain, criterion)
         return replace(found, status=status, method=criterion.method or found.method)
     if isinstance(found.likely, MethodResult) and not found.likely.passes:
+        return found
+    if stated_rate(chain).total.least > _BEYOND_COVERAGE * 1e6 * (1 - chain.settings.coverage):
         return found
     if not found.worst_passes:
         return replace(found, status="statistical")
