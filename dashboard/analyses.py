@@ -17,7 +17,7 @@ _CACHE_BYTES = 32 * 1024**2
 
 
 def _bytes_held(chain: Chain) -> int:
-    """An estimate, from measuring chains of 10 to 1,000 rows."""
+    """A generous estimate: plain sums of 10 and of 1,000 rows were found to hold a third of it."""
     matrix = 0 if chain.correlation is None else chain.correlation.nbytes
     return 30_000 + matrix + sum(3_000 + row.process.stored_bytes for row in chain.rows)
 

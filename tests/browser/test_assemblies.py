@@ -18,7 +18,8 @@ def test_building_the_voltage_divider(tab):
     tab.type_cell(0, "name", "Top")
     expect(tab.page.get_by_role("textbox", name="Formula")).to_have_value("Uref*R2/(Top+R2)")
     tab.go("Compare")
-    expect(tab.table_row("Convolution, linearised")).to_contain_text("Does not apply")
+    # The correlated normal rows add up to one normal.
+    expect(tab.table_row("Convolution, linearised")).to_contain_text("2.48753 to 2.51247")
     expect(tab.page.locator(".figures")).to_contain_text("0.00722 V")
 
 

@@ -185,3 +185,9 @@ def test_the_enclosure_holds_every_sampled_value(seed):
     if found.is_proved:
         slack = 2e-5 * np.ptp(values) + 1e-13
         assert found.lower - slack <= values.min() <= values.max() <= found.upper + slack
+
+
+def test_a_constant_to_the_power_of_an_exact_row():
+    rows = {"x": row(0.1), "n": row(0, nominal=3)}
+    found = formula("x + 2^n", rows).extremes
+    assert (found.lower, found.upper) == pytest.approx((7.9, 8.1))

@@ -42,7 +42,7 @@ def result_of(whole, target=""):
 def test_the_motor(target, status):
     verdict = result_of(study(MOTOR, -0.15, 0.15), target).verdict
     assert (verdict.status, verdict.ppm) == (status, pytest.approx(MOTOR_PPM, rel=1e-3))
-    assert "61 ppm, if all seven processes are centred at ±3σ; none is measured" in verdict.detail
+    assert "61 ppm outside, if all seven processes are centred at ±3σ; none is" in verdict.detail
 
 
 @pytest.mark.parametrize(

@@ -54,10 +54,11 @@ def share_text(share: Share | None) -> str:
     return ppm_text(None) if share is None else ppm_text(share.ppm, share.is_bound)
 
 
-def share_with_interval(share: Share) -> str:
+def outside_text(share: Share) -> str:
+    text = f"{share_text(share)} outside"
     if share.is_bound or not share.interval or share.ppm < 0.001:
-        return share_text(share)
+        return text
     low, high = map(ppm_number, share.interval)
     if low == high:
-        return share_text(share)
-    return f"{share_text(share)} ({low} to {high} with 95 % confidence)"
+        return text
+    return f"{text} ({low} to {high} with 95 % confidence)"

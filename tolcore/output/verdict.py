@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tolcore.model.formatting import limits_text, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
-from tolcore.output.basis import basis_text, share_with_interval
+from tolcore.output.basis import basis_text, outside_text
 from tolcore.output.intervals import span_text
 from tolcore.output.notes import names_where
 from tolcore.stack.capability import sigmas_of
@@ -84,8 +84,8 @@ def _rests_on_inspection(found: Judgement) -> bool:
 
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
-    lead = "Without inspection the rate" if _rests_on_inspection(found) else "The rate"
-    text = f"{lead} outside is {share_with_interval(found.rate)}, {basis_text(chain)}."
+    lead = "Without inspection, expect" if _rests_on_inspection(found) else "Expect"
+    text = f"{lead} {outside_text(found.rate)}, {basis_text(chain)}."
     target, rate = found.criterion, found.rate
     if target and not target.method and not target.sigmas_per_unit and found.status == "fail":
         is_hidden = rate.ppm < 0.001 or ppm_number(rate.ppm) == ppm_number(target.ppm)

@@ -316,7 +316,7 @@ class _Judge:
             return DIMENSION
         if header_key(line.name) in _RESULTS:
             return self._ask(line, "is named like a result")
-        if not line.has_direction and self._is_like_a_requirement(line):
+        if not (line.has_direction or self.has_result) and self._is_like_a_requirement(line):
             return self._ask(line, "is about what the rows above it come to")
         if line.lacks_direction and (self.has_gap or match):
             return self._ask(line, "has no direction")

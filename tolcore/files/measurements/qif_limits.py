@@ -101,7 +101,7 @@ def _given(stated: Stated) -> dict[str, float | None]:
     are_limits = stated.definition.text("Tolerance/DefinedAsLimit") in {"true", "1"}
     for side, name in (("lower", "MinValue"), ("upper", "MaxValue")):
         entry = stated.definition.first(f"Tolerance/{name}") or stated.shared_tolerance.first(name)
-        given[f"{side} {'limit' if are_limits else 'tolerance'}"] = stated.number(entry)
+        given[f"{side}_{'limit' if are_limits else 'tolerance'}"] = stated.number(entry)
     return given
 
 

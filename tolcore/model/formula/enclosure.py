@@ -147,7 +147,8 @@ def _chain_rule(
     if operation.partials is None:
         return operation.apply(*(term.slopes for term in terms))
     pairs = zip(operation.partials(values, *arguments), terms, strict=True)
-    return reduce(operator.add, (partial * term.slopes for partial, term in pairs if term.rows))
+    parts = [partial * term.slopes for partial, term in pairs if term.rows]
+    return reduce(operator.add, parts) if parts else terms[0].slopes  # a constant's are 0
 
 
 def enclose(formula: Formula, boxes: Interval, factors: Array, scale: float) -> Enclosure:
