@@ -149,7 +149,6 @@ def test_a_guess_is_a_question_that_its_flags_settle(text, flags):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,nominal,tolerance|A,5,0.1|B,5,0.1|C,10,0.2",
         f"{HEADER}|A,10,0.1,+|B,10,0.05,+|C,20,0.11,-",
         "name,nominal,tolerance,Xq|A,60,0.2,add|B,59,0.1,take",
     ],
@@ -250,3 +249,9 @@ def test_a_typed_inch_nominal_beside_a_bare_tolerance_is_a_warning():
     draft = read(f"{HEADER}|Frame,80,0.3,+").draft
     (warning,) = build_study(draft.with_row(draft.rows[0].id, nominal="3 in")).warnings
     assert "its tolerance has no unit and was read in mm" in warning
+
+
+def test_a_part_as_long_as_the_two_above_it_stays_with_a_warning():
+    imported = read("name,nominal,tolerance|Shim,5,0.1|Washer,5,0.1|Spacer,10,0.2")
+    assert worst_case(imported) == (19.6, 20.4)
+    assert "was read as a dimension" in imported.draft.warnings[0]

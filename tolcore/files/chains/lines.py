@@ -279,8 +279,9 @@ class _Judge:
         if not is_last:
             return DIMENSION if line.has_direction else self._ask(line, why)
         is_plain_sum = len(totals.signs) < 2 and (line.has_direction or totals.count == 2)
-        if is_plain_sum and not is_apart:
-            return self._ask(line, why)
+        if is_plain_sum and not is_apart:  # such as plates of 5, 5 and 10
+            self.plan.warnings.append(f"{line.label} {why}, and was read as a dimension.")
+            return DIMENSION
         if not is_apart:
             self._warn_left_out(line)
         self._note_proof(line, totals)
