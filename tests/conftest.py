@@ -27,7 +27,8 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "browser" in getattr(item, "fixturenames", ()):
+        is_long_module = item.path.name in {"test_fuzz.py", "test_pages.py", "test_rare_rates.py"}
+        if is_long_module or "browser" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.slow)
 
 

@@ -4,6 +4,8 @@ import math
 import random
 from dataclasses import dataclass
 
+import pytest
+
 from tests.files.test_chain_roles import read, worst_case
 from tolcore.files.roles import Question
 
@@ -141,6 +143,7 @@ def layout(rng):
     return text.replace(".", rng.choice(".,")), (middle - worst, middle + worst)
 
 
+@pytest.mark.slow
 def test_a_chain_is_read_rightly_or_asked_about():
     rng, count, asked = random.Random(12), 200, 0
     for _ in range(count):

@@ -13,6 +13,7 @@ from tolcore.files.roles import Answers, Question
 FILES = 300
 
 
+@pytest.mark.slow
 def test_random_layouts_are_read_rightly_or_asked_about(record_property):
     asked = 0
     for seed in range(FILES):
