@@ -71,7 +71,9 @@ class Reading:
         problems = list(dict.fromkeys([*columns.values(), *lines.values()]))
         flags = [f"--role {i + 1} {self.columns.roles[i]}" for i in sorted(columns)]
         flags += [f"--line-role {n} {self.lines.roles[n]}" for n in sorted(lines)]
-        others = [role for role in (IGNORED, "factor") if columns] + [DIMENSION] * bool(lines)
+        others = [IGNORED, "factor"] if columns else []
+        if lines:
+            others.append(DIMENSION)
         others = [role for role in others if not all(flag.endswith(role) for flag in flags)]
         remedy = f"If the likeliest reading is right, add {' '.join(flags[:12])}."
         if self.missing:
