@@ -57,7 +57,7 @@ def bound(
 def field(part: Part, name: str, version: str = "") -> dict[str, Any]:
     """As `bound`, for a field of the study. The browser keeps its text until it is saved."""
     position = workspace().requirement
-    # outbox.js reads the part and the name from this key.
+    # guards.js reads the part and the name from this key.
     key = f"field-{part}-{name}-{hash(version):x}"
     return bound(key, lambda draft, value: with_field(draft, part, position, name, value))
 

@@ -26,8 +26,9 @@ def script(*names: str) -> str:
     return "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in names)
 
 
+OUTBOX = script("outbox.js", "guards.js")  # for every component that makes or carries edits
 _COURIER = st.components.v2.component(
-    "courier", js=script("outbox.js", "recent_store.js", "courier.js"), isolate_styles=False
+    "courier", js=OUTBOX + script("recent_store.js", "courier.js"), isolate_styles=False
 )
 
 

@@ -81,6 +81,7 @@ class Outbox {
 
   // `standing` names the study and the requirement that the user was looking at.
   push(standing, change) {
+    this.standing ??= standing;
     const { opening, address, requirement } = standing;
     const channel = `${this.page}-${opening}`;
     if (!this.batches.has(channel)) {

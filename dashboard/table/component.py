@@ -24,7 +24,7 @@ def _text(name: str) -> str:
 _TABLE = st.components.v2.component(
     "table",
     css=_text("table.css"),
-    js="\n".join([courier.script("outbox.js"), *(_text(f"{name}.js") for name in _SCRIPTS)]),
+    js="\n".join([courier.OUTBOX, *(_text(f"{name}.js") for name in _SCRIPTS)]),
     isolate_styles=False,
 )
 

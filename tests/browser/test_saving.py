@@ -156,6 +156,32 @@ def test_saving_does_not_wait_for_a_calculation(server, visit):
     expect(tab.banner).to_contain_text("Calculating")
 
 
+# Holds back the script of the component that carries edits, as a busy browser may.
+LATE_COURIER = """{
+    const Original = Blob;
+    const gate = new Promise((open) => { window.loadCourier = open; });
+    window.courierGate = gate;
+    window.Blob = class extends Original {
+        constructor(parts, options) {
+            const isCourier = String(parts?.[0]).includes("toleranceCourier");
+            super(isCourier ? ["await window.courierGate;", ...parts] : parts, options);
+        }
+    };
+}"""
+
+
+def test_an_edit_in_a_half_loaded_page_is_not_called_saved(server, visit):
+    tab = visit(f"{server.url}/?study={(study := stored(server, typed_chain(3)))}", fresh=True)
+    tab.page.add_init_script(LATE_COURIER)
+    tab.page.reload()
+    tab.type_cell(0, "nominal", "11")
+    assert "Saving…" in tab.page.locator(".title").inner_text()
+    assert tab.page.evaluate("window.toleranceCourier") is None
+    tab.page.evaluate("window.loadCourier()")
+    expect(tab.page.locator(".title")).to_contain_text("Saved")
+    assert Store(server.folder / "data").load(study).draft.rows[0].nominal == "11"
+
+
 def test_recent_lists_what_this_browser_edited(tab, server, visit):
     set_shaft(tab, "0.06", "0.03 to 0.57")
     next_day = Tab(tab.page.context, server.url)

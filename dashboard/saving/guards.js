@@ -1,0 +1,66 @@
+// Shows whether the edits are saved, and brings the ordinary text fields under the same care.
+const CLICK_PATIENCE_MS = 5000;
+
+function showState() {
+  const waiting = outbox.waiting;
+  const state = outbox.isHeldBack ? "Not saved yet; this browser keeps your edits" : outbox.standing?.state;
+  const text = waiting.length ? "Saving…" : state;
+  const label = document.querySelector(".title small");
+  if (label && text && label.textContent !== text) label.textContent = text;
+  document.body.toggleAttribute("data-outdated", waiting.some((edit) => edit.kind !== "marker"));
+}
+
+function watchTextFields() {
+  let unsent = null;
+  const send = () => {
+    if (!unsent || !outbox.standing) return;
+    const holder = unsent.closest("[class*=st-key-field-]");
+    const [, part, name] = holder?.className.match(/st-key-field-(\w+)-(\w+)-/) ?? [];
+    const edit = part ? { kind: "field", part, name, text: unsent.value } : { kind: "marker" };
+    unsent = null;
+    outbox.push(outbox.standing, edit);
+  };
+  window.addEventListener("input", (event) => {
+    if (event.target.closest(".stTextInput, .stTextArea")) unsent = event.target;
+  }, true);
+  window.addEventListener("focusout", send, true);
+  window.addEventListener("keydown", (event) => {
+    const confirms = event.target.tagName === "INPUT" || event.ctrlKey || event.metaKey;
+    if (event.key === "Enter" && confirms) send();
+  }, true);
+  outbox.beforeLeaving.add(send);
+}
+
+// A download, Undo or another page must act on the study with the last edit in it.
+function holdClicksBehindEdits() {
+  let isReplaying = false;
+  window.addEventListener("click", (event) => {
+    const control = event.target.closest?.(
+      "header a, [data-testid=stPageLink] a, .stButton button, .stDownloadButton button, " +
+      "[data-testid=stPopoverButton]");
+    if (!control || isReplaying || event.ctrlKey || event.metaKey || !outbox.waiting.length) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const deadline = Date.now() + CLICK_PATIENCE_MS;
+    // A download is built from what the page last drew, so it waits for the run to end too.
+    const mustWait = () => outbox.waiting.length || (control.closest(".stDownloadButton") &&
+      !document.querySelector("[data-test-script-state=notRunning]"));
+    const timer = setInterval(() => {
+      if (mustWait() && Date.now() < deadline) return;
+      clearInterval(timer);
+      isReplaying = true;
+      control.click();
+      isReplaying = false;
+    }, 15);
+  }, true);
+}
+
+// The table and the courier load in either order, and the first edit may come between them.
+if (!window.toleranceIsGuarded) {
+  window.toleranceIsGuarded = true;
+  outbox.onChange = showState;
+  // A run may have drawn the title anew.
+  new MutationObserver(showState).observe(document.body, { childList: true, subtree: true });
+  watchTextFields();
+  holdClicksBehindEdits();
+}
