@@ -1,15 +1,16 @@
 """What formulas and correlated rows cost, as ratios to a baseline in the same run."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 
-from dashboard.analyses import cached_analysis
+from dashboard.analyses import analyse_draft
 from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import formula, row
-from tolcore import Correlation, Dimension, Requirement, Study, analyze
+from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft
+from tolcore.draft.row import Row
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.methods import METHODS
 
 FORMULA = "sqrt(a*b/c) * d*e / (f*g) + h/i"
@@ -47,36 +48,40 @@ def formula_speed():
 
 
 def forty_rows(families):
+    """Five requirements, each of which uses every row with signs of its own."""
     pairs = zip(itertools.cycle(HALF_WIDTHS), families)
-    return [Dimension(f"d{n}", **row(t, family)) for n, (t, family) in enumerate(pairs)]
-
-
-def five_requirements(rows):
-    """Each uses every row, with signs of its own."""
-    signs = np.random.default_rng(0).choice([-1, 1], (5, len(rows))).tolist()
-    return [
-        Requirement(
-            f"Gap {n}", {r.id: s for r, s in zip(rows, own, strict=True)}, lower=-0.8, upper=0.8
+    rows = tuple(
+        Row(id=f"d{n}", name=f"Part {n}", nominal="0", tolerance=str(t), distribution=family)
+        for n, (t, family) in enumerate(pairs)
+    )
+    signs = np.random.default_rng(0).choice(["-", "+"], (5, len(rows))).tolist()
+    requirements = tuple(
+        RequirementDraft(
+            name=f"Gap {n}",
+            lower="-0.8",
+            upper="0.8",
+            directions={item.id: sign for item, sign in zip(rows, own, strict=True)},
         )
         for n, own in enumerate(signs)
-    ]
+    )
+    return Draft(rows=rows, requirements=requirements)
 
 
-def editor(rows, requirements, correlations, edited, ask, analyse=analyze):
-    """Gives one row a tolerance that it has not had, and asks every requirement."""
-    scales = itertools.count(1, np.random.default_rng().uniform(1e-4, 2e-4))
-    next(scales)
+def editor(draft, edited, ask):
+    """Types a tolerance that the row has not had, and asks every requirement as a page does."""
+    tolerances = itertools.count(0.05, np.random.default_rng().uniform(1e-5, 2e-5))
+    next(tolerances)
 
     def edit():
-        changed = [item.scaled(next(scales)) if item.id == edited else item for item in rows]
-        study = Study(changed, requirements, correlations=correlations)
-        return [ask(item) for item in analyse(study).requirements]
+        text = f"{next(tolerances):.12f}"
+        rows = tuple(x.but(tolerance=text) if x.id == edited else x for x in draft.rows)
+        return [ask(item) for item in analyse_draft(draft.but(rows=rows)).requirements]
 
     return edit
 
 
 def verdict(item):
-    return item.verdict, item.notes
+    return verdict_of(item.chain)
 
 
 def simulated(item):
@@ -98,12 +103,12 @@ def correlated_pair():
         ("Other pair, mixed rows", FAMILIES * 2, ("d7", "d14")),
         ("Other pair, normal rows", ["uniform"] * 2 + ["normal"] * 38, ("d0", "d1")),
     ):
-        rows = forty_rows(families)
-        requirements = five_requirements(rows)
+        plain = forty_rows(families)
+        paired = plain.with_correlation(CorrelationDraft(first=pair[0], second=pair[1], rho="0.7"))
         for question, ask in questions.items():
             without, with_pair = median_seconds(
-                editor(rows, requirements, [], pair[0], ask),
-                editor(rows, requirements, [Correlation(*pair, 0.7)], pair[0], ask),
+                editor(plain, pair[0], ask),
+                editor(paired, pair[0], ask),
                 repeats=3 if question == "Monte Carlo" else 9,
             )
             detail = f"{1000 * with_pair:.1f} ms against {1000 * without:.1f} ms"
@@ -111,14 +116,11 @@ def correlated_pair():
 
 
 def untouched_requirements():
-    rows = forty_rows(FAMILIES * 2)
-    first, *others = five_requirements(rows)
-    without_d0 = {item.id: 1 for item in rows[1:]}
-    requirements = [first, *(replace(item, coefficients=without_d0) for item in others)]
-    one, five = (
-        median_seconds(editor(rows, requirements, [], edited, simulated, cached_analysis))[0]
-        for edited in ("d0", "d1")
-    )
+    draft = forty_rows(FAMILIES * 2)
+    first, *others = draft.requirements
+    others = [item.but(directions=item.directions | {"d0": "0"}) for item in others]
+    draft = draft.but(requirements=(first, *others))
+    one, five = (median_seconds(editor(draft, edited, simulated))[0] for edited in ("d0", "d1"))
     detail = f"{1000 * one:.0f} ms against {1000 * five:.0f} ms"
     report("An edit to one of five requirements, share of the time", one / five, "≤ 0.3", detail)
 

@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 
 from tests.chains import MOTOR, row, stack
+from tolcore.model.shapes import NORMAL, Distribution
+from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.monte_carlo import clopper_pearson, summarise
 from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.simulated.simulation import (
@@ -89,3 +91,16 @@ def test_lot_shifts_add_their_variance_and_widen_the_confidence_interval():
 def test_the_histogram_lies_on_the_exact_density():
     simulation = simulate(stack(MIXED).chain, 500_000)
     assert simulation.density == pytest.approx(simulation.exact_density, abs=0.01)
+
+
+@pytest.mark.parametrize("scale", [2.0, -2.0])
+def test_values_drawn_by_cells_follow_their_process_into_both_tails(scale):
+    rng, count = np.random.default_rng(3), 8_000_000
+    values = draw_by_cells(Distribution(NORMAL, 5.0, scale), rng, np.empty(count))
+    for sigmas in (-4.4, -4, -3, -2.9, -2.8, -1, 0, 0.5, 2.8, 2.9, 3, 4, 4.4):
+        expected = count * stats.norm.cdf(-abs(sigmas))
+        beyond = values < 5 + 2 * sigmas if sigmas < 0 else values > 5 + 2 * sigmas
+        assert abs(beyond.sum() - expected) < 4 * expected**0.5
+    assert abs(np.corrcoef(values[:-1], values[1:])[0, 1]) < 4 / count**0.5
+    other = draw_by_cells(Distribution(NORMAL, 5.0, scale), rng, np.empty(count))
+    assert not (values == other).any()

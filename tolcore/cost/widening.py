@@ -11,8 +11,9 @@ from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.criterion import Criterion
+from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.methods import MONTE_CARLO, run_method
-from tolcore.stack.prediction import predicted_sum, rate_method
+from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.verdict import deciding_share
 
@@ -34,7 +35,7 @@ def _simulated_widening(chain: Chain, ppm: float) -> float:
 
 
 def _exact_widening(chain: Chain, ppm: float) -> float:
-    limits, total = chain.requirement, predicted_sum(chain)
+    limits, total = chain.requirement, exact_sum(chain)
     inside = chain.margin(total.mean, total.mean) or 0.0
     if total.sd == 0:
         return -inside

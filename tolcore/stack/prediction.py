@@ -7,7 +7,7 @@ from tolcore.model import shapes
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
-from tolcore.stack.exact.convolution import ExactSum, exact_sum, has_exact_sum
+from tolcore.stack.exact.convolution import exact_sum, has_exact_sum
 from tolcore.stack.methods import (
     CONVOLUTION,
     INFLATED_RSS,
@@ -31,11 +31,6 @@ def rate_method(chain: Chain) -> str:
     return CONVOLUTION if has_exact_sum(chain) else MONTE_CARLO
 
 
-def predicted_sum(chain: Chain) -> ExactSum:
-    """For a chain whose rate needs no simulation."""
-    return exact_sum(chain)
-
-
 def predicted_result(chain: Chain, method: str | None = None) -> MethodResult:
     result = run_method(chain, method or rate_method(chain))
     if isinstance(result, Unavailable):
@@ -54,5 +49,5 @@ def predicted_distribution(chain: Chain, method: str | None = None) -> Distribut
     else:
         # Close together in the bulk, and far apart in tails that may be long.
         points = result.mean + result.sd * np.sinh(np.linspace(-3.5, 3.5, 801))
-        below = predicted_sum(chain).cdf(points)
+        below = exact_sum(chain).cdf(points)
     return Distribution(shapes.tabulated(points, below, result.mean, result.sd))

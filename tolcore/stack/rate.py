@@ -8,8 +8,9 @@ from scipy import special
 
 from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.exact.convolution import stated_tails
 from tolcore.stack.methods import MONTE_CARLO
-from tolcore.stack.prediction import predicted_sum, rate_method
+from tolcore.stack.prediction import rate_method
 from tolcore.stack.rare.failures import failures_of
 from tolcore.stack.rare.problem import Way
 from tolcore.stack.rare.share import Share, added
@@ -36,9 +37,9 @@ def _of_normal(chain: Chain, limit: float) -> Share:
 
 
 def _of_sum(chain: Chain, way: Way) -> Share:
-    limits = chain.requirement
+    limits, tails = chain.requirement, stated_tails(chain)
     side = (limits.lower, None) if way == "below" else (None, limits.upper)
-    share, is_bound = predicted_sum(chain).outside(*side)
+    share, is_bound = tails.below if way == "below" else tails.above
     if is_bound and all(term.shape is NORMAL or not term.sd for term in chain.terms):
         return _of_normal(chain, next(limit for limit in side if limit is not None))
     exact = Share(1e6 * share, is_bound)

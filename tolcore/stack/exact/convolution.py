@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,16 @@ from tolcore.stack.results import MethodResult, NotApplicable
 # Below this, rounding in the transforms could show; smaller probabilities become a bound.
 SMALLEST_PROBABILITY = 1e-11
 _MOST_ATOMS = 20_000
+Tail = tuple[float, bool]  # a probability, and whether it is only an upper bound
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedTails:
+    interval: tuple[float, float]
+    mean: float
+    sd: float
+    below: Tail
+    above: Tail
 
 
 class _Side:
@@ -124,6 +135,14 @@ def _split_off_atoms(
     return offsets, weights, rest
 
 
+def _together(tails: Sequence[Tail]) -> Tail:
+    known = sum(value for value, is_bound in tails if not is_bound)
+    bounded = sum(value for value, is_bound in tails if is_bound)
+    if bounded > 0.01 * known:
+        return min(1.0, known + bounded), True
+    return min(1.0, known), False
+
+
 class ExactSum:
     """The distribution of `centre + Σ terms`. The terms' tails are off by `tail_error` of them."""
 
@@ -161,11 +180,7 @@ class ExactSum:
             tails.append(self._lower.probability(self._centre - lower))
         if upper is not None:
             tails.append(self._upper.probability(upper - self._centre))
-        known = sum(value for value, is_bound in tails if not is_bound)
-        bounded = sum(value for value, is_bound in tails if is_bound)
-        if bounded > 0.01 * known:
-            return min(1.0, known + bounded), True
-        return min(1.0, known), False
+        return _together(tails)
 
     def cdf(self, x: Array) -> Array:
         parts = np.array_split(x - self._centre, 1 + len(x) * len(self._upper.offsets) // 500_000)
@@ -213,15 +228,28 @@ def exact_sum(
     return ExactSum(chain.centre, [*independent, *lot_terms], chain.rounding_error, tail_error)
 
 
+@per_chain
+def stated_tails(chain: Chain) -> StatedTails:
+    """All that a verdict asks of the sum. Only these are kept, since its grids are large."""
+    total, limits = exact_sum(chain), chain.requirement
+    return StatedTails(
+        interval=total.interval(chain.settings.tail, limits.lower, limits.upper),
+        mean=total.mean,
+        sd=total.sd,
+        below=total.outside(limits.lower, None),
+        above=total.outside(None, limits.upper),
+    )
+
+
 def convolution(chain: Chain) -> MethodResult:
     """For rows of any shape: the quantiles and tails of their exact sum.
 
     Correlated rows must be normal, or come in pairs.
     Source: Bosch, Booklet 5, "Statistical Tolerancing" (2022).
     """
-    total, limits = exact_sum(chain), chain.requirement
-    lower, upper = total.interval(chain.settings.tail, limits.lower, limits.upper)
-    outside, is_bound = total.outside(limits.lower, limits.upper)
+    total, limits = stated_tails(chain), chain.requirement
+    lower, upper = total.interval
+    outside, is_bound = _together([total.below, total.above])
     return MethodResult(
         lower=lower,
         upper=upper,

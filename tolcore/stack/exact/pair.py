@@ -43,6 +43,7 @@ class _Pair:
         self._first, self._second = first, second
         self._alpha = math.sqrt(max(0.0, 1 + correlation) / 2)
         self._beta = math.sqrt(max(0.0, 1 - correlation) / 2)
+        self._lines: dict[float, list[Array]] = {}  # the sums along a set of lines, by its second v
         self._median = float(self._sum_at(np.zeros(1), np.zeros(1))[0])
 
     def _sum_at(self, u: Array, v: Array) -> Array:
@@ -56,8 +57,9 @@ class _Pair:
         return np.sort(np.concatenate([lowest, [self._median], highest]))
 
     def _weighted_tails(self, points: Array, sides: Array, v: Array) -> Array:
-        lines = self._sum_at(_U, v[:, None])
-        crossings = np.array([np.interp(points, line, _U) for line in lines])
+        if v[1] not in self._lines:
+            self._lines[v[1]] = list(self._sum_at(_U, v[:, None]))
+        crossings = np.array([np.interp(points, line, _U) for line in self._lines[v[1]]])
         crossings *= -sides
         return np.exp(-(v**2) / 2) / math.sqrt(2 * math.pi) @ special.ndtr(crossings)
 
@@ -132,9 +134,11 @@ def _shape_of_sum(
     except _Unresolved:
         return None
     score_at = PchipInterpolator(points, scores)
+    closer = np.interp(np.arange(8 * len(points) - 7) / 8, np.arange(len(points)), points)
+    closer_scores = score_at(closer)
     return Shape(
         lambda x: special.ndtr(score_at(np.clip(x, points[0], points[-1]))),
-        lambda p: np.interp(special.ndtri(p), scores, points),
+        lambda p: np.interp(special.ndtri(p), closer_scores, closer),
         first.mean + scaled.mean,
         sd,
         (first.support[0] + scaled.support[0], first.support[1] + scaled.support[1]),

@@ -11,10 +11,12 @@ from scipy import optimize, special
 
 from tolcore.model.correlation import linked_groups, linked_pairs
 from tolcore.model.shapes import NORMAL, Array, Distribution, Shape
+from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.scores import LARGEST_SCORE, SCORES, at_scores, look_up
 
 _WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 _TERMS = 60
+_SCORE = Distribution(NORMAL)
 
 
 @lru_cache(maxsize=512)
@@ -58,7 +60,7 @@ def _score_correlation(first: Shape, second: Shape, rho: float) -> float:
 
 
 def _draw_alone(process: Distribution, rng: np.random.Generator, out: Array) -> None:
-    """An independent row straight from uniform numbers, which cost a third of normal ones."""
+    """An independent row straight from uniform numbers."""
     rng.random(out=out)
     widths = [2 * process.scale * part for part in process.shape.uniform_parts]
     if not widths:
@@ -119,14 +121,16 @@ class Copula:
     ) -> Array:
         """Fills `out`, a line for each row, with random values of the rows."""
         for index in sorted(self._correlated):
-            rng.standard_normal(out=out[index])
+            draw_by_cells(_SCORE, rng, out[index])
         self._mix(out)
         # Each line is finished while it is still in the cache.
         for index, (line, process) in enumerate(zip(out, processes, strict=True)):
             if index in self._correlated:
                 self._convert(index, process, line)
-            elif self._by_scores or process.shape is NORMAL or process.shape.draw:
-                self._convert(index, process, rng.standard_normal(out=line))
+            elif self._by_scores or process.shape.draw:
+                self._convert(index, process, draw_by_cells(_SCORE, rng, line))
+            elif process.shape is NORMAL:
+                draw_by_cells(process, rng, line)
             else:
                 _draw_alone(process, rng, line)
         return out

@@ -19,7 +19,9 @@ from tolcore.model.outcome import Progress, stop_if_abandoned
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.closed.forms import spread_factors, widening
+from tolcore.stack.exact.pair import sum_of_pair
 from tolcore.stack.groups import Group, split_into_groups
+from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.copula import Copula
 
 Shifts = Literal["none", "worst", "per_lot"]
@@ -28,7 +30,11 @@ Processes = Sequence[Distribution]
 
 # Two blocks of doubles stay in a core's second-level cache.
 BLOCK = 32_000
+# Rows drawn one by one take many short steps, between which threads wait for each other.
+_ROW_BY_ROW_BLOCK = 100_000
 LOT_SIZE = 100
+# A correlated pair is drawn as its sum, from a table. More tables would not stay in the cache.
+_MOST_TABLED_PAIRS = 4
 
 
 def draw_blocks(
@@ -58,9 +64,9 @@ def draw_blocks(
     return blocks.reshape(-1)[:count]
 
 
-def _block_for(rows: int) -> int:
+def _block_for(rows: int, longest: int = BLOCK) -> int:
     """The length of a block that holds a line for each of so many rows."""
-    return min(BLOCK, 1000 * max(1, 640 // rows))
+    return min(longest, 1000 * max(1, 1000 // rows))
 
 
 def _largest(groups: Sequence[Group]) -> int:
@@ -70,8 +76,8 @@ def _largest(groups: Sequence[Group]) -> int:
 class _Lines(threading.local):
     """Each thread's room for a block's rows. Fresh memory would cost more than the arithmetic."""
 
-    def __init__(self, rows: int) -> None:
-        self.array = np.empty((rows, _block_for(rows)))
+    def __init__(self, rows: int, block: int) -> None:
+        self.array = np.empty((rows, block))
 
 
 def linear_filler(
@@ -94,7 +100,8 @@ def linear_filler(
         else:
             others.append(term)
     constant = math.fsum(constants)
-    room = _Lines(_largest(groups))
+    sums = {group: sum_of_pair(group) for group in groups[:_MOST_TABLED_PAIRS]}
+    room = _Lines(_largest(groups), _block_for(_largest(groups)))
 
     def fill(rng: np.random.Generator, out: Array) -> None:
         if normal_variance:
@@ -113,6 +120,9 @@ def linear_filler(
             else:
                 out += term.ppf(np.maximum(rng.random(out=scratch), 1e-16))
         for group in groups:
+            if total := sums.get(group):
+                out += draw_by_cells(total, rng, scratch)
+                continue
             for line in group.copula.draw(group.terms, rng, room.array[: len(group.terms)]):
                 out += line
         lots = out.reshape(-1, LOT_SIZE)
@@ -173,7 +183,8 @@ def draw_row_by_row(
 ) -> Array:
     """`result` of the rows' deviations in each assembly."""
     parts, lots = processes
-    room = _Lines(len(parts))
+    block = _block_for(len(parts), _ROW_BY_ROW_BLOCK)
+    room = _Lines(len(parts), block)
 
     def fill(rng: np.random.Generator, out: Array) -> None:
         deviations = copula.draw(parts, rng, room.array)
@@ -181,7 +192,6 @@ def draw_row_by_row(
             line += lot.ppf(rng.random(len(out) // LOT_SIZE)).repeat(LOT_SIZE)
         out[:] = result(deviations)
 
-    block = _block_for(len(parts))
     return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
 
 
