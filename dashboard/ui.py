@@ -26,10 +26,12 @@ def banner(status: str, headline: str, detail: str) -> None:
     st.html(markup.banner(status, headline, detail))
 
 
-def verdict(analysis: Analysis, position: int) -> None:
+def verdict(analysis: Analysis, position: int, *, is_worked_out: bool = False) -> None:
     chain = analysis.requirements[position].chain
-    answer, others = calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
-    banner(answer.status, answer.headline, answer.detail + others)
+    if not is_worked_out:
+        calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
+    answer = verdict_of(chain)
+    banner(answer.status, answer.headline, answer.detail + others_failing(analysis, position))
 
 
 def warnings(analysis: Analysis) -> None:

@@ -15,14 +15,16 @@ from tolcore.model.errors import InputError, listing
 space = session.workspace()
 analysis = space.analysis
 
-with toolbar():
-    opening.open_menu()
-    ui.download_study("study file")
-with st.container():
-    opening.opening_messages()
-    questions()
-with st.container():
+top = st.container()
+with st.container():  # drawn first, since it is what an edit waits for
     has_results = answer.show_answer()
+with top:
+    with toolbar():
+        opening.open_menu()
+        ui.download_study("study file")
+    with st.container():
+        opening.opening_messages()
+        questions()
 
 all_columns = st.session_state.get("all columns", False)
 editor, diagram = (

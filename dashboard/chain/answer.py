@@ -45,7 +45,7 @@ def show_answer() -> bool:
     is_known = st.session_state.get("worked out") == (analysis, space.requirement)
     work = partial(_work_out, analysis, space.requirement)
     if is_known or background.finishes_within(_PATIENCE_SECONDS, work):
-        ui.verdict(analysis, space.requirement)
+        ui.verdict(analysis, space.requirement, is_worked_out=True)
         ui.warnings(analysis)
         return True
     ui.banner("open", "Calculating…", "You can go on typing; saving does not wait for the result.")

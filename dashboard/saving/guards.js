@@ -1,5 +1,7 @@
 // Shows whether the edits are saved, and brings the ordinary text fields under the same care.
 const CLICK_PATIENCE_MS = 5000;
+const MOMENT_MS = 300;
+const markTimers = {};
 
 function showState() {
   const waiting = outbox.waiting;
@@ -7,7 +9,18 @@ function showState() {
   const text = waiting.length ? "Saving…" : state;
   const label = document.querySelector(".title small");
   if (label && text && label.textContent !== text) label.textContent = text;
-  document.body.toggleAttribute("data-outdated", waiting.some((edit) => edit.kind !== "marker"));
+  markAfterAMoment("data-outdated", waiting.some((edit) => edit.kind !== "marker"));
+  markAfterAMoment("data-slow", Boolean(document.querySelector("[data-test-script-state=running]")));
+}
+
+function markAfterAMoment(name, holds) {
+  if (holds) {
+    markTimers[name] ??= setTimeout(() => document.body.toggleAttribute(name, true), MOMENT_MS);
+  } else if (markTimers[name]) {
+    clearTimeout(markTimers[name]);
+    delete markTimers[name];
+    document.body.removeAttribute(name);
+  }
 }
 
 function watchTextFields() {
@@ -60,7 +73,9 @@ if (!window.toleranceIsGuarded) {
   window.toleranceIsGuarded = true;
   outbox.onChange = showState;
   // A run may have drawn the title anew.
-  new MutationObserver(showState).observe(document.body, { childList: true, subtree: true });
+  new MutationObserver(showState).observe(document.body, {
+    childList: true, subtree: true, attributeFilter: ["data-test-script-state"],
+  });
   watchTextFields();
   holdClicksBehindEdits();
 }

@@ -36,7 +36,17 @@ class View {
     this.isRearranging = false;
     this.ruler = document.createElement("canvas").getContext("2d");
     this.grid.addEventListener("scroll", () => this.draw());
-    new ResizeObserver(() => this.table.rows.data && this.draw()).observe(this.grid);
+    new ResizeObserver(() => {
+      this.nameWidth = null;
+      if (this.table.rows.data) this.draw();
+    }).observe(this.grid);
+  }
+
+  // Only after a change of size, since it makes the browser lay out the whole page.
+  measure() {
+    const { fontSize, fontFamily } = getComputedStyle(this.root);
+    this.ruler.font = `${fontSize} ${fontFamily}`;
+    this.nameWidth = this.header.children[1].clientWidth - 16;
   }
 
   get hasFocus() {
@@ -47,6 +57,7 @@ class View {
     const layout = JSON.stringify([columns, Boolean(shares)]);
     if (layout === this.layout) return;
     this.layout = layout;
+    this.nameWidth = null;
     for (const row of this.drawn.values()) row.remove();
     this.drawn.clear();
     const headings = [{ label: "#", help: "Drag a number to move its row" }, ...columns];
@@ -165,16 +176,14 @@ class View {
     const caret = [this.input.selectionStart, this.input.selectionEnd];
     this.isRearranging = true;
     this.drawHeader(rows.data);
-    const { fontSize, fontFamily } = getComputedStyle(this.root);
-    this.ruler.font = `${fontSize} ${fontFamily}`;
-    this.nameWidth = this.header.children[1].clientWidth - 16;
+    if (!(this.nameWidth > 0)) this.measure();
     this.body.style.height = `${rows.count * ROW_HEIGHT}px`;
     this.grid.setAttribute("aria-rowcount", rows.count + 1);
     this.root.classList.toggle("sheet-editing", Boolean(editing));
     this.root.classList.toggle("sheet-owns-rows", rows.data.ownsRows);
     const column = columns[cursor.column];
     this.drawRows();
-    if (this.input.parentNode !== this.cursorCell) this.cursorCell.append(this.input);
+    if (this.input.parentNode !== this.cursorCell) this.placeInput();
     const text = rows.at(cursor.row).cells[column.name] || "empty";
     setAttribute(this.input, "aria-label", `Row ${cursor.row + 1}, ${column.label}: ${text}`);
     this.input.readOnly = column.readOnly;
@@ -185,6 +194,13 @@ class View {
     }
     this.isRearranging = false;
     this.drawHint(column);
+  }
+
+  // Where the browser can move it with its focus, the table's styles are not worked out twice.
+  placeInput() {
+    const cell = this.cursorCell;
+    if (cell.moveBefore && cell.isConnected && this.input.isConnected) cell.moveBefore(this.input, null);
+    else cell.append(this.input);
   }
 
   drawHint(column) {
