@@ -31,7 +31,7 @@ def verdict(analysis: Analysis, position: int, *, is_worked_out: bool = False) -
     if not is_worked_out:
         calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
     answer = verdict_of(chain)
-    banner(answer.status, answer.headline, answer.detail + others_failing(analysis, position))
+    banner(answer.tone, answer.headline, answer.detail + others_failing(analysis, position))
 
 
 def warnings(analysis: Analysis) -> None:

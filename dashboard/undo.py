@@ -24,6 +24,8 @@ def _own_bytes(draft: Draft, successor: Draft) -> int:
             size += 2_000 + len(row.description)
             if row.fit and id(row.fit.values) not in shared:
                 size += len(row.fit.values)
+    kept = {id(file.content) for file in successor.measurements.files}
+    size += sum(len(x.content) for x in draft.measurements.files if id(x.content) not in kept)
     own = (item.directions for item in draft.requirements if id(item.directions) not in shared)
     return size + 40 * sum(map(len, own))
 

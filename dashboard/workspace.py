@@ -118,6 +118,11 @@ class Workspace:
         self.unit_question = None
         self.refresh_widgets()
 
+    def amend(self, draft: Draft) -> None:
+        """Completes the last change, and is no step of its own for Undo."""
+        self.draft = draft
+        self._save()
+
     def convert_units(self) -> None:
         if self.unit_question:
             self.replace(converted(self.draft, self.unit_question))

@@ -1,102 +1,80 @@
-"""Fit measurements, derive a tolerance, and use it in the chain."""
+"""Fit measurements, derive a tolerance, and use them in the chain."""
 
 import streamlit as st
 
 from dashboard import background, session, ui
-from dashboard.measurements import details, sources
-from dashboard.measurements.adopt_fit import use_in_chain
-from dashboard.measurements.characteristic import choose_values
-from dashboard.measurements.charts import fit_histogram, fit_probability_plot
+from dashboard.measurements import characteristic, corrections, details, groups, kept, sources
+from dashboard.measurements.findings import Findings
+from dashboard.measurements.into_chain import use_in_chain
 from dashboard.measurements.pairing import from_measurements
-from dashboard.measurements.uploads import EXAMPLE
 from dashboard.widgets.toolbar import toolbar
-from tolcore.fitting.derivation import derive
-from tolcore.fitting.estimators import family_label
-from tolcore.fitting.fits import fit_families
 from tolcore.model.errors import InputError
-from tolcore.model.measured import EMPIRICAL
-from tolcore.model.outcome import Unavailable
-from tolcore.output.derivation import fit_answer
+from tolcore.output.assessment import assumed_zero_warning, fit_verdict
 from tolcore.output.few_parts import are_few_parts
-from tolcore.output.fitting import chi_square_in_words, fits_table, weibull_table
+from tolcore.output.fitting import fits_table
 from tolcore.output.recommendation import fit_notes, recommendation_reason
 
 with toolbar():
     pass
 sources.upload_fields()
 files = sources.current()
+with background.progress("Reading") as report:
+    background.calculated(lambda: files.read_all(report))
+sources.recall_roles(files)
 
-choices = st.container(horizontal=True, vertical_alignment="bottom")
+choices, entry = st.container(horizontal=True, vertical_alignment="bottom"), None
 try:
-    with background.progress("Reading") as report:
-        background.calculated(lambda: files.readings(report))
-    if are_few_parts(files.characteristics):
+    if are_few_parts(files.characteristics()):
         details.few_parts(files)
         st.stop()
+    memory = st.session_state.setdefault("findings", {})
+    findings = Findings(files, kept.shown(), session.workspace().draft, memory)
+    if not findings.entries:
+        ui.banner("open", "No measurements yet", "Upload or paste the values of real parts.")
+        st.stop()
     with choices:
-        selection = choose_values(files)
-    measured = selection.measured
+        entry = shown = characteristic.choose_entry(findings)
+        characteristic.value_fields(shown)
     with background.progress("Fitting") as report:
-        fits = session.remembered(
-            "fits", selection.key, lambda: fit_families(measured.values, progress=report)
-        )
-    if fits.recommended is None:
+        finding = background.calculated(lambda: findings.of(shown, report))
+    selection, fits, found = finding.selection, finding.fits, finding.assessment
+    if found is None:
         raise InputError(recommendation_reason(fits))
 except InputError as error:
-    sources.refusal(files, error)
-    sources.corrections(files)
+    corrections.refusal(files, error)
+    if entry and entry.choice.mixture_by is not None:
+        groups.mixture_button(entry, None, "failed mixture")
+    corrections.what_was_read(files)
     st.stop()
 
-family = choices.selectbox(
-    "Go by",
-    list(fits.usable),
-    list(fits.usable).index(fits.recommended),
-    format_func=family_label,
-    key=f"family {selection.key}",
-    persist_state="session",
-)
-chosen, weibull = fits.usable[family], fits.fits["weibull"]
-derived = session.remembered(
-    "derived",
-    (selection.key, family, measured.lower, measured.upper),
-    lambda: derive(measured, fits.sample, chosen),
-)
+with choices:
+    characteristic.fit_fields(shown, finding)
+verdict = fit_verdict(found, selection)
+headline = verdict.headline
+if selection.source.startswith(kept.EXAMPLE):  # its names may be those of the user's own parts
+    headline = f"{kept.EXAMPLE}. {headline}"
+ui.banner(verdict.tone, headline, verdict.detail)
+corrections.doubts(files, shown.warnings)
+sources.unsaved_files(files)
+groups.notice_groups(shown, finding)
 
-status, headline, detail = fit_answer(derived, selection.source, len(selection.excluded))
-if selection.source.startswith(EXAMPLE):  # its names may be those of the user's own parts
-    headline = f"{EXAMPLE}. {headline}"
-ui.banner(status, headline, detail)
-sources.doubts(files)
-
-curves = {
-    family_label(item.family): item.distribution
-    for item in (weibull, chosen)
-    if not isinstance(item, Unavailable) and item.family != EMPIRICAL
-}
-histogram, probability = st.columns(2, gap="large")
-with histogram:
-    ui.plotly(fit_histogram(measured, fits.sample, curves), "fit histogram")
-with probability:
-    ui.plotly(fit_probability_plot(measured, fits.sample, curves), "fit probability")
-ui.notes([recommendation_reason(fits), *fit_notes(fits)])
-
-estimates, adoption = st.columns(2, gap="large")
+details.fit_pictures(fits, found.derived)
+zero_note = [assumed_zero_warning(selection)] if selection.is_zero_assumed else []
+ui.notes([*zero_note, recommendation_reason(fits), *fit_notes(fits)])
+estimates, adoption = st.columns([2, 3], gap="large")
 with estimates:
-    if isinstance(weibull, Unavailable):
-        ui.banner("open", "No Weibull fit", weibull.why)
-    else:
-        ui.table(weibull_table(fits, weibull, measured.unit))
-        st.text(chi_square_in_words(weibull))
+    details.weibull_fit(fits, found.derived)
 with adoption:
-    use_in_chain(selection, derived, files.warnings)
+    use_in_chain(findings, shown)
 
 DETAILS = {
-    "From fit to tolerance": lambda: details.tolerance_steps(files, derived),
+    "From fit to tolerance": lambda: details.tolerance_steps(findings, shown, found),
     "All fits": lambda: ui.table(fits_table(fits)),
-    "Tests": lambda: details.goodness_tests(selection, fits, chosen),
-    "What was read": lambda: sources.corrections(files),
-    "All characteristics": lambda: details.all_characteristics(files),
-    "Correlation": lambda: from_measurements(files, measured),
-    "Measured assemblies": lambda: details.measured_assemblies(selection),
+    "Tests": lambda: details.goodness_tests(shown, fits, found.derived.fit),
+    "Groups": lambda: groups.compare_groups(shown, finding),
+    "What was read": lambda: corrections.what_was_read(files),
+    "All characteristics": lambda: details.all_characteristics(findings),
+    "Correlation": lambda: from_measurements(files, selection.measured),
+    "Measured assemblies": lambda: details.measured_assemblies(shown, selection),
 }
 ui.lazy_tabs("fit details", DETAILS)

@@ -8,15 +8,26 @@ import pytest
 ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
     "model": set(),
-    "stack": {"model"},
+    "stack": {"model", "fitting"},
     "fitting": {"model"},
     "draft": {"model", "stack"},
     "cost": {"model", "stack"},
     "files": {"model", "stack", "draft"},
     "examples": {"model", "draft", "files"},
+    "measuring": {"model", "fitting", "draft", "files"},
     "review": {"model", "stack", "cost", "draft"},
-    "output": {"model", "stack", "fitting", "cost", "draft", "files", "review", "version"},
-    "api": {"model", "stack", "fitting", "cost", "draft", "files", "output"},
+    "output": {
+        "model",
+        "stack",
+        "fitting",
+        "cost",
+        "draft",
+        "files",
+        "measuring",
+        "review",
+        "version",
+    },
+    "api": {"model", "stack", "fitting", "cost", "draft", "files", "measuring", "output"},
 }
 
 

@@ -1,4 +1,4 @@
-"""The tabs of the Measurements page."""
+"""The pictures and tabs of the Measurements page."""
 
 from __future__ import annotations
 
@@ -7,23 +7,25 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard import background, session, ui
-from dashboard.measurements import charts, sources
-from dashboard.measurements.characteristic import Selection
+from dashboard import background, markup, session, ui
+from dashboard.measurements import charts, corrections
+from dashboard.measurements.findings import Entry, Findings
 from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.fitting.agreement import compare_with_prediction
 from tolcore.fitting.derivation import Derivation
 from tolcore.fitting.estimators import family_label
-from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value, fit_families
+from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
 from tolcore.fitting.goodness import cumulative_index
 from tolcore.fitting.sample import Sample
-from tolcore.model.errors import InputError
+from tolcore.fitting.verdict import Assessment
+from tolcore.measuring.selection import Finding, Selection
+from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.measured import EMPIRICAL
+from tolcore.model.outcome import Unavailable
 from tolcore.output.capability import capability_table
 from tolcore.output.derivation import (
-    Fitted,
     assembly_in_words,
     derivation_steps,
-    recommended_derivation,
     summary_table,
 )
 from tolcore.output.few_parts import few_parts_answer, few_parts_table
@@ -33,56 +35,81 @@ from tolcore.output.fitting import (
     chi_square_in_words,
     classes_table,
     cumulative_index_in_words,
+    weibull_table,
 )
-from tolcore.output.table import Table
 from tolcore.stack.prediction import predicted_distribution
 
 
-def _assembly_step(files: MeasurementFiles, derived: Derivation) -> None:
-    others = files.others_than(derived.measured)
+def _assembly_step(findings: Findings, entry: Entry, derived: Derivation) -> None:
+    others = [x.label for x in findings.of_files if x is not entry]
     if not others:
         st.caption("7. For the width of an assembly, load the measurements of its other parts too.")
         return
-    names = st.multiselect("7. Assembled with", list(others), placeholder="Choose the other parts")
-    fitted = session.remembered(
-        "other parts",
-        (files.version, *names),
-        lambda: [recommended_derivation(others[n], fit_families(others[n].values)) for n in names],
+    labels = st.multiselect("7. Assembled with", others, placeholder="Choose the other parts")
+    found = background.calculated(
+        lambda: [findings.of(findings.entries[label]).assessment for label in labels]
     )
-    if None in fitted:
+    if None in found:
         raise InputError("One of these parts has no fit.", "Choose it above to see why.")
-    if fitted:
-        ui.notes([assembly_in_words([derived, *filter(None, fitted)])])
+    if found:
+        ui.notes([assembly_in_words([derived, *(item.derived for item in found if item)])])
 
 
 def few_parts(files: MeasurementFiles) -> None:
-    found = [item for item in files.characteristics if not item.is_identifier]
+    found = [item for item in files.characteristics() if not item.is_identifier]
     ui.banner(*few_parts_answer(found))
-    sources.doubts(files)
+    corrections.doubts(files, files.warnings)
     ui.table(few_parts_table(found))
-    ui.lazy_expander("What was read", "what was read", lambda: sources.corrections(files))
+    ui.lazy_expander("What was read", "what was read", lambda: corrections.what_was_read(files))
 
 
-def tolerance_steps(files: MeasurementFiles, derived: Derivation) -> None:
-    ui.table(derivation_steps(derived))
+def fit_pictures(fits: Fits, derived: Derivation) -> None:
+    curves = {}
+    if (weibull := fits.usable.get("weibull")) and weibull is not derived.fit:
+        curves["Weibull (not in use)"] = weibull.distribution
+    if derived.fit.family != EMPIRICAL:
+        curves[family_label(derived.fit.family)] = derived.fit.distribution
+    histogram, probability = st.columns(2, gap="large")
+    with histogram:
+        ui.plotly(charts.fit_histogram(derived.measured, fits.sample, curves), "fit histogram")
+    with probability:
+        picture = charts.fit_probability_plot(derived.measured, fits.sample, curves)
+        ui.plotly(picture, "fit probability")
+
+
+def weibull_fit(fits: Fits, derived: Derivation) -> None:
+    weibull = fits.fits["weibull"]
+    if isinstance(weibull, Unavailable):
+        ui.banner("open", "No Weibull fit", weibull.why)
+        return
+    if weibull is not derived.fit:
+        in_use = family_label(derived.fit.family)
+        st.html(markup.label("Not in use", f"The verdict goes by the {in_use} fit."))
+    ui.table(weibull_table(fits, weibull, derived.measured.unit))
+    st.text(chi_square_in_words(weibull))
+
+
+def tolerance_steps(findings: Findings, entry: Entry, found: Assessment) -> None:
+    derived = found.derived
+    ui.table(derivation_steps(found))
     with ui.stopping_on_bad_input():
-        _assembly_step(files, derived)
-    if derived.expected_ppm is not None:
-        ui.table(capability_table(derived))
+        _assembly_step(findings, entry, derived)
+    if derived.measured.has_limits:
+        ui.table(capability_table(found))
     pictures = charts.control_charts(derived.chart, derived.measured.unit)
     for number, (column, picture) in enumerate(zip(st.columns(2), pictures, strict=True)):
         with column:
             ui.plotly(picture, f"control chart {number}")
 
 
-def goodness_tests(selection: Selection, fits: Fits, chosen: Fit) -> None:
+def goodness_tests(entry: Entry, fits: Fits, chosen: Fit) -> None:
     shown = [item for item in fits.usable.values() if item.family == "weibull" or item is chosen]
     for column, item in zip(st.columns(2, gap="large"), shown, strict=False):
         with column:
-            _tests_of(item, fits.sample, selection.key)
+            _tests_of(item, fits.sample, entry.values_key)
 
 
-def _tests_of(item: Fit, sample: Sample, key: str) -> None:
+def _tests_of(item: Fit, sample: Sample, key: object) -> None:
     ui.section(family_label(item.family))
     findings = [chi_square_in_words(item)]
     if item.anderson_darling is not None:
@@ -99,30 +126,27 @@ def _tests_of(item: Fit, sample: Sample, key: str) -> None:
             st.text(cumulative_index_in_words(cumulative_index(sample, item.distribution)))
 
 
-def all_characteristics(files: MeasurementFiles) -> None:
-    def summarise() -> Table:
-        items = [item for item in files.characteristics if not item.is_identifier]
+def all_characteristics(findings: Findings) -> None:
+    entries = findings.of_files or list(findings.entries.values())
 
-        def fitted() -> Iterator[Fitted]:
-            for done, item in enumerate(items):
-                report(done / len(items))
-                yield item, fit_families(item.values)
+    def each() -> Iterator[Finding]:
+        for done, entry in enumerate(entries):
+            report(done / len(entries))
+            with located(row=quoted(entry.label)):
+                yield findings.of(entry)
 
-        return summary_table(fitted())
-
-    with background.progress("Fitting every characteristic") as report:
-        ui.table(session.remembered("summary", files.version, summarise))
-    st.caption("All values against the file's own limits, without the filter and exclusions above.")
+    with ui.stopping_on_bad_input(), background.progress("Fitting every characteristic") as report:
+        ui.table(background.calculated(lambda: summary_table(each())))
 
 
-def measured_assemblies(selection: Selection) -> None:
+def measured_assemblies(entry: Entry, selection: Selection) -> None:
     chain = ui.require_requirement().chain
     st.text(f"If these values are measured assemblies: do they follow “{chain.requirement.name}”?")
     with ui.stopping_on_bad_input("These values cannot be compared with the chain"):
         measured = selection.measured.in_unit(chain.unit)
         result = session.remembered(
             "agreement",
-            (selection.key, chain),
+            (entry.values_key, chain),
             lambda: compare_with_prediction(
                 Sample.of(measured.values), predicted_distribution(chain)
             ),

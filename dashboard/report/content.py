@@ -43,7 +43,7 @@ def _verdict(analysis: Analysis) -> Section:
     section = Section("Verdict")
     for item in analysis.requirements:
         answer = verdict_of(item.chain)
-        section.parts.append(markup.banner(answer.status, answer.headline, answer.detail))
+        section.parts.append(markup.banner(answer.tone, answer.headline, answer.detail))
     if warnings := study_warnings(analysis):
         section.parts += [markup.banner("warning", "Warnings", ""), markup.notes(warnings)]
     if len(analysis.requirements) > 1:

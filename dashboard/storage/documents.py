@@ -1,9 +1,10 @@
-"""A draft as the database holds it: a compressed document, and its measured values apart."""
+"""A draft as the database holds it: a compressed document, and its measurements apart."""
 
 from __future__ import annotations
 
 import json
 import zlib
+from collections.abc import Iterable
 from sqlite3 import Connection
 
 from dashboard.storage.database import Damaged, StoreError, digest_of
@@ -17,13 +18,25 @@ def _with_values(row: Row, values: bytes) -> Row:
     return row.but(fit=row.fit.but(values=values)) if row.fit else row
 
 
+def _with_contents(draft: Draft, contents: Iterable[bytes]) -> Draft:
+    pairs = zip(draft.measurements.files, contents, strict=True)
+    files = tuple(file.but(content=content) for file, content in pairs)
+    return draft.but(measurements=draft.measurements.but(files=files))
+
+
 def packed(draft: Draft) -> tuple[bytes, dict[str, bytes]]:
-    """The document, and the measured values by their digests."""
+    """The document; and the measured values and files by their digests."""
     values = {row.id: row.fit.values for row in draft.rows if row.fit}
-    digests = {row_id: digest_of(data) for row_id, data in values.items()}
+    contents = [file.content for file in draft.measurements.files]
+    digests = {data: digest_of(data) for data in (*values.values(), *contents)}
     bare = draft.but(rows=tuple(_with_values(row, b"") for row in draft.rows))
-    document = json.dumps({"study": document_of(bare), "measurements": digests})
-    return zlib.compress(document.encode()), {digests[key]: values[key] for key in values}
+    document = {
+        "study": document_of(_with_contents(bare, [b""] * len(contents))),
+        "measurements": {row_id: digests[data] for row_id, data in values.items()},
+        "files": [digests[content] for content in contents],
+    }
+    by_digest = {digest: data for data, digest in digests.items()}
+    return zlib.compress(json.dumps(document).encode()), by_digest
 
 
 def _stored_values(db: Connection, digest: str) -> object:
@@ -38,18 +51,22 @@ def keep_values(db: Connection, study: str, values: dict[str, bytes]) -> None:
         db.execute("INSERT OR IGNORE INTO uses VALUES (?, ?)", (study, digest))
 
 
+def _checked_values(db: Connection, digest: str) -> bytes:
+    values = _stored_values(db, digest)
+    if not isinstance(values, bytes) or digest_of(values) != digest:
+        raise Damaged("The measured values of this revision are damaged.")
+    return values
+
+
 def unpacked(db: Connection, packed_document: bytes) -> Draft:
     try:
         document = json.loads(zlib.decompress(packed_document))
         draft, rows = draft_from(document["study"]), []
         for row in draft.rows:
             if row.fit:
-                digest = document["measurements"][row.id]
-                values = _stored_values(db, digest)
-                if not isinstance(values, bytes) or digest_of(values) != digest:
-                    raise Damaged("The measured values of this revision are damaged.")
-                row = _with_values(row, values)
+                row = _with_values(row, _checked_values(db, document["measurements"][row.id]))
             rows.append(row)
+        draft = _with_contents(draft, [_checked_values(db, x) for x in document.get("files", ())])
     except InputError as error:
         raise StoreError(error.problem) from None
     except (zlib.error, ValueError, KeyError, TypeError):

@@ -2,9 +2,9 @@
 
 import sys
 
-from tests.benchmarks import core, pages, rare, simulation, team, workbooks
+from tests.benchmarks import core, fitting, pages, rare, simulation, team, workbooks
 
-MODULES = core, simulation, rare, workbooks, pages, team
+MODULES = core, simulation, rare, fitting, workbooks, pages, team
 
 for benchmark in (benchmark for module in MODULES for benchmark in module.BENCHMARKS):
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:

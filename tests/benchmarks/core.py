@@ -8,12 +8,13 @@ from scipy import stats
 from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import row, stack, study
-from tolcore import Cost, Quote, allocate, analyze, fit
+from tolcore import Cost, Quote, allocate, analyze
 from tolcore.draft.build import build_study
+from tolcore.draft.measurements import Choice
 from tolcore.files.measurements.outcome import ReadOptions
 from tolcore.files.measurements.reading import read_measurements
 from tolcore.fitting.weibull import fit_weibull
-from tolcore.output.derivation import recommended_derivation
+from tolcore.measuring.selection import finding_of, fits_of, select
 from tolcore.output.stack import analysis_json
 
 TWENTY_ROWS = [row(t, family, nominal=10) for t, family in zip(HALF_WIDTHS, FAMILIES, strict=True)]
@@ -57,7 +58,8 @@ def measurement_file(count):
 
 def read_and_fit(content):
     measured = read_measurements(content, "bores.csv", ReadOptions()).characteristics[0]
-    return recommended_derivation(measured, fit(measured.values))
+    selection = select(measured, Choice())
+    return finding_of(selection, fits_of(selection))
 
 
 def growth(name, run, small, large, repeats=3):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 from playwright.sync_api import expect
@@ -69,8 +70,33 @@ def test_a_corrected_role_changes_the_result_and_is_remembered(tab):
     tab.click_text("What was read")
     tab.page.get_by_label("Role of line 2", exact=True).select_option("upper_limit")
     expect(tab.body).to_contain_text("50 values from monday.csv")
-    tab.click("Paste, or use an example")
-    tab.click("Synthetic example")
+    tab.page.get_by_test_id("stMultiSelect").get_by_role("button", name="Clear all").click()
+    expect(tab.banner).to_contain_text("No measurements yet")
     tab.upload("tuesday.csv", bores_under("Qux,5.5"))
     expect(tab.body).to_contain_text("50 values from tuesday.csv")
     expect(tab.body).to_contain_text("chosen for an earlier file with this header")
+
+
+def five_parts():
+    """As the motor's rows are drawn, but the spacer drifts."""
+    sizes = {"Shaft": 80, "Front bearing": 12, "Housing": 50, "Spacer": 3.2, "Washer": 1}
+    values = np.random.default_rng(4).normal(list(sizes.values()), 0.006, (40, 5))
+    values[:, 3] += np.linspace(-0.012, 0.012, 40)
+    lines = (";".join(f"{x:.4f}" for x in line) for line in values)
+    return "\n".join([";".join(sizes), *lines]).encode()
+
+
+def test_five_characteristics_survive_a_refresh_and_reach_the_report_in_one_click(tab):
+    tab.go("Measurements")
+    tab.upload("parts.csv", five_parts())
+    tab.fill("Required Ppk", "1.33")
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("40 values from parts.csv")
+    expect(tab.banner).to_contain_text("and 1.33 is required. Against 79.95 to 80.05 mm")
+    tab.click("Use all 5 in the chain")
+    expect(tab.body).to_contain_text("The chain has the fit of")
+    tab.go("Report")
+    report = tab.download("Download report").decode()
+    assert re.search(r"ppm outside \(.+? with 95 % confidence\)", report)
+    assert "five processes stay as measured" in report
+    assert "In the 40 values of “Spacer”, the process is not stable" in report

@@ -1,8 +1,12 @@
 import pytest
 
-from dashboard.measurements.uploads import MeasurementFiles
+from dashboard.storage.store import Store
+from dashboard.workspace import Workspace
 from tests.fitting.test_derivation import RELAYS
+from tolcore.draft import measurements
+from tolcore.draft.measurements import Measurements
 from tolcore.examples import example_study
+from tolcore.files.study_file import dump_study, parse_study
 
 pytestmark = pytest.mark.slow
 
@@ -10,8 +14,9 @@ TABS = {
     "From fit to tolerance": "Is it stable?",
     "All fits": "Half-normal",
     "Tests": "chi-square|χ²",
+    "Groups": "This needs a column",
     "What was read": "First values",
-    "All characteristics": "Ppk of fit",
+    "All characteristics": "Ppk (95 %)",
     "Measured assemblies": "prediction|cannot be compared",
 }
 SAMPLES = {
@@ -23,16 +28,19 @@ SAMPLES = {
 }
 
 
+def with_file(content, study="motor"):
+    return example_study(study).but(measurements=Measurements().with_files([("a.csv", content)]))
+
+
 def pasted(values):
-    return MeasurementFiles([("pasted", "\n".join(f"{x:.6g}" for x in values).encode())])
+    return with_file("\n".join(f"{x:.6g}" for x in values).encode())
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_tab_answers(app, name):
-    app.show("measurements")
-    files = pasted(SAMPLES[name])
+    app.space.replace(pasted(SAMPLES[name]))
     for tab, words in TABS.items():
-        text = app.show("measurements", measurement_files=files, fit_details=tab)
+        text = app.show("measurements", fit_details=tab)
         assert any(word in text for word in words.split("|")), tab
 
 
@@ -40,14 +48,13 @@ def test_every_tab_answers(app, name):
     ("values", "words"), [([5.5] * 9, "no spread"), ([5.5], "too few"), (range(1, 9), "serial")]
 )
 def test_values_without_a_fit_are_explained(app, values, words):
-    app.show("measurements")
-    assert words in app.show("measurements", measurement_files=pasted(values))
+    assert words in app.show("measurements", pasted(values))
 
 
 def test_filter_limits_and_assembly(app):
     assert "120 values" in app.show("measurements")
     assert "√ΣT²" in app.set("multiselect", "7. Assembled with", ["Spacer"])
-    app.set("selectbox", "Filter by", "Machine")
+    app.set("selectbox", "Filter by", 2)
     machine = app.widget("multiselect", "Keep").options[0]
     assert f"60 values from Synthetic example, Machine {machine}" in app.set(
         "multiselect", "Keep", [machine]
@@ -59,17 +66,56 @@ def test_filter_limits_and_assembly(app):
 
 def test_values_kept_in_the_study_can_be_fitted_again(app):
     app.show("measurements")
-    assert "The chain has the fit" in app.click("Use in the chain")
+    assert "The chain has the fit" in app.click("Use all 2 in the chain")
     assert "exceeds its drawing" in app.show("chain")
     app.show("measurements")
-    assert "120 values" in app.set("selectbox", "Values kept in the study", "housing")
+    text = app.set("multiselect", "Saved with the study", [])
+    assert app.widget("selectbox", "Characteristic").value == "Housing (in the chain)"
+    assert "120 values" in text
+    assert "49.92 to 50.08 mm" in text
+
+
+def test_the_example_shows_only_in_an_example_study_or_on_request(app):
+    own = example_study("motor").but(title="Our pump")
+    assert "No measurements yet" in app.show("measurements", own)
+    assert "Synthetic example. Housing" in app.click("Show a synthetic example")
+
+
+def test_files_corrections_and_limits_are_saved_with_the_study(app, tmp_path):
+    app.show("measurements", pasted(RELAYS))
+    app.set("text_input", "Upper limit", "6,8")
+    assert "and 1.33 is required" in app.set("text_input", "Required Ppk", "1,33")
+    app.space.replace(
+        app.space.draft.but(
+            measurements=app.space.draft.measurements.with_corrections(["a.csv"], decimal=".")
+        )
+    )
+    reopened = Workspace(Store(tmp_path), app.space.stored_as.address).draft
+    assert reopened == app.space.draft == parse_study(dump_study(reopened))
+    assert reopened.measurements.files[0].content.startswith(b"6.2\n6.5")
+    assert [choice.upper for choice in reopened.measurements.choices.values()] == ["6,8"]
+
+
+def test_a_file_beyond_the_stated_size_is_asked_for_again(app, monkeypatch):
+    monkeypatch.setattr(measurements, "MAX_KEPT_FILE_BYTES", 100)
+    text = app.show("measurements", pasted(RELAYS))
+    assert "no room for “a.csv”" in text
+    assert app.space.draft.measurements.files[0].content == b""
+
+
+def test_the_mixture_is_offered_and_reaches_the_chain(app):
+    lines = (f"K{n % 2},{3.2 + (x - 6.15) / 100 + n % 2 / 50:.4f}" for n, x in enumerate(RELAYS))
+    draft = with_file("\n".join(["Cavity,Spacer", *lines]).encode())
+    assert "“Spacer” differs by “Cavity”" in app.show("measurements", draft)
+    assert "By the Mixture fit" in app.click("Fit their mixture")
+    app.click("Use in the chain")
+    assert app.space.draft.row("spacer").fit.groups == ("K0", "K1")
+    assert "By the Mixture fit" in app.set("selectbox", "Characteristic", "Spacer (in the chain)")
 
 
 def test_a_correlation_from_paired_values(app):
     pairs = b"R1;R2\n99.1;99.1\n100.1;101.1\n101.1;100.1\n102.1;103.1\n103.1;102.1\n"
-    app.show("measurements")
-    app.test.session_state["measurement files"] = MeasurementFiles([("pairs.csv", pairs)])
-    text = app.show("measurements", example_study("divider"), fit_details="Correlation")
+    text = app.show("measurements", with_file(pairs, "divider"), fit_details="Correlation")
     assert "ρ = 0.800" in text
     app.test.session_state["fit details"] = "Correlation"
     app.click("Use this ρ")

@@ -10,7 +10,6 @@ from tolcore.fitting.derivation import assembly_width, derive, tolerance_factor
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import control_chart, flagged_values, subgroup_sd
 from tolcore.model.measured import Characteristic
-from tolcore.output.derivation import fit_answer
 from tolcore.stack.prediction import predicted_distribution
 
 # Response voltages of 50 relays, from Bosch's Booklet No. 5, "Statistical Tolerancing".
@@ -24,7 +23,7 @@ RELAYS = np.array([
 def derived(values, family="normal", **drawing):
     fits = fit(values)
     measured = Characteristic("x", values, np.arange(len(values)), **drawing)
-    return derive(measured, fits.sample, fits.fits[family])
+    return derive(measured, fits, fits.fits[family])
 
 
 def test_relays():
@@ -80,10 +79,10 @@ def test_outliers_are_flagged_and_kept():
 
 
 def test_a_doubtful_fit_never_gets_a_plain_pass():
-    assert fit_answer(derived(RELAYS, lower=0, upper=12), "", 0)[0] == "pass"
-    status, headline, _ = fit_answer(derived(RELAYS[:10], lower=0, upper=12), "", 0)
-    assert status == "warning"
-    assert "few" in headline
+    assert fit(RELAYS, lower=1, upper=12).verdict.tone == "pass"
+    verdict = fit(RELAYS[:10], lower=1, upper=12).verdict
+    assert verdict.tone == "unsure"
+    assert "few" in verdict.headline
 
 
 @pytest.mark.parametrize(("mean", "sd", "agrees"), [(0, 1, True), (0.6, 1, False), (0, 1.7, False)])

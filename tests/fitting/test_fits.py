@@ -105,7 +105,7 @@ def test_anderson_darling_allows_for_the_gauge():
 def test_negative_values_take_down_only_the_families_that_start_at_zero():
     fits = fit(np.random.default_rng(0).normal(0, 1, 100))
     failed = {family for family, item in fits.fits.items() if isinstance(item, Unavailable)}
-    assert failed == {"weibull", "lognormal", "rayleigh", "half_normal"}
+    assert failed == {"weibull", "lognormal", "rayleigh", "half_normal", "folded_normal"}
     assert "zero or negative" in fits.fits["weibull"].why
     assert fits.recommended == "normal"
 

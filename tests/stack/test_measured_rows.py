@@ -1,20 +1,22 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
 
-from tolcore import InputError, analyze, fit
-from tolcore.draft.adopting import with_measured_process
+from tolcore import InputError, analyze
+from tolcore.api.measurements import with_finding
+from tolcore.draft.adopting import with_new_row
 from tolcore.draft.build import build_study
+from tolcore.draft.measurements import Choice
 from tolcore.draft.records import Draft, RequirementDraft
 from tolcore.draft.row import Row
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.files.study_file import dump_study, parse_study
-from tolcore.fitting.derivation import derive
+from tolcore.measuring.selection import finding_of, fits_of, select
 from tolcore.model.measured import Characteristic
-from tolcore.output.derivation import stored_fit
 
 SCORES = np.random.default_rng(0).normal(size=200)
 VALUES = 10.02 + 0.04 * (SCORES - SCORES.mean()) / SCORES.std(ddof=1)
@@ -27,14 +29,13 @@ CHAIN = Draft(
 )
 
 
-def adopted(family="normal", values=VALUES, unit="mm", row_id="a", adopt=False, **options):
-    measured, fits = Characteristic("A", values, np.arange(len(values)), unit), fit(values)
-    derived = derive(measured, fits.sample, fits.fits[family])
-    stored = stored_fit(derived, [Exclusion(line=7, value=99.5)], "a.csv")
-    size = derived.centre, derived.width
-    return with_measured_process(
-        CHAIN, stored, measured, size, row_id=row_id, adopt_tolerance=adopt, **options
-    )
+def adopted(family="normal", values=VALUES, unit="mm", row_id="a", adopt=False, **drawing):
+    measured = Characteristic("A", values, np.arange(len(values)), unit, **drawing)
+    selection = select(measured, Choice(family=family))
+    selection = replace(selection, excluded=(Exclusion(line=7, value=99.5),))
+    draft = CHAIN if row_id else with_new_row(CHAIN, measured, "-", 0)
+    finding = finding_of(selection, fits_of(selection))
+    return with_finding(draft, finding, row_id or draft.rows[-1].id, None, adopt_tolerance=adopt)
 
 
 def result(draft):
@@ -80,10 +81,18 @@ def test_convolution_and_monte_carlo_agree(family):
 
 def test_adopting_the_tolerance_and_adding_a_row():
     row = adopted(adopt=True).rows[0]
-    assert (row.nominal, row.tolerance) == ("10.02", "±0.12")
-    longer = adopted(row_id=None, direction="-")
+    # 3σ is 0.12, and 200 values need a little more to be sure of it.
+    assert (row.nominal, row.tolerance) == ("10.02", "±0.15")
+    longer = adopted(row_id=None)
     assert longer.rows[2].name == "A 2"
     assert result(longer).nominal == approx(2 - 10.02)
+
+
+def test_a_new_row_keeps_a_one_sided_drawing():
+    flatness = adopted(values=np.abs(SCORES) / 100, row_id=None, upper=0.1, natural_lower=0.0)
+    assert (flatness.rows[2].nominal, flatness.rows[2].tolerance) == ("0", "+0.1/0")
+    assert build_study(adopted(row_id=None, upper=10.5)).dimensions[2].maximum == 10.5
+    assert build_study(adopted(row_id=None, lower=9.5)).dimensions[2].minimum == 9.5
 
 
 def test_the_study_file_keeps_the_fit_the_values_and_the_exclusions():

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from tolcore.api.measurements import with_measurement_files
 from tolcore.draft.build import build_study
 from tolcore.files.chain_table import read_any
 from tolcore.files.roles import Answers
@@ -77,6 +78,7 @@ def load_study(
     sheet: str | None = None,
     roles: Mapping[str, str] | None = None,
     line_roles: Mapping[str, str] | None = None,
+    measurements: Sequence[str | Path] = (),
 ) -> Study:
     """Read a study from a file.
 
@@ -85,6 +87,7 @@ def load_study(
     path : A study file, or a chain table as text or a workbook.
     sheet : Which of a workbook's sheets holds the chain.
     roles, line_roles : What columns and lines are, by their titles or their numbers from 1.
+    measurements : Files whose characteristics are fitted, each as the process of its namesake row.
 
     Returns
     -------
@@ -100,4 +103,8 @@ def load_study(
     0.1
     """
     answers = Answers(*({str(k): v for k, v in (x or {}).items()} for x in (roles, line_roles)))
-    return build_study(read_any(read_bytes(path), str(path), sheet=sheet, answers=answers).draft)
+    draft = read_any(read_bytes(path), str(path), sheet=sheet, answers=answers).draft
+    if measurements:
+        paths = [measurements] if isinstance(measurements, str | Path) else measurements
+        draft, _ = with_measurement_files(draft, paths)
+    return build_study(draft)

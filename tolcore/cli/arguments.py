@@ -67,6 +67,12 @@ def parser_of_commands() -> argparse.ArgumentParser:
     )
     sub.add_argument("--target", metavar="TEXT", help=_TARGET_HELP)
     sub.add_argument(
+        "--measurements",
+        action="append",
+        metavar="FILE",
+        help="fit each characteristic to the row of its name; may be repeated",
+    )
+    sub.add_argument(
         "--check",
         choices=[*METHODS, VERDICT],
         metavar="METHOD",
@@ -91,6 +97,9 @@ def parser_of_commands() -> argparse.ArgumentParser:
         help="only parts with this text",
     )
     sub.add_argument("--subgroup", metavar="COLUMN", help="the column that names the subgroups")
+    sub.add_argument("--mixture", metavar="COLUMN", help="fit a normal to each of its groups")
+    sub.add_argument("--ppk", metavar="X", help="the Ppk that is required (default 1)")
+    sub.add_argument("--natural-zero", choices=["yes", "no"], help="as for a flatness")
     sub.add_argument("--separator", choices=SEPARATORS.values())
     sub.add_argument("--header-line", type=int, metavar="N", help="0 for no header")
     sub.add_argument("--layout", choices=get_args(Layout))

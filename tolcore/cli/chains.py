@@ -6,6 +6,7 @@ import argparse
 from collections.abc import Sequence
 
 from tolcore.api.allocation import allocate
+from tolcore.api.measurements import with_measurement_files
 from tolcore.cli.common import CHECK_FAILED, RAN, answers_in, given, show
 from tolcore.draft.build import build_study
 from tolcore.draft.costing import build_costing
@@ -79,6 +80,9 @@ def _passes(analysis: Analysis, key: str) -> bool:
 
 def run_analyze(options: argparse.Namespace) -> int:
     draft, notes = _draft(options)
+    if options.measurements:
+        draft, more_notes = with_measurement_files(draft, options.measurements)
+        notes = [*notes, *more_notes]
     analysis = analyze(build_study(draft))
     notes = [*notes, *resolved_classes(draft, analysis.study)]
     passes = options.check is None or _passes(analysis, options.check)

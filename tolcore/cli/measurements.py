@@ -3,33 +3,28 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
+from tolcore.api.measurements import read_files
 from tolcore.cli.common import RAN, answers_in, given, show
+from tolcore.draft.measurements import Choice
 from tolcore.files.delimited import SEPARATORS
-from tolcore.files.measurements.combining import combine, filtered, select
-from tolcore.files.measurements.drawing import with_typed_limits
-from tolcore.files.measurements.outcome import Reading, ReadOptions
-from tolcore.files.measurements.qdas_pairs import paired_files
-from tolcore.files.measurements.reading import read_measurements
+from tolcore.files.measurements import combining
+from tolcore.files.measurements.outcome import ReadOptions
 from tolcore.files.measurements.vocabulary import SUBGROUP
-from tolcore.files.table import read_bytes
-from tolcore.fitting.fits import FIT_FAMILIES, fit_families
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.fitting.fits import FIT_FAMILIES
+from tolcore.measuring.selection import Selection, finding_of, fits_of, parse_required_ppk, select
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Unavailable
 from tolcore.output.few_parts import are_few_parts
-from tolcore.output.measurements import fitted_json, fitted_text, reading_notes, reading_warnings
-
-
-def read_files(paths: Sequence[str], how: ReadOptions) -> list[Reading]:
-    readings = []
-    for name, content in paired_files([(Path(path).name, read_bytes(path)) for path in paths]):
-        with located(name):
-            readings.append(read_measurements(content, name, how))
-    return readings
+from tolcore.output.measurements import (
+    finding_warnings,
+    fitted_json,
+    fitted_text,
+    reading_notes,
+    reading_warnings,
+)
 
 
 def _read_options(options: argparse.Namespace) -> ReadOptions:
@@ -55,24 +50,33 @@ def _in_subgroups(measured: Characteristic, label: str) -> Characteristic:
     return measured
 
 
-def _chosen(measured: Characteristic, options: argparse.Namespace) -> Characteristic:
+def _selected(measured: Characteristic, options: argparse.Namespace) -> Selection:
     if options.subgroup:
         measured = _in_subgroups(measured, options.subgroup)
     for label, text in options.where or ():
-        measured = filtered(measured, label, [text])
-    return with_typed_limits(measured, given(options, "lower", "upper"))
+        measured = combining.filtered(measured, label, [text])
+    choice = Choice(
+        lower=options.lower,
+        upper=options.upper,
+        natural_zero={"yes": True, "no": False}.get(options.natural_zero),
+        mixture_by=options.mixture,
+    )
+    return select(measured, choice)
 
 
 def run_fit(options: argparse.Namespace) -> int:
+    required = parse_required_ppk(options.ppk or "")
     readings = read_files(options.files, _read_options(options))
     warnings = reading_warnings(readings)
-    found = [_chosen(x, options) for x in select(combine(readings, warnings), options.column)]
+    found = combining.select(combining.combine(readings, warnings), options.column)
+    selections = [_selected(item, options) for item in found]
     families = options.family or FIT_FAMILIES
-    fitted = [(item, fit_families(item.values, families=families)) for item in found]
-    if not any(fits.usable for _, fits in fitted) and not are_few_parts(found):
-        measured, fits = fitted[0]
-        reasons = [item.why for item in fits.fits.values() if isinstance(item, Unavailable)]
-        raise InputError(reasons[0], column=quoted(measured.name))
+    findings = [finding_of(item, fits_of(item, families), required) for item in selections]
+    are_few = are_few_parts([item.measured for item in selections])
+    if not any(item.assessment for item in findings) and not are_few:
+        reasons = [x.why for x in findings[0].fits.fits.values() if isinstance(x, Unavailable)]
+        raise InputError(reasons[0], column=quoted(found[0].name))
+    warnings += [warning for item in findings for warning in finding_warnings(item)]
     notes = [f"{reading.name}: {note}" for reading in readings for note in reading_notes(reading)]
-    show(options, lambda: fitted_json(fitted), lambda: fitted_text(fitted), notes, warnings)
+    show(options, lambda: fitted_json(findings), lambda: fitted_text(findings), notes, warnings)
     return RAN

@@ -19,56 +19,63 @@ from tolcore.model.measured import Characteristic
 from tolcore.model.study import Study
 from tolcore.model.units import conversion, is_length
 
-
-def derived_cells(centre: float, width: float) -> dict[str, str]:
-    """A nominal and a tolerance of three digits, rounded outwards."""
-    place = 10.0 ** (math.floor(math.log10(width / 2)) - 2)
-    half_width = math.ceil(width / 2 / place - 1e-9) * place
-    return {
-        "nominal": to_scale(centre, width / 2, 3),
-        "tolerance": tolerance_text(-half_width, half_width),
-    }
+# A nominal, and the lower and the upper limit.
+Drawn = tuple[float, float, float]
 
 
-def _new_row(draft: Draft, measured: Characteristic) -> Row:
+def _cells(drawn: Drawn, factor: float) -> dict[str, str]:
+    """Converted from another unit, limits are rounded outwards to four digits of the width."""
+    nominal, low, high = (factor * x for x in drawn)
+    if factor != 1 and math.log10(factor) % 1:
+        place = 10.0 ** (math.floor(math.log10(high - low)) - 3)
+        nominal = place * round(nominal / place)
+        low, high = place * math.floor(low / place), place * math.ceil(high / place)
+    size = max(abs(low), abs(high))
+    lower, upper = (float(to_scale(x - nominal, size, 13)) for x in (low, high))
+    return {"nominal": exact(float(f"{nominal:.13g}")), "tolerance": tolerance_text(lower, upper)}
+
+
+def _as_drawn(measured: Characteristic, derived: Drawn) -> Drawn:
+    """Every limit of the drawing stays. A row needs two, so the process supplies a missing one."""
+    lower = measured.natural_lower if measured.lower is None else measured.lower
+    upper = measured.natural_upper if measured.upper is None else measured.upper
+    (_, low, high), width = derived, derived[2] - derived[1]
+    if lower is not None and upper is not None:
+        nominal = (lower + upper) / 2 if measured.nominal is None else measured.nominal
+        return lower if measured.lower is None else nominal, lower, upper
+    if upper is not None:
+        return upper, low if low < upper else upper - width, upper
+    if lower is not None:
+        return lower, lower, high if high > lower else lower + width
+    return derived
+
+
+def with_new_row(draft: Draft, measured: Characteristic, direction: str, position: int) -> Draft:
+    """A last row, without a size yet, which takes part in the requirement at `position`."""
     name = unused_name(measured.name[: MAX_NAME_LENGTH - 10], (row.name for row in draft.rows))
     row = Row(name=name, unit=measured.unit)
-    if measured.lower is None or measured.upper is None:
-        return row
-    nominal = (
-        (measured.lower + measured.upper) / 2 if measured.nominal is None else measured.nominal
-    )
-    size = max(abs(measured.lower), abs(measured.upper))
-    lower, upper = (
-        float(to_scale(x - nominal, size, 13)) for x in (measured.lower, measured.upper)
-    )
-    return row.but(nominal=exact(nominal), tolerance=tolerance_text(lower, upper))
+    directions = draft.requirements[position].directions | {row.id: direction}
+    draft = draft.but(rows=(*(r for r in draft.rows if not r.is_empty), row))
+    return draft.with_requirement(position, directions=directions)
 
 
 def with_measured_process(
     draft: Draft,
+    row_id: str,
     stored: StoredFit,
     measured: Characteristic,
-    derived: tuple[float, float],
+    derived: Drawn,
     *,
-    row_id: str | None,
-    adopt_tolerance: bool,
-    direction: str = "+",
-    requirement: int = 0,
+    adopt_tolerance: bool = False,
 ) -> Draft:
-    """`derived` is a centre and a width. A new row takes it too if the file gives no limits."""
-    if row_id is None:
-        row = _new_row(draft, measured)
-        directions = draft.requirements[requirement].directions | {row.id: direction}
-        draft = draft.but(rows=(*(r for r in draft.rows if not r.is_empty), row))
-        draft = draft.with_requirement(requirement, directions=directions)
-    else:
-        row = draft.row(row_id)
-    unit = row_unit(draft, row)
-    factor = conversion(stored.unit, unit)
+    """A row keeps its drawing unless it is to adopt the `derived` one, or has none."""
+    row = draft.row(row_id)
+    factor = conversion(stored.unit, row_unit(draft, row))
     cells = {"distribution": MEASURED, "shape": "", "cpk": ""}
-    if adopt_tolerance or not row.tolerance.strip():
-        cells |= derived_cells(factor * derived[0], factor * derived[1])
+    if adopt_tolerance:
+        cells |= _cells(derived, factor)
+    elif not row.tolerance.strip():
+        cells |= _cells(_as_drawn(measured, derived), factor)
     draft = draft.with_row(row.id, fit=stored, **cells)
     if sum(len(row.fit.values) for row in draft.rows if row.fit) > 8 * MAX_VALUES:
         raise InputError(f"A study keeps at most {MAX_VALUES:,} measured values.", "Use fewer.")
@@ -77,10 +84,15 @@ def with_measured_process(
 
 def stored_characteristic(row: Row) -> Characteristic:
     """The values that a row keeps, to be fitted again."""
-    assert row.fit is not None
-    values = np.frombuffer(row.fit.values, "<f8")
+    fit = row.fit
+    assert fit is not None
+    values = np.frombuffer(fit.values, "<f8")
+    labels = {}
+    if fit.members and len(fit.members) == len(values):
+        names = dict(zip(sorted(set(fit.members)), fit.groups, strict=False))
+        labels[fit.mixture_by] = np.array([names.get(x, x) for x in fit.members], dtype=object)
     lines = np.arange(1, len(values) + 1)
-    return Characteristic(row.name, values, lines, row.fit.unit, source=row.fit.source)
+    return Characteristic(row.name, values, lines, fit.unit, labels=labels, source=fit.source)
 
 
 def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:

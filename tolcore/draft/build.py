@@ -216,6 +216,13 @@ def _warnings(draft: Draft) -> tuple[str, ...]:
     return (*draft.warnings, *of_fits, *_mixed_inches(draft))
 
 
+def sound_dimensions(draft: Draft) -> dict[str, Dimension]:
+    """The rows that have no bad cell, by id, whatever is wrong with the rest of the study."""
+    builder = _Builder(draft)
+    built = (builder.dimension(label, row) for label, row in builder.rows)
+    return {row.id: row for row in built if row}
+
+
 def build_study(draft: Draft) -> Study:
     """The study that a draft describes. If any cell is bad there is no study, only the error."""
     builder = _Builder(draft)

@@ -139,6 +139,7 @@ def process(text: str, row: RowContext) -> AnyProcess:
         to_unit=conversion(row.fit.unit, row.unit),
         offset=row.fit.offset,
         spread=row.fit.spread,
+        members=row.fit.members,
     )
 
 

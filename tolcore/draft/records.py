@@ -11,6 +11,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from tolcore.draft.base import Id, Record, new_id
+from tolcore.draft.measurements import Measurements
 from tolcore.draft.row import ROW_COLUMNS, Row
 from tolcore.model.limits import MAX_SCENARIOS
 from tolcore.stack.methods import WORST_CASE
@@ -88,6 +89,7 @@ class Draft(Record):
     costing: CostingDraft = CostingDraft()
     what_if: Scenario = Scenario()  # the one that is being tried
     scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MAX_SCENARIOS)
+    measurements: Measurements = Measurements()
     # Doubts from reading the chain's file, until the user says that they are checked.
     warnings: tuple[str, ...] = ()
 

@@ -51,3 +51,8 @@ class StoredFit(Record):
     spread: float = 1.0
     # Doubts from reading the values' file.
     warnings: tuple[str, ...] = ()
+    # For a mixture: its label, its groups, and each value's group as A, B and so on.
+    mixture_by: str = ""
+    groups: tuple[str, ...] = ()
+    members: str = Field(default="", repr=False)
+    natural_zero: bool | None = None

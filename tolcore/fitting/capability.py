@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,6 +26,13 @@ class Capability:
     def symbol(self) -> str:
         """Cp or Pp; the index that allows for centring adds a k."""
         return "Cp" if self.basis in {"subgroup_ranges", "moving_ranges"} else "Pp"
+
+    def interval(self, n: int) -> tuple[float, float] | None:
+        """The 95 % interval of `actual`, which holds for a normal process."""
+        if self.actual is None or self.basis == "quantiles":
+            return None
+        reach = 1.959964 * math.sqrt(1 / (9 * n) + self.actual**2 / (2 * (n - 1)))
+        return self.actual - reach, self.actual + reach
 
 
 def _indices(

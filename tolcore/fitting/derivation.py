@@ -11,12 +11,13 @@ import numpy as np
 from scipy import optimize, special
 
 from tolcore.fitting.capability import Capability, capabilities
-from tolcore.fitting.fits import Fit
+from tolcore.fitting.doubts import chart_for
+from tolcore.fitting.fits import Fit, Fits
 from tolcore.fitting.goodness import LEVEL
 from tolcore.fitting.sample import Sample
-from tolcore.fitting.stability import ControlChart, control_chart
+from tolcore.fitting.stability import ControlChart
 from tolcore.model.families import THREE_SIGMA_TAIL
-from tolcore.model.measured import EMPIRICAL, Characteristic
+from tolcore.model.measured import Characteristic
 from tolcore.model.settings import THREE_SIGMA
 from tolcore.model.shapes import Distribution
 
@@ -60,7 +61,7 @@ class Derivation:
     ppm_outside_width: float
     quantile_interval: tuple[float, float]
     statistical_interval: tuple[float, float]
-    # Against the drawing's limits. For the empirical distribution with none outside, a bound.
+    # Against the drawing's limits. For a fit that ends before them, only a bound.
     expected_ppm: float | None
     ppm_is_bound: bool
     observed_outside: int
@@ -71,7 +72,8 @@ def _target(measured: Characteristic) -> float | None:
     if measured.lower is not None and measured.upper is not None:
         return (measured.lower + measured.upper) / 2
     # With one limit the nominal is an ideal, such as no runout, which no process aims at.
-    return measured.nominal if measured.lower is None and measured.upper is None else None
+    is_ideal = measured.has_limits or measured.natural_lower is not None
+    return None if is_ideal else measured.nominal
 
 
 def _mean_differs(sample: Sample, target: float) -> bool:
@@ -80,13 +82,19 @@ def _mean_differs(sample: Sample, target: float) -> bool:
     return abs(sample.mean - target) > margin
 
 
+def limited_sides(measured: Characteristic) -> tuple[bool, bool]:
+    """Whether a tolerance for it has a lower limit, and an upper one."""
+    if measured.has_limits:
+        return measured.lower is not None, measured.upper is not None
+    return measured.natural_lower is None, measured.natural_upper is None
+
+
 def _statistical_interval(measured: Characteristic, sample: Sample) -> tuple[float, float]:
     """One-sided if the drawing is."""
-    one_limit = (measured.lower is None) != (measured.upper is None)
-    reach = tolerance_factor(sample.n, two_sided=not one_limit) * sample.sd
-    low = -math.inf if one_limit and measured.lower is None else sample.mean - reach
-    high = math.inf if one_limit and measured.upper is None else sample.mean + reach
-    return low, high
+    has_low, has_high = limited_sides(measured)
+    reach = tolerance_factor(sample.n, two_sided=has_low and has_high) * sample.sd
+    low = sample.mean - reach if has_low else -math.inf
+    return low, sample.mean + reach if has_high else math.inf
 
 
 def _limits(measured: Characteristic) -> tuple[float, float]:
@@ -105,7 +113,7 @@ def _observed_outside(measured: Characteristic, sample: Sample) -> int:
 def _expected_ppm(
     measured: Characteristic, sample: Sample, fitted: Distribution, is_bound: bool
 ) -> float | None:
-    if measured.lower is None and measured.upper is None:
+    if not measured.has_limits:
         return None
     if is_bound:
         share = 1 - 0.025 ** (1 / sample.n)
@@ -117,14 +125,19 @@ def _expected_ppm(
     return 1e6 * share
 
 
-def derive(measured: Characteristic, sample: Sample, item: Fit) -> Derivation:
-    fitted, target = item.distribution, _target(measured)
+def _ends_before_its_limits(measured: Characteristic, item: Fit) -> bool:
+    (lower, upper), (low, high) = _limits(measured), item.distribution.support
+    return measured.has_limits and lower <= low and high <= upper
+
+
+def derive(measured: Characteristic, fits: Fits, item: Fit) -> Derivation:
+    sample, fitted, target = fits.sample, item.distribution, _target(measured)
     differs = target is not None and _mean_differs(sample, target)
     centre = fitted.mean if target is None or differs else target
     low, high = fitted.ppf([THREE_SIGMA_TAIL, 1 - THREE_SIGMA_TAIL]).tolist()
-    chart = control_chart(measured.values, is_normal=item.family in {"normal", EMPIRICAL})
+    chart = chart_for(measured.values, fits, item)
     outside = _observed_outside(measured, sample)
-    is_bound = item.family == EMPIRICAL and not outside
+    is_bound = not outside and _ends_before_its_limits(measured, item)
     return Derivation(
         measured=measured,
         sample=sample,

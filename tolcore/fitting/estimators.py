@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from tolcore.fitting import folded
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.weibull import fit_weibull, fit_weibull3
 from tolcore.model.errors import InputError
@@ -99,6 +100,21 @@ def _half_normal(sample: Sample) -> Estimate:
     return {"scale": scale}, -sample.n * (math.log(scale * math.sqrt(math.pi / 2)) + 0.5)
 
 
+def _folded_normal(sample: Sample) -> Estimate:
+    _require_above_zero(sample, zero_allowed=True)
+    if not folded.is_near_zero(sample):
+        raise InputError("The values lie too far from zero to be folded at it.", "Use the normal.")
+    condensed = sample.condensed()
+    centres = np.linspace(0, 1.5 * folded.FARTHEST_CENTRE, 25)
+    for _ in range(4):
+        best = int(np.argmax(folded.likelihood_at(condensed, centres)))
+        centre = float(centres[best])
+        centres = np.linspace(centres[max(best - 1, 0)], centres[min(best + 1, 24)], 25)
+    scale = math.sqrt(folded.mean_square(sample) / (1 + centre**2))
+    likelihood = float(folded.likelihood_at(sample, np.array([centre]))[0])
+    return {"centre": centre * scale, "scale": scale}, likelihood
+
+
 @dataclass(frozen=True)
 class Estimator:
     label: str
@@ -117,8 +133,9 @@ ESTIMATORS = {
     "triangular": Estimator("Triangular", _triangular, 8),
     "rayleigh": Estimator("Rayleigh", _rayleigh, 2),
     "half_normal": Estimator("Half-normal", _half_normal, 2),
+    "folded_normal": Estimator("Folded normal", _folded_normal, 2),
 }
 
 
 def family_label(family: str) -> str:
-    return ESTIMATORS[family].label if family in ESTIMATORS else "Empirical"
+    return ESTIMATORS[family].label if family in ESTIMATORS else family.capitalize()

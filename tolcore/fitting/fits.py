@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tolcore.fitting import goodness
-from tolcore.fitting.estimators import ESTIMATORS
+from tolcore.fitting.estimators import ESTIMATORS, Estimate
 from tolcore.fitting.goodness import ChiSquare
+from tolcore.fitting.groups import Groups
 from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES, SMALLEST_NUMBER
-from tolcore.model.measured import EMPIRICAL, FITTED, empirical
+from tolcore.model.measured import EMPIRICAL, FITTED, MIXTURE, empirical
 from tolcore.model.outcome import Progress, Unavailable, ignore
 from tolcore.model.shapes import Array, Distribution
 
@@ -25,6 +26,11 @@ FEWEST_VALUES = 3
 ENOUGH_VALUES = 30
 _CLEARLY_WORSE = 10  # in AIC
 _MANY_VALUES = 2000  # beyond this, the test rejects departures that do not matter
+
+
+def free_parameters(family: str, parameters: Mapping[str, float]) -> int:
+    """A mixture's shares add up to 1."""
+    return len(parameters) - 1 if family == MIXTURE else len(parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +54,7 @@ class Fit:
     def aic(self) -> float | None:
         if self.log_likelihood is None:
             return None
-        return 2 * len(self.parameters) - 2 * self.log_likelihood
+        return 2 * free_parameters(self.family, self.parameters) - 2 * self.log_likelihood
 
     @property
     def is_rejected(self) -> bool:
@@ -72,6 +78,7 @@ class Fits:
     why_not_fitted: str = ""
     # If a large sample rejects even the closest fit: the most parts that it misplaces, as a share.
     misplaced_share: float | None = None
+    groups: Groups | None = field(default=None, repr=False)  # those of the mixture
 
     @property
     def n(self) -> int:
@@ -118,17 +125,25 @@ def _ranked(fits: Mapping[str, Fit | Unavailable]) -> list[Fit]:
     return sorted(scored, key=_aic)
 
 
-def _fit_one(family: str, sample: Sample, values: Array) -> Fit | Unavailable:
+def _estimate(family: str, sample: Sample, groups: Groups | None) -> Estimate:
+    if groups and family == MIXTURE:
+        return groups.mixture(sample)
+    return ESTIMATORS[family].estimate(sample)
+
+
+def _fit_one(
+    family: str, sample: Sample, values: Array, groups: Groups | None
+) -> Fit | Unavailable:
     if family == EMPIRICAL:
         return Fit(family, {}, None, None, None, empirical(values))
     try:
         with np.errstate(all="raise", under="ignore"):
-            parameters, likelihood = ESTIMATORS[family].estimate(sample)
+            parameters, likelihood = _estimate(family, sample, groups)
             fitted = FITTED[family](**parameters)
             if not 0 < fitted.sd < LARGEST_NUMBER or not math.isfinite(likelihood):
                 raise ArithmeticError
             tested = goodness.before_rounding(sample, fitted)
-            test = goodness.chi_square(sample, tested, len(parameters))
+            test = goodness.chi_square(sample, tested, free_parameters(family, parameters))
             statistic = goodness.anderson_darling(sample, tested)
     except InputError as error:
         return Unavailable(str(error))
@@ -139,7 +154,7 @@ def _fit_one(family: str, sample: Sample, values: Array) -> Fit | Unavailable:
 
 def bootstrap_p_value(sample: Sample, item: Fit) -> float | None:
     """The Anderson–Darling p-value. It takes 199 fits, so it is only made on request."""
-    if item.family == EMPIRICAL:
+    if item.family not in ESTIMATORS:
         return None
 
     def refit(resample: Sample) -> Distribution:
@@ -150,12 +165,19 @@ def bootstrap_p_value(sample: Sample, item: Fit) -> float | None:
     return goodness.anderson_darling_p(sample, tested, refit)
 
 
-def _recommended(ranked: list[Fit], has_empirical: bool) -> str | None:
+def _handicap(item: Fit, natural_lower: float | None) -> float:
+    is_impossible = natural_lower is not None and item.distribution.cdf(natural_lower) > 0.005
+    return ESTIMATORS[item.family].handicap + (_CLEARLY_WORSE if is_impossible else 0)
+
+
+def _recommended(ranked: list[Fit], has_empirical: bool, natural_lower: float | None) -> str | None:
+    if any(item.family == MIXTURE for item in ranked):  # it is only fitted on request
+        return MIXTURE
     close = [item for item in ranked if _aic(item) <= _aic(ranked[0]) + _CLEARLY_WORSE]
     candidates = [item for item in close if not item.is_rejected]
     if not candidates:
         return EMPIRICAL if has_empirical else None
-    return min(candidates, key=lambda item: _aic(item) + ESTIMATORS[item.family].handicap).family
+    return min(candidates, key=lambda item: _aic(item) + _handicap(item, natural_lower)).family
 
 
 def _misplaced_share(sample: Sample, ranked: list[Fit]) -> float | None:
@@ -175,7 +197,7 @@ def _why_not_fitted(sample: Sample) -> str:
     return ""
 
 
-def _checked_values(values: ArrayLike) -> Array:
+def checked_values(values: ArrayLike) -> Array:
     try:
         data = np.asarray(values, dtype=float).ravel()
     except (TypeError, ValueError):
@@ -204,15 +226,23 @@ def fit_families(
     *,
     families: Iterable[str] = FIT_FAMILIES,
     progress: Progress = ignore,
+    natural_lower: float | None = None,
+    groups: Groups | None = None,
 ) -> Fits:
-    """Fit the families to the values. One that fails is `Unavailable`, and the others stand."""
-    data, wanted = _checked_values(values), _checked_families(families)
+    """Fit the families to the values. One that fails is `Unavailable`, and the others stand.
+
+    A family that reaches below `natural_lower` is the last choice. With `groups`, their mixture is
+    the first.
+    """
+    data, wanted = checked_values(values), _checked_families(families)
+    if groups:
+        wanted.append(MIXTURE)
     sample = Sample.of(data)
     if why := _why_not_fitted(sample):
         return Fits(sample=sample, fits=dict.fromkeys(wanted, Unavailable(why)), why_not_fitted=why)
     found = {}
     for done, family in enumerate(wanted, start=1):
-        found[family] = _fit_one(family, sample, data)
+        found[family] = _fit_one(family, sample, data, groups)
         progress(done / len(wanted))
     ranked = _ranked(found)
     failed_last = sorted(found, key=lambda family: isinstance(found[family], Unavailable))
@@ -220,6 +250,7 @@ def fit_families(
     return Fits(
         sample=sample,
         fits={family: found[family] for family in order},
-        recommended=_recommended(ranked, EMPIRICAL in found),
+        recommended=_recommended(ranked, EMPIRICAL in found, natural_lower),
         misplaced_share=_misplaced_share(sample, ranked),
+        groups=groups,
     )

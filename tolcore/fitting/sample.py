@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,8 +27,25 @@ class Sample:
             step = gauge_step(readings, has_ties=len(readings) < len(values))
         return cls(readings, counts.astype(float), step, len(values), float(values.mean()), sd)
 
+    @property
+    def inner_ends(self) -> Array:
+        """The least and the greatest value, each as near the others as the gauge's step allows."""
+        return self.readings[[0, -1]] + np.array([0.5, -0.5]) * self.step
+
     def total(self, per_reading: Array) -> float:
         return float(np.einsum("i,i", self.counts, per_reading))
+
+    def condensed(self) -> Sample:
+        """With neighbouring readings merged, except at the ends, where each one counts."""
+        size = len(self.readings)
+        if size <= 1000:
+            return self
+        inner = np.linspace(100, size - 100, 800, endpoint=False).astype(int)
+        starts = np.concatenate([np.arange(100), inner, np.arange(size - 100, size)])
+        counts = np.add.reduceat(self.counts, starts)
+        offsets = np.add.reduceat(self.counts * (self.readings - self.mean), starts) / counts
+        readings = np.clip(self.mean + offsets, self.readings[0], self.readings[-1])
+        return replace(self, readings=readings, counts=counts)
 
     def between_steps(self, x: Array) -> Array:
         """The nearest points midway between two readings that the gauge can give."""

@@ -99,6 +99,6 @@ def fit_weibull3(sample: Sample) -> tuple[WeibullFit, float]:
     log_gap = optimize.minimize_scalar(
         lambda x: -fit_at(x).log_likelihood,
         bounds=(grid[best - 1], grid[best + 1]),
-        options={"xatol": 1e-4},
+        options={"xatol": 1e-3},
     ).x
     return fit_at(log_gap), float(sample.readings[0] - sample.sd * math.exp(log_gap))

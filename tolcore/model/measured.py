@@ -18,6 +18,25 @@ from tolcore.model.process import Drawing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.units import conversion
 
+
+def _mixture(**parameters: float) -> Distribution:
+    """From `share_1`, `mean_1`, `sd_1`, `share_2` and so on."""
+    middle, size = parameters["mean_1"], parameters["sd_1"]
+    groups = tuple(
+        (
+            parameters[f"share_{number}"],
+            (parameters[f"mean_{number}"] - middle) / size,
+            parameters[f"sd_{number}"] / size,
+        )
+        for number in range(1, len(parameters) // 3 + 1)
+    )
+    return Distribution(shapes.normal_mixture(groups), middle, size)
+
+
+EMPIRICAL = "empirical"
+MIXTURE = "mixture"
+# These end where the sample ends, which the process need not do.
+HARD_ENDED = frozenset({"uniform", "triangular", EMPIRICAL})
 # Each fitted family's distribution, from its parameters by name.
 FITTED: dict[str, Callable[..., Distribution]] = {
     "normal": lambda mean, sd: Distribution(shapes.NORMAL, mean, sd),
@@ -28,8 +47,11 @@ FITTED: dict[str, Callable[..., Distribution]] = {
     "triangular": lambda centre, half_width: Distribution(shapes.trapezoid(0), centre, half_width),
     "rayleigh": lambda scale: Distribution(shapes.weibull(2), 0.0, scale * math.sqrt(2)),
     "half_normal": lambda scale: Distribution(shapes.HALF_NORMAL, 0.0, scale),
+    "folded_normal": lambda centre, scale: Distribution(
+        shapes.folded_normal(centre / scale), 0.0, scale
+    ),
+    MIXTURE: _mixture,
 }
-EMPIRICAL = "empirical"
 
 
 def empirical(values: Array) -> Distribution:
@@ -55,6 +77,8 @@ class Measured:
     to_unit: float = 1.0
     offset: float = 0.0
     spread: float = 1.0
+    # For a mixture, a character for each value that names its group.
+    members: str = field(default="", repr=False)
 
     has_own_spread: ClassVar[bool] = True
     shape_follows_limits: ClassVar[bool] = False
@@ -63,6 +87,10 @@ class Measured:
     @property
     def stored_bytes(self) -> int:
         return len(self.values)
+
+    @property
+    def measurements(self) -> Measured:
+        return self
 
     @property
     def planned_change(self) -> tuple[float, float]:
@@ -74,12 +102,15 @@ class Measured:
     def scaled(self, factor: float) -> Measured:
         return replace(self, spread=self.spread * factor)
 
+    def as_fitted(self) -> Distribution:
+        """In the unit of the values, and without the planned change."""
+        if self.family == EMPIRICAL:
+            return _packed_empirical(self.values)
+        return FITTED[self.family](**dict(self.parameters))
+
     def distribution(self) -> Distribution:
         try:
-            if self.family == EMPIRICAL:
-                fitted = _packed_empirical(self.values)
-            else:
-                fitted = FITTED[self.family](**dict(self.parameters))
+            fitted = self.as_fitted()
             planned = fitted.times(self.to_unit).spread_by(self.spread).plus(self.offset)
             if (
                 fitted.scale > 0
@@ -122,9 +153,28 @@ class Characteristic:
     natural_upper: float | None = None
 
     @property
+    def has_limits(self) -> bool:
+        return self.lower is not None or self.upper is not None
+
+    @property
+    def may_start_at_zero(self) -> bool:
+        """Whether zero could be a natural bound: no value and no limit lies below it."""
+        return bool(self.values.min() >= 0) and not self.lower
+
+    def with_natural_zero(self, is_natural: bool | None) -> Characteristic:
+        """None goes by the file, or else takes a lower limit of 0 under an upper one as natural."""
+        if is_natural is None:
+            is_natural = self.natural_lower == 0 or (self.lower == 0 and self.upper is not None)
+        if is_natural and self.may_start_at_zero:
+            return replace(self, lower=None, natural_lower=0.0)
+        if self.natural_lower == 0:
+            return replace(self, natural_lower=None)
+        return self
+
+    @property
     def is_within_limits(self) -> bool | None:
         """Of all values; None without limits."""
-        if self.lower is None and self.upper is None:
+        if not self.has_limits:
             return None
         slack = 1e-13 * float(np.abs(self.values).max())
         is_high_enough = self.lower is None or self.values.min() >= self.lower - slack

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, Protocol
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 from tolcore.model.errors import InputError, located
 from tolcore.model.families import Placement, family_name, place
 from tolcore.model.shapes import Distribution
+
+if TYPE_CHECKING:
+    from tolcore.model.measured import Measured
 
 
 class Drawing(Protocol):
@@ -40,6 +43,10 @@ class AnyProcess(Protocol):
 
     @property
     def shape_follows_limits(self) -> bool: ...
+
+    @property
+    def measurements(self) -> Measured | None:
+        """The values that it was fitted to, if any. They say how sure it is."""
 
     @property
     def stored_bytes(self) -> int:
@@ -79,6 +86,7 @@ class Process:
 
     has_own_spread: ClassVar[bool] = False
     stored_bytes: ClassVar[int] = 0
+    measurements: ClassVar[None] = None
 
     def __post_init__(self) -> None:
         with located(column="distribution"):

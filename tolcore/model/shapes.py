@@ -244,6 +244,58 @@ def weibull(shape: float) -> Shape:
     )
 
 
+def _by_table(
+    below: Callable[[Array], Array], above: Callable[[Array], Array], points: Array
+) -> Callable[[Array], Array]:
+    """The quantile function. Against normal scores it is nearly straight, also far out."""
+    shares = below(points)
+    scores = np.where(shares < 0.5, special.ndtri(shares), -special.ndtri(above(points)))
+    is_finite = np.isfinite(scores)
+    scores, points = np.maximum.accumulate(scores[is_finite]), points[is_finite]
+    return lambda p: np.interp(special.ndtri(p), scores, points)
+
+
+@_shared
+def folded_normal(centre: float) -> Shape:
+    """The size of a normal variable with this mean and σ = 1."""
+
+    def below(x: Array) -> Array:
+        return special.ndtr(x - centre) - special.ndtr(-x - centre)
+
+    def above(x: Array) -> Array:
+        return special.ndtr(centre - x) + special.ndtr(-x - centre)
+
+    near_zero = np.geomspace(1e-12, 0.2, 1500, endpoint=False)
+    points = np.append(near_zero, np.linspace(0.2, centre + 8.5, 3000))
+    peak, balance = math.sqrt(2 / math.pi) * math.exp(-(centre**2) / 2), math.erf(centre / 2**0.5)
+    mean = peak + centre * balance
+    sd = math.sqrt(1 + centre**2 - mean**2)
+    third = (centre**2 + 2) * peak + (centre**3 + 3 * centre) * balance
+    skewness = (third - 3 * mean * sd**2 - mean**3) / sd**3
+    return Shape(below, _by_table(below, above, points), mean, sd, _HALF_LINE, skewness=skewness)
+
+
+@_shared
+def normal_mixture(groups: tuple[tuple[float, float, float], ...]) -> Shape:
+    """Of normal groups, each with its share, its mean and its σ."""
+    shares, means, sds = np.array(groups).T
+    if sds.min() <= 0 or shares.min() <= 0:
+        raise ValueError("a group has no spread or no share")
+    shares = shares / shares.sum()
+
+    def below(x: Array) -> Array:
+        return special.ndtr((np.asarray(x)[..., None] - means) / sds) @ shares
+
+    def above(x: Array) -> Array:
+        return special.ndtr((means - x[..., None]) / sds) @ shares
+
+    points = np.unique(means + sds * np.linspace(-8.5, 8.5, 2 + 4000 // len(groups))[:, None])
+    mean = float(shares @ means)
+    sd = math.sqrt(shares @ (sds**2 + (means - mean) ** 2))
+    skewness = float(shares @ ((means - mean) ** 3 + 3 * (means - mean) * sds**2)) / sd**3
+    return Shape(below, _by_table(below, above, points), mean, sd, _LINE, skewness=skewness)
+
+
 def discrete(values: Array, probabilities: Array) -> Shape:
     """Ascending `values`, each with its probability."""
     below = np.concatenate([[0], np.cumsum(probabilities)])

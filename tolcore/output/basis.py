@@ -6,7 +6,8 @@ from collections import Counter
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing
-from tolcore.model.formatting import count_in_words, ppm_number, ppm_text
+from tolcore.model.formatting import count_in_words, ppm_text
+from tolcore.output.digits import rate_interval_text, rate_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import differs_from_rss
 from tolcore.stack.drift import states_a_shift
@@ -51,14 +52,11 @@ def basis_text(chain: Chain) -> str:
 
 
 def share_text(share: Share | None) -> str:
-    return ppm_text(None) if share is None else ppm_text(share.ppm, share.is_bound)
+    return ppm_text(None) if share is None else rate_text(share.ppm, share.interval, share.is_bound)
 
 
 def outside_text(share: Share) -> str:
     text = f"{share_text(share)} outside"
-    if share.is_bound or not share.interval or share.ppm < 0.001:
+    if share.is_bound or not share.interval or not (ends := rate_interval_text(share.interval)):
         return text
-    low, high = map(ppm_number, share.interval)
-    if low == high:
-        return text
-    return f"{text} ({low} to {high} with 95 % confidence)"
+    return f"{text} ({ends} with 95 % confidence)"

@@ -7,6 +7,8 @@ from typing import Any
 from tolcore.fitting.capability import Basis, Capability
 from tolcore.fitting.derivation import Derivation
 from tolcore.fitting.estimators import family_label
+from tolcore.fitting.verdict import Assessment
+from tolcore.output.digits import index_texts
 from tolcore.output.table import NOTHING, Table
 
 _METHODS: dict[Basis, str] = {
@@ -25,16 +27,26 @@ def capability_method(item: Capability, family: str) -> str:
     return _METHODS[item.basis].format(family=family_label(family))
 
 
-def capability_table(derived: Derivation) -> Table:
-    rows = [
-        [
-            f"{item.symbol} {index_text(item.potential)}",
-            f"{item.symbol}k {index_text(item.actual)}",
-            capability_method(item, derived.fit.family),
-        ]
-        for item in derived.capabilities
+def _row(item: Capability, derived: Derivation) -> list[str]:
+    interval = item.interval(derived.sample.n)
+    return [
+        f"{item.symbol} {index_text(item.potential)}",
+        f"{item.symbol}k {index_text(item.actual)}",
+        " to ".join(map(index_text, interval)) if interval else NOTHING,
+        capability_method(item, derived.fit.family),
     ]
-    return Table(["Spread", "Spread and centring", "Method"], rows)
+
+
+def capability_table(found: Assessment) -> Table:
+    rows = [_row(item, found.derived) for item in found.derived.capabilities]
+    for symbol, index, method in (
+        ("Cpk", found.cpk, "Any plausible family, narrowed to the within spread"),
+        ("Ppk", found.ppk, "Any plausible family; the verdict goes by this"),
+    ):
+        if index:
+            value, ends = index_texts(index.value, index.interval, found.required)
+            rows.append([NOTHING, f"{symbol} {value}", ends, method])
+    return Table(["Spread", "Spread and centring", "95 % confidence", "Method"], rows)
 
 
 def capability_json(derived: Derivation) -> list[dict[str, Any]]:
@@ -43,6 +55,7 @@ def capability_json(derived: Derivation) -> list[dict[str, Any]]:
             "method": capability_method(item, derived.fit.family),
             item.symbol.lower(): item.potential,
             f"{item.symbol.lower()}k": item.actual,
+            "interval": item.interval(derived.sample.n),
         }
         for item in derived.capabilities
     ]

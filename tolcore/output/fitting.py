@@ -51,7 +51,11 @@ def cumulative_index_in_words(index: float) -> str:
 def parameters_text(parameters: dict[str, float], sd: float) -> str:
     return ", ".join(
         f"{name.replace('_', '-')} "
-        + (significant(value, 5) if name in {"shape", "sigma"} else to_scale(value, sd))
+        + (
+            significant(value, 5)
+            if name.startswith(("shape", "sigma", "share"))
+            else to_scale(value, sd)
+        )
         for name, value in parameters.items()
     )
 

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import asdict, fields
 from typing import Any
 
 from tolcore.files.measurements.outcome import Reading
 from tolcore.fitting.derivation import derive
 from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
+from tolcore.fitting.groups import differing_groups
 from tolcore.fitting.stability import outliers
-from tolcore.model.errors import listing
+from tolcore.measuring.selection import Finding
+from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import limits_text, significant, with_unit
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Unavailable
+from tolcore.output.assessment import FitVerdict, assumed_zero_warning, fit_verdict
 from tolcore.output.capability import capability_json, capability_table
 from tolcore.output.derivation import (
-    Fitted,
     derivation_steps,
-    recommended_derivation,
     summary_table,
 )
 from tolcore.output.few_parts import are_few_parts, few_parts_answer, few_parts_table
 from tolcore.output.fitting import fits_table
+from tolcore.output.groups import groups_text
 from tolcore.output.recommendation import fit_notes, recommendation_reason
 from tolcore.output.table import NOTHING, Table
 
@@ -63,6 +66,24 @@ def reading_notes(reading: Reading) -> list[str]:
     return list(dict.fromkeys([*reading.notes, *reading.warnings, *lines]))
 
 
+def _group_notes(finding: Finding) -> list[str]:
+    if finding.selection.choice.mixture_by is not None or finding.assessment is None:
+        return []
+    measured = finding.selection.measured
+    return [
+        f"{groups_text(x, measured)} To fit their mixture, give --mixture {quoted(x.label)}."
+        for x in differing_groups(measured)
+    ]
+
+
+def finding_warnings(finding: Finding) -> list[str]:
+    """For the command line, whose flags they name."""
+    selection, found = finding.selection, _group_notes(finding)
+    if selection.is_zero_assumed:
+        found.append(f"{assumed_zero_warning(selection)} Then give --natural-zero no.")
+    return found
+
+
 def _notes(measured: Characteristic, fits: Fits) -> list[str]:
     notes = list(fit_notes(fits))
     flagged = outliers(measured.values, fits.sample.step)
@@ -74,29 +95,36 @@ def _notes(measured: Characteristic, fits: Fits) -> list[str]:
     return notes
 
 
-def fitted_text(fitted: Sequence[Fitted]) -> str:
-    if are_few_parts(found := [measured for measured, _ in fitted]):
+def _finding_blocks(finding: Finding) -> list[str]:
+    measured, fits, found = finding.selection.measured, finding.fits, finding.assessment
+    blocks = [f"{measured.name}: {recommendation_reason(fits)}", fits_table(fits).as_text()]
+    notes = _notes(measured, fits)
+    if found:
+        verdict = fit_verdict(found, finding.selection)
+        blocks.insert(0, f"{verdict.headline}. {verdict.detail}")
+        for step, answer in derivation_steps(found).rows:
+            notes.append(f"{step}: {answer}".replace("?:", "?"))
+        if measured.has_limits:
+            blocks.append(capability_table(found).as_text())
+    return [*blocks, "\n".join(f"- {note}" for note in notes)]
+
+
+def fitted_text(findings: Sequence[Finding]) -> str:
+    if are_few_parts(found := [item.selection.measured for item in findings]):
         _, headline, detail = few_parts_answer(found)
         return f"{headline}. {detail}\n\n{few_parts_table(found).as_text()}"
-    blocks = [summary_table(fitted).as_text()]
-    if len(fitted) > 3:
+    blocks = [summary_table(findings).as_text()]
+    if len(findings) > 3:
         return f"{blocks[0]}\n\nName a characteristic with --column to see its fits."
-    for measured, fits in fitted:
-        blocks += [f"{measured.name}: {recommendation_reason(fits)}", fits_table(fits).as_text()]
-        notes = _notes(measured, fits)
-        if derived := recommended_derivation(measured, fits):
-            for step, finding in derivation_steps(derived).rows:
-                notes.append(f"{step}: {finding}".replace("?:", "?"))
-            if derived.expected_ppm is not None:
-                blocks.append(capability_table(derived).as_text())
-        blocks.append("\n".join(f"- {note}" for note in notes))
+    for finding in findings:
+        blocks += _finding_blocks(finding)
     return "\n\n".join(blocks)
 
 
 def _fit_json(measured: Characteristic, fits: Fits, item: Fit | Unavailable) -> dict[str, Any]:
     if isinstance(item, Unavailable):
         return {"unavailable": item.why}
-    derived = derive(measured, fits.sample, item)
+    derived = derive(measured, fits, item)
     is_main = item.family in {"weibull", fits.recommended}
     return {
         "parameters": dict(item.parameters),
@@ -119,22 +147,32 @@ def _fit_json(measured: Characteristic, fits: Fits, item: Fit | Unavailable) -> 
     }
 
 
-def _characteristic_json(measured: Characteristic, fits: Fits) -> dict[str, Any]:
+def _verdict_json(finding: Finding) -> dict[str, Any]:
+    if finding.assessment:
+        return asdict(fit_verdict(finding.assessment, finding.selection))
+    nothing = dict.fromkeys(field.name for field in fields(FitVerdict))
+    return nothing | {"status": "open", "headline": recommendation_reason(finding.fits)}
+
+
+def _characteristic_json(finding: Finding) -> dict[str, Any]:
+    measured, fits = finding.selection.measured, finding.fits
     return {
         "name": measured.name,
         "unit": measured.unit,
         "nominal": measured.nominal,
         "lower": measured.lower,
         "upper": measured.upper,
+        "natural_lower": measured.natural_lower,
+        "verdict": _verdict_json(finding),
         "within_limits": measured.is_within_limits,
         "n": fits.n,
         "mean": fits.mean,
         "sd": fits.sd if fits.n > 1 else None,
         "recommended": fits.recommended,
-        "notes": [recommendation_reason(fits), *_notes(measured, fits)],
+        "notes": [recommendation_reason(fits), *_notes(measured, fits), *_group_notes(finding)],
         "fits": {family: _fit_json(measured, fits, item) for family, item in fits.fits.items()},
     }
 
 
-def fitted_json(fitted: Sequence[Fitted]) -> dict[str, Any]:
-    return {"characteristics": [_characteristic_json(measured, fits) for measured, fits in fitted]}
+def fitted_json(findings: Sequence[Finding]) -> dict[str, Any]:
+    return {"characteristics": list(map(_characteristic_json, findings))}

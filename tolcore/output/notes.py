@@ -9,7 +9,7 @@ import numpy as np
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
-from tolcore.model.measured import EMPIRICAL
+from tolcore.model.measured import HARD_ENDED
 from tolcore.output.formula_notes import correlation_notes, formula_notes
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import (
@@ -106,10 +106,12 @@ def _measured(chain: Chain) -> Iterator[str]:
             f"Measured: {measured}. Worst case, RSS and Bender read the drawing; the other methods "
             "use the measured mean and spread."
         )
-    if empirical := names_where(chain, lambda row: row.process.family == EMPIRICAL):
+    if ending := names_where(
+        chain, lambda row: row.has_own_spread and row.process.family in HARD_ENDED
+    ):
         yield (
-            f"The empirical distribution of {empirical} ends at the extremes measured, so small "
-            "ppm figures are too hopeful."
+            f"The fit of {ending} ends near the extremes measured, so the methods' small ppm "
+            "figures are too hopeful. The verdict's rate allows for that."
         )
     yield from measured_warnings(chain)
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
+from tolcore.model.errors import quoted
 from tolcore.model.formatting import percent, significant
-from tolcore.model.measured import EMPIRICAL
+from tolcore.model.measured import EMPIRICAL, MIXTURE
 
 
 def _why_preferred(best: Fit, closest: Fit) -> str:
@@ -27,6 +28,8 @@ def recommendation_reason(fits: Fits) -> str:
             "or batches. The empirical distribution uses the values as they are, and knows nothing "
             "beyond the smallest and the largest."
         )
+    if fits.groups and fits.recommended == MIXTURE:
+        return f"The mixture has a normal for each group of {quoted(fits.groups.label)}, as asked."
     best = fits.usable[fits.recommended]
     why = _why_preferred(best, fits.closest)
     tested = "it could not be tested"

@@ -17,6 +17,7 @@ from tolcore.model.formatting import (
 )
 from tolcore.model.notation import is_iso_class
 from tolcore.model.study import Study
+from tolcore.output.digits import rate_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis
@@ -40,8 +41,8 @@ def requirements_table(analysis: Analysis) -> Table:
             [
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
-                ppm_text(verdict.ppm, verdict.ppm_is_bound),
-                f"{STATUS_ICONS[verdict.status]} {verdict.headline}",
+                rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound),
+                f"{STATUS_ICONS[verdict.tone]} {verdict.headline}",
             ]
         )
     return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)

@@ -43,7 +43,7 @@ def _cost(variant: Variant) -> str:
 
 def _verdict(variant: Variant) -> str:
     verdict = verdict_of(variant.analysis.requirements[variant.position].chain)
-    return f"{STATUS_ICONS[verdict.status]} {verdict.headline}"
+    return f"{STATUS_ICONS[verdict.tone]} {verdict.headline}"
 
 
 def _outcome(result: MethodResult | Unavailable, unit: str) -> str:
@@ -60,12 +60,12 @@ def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[
     verdict = verdict_of(scenario.analysis.requirements[scenario.position].chain)
     others = others_failing(scenario.analysis, scenario.position)
     if not changes:
-        return verdict.status, f"Baseline: {verdict.headline}", f"{verdict.detail}{others}"
+        return verdict.tone, f"Baseline: {verdict.headline}", f"{verdict.detail}{others}"
     headline = f"Scenario: {verdict.headline}"
     if scenario.judgement.rate:
         against = "" if baseline.judgement.rate is None else f", against {_rate(baseline)}"
         headline += f" ({_rate(scenario)} outside{against})"
-    return verdict.status, headline, f"With {changes}.{others}"
+    return verdict.tone, headline, f"With {changes}.{others}"
 
 
 def _figures(variant: Variant, currency: str) -> dict[str, str]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import basis_text, outside_text
+from tolcore.output.doubts import measure_more_text, measurement_doubts
 from tolcore.output.intervals import span_text
 from tolcore.output.notes import names_where
 from tolcore.stack.capability import sigmas_of
@@ -14,6 +16,7 @@ from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import breaks_its_drawing
 from tolcore.stack.criterion import Criterion
 from tolcore.stack.drift import stated_rate, states_a_shift
+from tolcore.stack.measured.interval import least_known_row
 from tolcore.stack.methods import MEAN_SHIFT, METHODS, MONTE_CARLO, RSS, WORST_CASE, in_sentence
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
@@ -43,6 +46,12 @@ class Verdict:
     ppm: float | None
     ppm_is_bound: bool
     ppm_interval: tuple[float, float] | None
+    doubts: tuple[str, ...] = ()  # about the measurements that it rests on
+
+    @property
+    def tone(self) -> Status:
+        """Its colour and icon. A pass on doubtful measurements is not shown as a plain one."""
+        return "unsure" if self.status == "pass" and self.doubts else self.status
 
 
 def _allowed(chain: Chain) -> str:
@@ -94,6 +103,8 @@ def _rate_sentence(chain: Chain, found: Judgement) -> str:
     sides = stated_rate(chain)
     if rate.least > 2 * (sides.below.most + sides.above.most):
         text += " Most of that is assemblies for which the formula has no value."
+    if advice := measure_more_text(chain):
+        text += f" {advice}"
     return text
 
 
@@ -166,8 +177,10 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
     return headline, detail
 
 
-def _advice_with_target(found: Judgement, criterion: Criterion) -> str:
+def _advice_with_target(chain: Chain, found: Judgement, criterion: Criterion) -> str:
     if not criterion.method:
+        if found.status == "unsure" and (row := least_known_row(chain)):
+            return f"Measure more of {quoted(row.name)}, or gain some margin, before relying on it."
         if found.status == "unsure" and found.rate and found.rate.is_bound:
             return "The rate is only known to be under a bound. Set a target that this bound meets."
         if found.status == "unsure":
@@ -183,7 +196,7 @@ def _advice(chain: Chain, found: Judgement) -> str:
     if isinstance(found.likely, Unavailable):
         return "Keep the rows within the range for which the formula has a value."
     if found.criterion and found.status != "open":
-        return _advice_with_target(found, found.criterion)
+        return _advice_with_target(chain, found, found.criterion)
     method = in_sentence(found.method)
     if found.method == WORST_CASE:
         return (
@@ -207,6 +220,11 @@ def _advice(chain: Chain, found: Judgement) -> str:
 def verdict_of(chain: Chain) -> Verdict:
     found = judge(chain)
     headline, detail = _answer(chain, found)
+    if doubts := measurement_doubts(chain):
+        detail += f" The measurements are in doubt: {'; '.join(doubts[:3])}"
+        detail += f"; and for {len(doubts) - 3} more." if len(doubts) > 3 else "."
+        if found.status in ("pass", "statistical"):
+            headline += "; the measurements are in doubt"
     return Verdict(
         status=found.status,
         headline=headline,
@@ -216,4 +234,5 @@ def verdict_of(chain: Chain) -> Verdict:
         ppm=found.rate.ppm if found.rate else None,
         ppm_is_bound=found.rate.is_bound if found.rate else False,
         ppm_interval=found.rate.interval if found.rate else None,
+        doubts=doubts,
     )

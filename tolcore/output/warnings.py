@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import significant, tolerance_text, with_unit
 from tolcore.model.study import Study
+from tolcore.output.doubts import measurement_warnings
 from tolcore.output.formula_notes import formula_doubts
 from tolcore.output.notes import factor_hints, sign_warnings
 from tolcore.stack.analysis import Analysis
@@ -32,6 +33,7 @@ def study_warnings(analysis: Analysis) -> list[str]:
     found = [*analysis.study.warnings, *_oversized(analysis.study)]
     for item in analysis.requirements:
         found += [*sign_warnings(item.chain), *formula_doubts(item.chain)]
+        found += measurement_warnings(item.chain)
         found += factor_hints(item.chain, least=3)  # 2 is usual, for a radius
     return list(dict.fromkeys(found))
 

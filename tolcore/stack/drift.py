@@ -70,15 +70,18 @@ def _worst(shares: list[Share]) -> Share:
     return max(shares, key=lambda share: share.most)
 
 
-@per_chain
-def stated_rate(chain: Chain) -> Rate:
-    """The rate that the verdict goes by: with the stated shifts, whichever way is worse."""
-    rates = [rate_of(item) for item in drifted_chains(chain)]
+def worst_of(rates: list[Rate]) -> Rate:
     return Rate(
         below=_worst([rate.below for rate in rates]),
         above=_worst([rate.above for rate in rates]),
         total=_worst([rate.total for rate in rates]),
     )
+
+
+@per_chain
+def stated_rate(chain: Chain) -> Rate:
+    """The rate with the stated shifts, whichever way is worse."""
+    return worst_of([rate_of(item) for item in drifted_chains(chain)])
 
 
 def worse_side(rate: Rate) -> Share:

@@ -15,6 +15,7 @@ from tolcore.stack.checks import (
 )
 from tolcore.stack.criterion import Criterion, parse_target
 from tolcore.stack.drift import drifted_chains, stated_rate, states_a_shift, worse_side
+from tolcore.stack.measured.interval import verdict_rate
 from tolcore.stack.methods import (
     MEAN_SHIFT,
     METHODS,
@@ -118,7 +119,7 @@ def _against_method(chain: Chain, method: str) -> Status:
 
 
 def deciding_share(chain: Chain, criterion: Criterion) -> Share:
-    rate = stated_rate(chain)
+    rate = verdict_rate(chain)
     return worse_side(rate) if criterion.sigmas_per_unit else rate.total
 
 
@@ -127,7 +128,10 @@ def _cannot_fail(chain: Chain) -> bool:
     rows = (row for item in drifted_chains(chain) for row in item.rows)
     worst = true_worst_case(chain)
     stay_inside = all(max(map(abs, x.deviation.support)) <= x.half_width * _TOUCHING for x in rows)
-    return stay_inside and isinstance(worst, MethodResult) and bool(worst.passes)
+    is_measured = any(row.process.measurements for row in chain.rows)  # so its ends are not known
+    return (
+        stay_inside and not is_measured and isinstance(worst, MethodResult) and bool(worst.passes)
+    )
 
 
 def status_against(chain: Chain, criterion: Criterion) -> Status:
@@ -155,7 +159,7 @@ def judge(chain: Chain) -> Judgement:
         return found
     if not chain.requirement.has_limits:
         return replace(found, status="open")
-    found = replace(found, rate=stated_rate(chain).total)
+    found = replace(found, rate=verdict_rate(chain).total)
     if not slopes_hold_in_the_tail(chain):
         found = replace(found, method=MONTE_CARLO)
     if criterion := found.criterion:

@@ -1,0 +1,126 @@
+"""Every characteristic that the page can show, with its row and its verdict. No Streamlit here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from dashboard.measurements.uploads import MeasurementFiles
+from tolcore.draft.adopting import stored_characteristic
+from tolcore.draft.build import sound_dimensions
+from tolcore.draft.measurements import Choice, Measurements
+from tolcore.draft.records import Draft
+from tolcore.draft.stored_fit import Exclusion
+from tolcore.measuring.matching import namesakes, with_limits_of
+from tolcore.measuring.selection import Finding, finding_of, fits_of, parse_required_ppk, select
+from tolcore.model.measured import Characteristic
+from tolcore.model.outcome import Progress, ignore, stop_if_abandoned
+
+T = TypeVar("T")
+NEW_ROWS = {"+": "A new row that adds (+)", "-": "A new row that subtracts (−)"}
+Memory = dict[tuple[str, str], tuple[object, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    label: str
+    measured: Characteristic  # with the limits of its file, or else of its row
+    choice: Choice
+    row: str  # an id, a key of `NEW_ROWS`, or blank
+    origin: object  # equal for the same values
+    warnings: Sequence[str]
+    is_from_a_row: bool = False
+    excluded_before: tuple[Exclusion, ...] = ()
+
+    @property
+    def values_key(self) -> object:
+        """Equal for the same values after the filter and the exclusions."""
+        choice = self.choice
+        return self.label, self.origin, choice.filter_by, choice.kept, choice.excluded
+
+
+def label_in_the_chain(name: str) -> str:
+    return f"{name.strip()} (in the chain)"
+
+
+class Findings:
+    """`memory` outlives a run, and holds the last result of each step for each entry."""
+
+    def __init__(
+        self, files: MeasurementFiles, kept: Measurements, draft: Draft, memory: Memory
+    ) -> None:
+        self.kept, self.rows, self._memory = kept, sound_dimensions(draft), memory
+        entries = [*self._read(files, draft), *self._of_rows(draft)]
+        self.entries = {entry.label: entry for entry in entries}
+        for key in [key for key in list(memory) if key[0] not in self.entries]:
+            del memory[key]
+
+    @property
+    def of_files(self) -> list[Entry]:
+        """Without serial numbers and dates."""
+        entries = self.entries.values()
+        return [x for x in entries if not x.is_from_a_row and not x.measured.is_identifier]
+
+    def _read(self, files: MeasurementFiles, draft: Draft) -> list[Entry]:
+        found = files.characteristics()
+        valid = {row.id for row in draft.rows if not row.is_empty} | {"", *NEW_ROWS}
+        chosen = {item.name: self.kept.choice(item.name).row for item in found}
+        rows = {name: row for name, row in chosen.items() if row is not None and row in valid}
+        by_name = namesakes(draft, (x.name for x in found if not x.is_identifier))
+        rows = {name: row for name, row in by_name.items() if row not in rows.values()} | rows
+        return [
+            Entry(
+                item.name,
+                with_limits_of(item, self.rows.get(rows.get(item.name, ""))),
+                self.kept.choice(item.name),
+                rows.get(item.name, ""),
+                files.version,
+                files.warnings,
+            )
+            for item in found
+        ]
+
+    def _of_rows(self, draft: Draft) -> list[Entry]:
+        entries = []
+        for row in draft.rows:
+            if row.fit and row.fit.values:
+                label, fit = label_in_the_chain(row.name), row.fit
+                as_stored = Choice(
+                    family=fit.family,
+                    mixture_by=fit.mixture_by or None,
+                    natural_zero=fit.natural_zero,
+                )
+                entry = Entry(
+                    label,
+                    with_limits_of(stored_characteristic(row), self.rows.get(row.id)),
+                    self.kept.choices.get(label, as_stored),
+                    row.id,
+                    (hash(fit.values), hash(fit.members)),
+                    fit.warnings,
+                    is_from_a_row=True,
+                    excluded_before=fit.excluded,
+                )
+                entries.append(entry)
+        return entries
+
+    def once(self, entry: Entry, step: str, inputs: object, compute: Callable[[], T]) -> T:
+        known = self._memory.get((entry.label, step))
+        if known is None or known[0] != inputs:
+            stop_if_abandoned()
+            known = self._memory[entry.label, step] = inputs, compute()
+        return known[1]
+
+    def of(self, entry: Entry, progress: Progress = ignore) -> Finding:
+        measured, choice = entry.measured, entry.choice
+        required = parse_required_ppk(self.kept.required_ppk)
+
+        def work_out() -> Finding:
+            selection = select(measured, choice)
+            selection = replace(selection, excluded=(*entry.excluded_before, *selection.excluded))
+            inputs = entry.values_key, choice.mixture_by, selection.measured.natural_lower
+            fits = self.once(entry, "fits", inputs, lambda: fits_of(selection, progress=progress))
+            return finding_of(selection, fits, required)
+
+        drawing = measured.nominal, measured.lower, measured.upper, measured.unit
+        return self.once(entry, "finding", (entry.origin, drawing, choice, required), work_out)

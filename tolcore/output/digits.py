@@ -1,0 +1,60 @@
+"""Estimates with only the digits that their intervals support."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from tolcore.model.formatting import ppm_number, ppm_text
+
+Interval = tuple[float, float]
+_LEAST_SHOWN_PPM = 0.001
+
+
+def _to_digits(value: float, digits: int, rounding: Callable[[float], int] = round) -> float:
+    if value < _LEAST_SHOWN_PPM:
+        return 0.0
+    place = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return place * rounding(round(value / place, 9))
+
+
+def _is_vague(interval: Interval) -> bool:
+    return interval[1] > 1.2 * interval[0]
+
+
+def _rate_ends(interval: Interval) -> Interval:
+    if not _is_vague(interval):
+        return interval
+    return _to_digits(interval[0], 2, math.floor), _to_digits(interval[1], 2, math.ceil)
+
+
+def rate_text(ppm: float | None, interval: Interval | None, is_bound: bool = False) -> str:
+    if ppm is None or ppm < _LEAST_SHOWN_PPM or is_bound or not interval or not _is_vague(interval):
+        return ppm_text(ppm, is_bound)
+    (low, high), rough = _rate_ends(interval), _to_digits(ppm, 1)
+    is_rough = interval[1] > 3 * interval[0] and low <= rough <= high
+    return ppm_text(rough if is_rough else _to_digits(ppm, 2))
+
+
+def rate_interval_text(interval: Interval) -> str:
+    """Blank if its ends look alike."""
+    low, high = map(ppm_number, _rate_ends(interval))
+    if low == high or interval[1] < _LEAST_SHOWN_PPM:
+        return ""
+    return f"up to {high}" if low == "0" else f"{low} to {high}"
+
+
+def index_texts(value: float, interval: Interval, required: float = math.inf) -> tuple[str, str]:
+    """A capability index and its interval. No end is rounded across the required value."""
+    low, high = interval
+    for decimals in range(1 if high - low > 0.3 else 2, 6):
+        scale = 10**decimals
+        under, over = math.floor(low * scale) / scale, math.ceil(high * scale) / scale
+        if (under >= required) == (low >= required) and (over < required) == (high < required):
+            break
+    return f"{value:.{min(decimals, 2)}f}", f"{under:.{decimals}f} to {over:.{decimals}f}"
+
+
+def about(count: float) -> str:
+    """A number of parts, rounded up to one digit."""
+    return f"{_to_digits(max(count, 5), 1, math.ceil):,.0f}"

@@ -1,0 +1,1 @@
+"""How the doubt about measured rows' fits reaches the assembly."""
