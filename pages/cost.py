@@ -3,13 +3,12 @@
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.cost import controls, details
-from dashboard.cost.charts import before_and_after
+from dashboard.cost import controls, details, nominals, proposal
 from dashboard.widgets.toolbar import toolbar
+from tolcore.cost.allocation import Allocation
 from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
-from tolcore.output.allocation_notes import centring_advice, cost_notes
-from tolcore.output.cost import allocation_answer, allocation_table, planned, target_of
+from tolcore.output.cost import allocation_answer, target_of
 
 with toolbar():
     pass
@@ -31,31 +30,37 @@ with answer:
     with ui.stopping_on_bad_input():
         typed = session.workspace().draft.costing
         costing = build_costing(typed, study.unit_of(study.requirements[0]))
-        target = target_of(study, costing)
-    for advice in centring_advice(target)[:3]:
-        ui.banner("warning", "Centre the stack first", advice)
+        target = session.remembered("target", (study, costing), lambda: target_of(study, costing))
+    with st.container():
+        nominals.offer_shifts(target)
+    headline = st.container()
+    proposals: list[Allocation] = []
+    picture, numbers = st.columns([1, 1.4], gap="medium")
+    other_way = st.container()
+    controls.bought_parts(study)
     try:
-        with st.spinner("Allocating"):
-            found = session.remembered("plan", (study, costing), lambda: planned(study, costing))
+        with headline:
+            found = proposal.proposed(target, costing, costing.strategy)
+            ui.banner(*allocation_answer(found, costing.currency))
     except InputError as error:
-        ui.problem(error, "No tolerances can be proposed")
+        with headline:
+            ui.problem(error, "No tolerances can be proposed")
     else:
-        ui.banner("open", *allocation_answer(found, costing.strategy, costing.currency))
         with choices:
-            details.apply_button("Apply to chain", found, is_primary=True)
-        picture, numbers = st.columns([1, 1.4], gap="medium")
+            proposal.apply_button("Apply to chain", found, is_primary=True)
         with numbers:
-            ui.table(allocation_table(found, costing.currency))
-            ui.notes(cost_notes(found))
-        with picture:
-            ui.altair(before_and_after(found))
+            proposal.tolerances(found, costing.currency)
+        with other_way:
+            fewest = proposal.fewest_changes(target, costing, found)
+        proposals = [found, fewest] if fewest else [found]
+    with picture:
+        proposal.trade_off(target, costing, proposals)
 
+DETAILS = {
+    "What to tighten": lambda: details.tightening(target, costing),
+    "Before and after": lambda: details.before_and_after(proposals),
+    "Methods side by side": lambda: details.side_by_side(target, costing),
+    "With scrap": lambda: details.with_scrap(target, costing),
+}
 with ui.stopping_on_bad_input():
-    ui.lazy_tabs(
-        "cost details",
-        {
-            "What to tighten": lambda: details.tightening(target, costing),
-            "Methods side by side": lambda: details.side_by_side(target, costing),
-            "Cost against tolerance": lambda: details.cost_against_tolerance(target, costing),
-        },
-    )
+    ui.lazy_tabs("cost details", DETAILS)

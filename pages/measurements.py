@@ -45,6 +45,8 @@ except InputError as error:
     if entry and entry.choice.mixture_by is not None:
         groups.mixture_button(entry, None, "failed mixture")
     corrections.what_was_read(files)
+    if entry and len(findings.of_files) > 1:
+        use_in_chain(findings, entry)
     st.stop()
 
 with choices:

@@ -25,7 +25,9 @@ fields, results = st.columns([1, 1.3], gap="medium")
 tried = None
 try:
     tried = analyse_scenario(draft, baseline, draft.what_if)
-    before, after = calculated(partial(compared_in_full, baseline, tried, position))
+    before, after = calculated(
+        partial(compared_in_full, baseline, tried, position, draft.costing.index)
+    )
 except InputError as error:
     with answer:
         ui.problem(error, "The scenario has no result until this is mended")

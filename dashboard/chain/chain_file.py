@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dashboard.storage.role_memory import remember_answers, remembered_answers
 from dashboard.workspace import Workspace
+from tolcore.draft.records import NEW_COSTING
 from tolcore.files.chain_table import Imported, read_any
 from tolcore.files.roles import Answers, Question, Survey
 from tolcore.model.errors import InputError
@@ -36,10 +37,13 @@ class ChainFile:
 
     def _open(self) -> None:
         if isinstance(self.outcome, Imported):
+            draft = self.outcome.draft
+            if self.outcome.survey:  # a table makes a new study, whereas a study file has settings
+                draft = draft.but(costing=NEW_COSTING)
             if self._is_open:
-                self.space.replace(self.outcome.draft)
+                self.space.replace(draft)
             else:
-                self.space.open_draft(self.outcome.draft, store_now=True)
+                self.space.open_draft(draft, store_now=True)
             self._is_open = True
         self._draft = self.space.draft
 

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+import altair as alt
 import numpy as np
 from plotly.colors import qualitative
 
 from dashboard.widgets import chart_style as style
 from tolcore.cost.allocation import Allocation
+from tolcore.cost.frontier import Frontier
 from tolcore.cost.tightening import Lever
 from tolcore.cost.tradeoff import Tradeoff
 from tolcore.model.formatting import significant, with_unit
@@ -35,6 +37,36 @@ def before_and_after(found: Allocation) -> Any:
             bars.append((old.name, when, length, label))
     title = heading("± tolerance", units.pop()) if has_one_unit else "Times today's tolerance"
     return style.paired_bars(bars, {"Today": style.GREY, "New": style.BLUE}, title, ".6~r")
+
+
+def frontier_chart(found: Frontier, names: Sequence[str], x_title: str, cost_title: str) -> Any:
+    """`names` are those of its proposals."""
+    marked = zip(["Today", *names], [found.today, *found.proposals], strict=True)
+    points = [{"x": x.holds, "y": x.cost, "name": name} for name, x in marked if x.cost is not None]
+    costs = [x.cost for x in (found.today, *found.proposals) if x.cost]
+    highest = 1.6 * max(costs, default=np.inf)
+    curve = [x for x in found.curve if x.cost is not None and x.cost <= highest]
+    axes = (
+        style.value_axis("x", x_title),
+        alt.Y("y:Q", title=cost_title, scale=alt.Scale(zero=False, padding=20)),
+    )
+    colours = alt.Scale(domain=["Today", *names], range=[style.GREY, style.GREEN, style.ORANGE])
+    shapes = alt.Scale(domain=["Today", *names], range=["circle", "diamond", "square"])
+    line = style.rows({"x": x.holds, "y": x.cost} for x in curve)
+    rule = style.rows([{"x": found.allowed, "label": "Target"}])
+    layers = [
+        line.mark_line(color=style.BLUE, strokeWidth=2.5).encode(*axes),
+        rule.mark_rule(color=style.TEXT, strokeDash=[6, 3], strokeWidth=2).encode(axes[0]),
+        rule.mark_text(baseline="bottom", dy=-3).encode(
+            axes[0], y=alt.value(0), text=alt.Text("label:N")
+        ),
+        style.rows(points)
+        .mark_point(size=170, filled=True, opacity=1)
+        .encode(
+            *axes, color=alt.Color("name:N", scale=colours), shape=alt.Shape("name:N", scale=shapes)
+        ),
+    ]
+    return style.finished(layers, 350)
 
 
 def cost_curves(found: Sequence[Lever], cost_title: str) -> Any:

@@ -10,12 +10,18 @@ from dashboard import session
 from dashboard.table.component import table
 from dashboard.table.notes import cell_notes, frame_of
 from dashboard.table.questions import questions
-from tolcore.cost.allocation import STRATEGIES
+from tolcore.cost.curves import INDICES
+from tolcore.cost.resizing import ROUNDINGS
+from tolcore.cost.strategies import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
+from tolcore.draft.records import Draft
 from tolcore.draft.row import columns_of
+from tolcore.model.study import Study
+from tolcore.output.names import short_names
 from tolcore.stack.methods import CONVOLUTION, METHODS
 
 _TARGETS = {key: METHODS[key].label for key in CLOSED_FORMS} | {CONVOLUTION: "A rate in ppm"}
+_MOST_PILLS = 24
 
 
 def cost_table() -> None:
@@ -62,7 +68,35 @@ def allocation_fields() -> None:
         if draft.costing.method == CONVOLUTION:
             cost_field("At most (ppm)", "ppm")
     _choice("Strategy", "strategy", STRATEGIES)
-    cost_field("Round to a step of", "step", "three digits")
+    _choice("Tolerances from", "rounding", ROUNDINGS | {"": "A step, or three digits"})
+    if not draft.costing.rounding:
+        cost_field("Round to a step of", "step", "three digits")
+
+
+def bought_parts(study: Study) -> None:
+    """One click fixes a row, or frees it."""
+    rows = {row.id: row for row in study.dimensions if row.half_width and not row.has_own_spread}
+    fixed = [row_id for row_id, row in rows.items() if row.cost.fixed]
+
+    def write(draft: Draft, chosen: list[str]) -> Draft:
+        for row_id in set(chosen) ^ set(fixed):
+            draft = draft.with_row(row_id, fixed="yes" if row_id in chosen else "")
+        return draft
+
+    label, binding = "Bought parts, which stay as they are", session.bound(f"bought {fixed}", write)
+    if len(rows) > _MOST_PILLS:
+        st.multiselect(label, list(rows), fixed, format_func=lambda x: rows[x].name, **binding)
+    elif rows:
+        names = dict(zip(rows, short_names([row.name for row in rows.values()], 24), strict=True))
+        st.pills(
+            label,
+            list(rows),
+            selection_mode="multi",
+            default=fixed,
+            # A pill reads Markdown, but not inside a code span.
+            format_func=lambda row_id: f"`{' '.join(names[row_id].replace('`', '′').split())}`",
+            **binding,
+        )
 
 
 def money_fields() -> None:
@@ -70,3 +104,4 @@ def money_fields() -> None:
         cost_field("Currency", "currency", "such as €")
         cost_field("Assemblies per year", "annual_volume")
         cost_field("Cost of a scrapped assembly", "scrap_cost")
+        _choice("Without prices, the index", "index", INDICES)

@@ -6,12 +6,11 @@ import streamlit as st
 
 from dashboard import background, session, ui
 from dashboard.cost import charts
+from dashboard.cost.proposal import apply_button, shown_position
 from tolcore.cost.allocation import Allocation
-from tolcore.cost.curves import Pricing
 from tolcore.cost.target import Target
 from tolcore.cost.tightening import levers
 from tolcore.cost.tradeoff import tradeoff
-from tolcore.draft.adopting import with_tolerances
 from tolcore.draft.costing import Costing
 from tolcore.output.cost import cost_heading, methods_cost_table
 from tolcore.output.table import heading
@@ -19,42 +18,29 @@ from tolcore.output.tightening import least_total_text, levers_introduction, lev
 from tolcore.stack.methods import in_sentence
 
 
-def apply_button(label: str, found: Allocation, *, is_primary: bool = False) -> None:
-    space = session.workspace()
-    shown = space.draft
-
-    def apply() -> None:
-        # An edit that arrives with the click has outdated these tolerances.
-        if space.draft is shown:
-            space.replace(with_tolerances(shown, found.target.study, found.study))
-            st.toast("The chain has the new tolerances. Undo takes them back.")
-
-    st.button(label, on_click=apply, type="primary" if is_primary else "secondary")
-
-
-def _position(target: Target) -> int:
-    shown = target.study.requirements[session.workspace().requirement]
-    return next((i for i, chain in enumerate(target.chains) if chain.requirement is shown), 0)
-
-
 def tightening(target: Target, costing: Costing) -> None:
-    position, is_index = _position(target), Pricing(target.study.dimensions).is_index
+    position, is_index = shown_position(target), target.pricing.is_index
     chain = target.chains[position]
     with background.progress("Trying each row") as report:
         found = session.remembered(
             "levers",
-            (target.study, target.goals, position),
+            (target, position),
             lambda: levers(target, position, report),
         )
-    st.text(levers_introduction(chain.requirement.name))
+    st.text(levers_introduction(found, chain.requirement.name))
     ui.table(levers_table(found, chain.unit, is_index, costing.currency))
     title = cost_heading("Cost", is_index, costing.currency)
     ui.plotly(charts.cost_curves(found, title), "cost curves")
 
 
+def before_and_after(proposals: list[Allocation]) -> None:
+    if proposals:
+        ui.altair(charts.before_and_after(proposals[0]))
+
+
 def side_by_side(target: Target, costing: Costing) -> None:
     study = target.study
-    is_index = Pricing(study.dimensions).is_index
+    is_index = target.pricing.is_index
     ui.table(
         session.remembered(
             "cost by method", (study, costing), lambda: methods_cost_table(study, costing, is_index)
@@ -64,20 +50,21 @@ def side_by_side(target: Target, costing: Costing) -> None:
         st.caption("For the cost per year, give costs in money and the assemblies per year.")
 
 
-def cost_against_tolerance(target: Target, costing: Costing) -> None:
-    position, is_index = _position(target), Pricing(target.study.dimensions).is_index
+def with_scrap(target: Target, costing: Costing) -> None:
+    position, is_index = shown_position(target), target.pricing.is_index
     chain, scrap = target.chains[position], None if is_index else costing.scrap_cost
+    if not scrap:
+        ui.aside("For the point of least total cost, give costs in money and the cost of scrap.")
+        return
     with background.progress("Allocating each point") as report, ui.stopping_on_bad_input():
         curve = session.remembered(
             "tradeoff",
-            (target.study, target.goals, position, scrap),
+            (target, position, scrap),
             lambda: tradeoff(target, position, scrap, report),
         )
     if curve.best:
         ui.banner("open", "Least total cost", least_total_text(curve, chain.unit, costing.currency))
         apply_button("Apply these tolerances instead", curve.best.allocation)
-    else:
-        st.caption("For the point of least total cost, give costs in money and the cost of scrap.")
     x_title = heading(f"± of {chain.requirement.name} by {in_sentence(curve.method)}", chain.unit)
     cost_title = cost_heading("Cost per assembly", is_index, costing.currency)
     ui.plotly(charts.cost_against_tolerance(curve, x_title, cost_title), "tradeoff")

@@ -14,6 +14,7 @@ from tolcore.draft.records import Draft
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.measuring.matching import namesakes, with_limits_of
 from tolcore.measuring.selection import Finding, finding_of, fits_of, parse_required_ppk, select
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress, ignore, stop_if_abandoned
 
@@ -51,6 +52,7 @@ class Findings:
         self, files: MeasurementFiles, kept: Measurements, draft: Draft, memory: Memory
     ) -> None:
         self.kept, self.rows, self._memory = kept, sound_dimensions(draft), memory
+        self._typed = {row.id: row for row in draft.rows}
         entries = [*self._read(files, draft), *self._of_rows(draft)]
         self.entries = {entry.label: entry for entry in entries}
         for key in [key for key in list(memory) if key[0] not in self.entries]:
@@ -62,17 +64,43 @@ class Findings:
         entries = self.entries.values()
         return [x for x in entries if not x.is_from_a_row and not x.measured.is_identifier]
 
+    def _with_limits(self, measured: Characteristic, row_id: str) -> Characteristic:
+        if row_id not in self.rows:
+            return measured
+        return with_limits_of(measured, self.rows[row_id], self._typed[row_id].supplied_limits)
+
+    def check_sole_claim(self, entry: Entry) -> None:
+        others = [x.label for x in self.of_files if x.row == entry.row and x is not entry]
+        if others and entry.row in self._typed and not entry.is_from_a_row:
+            raise InputError(f"{quoted(others[0])} goes to the same row.", "Choose one of the two.")
+
+    def is_in_use(self, entry: Entry) -> bool | None:
+        """Whether its row has just this fit; None if the row has none."""
+        row = self._typed.get(entry.row)
+        if row is None or row.fit is None or not row.uses_fit:
+            return None
+        found = self.of(entry).assessment
+        is_same_family = found is not None and found.derived.fit.family == row.fit.family
+        return (
+            is_same_family and self.of(entry).selection.measured.values.tobytes() == row.fit.values
+        )
+
     def _read(self, files: MeasurementFiles, draft: Draft) -> list[Entry]:
         found = files.characteristics()
         valid = {row.id for row in draft.rows if not row.is_empty} | {"", *NEW_ROWS}
         chosen = {item.name: self.kept.choice(item.name).row for item in found}
         rows = {name: row for name, row in chosen.items() if row is not None and row in valid}
         by_name = namesakes(draft, (x.name for x in found if not x.is_identifier))
-        rows = {name: row for name, row in by_name.items() if row not in rows.values()} | rows
+        # A second file may have changed the name under which a row got these values.
+        holders = {row.fit.values: row.id for row in draft.rows if row.fit}
+        for item in found if holders else ():
+            if item.name not in by_name and (holder := holders.get(item.values.tobytes())):
+                by_name[item.name] = holder
+        rows = by_name | rows
         return [
             Entry(
                 item.name,
-                with_limits_of(item, self.rows.get(rows.get(item.name, ""))),
+                self._with_limits(item, rows.get(item.name, "")),
                 self.kept.choice(item.name),
                 rows.get(item.name, ""),
                 files.version,
@@ -93,7 +121,7 @@ class Findings:
                 )
                 entry = Entry(
                     label,
-                    with_limits_of(stored_characteristic(row), self.rows.get(row.id)),
+                    self._with_limits(stored_characteristic(row), row.id),
                     self.kept.choices.get(label, as_stored),
                     row.id,
                     (hash(fit.values), hash(fit.members)),

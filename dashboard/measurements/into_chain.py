@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 import streamlit as st
@@ -15,16 +14,18 @@ from tolcore.draft.adopting import with_new_row
 from tolcore.draft.build import row_label
 from tolcore.draft.records import Draft
 from tolcore.measuring.matching import check_belongs
-from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.output.assessment import derived_text, ppk_text, status_text
 from tolcore.output.notes import measured_warnings
 from tolcore.output.recommendation import recommendation_reason
 
 _LINES_ON_A_PAGE = 20
+_USES = {None: "", True: " In the chain.", False: " △ The chain still has another fit."}
 
 
 def _summary(findings: Findings, entry: Entry) -> str:
     try:
+        findings.check_sole_claim(entry)
         finding = findings.of(entry)
         if (found := finding.assessment) is None:
             return recommendation_reason(finding.fits)
@@ -33,7 +34,8 @@ def _summary(findings: Findings, entry: Entry) -> str:
     except InputError as error:
         return f"✗ {error}"
     ppk = f" Ppk {ppk_text(found)}." if found.ppk else ""
-    return f"{status_text(found)}.{ppk} Derived: {derived_text(found)}"
+    use = _USES[findings.is_in_use(entry)]
+    return f"{status_text(found)}.{ppk} Derived: {derived_text(found)}.{use}"
 
 
 def _lines(findings: Findings, entries: Sequence[Entry]) -> None:
@@ -68,12 +70,10 @@ def _applied(
 ) -> tuple[Draft, list[str], list[InputError]]:
     """The study with the fits, the rows that took one, and why the others did not."""
     measurements, names, refusals = findings.kept, [], []
-    claims = Counter(entry.row for entry in entries if entry.row not in NEW_ROWS)
     for entry in entries:
         try:
-            if claims[entry.row] > 1:
-                problem = "Another characteristic goes to the same row."
-                raise InputError(problem, "Choose one of them.", row=quoted(entry.label))
+            with located(row=quoted(entry.label)):
+                findings.check_sole_claim(entry)
             finding, row_id, extended = findings.of(entry), entry.row, draft
             if row_id in NEW_ROWS:
                 extended = with_new_row(draft, finding.selection.measured, row_id, position)

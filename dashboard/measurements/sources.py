@@ -11,6 +11,7 @@ from dashboard import session, ui
 from dashboard.measurements import kept
 from dashboard.measurements.uploads import ROOM, MeasurementFiles
 from dashboard.storage.role_memory import remembered_answers
+from tolcore.draft.adopting import with_outdated_fits
 from tolcore.draft.measurements import Measurements, fingerprint
 from tolcore.model.errors import listing, quoted
 from tolcore.model.limits import MAX_MEASUREMENT_FILES
@@ -43,9 +44,10 @@ def add_files(uploads: Sequence[tuple[str, bytes]]) -> None:
     new = [file.name for file in after.files if file != earlier.get(file.name)]
     st.session_state["new files"] = new
     st.session_state["shows new file"] = next(iter(new), None)
-    kept.change(after)
-    if replaced := listing(quoted(name) for name in new if name in earlier):
-        space.notice = "A file was replaced", f"{replaced} came again. Undo brings back the old."
+    replaced = [x.name for x in after.files if x.name in new and x.name in earlier]
+    space.replace(with_outdated_fits(space.draft, replaced).but(measurements=after))
+    if names := listing(map(quoted, replaced)):
+        space.notice = "A file was replaced", f"{names} came again. Undo brings back the old."
 
 
 def _take_uploads() -> None:

@@ -109,18 +109,16 @@ def _cost(draft: Draft, analysis: Analysis) -> Section:
     study = analysis.study
     try:
         costing = build_costing(draft.costing, study.unit_of(study.requirements[0]))
-        found = cost.planned(study, costing)
+        found = cost.planned(cost.target_of(study, costing), costing)
     except InputError as error:
         return Section("Cost", [markup.notes([f"No tolerances can be proposed. {error}"])])
     standing = "This is a proposal. Everything else in this report uses today's tolerances."
     return Section(
         "Cost",
         [
-            markup.banner(
-                "open", *cost.allocation_answer(found, costing.strategy, costing.currency)
-            ),
+            markup.banner(*cost.allocation_answer(found, costing.currency)),
             markup.table(cost.allocation_table(found, costing.currency)),
-            markup.notes([standing, *cost.allocation_notes(found)]),
+            markup.notes([standing, cost.changes_text(found), *cost.allocation_notes(found)]),
         ],
     )
 

@@ -22,9 +22,11 @@ def analyse_scenario(draft: Draft, baseline: Analysis, scenario: Scenario) -> An
     return cached_analysis(build_study(applied(draft, baseline.study, scenario)))
 
 
-def compared_in_full(baseline: Analysis, tried: Analysis, position: int) -> list[Variant]:
+def compared_in_full(
+    baseline: Analysis, tried: Analysis, position: int, index: str
+) -> list[Variant]:
     """With all that the page shows of the two worked out, so that drawing it takes no time."""
-    variants = compare([baseline, tried], position)
+    variants = compare([baseline, tried], position, index)
     densities(variants)
     for item in (baseline.requirements[position], *tried.requirements):
         verdict_of(item.chain)
@@ -45,7 +47,7 @@ def compared_scenarios(
             analyses[number] = analysis
         except InputError as error:
             outcomes[number] = str(error)
-    first, *others = compare([baseline, *analyses.values()], position)
+    first, *others = compare([baseline, *analyses.values()], position, draft.costing.index)
     outcomes |= dict(zip(analyses, others, strict=True))
     named = [
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])

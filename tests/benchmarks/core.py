@@ -1,5 +1,6 @@
 """Speed of the mathematics, as ratios to a baseline in the same run."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import stats
 
 from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
 from tests.benchmarks.timing import median_seconds, report
-from tests.chains import row, stack, study
+from tests.chains import formula_study, row, stack, study
 from tolcore import Cost, Quote, allocate, analyze
 from tolcore.draft.build import build_study
 from tolcore.draft.measurements import Choice
@@ -104,4 +105,40 @@ def allocation():
             report(name, seconds, "< 1", f"{seconds / baseline:.2f} times plain numpy")
 
 
-BENCHMARKS = [stack_methods, weibull, allocation, scaling]
+def long_allocations():
+    text = "a*b*c / (d*e*f) * g*h / (i*j) + k/l"  # too curved for its slopes
+    rows = {
+        name: row(1.5, nominal=10 + n, cost=Cost(1 + n)) for n, name in enumerate("abcdefghijkl")
+    }
+    middle = analyze(formula_study(text, rows)).requirements[0].nominal
+    plain = formula_study(text, rows, lower=middle - 0.1, upper=middle + 0.1)
+    with_target = replace(plain, requirements=[replace(plain.requirements[0], target="100 ppm")])
+    for name, run in {
+        "worst case": partial(allocate, plain, method="worst_case"),
+        "a rate": partial(allocate, plain, ppm=100),
+        "its target": partial(allocate, with_target),
+        "its target, preferred": partial(allocate, with_target, rounding="preferred"),
+    }.items():
+        baseline, seconds = median_seconds(plain_numpy, run, repeats=3)
+        report(
+            f"12-row formula, {name}, times plain numpy",
+            seconds / baseline,
+            "≤ 5",
+            f"{seconds:.2f} s",
+        )
+    for method, rounding in (("worst_case", None), ("rss", None), ("mean_shift", "preferred")):
+        few, many = (
+            study(
+                rows := priced_rows(count, False), upper=0.6 * stack(rows).method(method).half_width
+            )
+            for count in (100, 1000)
+        )
+        small, large = median_seconds(
+            *(partial(allocate, x, method=method, rounding=rounding) for x in (few, many)),
+            repeats=3,
+        )
+        name = f"1,000 rows, {method}, {rounding or 'unrounded'}, times 100 rows"
+        report(name, large / small, "≤ 15", f"{large:.2f} s against {small:.2f} s")
+
+
+BENCHMARKS = [stack_methods, weibull, allocation, long_allocations, scaling]

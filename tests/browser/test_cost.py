@@ -5,10 +5,19 @@ def test_least_cost_makes_the_motor_pass_and_can_be_undone(tab):
     tab.go("Compare")
     expect(tab.table_row("Worst case")).to_contain_text("Fail")
     tab.go("Cost")
-    expect(tab.body).to_contain_text("rule-of-thumb index")
+    expect(tab.banner).to_contain_text("€")
+    expect(tab.page.get_by_test_id("stVegaLiteChart").first).to_contain_text("Target")
+    tab.page.get_by_role("button", name="Spacer", exact=True).click()
+    expect(tab.table_row("Spacer")).to_contain_text("fixed")
+    tab.settle()
     tab.click("Apply to chain")
+    tab.go("Chain")
+    typed = dict(zip(tab.column("name"), tab.column("tolerance"), strict=True))
+    bought = ["Retaining ring", "Front bearing", "Rear bearing", "Spacer"]
+    assert [typed.pop(name) for name in bought] == ["±0.02", "±0.02", "±0.02", "±0.03"]
+    digits = {text.lstrip("±0.") for text in typed.values()}
+    assert digits <= {"1", "12", "15", "2", "25", "3", "4", "5", "6", "8"}
     tab.go("Compare")
-    expect(tab.table_row("Worst case")).to_contain_text("0.15 to 0.45")
     expect(tab.table_row("Worst case")).to_contain_text("Pass")
     tab.click("Undo")
     expect(tab.table_row("Worst case")).to_contain_text("0.04 to 0.56")

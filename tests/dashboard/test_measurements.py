@@ -4,6 +4,7 @@ from dashboard.storage.store import Store
 from dashboard.workspace import Workspace
 from tests.fitting.test_derivation import RELAYS
 from tolcore.draft import measurements
+from tolcore.draft.adopting import with_outdated_fits
 from tolcore.draft.measurements import Measurements
 from tolcore.examples import example_study
 from tolcore.files.study_file import dump_study, parse_study
@@ -120,3 +121,28 @@ def test_a_correlation_from_paired_values(app):
     app.test.session_state["fit details"] = "Correlation"
     app.click("Use this ρ")
     assert [pair.rho for pair in app.space.analysis.study.correlations] == [0.8]
+
+
+def test_a_limit_that_the_process_supplied_is_never_taken_for_the_drawing(app):
+    app.show("measurements", pasted(RELAYS))
+    app.set("text_input", "Upper limit", "8")
+    app.set("selectbox", "Row", "+")
+    text = app.click("Use in the chain")
+    assert "Against at most 8" in text
+    assert "In the chain." in text
+    assert "its lower limit. The worst case uses" in app.show("chain")
+
+
+def test_a_row_says_when_its_file_was_replaced(app):
+    def spacers(shift):
+        return "\n".join(["Spacer", *(f"{x / 100 + shift:.4f}" for x in RELAYS)]).encode()
+
+    app.show("measurements", with_file(spacers(3.14)))
+    app.click("Use in the chain")
+    draft = with_outdated_fits(app.space.draft, ["a.csv"])
+    replaced = draft.but(measurements=draft.measurements.with_files([("a.csv", spacers(3.15))]))
+    assert "The chain still has another fit" in app.show("measurements", replaced)
+    assert "“a.csv” was replaced since this fit" in app.show("chain")
+    app.show("measurements")
+    app.click("Use in the chain")
+    assert "was replaced" not in app.show("chain")

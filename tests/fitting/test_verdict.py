@@ -147,7 +147,23 @@ def test_odd_samples_get_finite_answers(values):
 def test_only_supported_digits_are_shown():
     assert rate_text(9627, (4100, 21_345)) == "10,000 ppm"
     assert rate_text(9627, (8100, 11_345)) == "9,600 ppm"
-    assert rate_text(9627, (9500, 9700)) == "9,627 ppm"
+    assert rate_text(9627, (9500, 9700)) == "9,630 ppm"
     assert rate_interval_text((4189, 21_345)) == "4,100 to 22,000"
     assert index_texts(1.616, (1.35, 1.88)) == ("1.6", "1.3 to 1.9")
     assert index_texts(1.616, (1.35, 1.88), required=1.33) == ("1.62", "1.35 to 1.88")
+
+
+def test_a_flatness_with_only_an_upper_limit_starts_at_zero():
+    verdict = fit(evenly(stats.halfnorm(scale=0.01), 60), upper=0.05).verdict
+    assert "zero is a natural bound" in verdict.detail
+
+
+def test_a_mixture_has_no_cpk_that_hides_its_offset():
+    wall = cavities(6)
+    assert fit(wall.values, groups=wall.labels["Cavity"], lower=-3, upper=9).verdict.cpk is None
+
+
+def test_a_coarse_gauge_is_a_doubt_and_shows_no_hard_end():
+    found = fit([4.99] * 12 + [5.0] * 36 + [5.01] * 12, lower=4.95, upper=5.05)
+    assert found.recommended not in ("uniform", "triangular")
+    assert "the gauge is coarse" in found.verdict.doubts

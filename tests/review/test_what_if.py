@@ -16,7 +16,8 @@ from tolcore.review.comparison import compare, densities
 from tolcore.review.sweep import sweep
 from tolcore.stack.simulated.sampling import draw
 
-MOTOR = example_study("motor")
+EXAMPLE = example_study("motor")
+MOTOR = EXAMPLE.but(rows=tuple(row.but(cost="", fixed="") for row in EXAMPLE.rows))
 OTHERS = 0.0126 - 0.08**2  # the motor's sum of squares without the housing
 
 

@@ -80,7 +80,7 @@ def with_finding(
             check_belongs(measured, row)
             if has_other_limits(measured, row):
                 own = limits_text(measured.lower, measured.upper, measured.unit)
-                warnings = [*warnings, f"They came with other limits than the row had: {own}."]
+                warnings = [*warnings, f"The values were held against {own}, unlike the row."]
         held = found.tolerance
         return with_measured_process(
             draft,
@@ -107,7 +107,9 @@ def with_measurement_files(draft: Draft, paths: Iterable[str | Path]) -> tuple[D
     notes = [f"{reading.name}: {note}" for reading in readings for note in reading_notes(reading)]
     for item in found:
         if row_id := matches.get(item.name):
-            selection = select(with_limits_of(item, rows.get(row_id)), Choice())
+            selection = select(
+                with_limits_of(item, rows.get(row_id), draft.row(row_id).supplied_limits), Choice()
+            )
             finding = finding_of(selection, fits_of(selection))
             draft = with_finding(draft, finding, row_id, rows.get(row_id), warnings)
             name = quoted(draft.row(row_id).name)

@@ -8,7 +8,9 @@ from typing import Any, NoReturn, get_args
 
 from tolcore.cli.chains import VERDICT, run_allocate, run_analyze
 from tolcore.cli.measurements import run_fit
-from tolcore.cost.allocation import STRATEGIES
+from tolcore.cost.curves import FLAT, INDICES
+from tolcore.cost.resizing import ROUNDINGS
+from tolcore.cost.strategies import STRATEGIES
 from tolcore.cost.target import CLOSED_FORMS
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements.structure import Layout
@@ -112,5 +114,8 @@ def parser_of_commands() -> argparse.ArgumentParser:
     goal.add_argument("--method", metavar="METHOD", help=", ".join(CLOSED_FORMS))
     goal.add_argument("--ppm", metavar="X", help="at most this rate outside, by convolution")
     sub.add_argument("--strategy", choices=STRATEGIES, default="least_cost")
-    sub.add_argument("--step", metavar="X", help="round to multiples of this")
+    values = sub.add_mutually_exclusive_group()
+    values.add_argument("--step", metavar="X", help="round to multiples of this")
+    values.add_argument("--round", choices=ROUNDINGS, help="preferred values, or ISO 286 grades")
+    sub.add_argument("--index", choices=INDICES, default=FLAT, help="of cost, without prices")
     return parser

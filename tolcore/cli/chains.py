@@ -104,18 +104,19 @@ def run_allocate(options: argparse.Namespace) -> int:
     method = CONVOLUTION if options.ppm else WORST_CASE
     asked = CostingDraft(method=method, ppm=options.ppm or "", step=options.step or "")
     costing = build_costing(asked, study.unit_of(study.requirements[0]))
-    strategy, currency = options.strategy, draft.costing.currency
     found = allocate(
         study,
         method=options.method,
-        strategy=strategy,
+        strategy=options.strategy,
         ppm=costing.ppm,
         step=costing.step,
+        rounding=options.round,
+        index=options.index,
     )
     show(
         options,
         lambda: allocation_json(found),
-        lambda: allocation_text(found, strategy, currency),
+        lambda: allocation_text(found, draft.costing.currency),
         notes,
         study_warnings(analyze(study)),
     )

@@ -1,26 +1,34 @@
-"""Tolerances that meet every requirement: equal, proportional or at least cost."""
+"""Tolerances that meet every requirement: at least cost, with the fewest changes, or evenly."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from tolcore.cost.calibration import calibrated, made_to_pass, refined
 from tolcore.cost.curves import Pricing
 from tolcore.cost.findings import Caveats, Shortfall, caveats, shortfall
+from tolcore.cost.finishing import Finish, steps_of
 from tolcore.cost.problem import Problem
-from tolcore.cost.rounding import digit_steps, rounded
-from tolcore.cost.target import Target, scaled_study
+from tolcore.cost.strategies import (
+    FEWEST_CHANGES,
+    LEAST_COST,
+    STRATEGIES,
+    along,
+    cheapest_of,
+    fewest_changes,
+    least_cost,
+    safest_of,
+)
+from tolcore.cost.target import Target
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, quoted
+from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
-from tolcore.model.units import conversion
-
-LEAST_COST, PROPORTIONAL, EQUAL = "least_cost", "proportional", "equal"
-STRATEGIES = {LEAST_COST: "Least cost", PROPORTIONAL: "Proportional", EQUAL: "Equal"}
+from tolcore.stack.analysis import Analysis, analyze
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +43,22 @@ class Allocation:
     caveats: Caveats
     target: Target
     pricing: Pricing
+    strategy: str
+    scales: Array = field(compare=False)
+    _analysis: list[Analysis] = field(default_factory=list, compare=False)
+
+    @property
+    def analysis(self) -> Analysis:
+        """The ordinary one, of the new study."""
+        if not self._analysis:
+            self._analysis.append(analyze(self.study))
+        return self._analysis[0]
+
+    @property
+    def changed(self) -> list[Dimension]:
+        """The rows that need a new drawing, as they would be."""
+        pairs = zip(self.study.dimensions, self.scales.tolist(), strict=True)
+        return [row for row, scale in pairs if not math.isclose(scale, 1)]
 
     def __repr__(self) -> str:
         count = len(self.half_widths)
@@ -47,55 +71,10 @@ class Allocation:
         return f"<Allocation of {rows}: {kind} {before} before, {after} after>"
 
 
-def _steps(study: Study, step: float) -> Array:
-    """The step in each row's unit; 0 for rows whose unit is of another kind."""
-    if not 0 < step < 1e15:
-        raise InputError("The step must be above 0.", "Type one such as 0.005.", column="step")
-    unit = study.unit_of(study.requirements[0])
-    steps = np.zeros(len(study.dimensions))
-    for index, row in enumerate(study.dimensions):
-        with suppress(InputError):
-            steps[index] = step * conversion(unit, row.unit)
-    return steps if steps.any() else steps + step
-
-
-def _scales_by(strategy: str, problem: Problem, safe: Array) -> Array:
-    target = problem.target
-    if strategy == LEAST_COST:
-        found = calibrated(target, problem.least_cost, target.constraints)
-        return refined(problem, made_to_pass(problem, found, safe), safe)
-    direction = problem.equal_direction() if strategy == EQUAL else np.ones(len(safe))
-    found = calibrated(target, problem.along(direction), target.constraints)
-    return made_to_pass(problem, found, safe)
-
-
-def _on_steps(
-    problem: Problem, scales: Array, safe: Array, steps: Array, digits: int, *, widen: bool
-) -> Array:
-    """Rows that have no step are rounded to `digits`."""
-    steps = np.where(steps > 0, steps, digit_steps(scales * problem.today, digits))
-    found = rounded(problem, scales, safe, steps, widen=widen)
-    if found is None:
-        raise InputError("No tolerances on this step were found that pass.", "Choose a finer step.")
-    return found
-
-
-def _to_digits(problem: Problem, scales: Array, safe: Array, digits: int, *, widen: bool) -> Array:
-    """Unrounded if no rounded scales pass."""
-    found = rounded(problem, scales, safe, digit_steps(scales * problem.today, digits), widen=widen)
-    return scales if found is None else found
-
-
-def _without_rounding_error(problem: Problem, scales: Array, safe: Array) -> Array:
-    """0.04999999997 becomes 0.05, if that passes."""
-    found = _to_digits(problem, scales, safe, 7, widen=False)
-    return found if np.allclose(found, scales, rtol=2e-8, atol=0) else scales
-
-
-def _allocation(problem: Problem, scales: Array) -> Allocation:
+def _allocation(problem: Problem, strategy: str, scales: Array) -> Allocation:
     widths = zip(problem.rows, (scales * problem.today).tolist(), strict=True)
     return Allocation(
-        study=scaled_study(problem.target.study, scales),
+        study=problem.target.scaled(scales),
         half_widths={row.name: float(f"{width:.15g}") for row, width in widths},
         cost_before=problem.cost(np.ones(len(scales))),
         cost_after=problem.cost(scales),
@@ -103,27 +82,43 @@ def _allocation(problem: Problem, scales: Array) -> Allocation:
         caveats=caveats(problem, scales),
         target=problem.target,
         pricing=problem.pricing,
+        strategy=strategy,
+        scales=scales,
     )
 
 
 def solve(
-    target: Target, strategy: str, *, step: float | None = None, digits: int | None = None
+    target: Target,
+    strategy: str,
+    *,
+    step: float | None = None,
+    digits: int | None = None,
+    progress: Progress = ignore,
 ) -> Allocation | Shortfall:
-    """Rounds to `step`, or else to `digits` significant digits, or else not at all."""
+    """With the target's drawing values; or else rounded to `step`, to `digits`, or not at all."""
     if strategy not in STRATEGIES:
         remedy = f"Choose from {', '.join(STRATEGIES)}."
         raise InputError(f"{quoted(strategy)} is not a strategy.", remedy)
-    is_least_cost = strategy == LEAST_COST
-    steps = None if step is None else _steps(target.study, step)
-    problem = Problem(target, needs_costs=is_least_cost, steps=steps)
-    safe = problem.safest(target.constraints, problem.low, problem.high)
-    if not target.passes(safe):
+    if step is not None and target.rounding:
+        raise InputError("Drawing values take no step.", "Choose one of the two.", column="step")
+    goes_by_cost = strategy in (LEAST_COST, FEWEST_CHANGES)
+    finish = Finish(None if step is None else steps_of(target.study, step), digits)
+    problem = Problem(target, needs_costs=goes_by_cost, steps=finish.steps)
+    today = np.ones(len(problem.rows))
+    may_stay = goes_by_cost and problem.allows_today and target.passes(today)
+    if may_stay and strategy == FEWEST_CHANGES:
+        return _allocation(problem, strategy, today)
+    if not target.passes(safe := safest_of(problem)):
+        if may_stay:
+            return _allocation(problem, strategy, today)
         return shortfall(problem, safe, has_step=step is not None)
-    scales = _scales_by(strategy, problem, safe)
-    if steps is not None:
-        scales = _on_steps(problem, scales, safe, steps, digits or 3, widen=is_least_cost)
-    elif digits:
-        scales = _to_digits(problem, scales, safe, digits, widen=is_least_cost)
+    progress(0.1)
+    if strategy == FEWEST_CHANGES:
+        scales = fewest_changes(problem, safe, finish, progress)
+    elif strategy == LEAST_COST:
+        scales = least_cost(problem, safe, finish, progress)
+        if may_stay and problem.cost(today) is not None:
+            scales = cheapest_of(problem, [scales, today])
     else:
-        scales = _without_rounding_error(problem, scales, safe)
-    return _allocation(problem, scales)
+        scales = finish.of(problem, along(problem, strategy, safe), safe, widen=False)
+    return _allocation(problem, strategy, scales)

@@ -14,10 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolcore.cost.constraint import Constraint
+from tolcore.cost.hessian import Hessian
 from tolcore.model.cost import Piece
+from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
 
-_FINAL_GAP = 1e-8
+# How near the least cost a result comes: for numbers that are kept, and for a first guess.
+FINE_GAP, ROUGH_GAP = 1e-8, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,27 +75,29 @@ class _Barrier:
         return self.cost(scales) / self.weight - float(np.log(slacks).sum())
 
     def newton_step(self, scales: Array) -> tuple[Array, float]:
+        """The Hessian is a diagonal plus a few outer products, unless rows are correlated."""
         free = self.free
         _, slope, bend = self.costs.at(scales, self.sharpness)
         below, above = 1 / (scales[free] - self.low), 1 / (self.high - scales[free])
         gradient = slope[free] / self.weight - below + above
-        hessian = np.diag(bend[free] / self.weight + below**2 + above**2)
+        hessian = Hessian(bend[free] / self.weight + below**2 + above**2)
         for constraint in self.constraints:
             slack = constraint.budget - constraint.reach(scales)
             push = constraint.gradient(scales)[free] / slack
             gradient += push
-            hessian += np.outer(push, push)
+            hessian.add_outer(push, 1.0)
             for norm in constraint.norms:
-                hessian += norm.hessian(scales)[np.ix_(free, free)] / slack
-        size = np.sqrt(np.abs(np.diag(hessian)))
-        balanced = hessian / np.outer(size, size) + 1e-15 * np.eye(len(free))
+                if size := norm(scales) * slack:
+                    hessian.add_square(norm.weights[free], norm.correlation_among(free), 1 / size)
+                    hessian.add_outer(norm.gradient(scales)[free] / math.sqrt(size), -1.0)
         step = np.zeros(len(scales))
-        step[free] = -np.linalg.solve(balanced, gradient / size) / size
+        step[free] = -hessian.solve(gradient)
         return step, -float(gradient @ step[free])
 
     def centre(self, scales: Array) -> Array:
         value = self.value(scales)
         for _ in range(200):
+            stop_if_abandoned()
             step, decrement = self.newton_step(scales)
             if decrement < 1e-3:
                 break
@@ -106,11 +111,16 @@ class _Barrier:
 
 
 def least_cost(
-    costs: Costs, constraints: Sequence[Constraint], low: Array, high: Array, start: Array
+    costs: Costs,
+    constraints: Sequence[Constraint],
+    low: Array,
+    high: Array,
+    start: Array,
+    final_gap: float = FINE_GAP,
 ) -> Array:
     """The cheapest scales between `low` and `high`; `start` must meet the constraints."""
     for constraint in constraints:
-        if constraint.reach(start) >= constraint.budget - 1e-9 * abs(constraint.budget):
+        if constraint.reach(start) >= constraint.budget - 1e-9 * constraint.size:
             low, high = (np.where(constraint.involves, start, bound) for bound in (low, high))
     if not np.any(low < high):
         return start
@@ -122,7 +132,7 @@ def least_cost(
     if scales is None:
         return start
     terms = 2 * len(barrier.free) + len(barrier.constraints)
-    for gap in np.geomspace(1, _FINAL_GAP, 9):
+    for gap in np.geomspace(1, final_gap, 1 - round(math.log10(final_gap))):
         barrier.sharpness = min(30 / gap, 1e7)
         for _ in range(20):  # again while the cost, to which the gap refers, is still collapsing
             cost = max(barrier.cost(scales), 1e-200)

@@ -34,11 +34,14 @@ class Norm:
     def gradient(self, scales: Array) -> Array:
         return self._paired(scales) / (self(scales) or math.inf)
 
-    def hessian(self, scales: Array) -> Array:
-        inner = np.eye(len(scales)) if self.correlation is None else self.correlation
-        slope = self.gradient(scales)
-        square = inner * np.outer(self.weights, self.weights) - np.outer(slope, slope)
-        return square / (self(scales) or math.inf)
+    def of_many(self, scales: Array) -> Array:
+        """For a line of scales each."""
+        terms = scales * self.weights
+        paired = terms if self.correlation is None else terms @ self.correlation
+        return np.sqrt(np.maximum(np.einsum("ij,ij->i", terms, paired), 0))
+
+    def correlation_among(self, rows: np.ndarray) -> Array | None:
+        return None if self.correlation is None else self.correlation[np.ix_(rows, rows)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,20 @@ class Constraint:
 
     def reach(self, scales: Array) -> float:
         return float(self.linear @ scales) + sum(norm(scales) for norm in self.norms)
+
+    def reaches(self, scales: Array) -> Array:
+        """For a line of scales each."""
+        return sum((norm.of_many(scales) for norm in self.norms), scales @ self.linear)
+
+    @property
+    def size(self) -> float:
+        """What its slack is measured against."""
+        return max(abs(self.budget), float(np.abs(self.linear).max()), 1e-300)
+
+    @property
+    def steepest(self) -> Array:
+        """The most that widening a row can add to the reach, for each unit of its scale."""
+        return sum((np.abs(norm.weights) for norm in self.norms), self.linear)
 
     def gradient(self, scales: Array) -> Array:
         return sum((norm.gradient(scales) for norm in self.norms), self.linear)
@@ -65,4 +82,4 @@ class Constraint:
 
 
 def meets(constraints: Sequence[Constraint], scales: Array) -> bool:
-    return all(c.reach(scales) <= c.budget + 1e-11 * abs(c.budget) for c in constraints)
+    return all(c.reach(scales) <= c.budget + 1e-11 * c.size for c in constraints)

@@ -9,10 +9,14 @@ from itertools import pairwise
 
 from tolcore.model.cost import CURVES, DEFAULT_EXPONENT, POWER, Piece, Quote
 from tolcore.model.dimension import Dimension
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.units import conversion, is_length
 
 # Half-width in mm, and the relative cost of machining to it.
 RULE_OF_THUMB = ((0.005, 8.5), (0.02, 2.5), (0.05, 1.4), (0.1, 1.0))
+RULE_SIZE = 25  # the size in mm that the rule is taken to be for
+FLAT, BY_SIZE = "flat", "size"
+INDICES = {BY_SIZE: "Allows for size", FLAT: "The same for every size"}
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,22 @@ class Curve:
         return quote.price if quote else None
 
 
-def _rule_of_thumb(unit: str) -> Curve:
+def _tolerance_unit(size: float) -> float:
+    """ISO 286's measure of how hard a size in mm is to hold."""
+    size = max(size, 1)
+    return 0.45 * size ** (1 / 3) + 0.001 * size
+
+
+def index_unit(row: Dimension, index: str) -> float:
+    """The tolerance, in the row's unit, that is as hard to hold as 1 mm of the rule of thumb."""
+    if index == FLAT:
+        return conversion("mm", row.unit)
+    size = abs(row.nominal) * conversion(row.unit, "mm")
+    return conversion("mm", row.unit) * _tolerance_unit(size) / _tolerance_unit(RULE_SIZE)
+
+
+def _rule_of_thumb(factor: float) -> Curve:
     """Straight between the points on log-log paper, and straight on beyond them."""
-    factor = conversion("mm", unit)
     return Curve(
         tuple(
             CURVES[POWER](dear, tight * factor, math.log(dear / cheap) / math.log(loose / tight))
@@ -51,12 +68,12 @@ def _through(row: Dimension, price: float) -> Curve:
     return Curve((CURVES[cost.curve](price, at, cost.exponent or DEFAULT_EXPONENT),))
 
 
-def _index_curve(row: Dimension) -> Curve:
+def _index_curve(row: Dimension, index: str) -> Curve:
     if row.half_width == 0:
         return Curve()
     if not is_length(row.unit):
         return _through(row, 1.0)
-    rule = _rule_of_thumb(row.unit)
+    rule = _rule_of_thumb(index_unit(row, index))
     if row.cost.exponent is None and row.cost.curve == POWER:
         return rule
     return _through(row, rule(row.cost.at or row.half_width) or 1.0)
@@ -74,12 +91,15 @@ def _money_curve(row: Dimension) -> Curve:
 class Pricing:
     """Money if any row that may change has a price, else the index. Never a sum of both."""
 
-    def __init__(self, rows: Sequence[Dimension]) -> None:
-        self.rows = rows
+    def __init__(self, rows: Sequence[Dimension], index: str = FLAT) -> None:
+        if index not in INDICES:
+            raise InputError(f"{quoted(index)} is not a cost index.", "Choose flat or size.")
+        self.rows, self.index = rows, index
         movable = [row for row in rows if not row.is_fixed]
         self.is_index = not any(row.cost.is_money for row in movable or rows)
-        curve_of = _index_curve if self.is_index else _money_curve
-        self.curves = [curve_of(row) for row in rows]
+        self.curves = [
+            _index_curve(row, index) if self.is_index else _money_curve(row) for row in rows
+        ]
 
     def has_curve(self, index: int) -> bool:
         return bool(self.curves[index].pieces or self.curves[index].quotes)

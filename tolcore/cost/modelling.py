@@ -88,17 +88,28 @@ class _RowsInStudy:
 
 
 def model_limits(
-    study: Study, chain: Chain, position: int, today: MethodResult, method: str, ppm: float | None
+    study: Study,
+    chain: Chain,
+    position: int,
+    today: MethodResult,
+    goal: tuple[str, float | None],
+    growths: Array,
 ) -> list[tuple[Side, Constraint]]:
-    """A constraint for each limit that can bind. `today` is the chain's true result."""
+    """A constraint for each limit that can bind. `today` is the chain's true result.
+
+    `goal` is a method and a rate. A row with a growth moves its midpoint with its tolerance.
+    """
+    method, ppm = goal
     terms, rows = _terms(chain, method, ppm), _RowsInStudy(study, chain)
     shifts = Norm(rows.values(terms.shifts))
     spread = Norm(rows.values(terms.sigmas * terms.sds), rows.correlation(chain.correlation))
     norms = tuple(norm for norm in (shifts, spread) if norm.weights.any())
     means = np.zeros(len(chain.rows)) if terms.means is None else terms.means
+    drifts = growths[rows.indices] * chain.half_widths
+    means = means + drifts
     sides = _sides(chain, position, terms.centre - math.fsum(means), today)
     is_symmetric = not means.any() and is_proportional(chain, method)
-    if is_symmetric or ppm is not None:
+    if is_symmetric or (ppm is not None and not drifts.any()):
         sides = [min(sides, key=lambda side: side.room)]
     return [
         (side, Constraint(rows.values(terms.added + side.sign * means), norms, side.room))

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 from scipy import optimize
 
 from tolcore.cost import barrier
 from tolcore.cost.constraint import Constraint, meets
-from tolcore.cost.curves import Curve, Pricing
+from tolcore.cost.curves import Curve
 from tolcore.cost.quotes import cheapest_quotes
 from tolcore.cost.relaxation import Offer
+from tolcore.cost.resizing import Resizing
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted
@@ -56,19 +57,33 @@ def _bounds_on_step(low: float, high: float, step: float) -> tuple[float, float]
     return low, high
 
 
+def _bounds_for_a_drawing(resizing: Resizing, low: float, high: float) -> tuple[float, float]:
+    if values := resizing.drawing_values(low, high):
+        return values[0], values[-1]
+    if low <= resizing.row.half_width <= high:
+        return resizing.row.half_width, resizing.row.half_width
+    raise InputError(
+        "No drawing value lies between the tightest and the loosest tolerance.",
+        "Move one of them, or round to a step instead.",
+    )
+
+
 class Problem:
     """`steps` are those of the drawing, so that the bounds can be put on them."""
 
     def __init__(self, target: Target, *, needs_costs: bool, steps: Array | None = None) -> None:
         self.target, self.rows = target, target.study.dimensions
-        self.pricing = Pricing(self.rows)
+        self.pricing = target.pricing
         self.today = np.array([row.half_width for row in self.rows])
         self.costs = barrier.Costs.of([curve.pieces for curve in self.pricing.curves], self.today)
         self.low, self.high = np.ones(len(self.rows)), np.ones(len(self.rows))
         self.offers: dict[int, list[Offer]] = {}  # of the free rows that have quotes
         self.free: list[int] = []
         self.is_proved = True
+        self.is_for_a_picture = False
         involved = np.any([c.involves for c in target.constraints], axis=0)
+        # Nothing would stop such a row, as nothing stops an H7 bore under a least clearance.
+        self._opens_freely = np.all([c.steepest <= 1e-12 * c.size for c in target.constraints], 0)
         for index, row in enumerate(self.rows):
             is_priced = self.pricing.has_curve(index) or not needs_costs
             if involved[index] and is_priced and not row.is_fixed:
@@ -79,12 +94,17 @@ class Problem:
     def _bound(self, index: int, step: float) -> None:
         today, curve = self.today[index], self.pricing.curves[index]
         low, high = _stated_bounds(self.rows[index])
+        high = max(low, min(high, self.target.resizings[index].widest))
+        if self._opens_freely[index] and self.rows[index].cost.max_tolerance is None:
+            high = max(low, today)
         if curve.quotes:
             allowed = _quoted_within(curve, low, high)
             self.offers[index] = [Offer(width / today, curve(width) or 0.0) for width in allowed]
             low, high = allowed[0], allowed[-1]
         elif step:
             low, high = _bounds_on_step(low, high, step)
+        elif self.target.rounding:
+            low, high = _bounds_for_a_drawing(self.target.resizings[index], low, high)
         self.low[index], self.high[index] = low / today, high / today
 
     @property
@@ -92,16 +112,41 @@ class Problem:
         """The free rows that may take any tolerance, as they have no quotes."""
         return [index for index in self.free if index not in self.offers]
 
-    def with_only(self, index: int) -> Problem:
+    def with_only(self, indices: Collection[int]) -> Problem:
         """With every other row held at today's tolerance."""
         single = copy.copy(self)
-        is_other = np.arange(len(self.rows)) != index
+        is_other = np.isin(np.arange(len(self.rows)), list(indices), invert=True)
+        single.free = [index for index in self.free if index in indices]
         single.low, single.high = (
             np.where(is_other, 1.0, self.low),
             np.where(is_other, 1.0, self.high),
         )
-        single.offers = {row: listed for row, listed in self.offers.items() if row == index}
+        single.offers = {row: listed for row, listed in self.offers.items() if row in indices}
         return single
+
+    @property
+    def allows_today(self) -> bool:
+        """Whether today's tolerances keep the bounds that their rows state."""
+        stated = ((self.today[index], *_stated_bounds(self.rows[index])) for index in self.free)
+        return all(low <= today <= high for today, low, high in stated)
+
+    @property
+    def is_monotonic(self) -> bool:
+        """Whether tightening a row never harms, as it can for one with a fixed end."""
+        return not any(self.target.resizings[index].growth for index in self.free)
+
+    def no_tighter_than(self, scale: float) -> Problem:
+        """For the rows that state no tightest tolerance of their own."""
+        modest = copy.copy(self)
+        is_open = np.array([not row.cost.has_tightest for row in self.rows])
+        modest.low = np.where(is_open, np.clip(scale, self.low, self.high), self.low)
+        return modest
+
+    def costs_at(self, scales: Array) -> float:
+        """Of the free rows alone, which is all that comparing two choices needs."""
+        quoted = (self.pricing.of_row(row, scales[row] * self.today[row]) for row in self.offers)
+        on_curves = self.costs.at(scales)[0][self.continuous_rows].sum()
+        return float(on_curves) + sum(math.inf if price is None else price for price in quoted)
 
     def cost(self, scales: Array) -> float | None:
         return self.pricing.total((scales * self.today).tolist())
@@ -112,7 +157,7 @@ class Problem:
             return low
 
         def violation(scales: Array) -> tuple[float, Array]:
-            sizes = np.array([abs(c.budget) or 1.0 for c in constraints])
+            sizes = np.array([c.size for c in constraints])
             over = np.array([c.reach(scales) - c.budget for c in constraints]) / sizes + 1e-3
             over = np.maximum(over, 0)
             slopes = np.array([c.gradient(scales) for c in constraints])
@@ -124,6 +169,9 @@ class Problem:
         return optimize.minimize(violation, low, jac=True, bounds=bounds, tol=1e-14).x
 
     def least_cost(self, constraints: Sequence[Constraint]) -> Array:
+        is_rough = self.is_for_a_picture or self.target.rounding or self.target.is_simulated
+        gap = barrier.ROUGH_GAP if is_rough else barrier.FINE_GAP
+
         def complete(chosen: dict[int, float]) -> Array | None:
             low, high = self.low.copy(), self.high.copy()
             for row, scale in chosen.items():
@@ -131,7 +179,7 @@ class Problem:
             start = self.safest(constraints, low, high)
             if not meets(constraints, start):
                 return None
-            return barrier.least_cost(self.costs, constraints, low, high, start)
+            return barrier.least_cost(self.costs, constraints, low, high, start, gap)
 
         start = self.safest(constraints, self.low, self.high)
         if not self.offers:

@@ -15,9 +15,11 @@ import numpy as np
 from tolcore.cost.barrier import Costs
 from tolcore.cost.constraint import Constraint
 from tolcore.cost.relaxation import Choice, Offers, Relaxation
+from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
 
 PATIENCE_SECONDS = 20
+_SECONDS_AT_ONCE = 4  # the solver cannot be interrupted
 # The first tangents lie at these multiples of the first scales that pass.
 _FIRST_POINTS = (0.1, 0.3, 0.6, 0.8, 3, 1.4, 1)
 
@@ -39,8 +41,7 @@ def _relax(
 ) -> Relaxation:
     relaxed = Relaxation(offers, *bounds, points)
     for constraint in constraints:
-        if constraint.budget > 0:
-            relaxed.meet(constraint)
+        relaxed.meet(constraint)
     for choice in tried:
         relaxed.rule_out(choice)
     return relaxed
@@ -73,8 +74,10 @@ def cheapest_quotes(
     tried: list[Choice] = []
     deadline = time.monotonic() + PATIENCE_SECONDS
     while (seconds := deadline - time.monotonic()) > 0:
+        stop_if_abandoned()
         relaxed = _relax(offers, constraints, bounds, points, tried)
-        solution = relaxed.programme.minimise(relaxed.cost(costs, curve_rows, unit), seconds)
+        objective = relaxed.cost(costs, curve_rows, unit)
+        solution = relaxed.programme.minimise(objective, min(seconds, _SECONDS_AT_ONCE))
         if solution.values is None:
             return best, solution.is_infeasible  # then no combination is left
         choice = relaxed.choice_in(solution)

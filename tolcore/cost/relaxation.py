@@ -30,7 +30,7 @@ class Relaxation:
     """Exact in the quoted rows, and built from tangents at `points` in the others."""
 
     def __init__(self, offers: Offers, low: Array, high: Array, points: Sequence[Array]) -> None:
-        self.programme, self.points = Programme(), points
+        self.programme, self.points, self.high = Programme(), points, high
         self.picks = {row: self.programme.one_of(len(listed)) for row, listed in offers.items()}
         # For each row, its scale and at most the square of its scale.
         self.scales: list[Expression] = []
@@ -99,7 +99,11 @@ class Relaxation:
         return weighted_sum((1, part) for part in parts)
 
     def meet(self, constraint: Constraint) -> None:
-        shares = constraint.times(1 / constraint.budget)
+        # The most that the norms can reach, as a row with a fixed end may make room for them.
+        room = constraint.budget - float(np.minimum(constraint.linear, 0) @ self.high)
+        if room <= 0:
+            return
+        shares = constraint.times(1 / room)
         is_one_norm = len(shares.norms) == 1 and not shares.linear.any()
         terms: list[Term] = list(zip(shares.linear, self.scales, strict=True))
         for norm in shares.norms:
@@ -109,7 +113,7 @@ class Relaxation:
                 self.programme.at_most(1, self._square_of(norm))
             else:
                 terms.append((1.0, self._independent_norm(norm)))
-        self.programme.at_most(1, terms)
+        self.programme.at_most(constraint.budget / room, terms)
 
     def rule_out(self, choice: Choice) -> None:
         taken = [(1.0, self.picks[row][position]) for row, position in choice.items()]

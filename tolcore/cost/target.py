@@ -7,20 +7,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from cachetools import LRUCache
 
 from tolcore.cost.constraint import Constraint
+from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
+from tolcore.cost.resizing import ROUNDINGS, Resizing
 from tolcore.cost.widening import widening_for, widening_for_target
 from tolcore.model.errors import InputError, quoted
-from tolcore.model.outcome import Unavailable
+from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
 from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
 from tolcore.stack.criterion import Criterion, parse_target
-from tolcore.stack.drift import stated_rate, states_a_shift
+from tolcore.stack.drift import states_a_shift
+from tolcore.stack.measured.interval import verdict_rate
 from tolcore.stack.methods import (
     CONVOLUTION,
     METHODS,
@@ -36,11 +41,6 @@ from tolcore.stack.verdict import statistical_result, status_against
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 _FEWEST_FAILURES = 50  # to count a rate by
-
-
-def scaled_study(study: Study, scales: Array) -> Study:
-    rows = zip(study.dimensions, scales.tolist(), strict=True)
-    return replace(study, dimensions=[row.scaled(scale) for row, scale in rows])
 
 
 def _limited_chains(study: Study) -> list[Chain]:
@@ -113,105 +113,147 @@ class Target:
     """
 
     def __init__(
-        self, study: Study, method: str, ppm: float | None = None, *, by_targets: bool = False
+        self,
+        study: Study,
+        method: str,
+        ppm: float | None = None,
+        *,
+        by_targets: bool = False,
+        rounding: str = "",
+        index: str = FLAT,
     ) -> None:
         _check_goal(method, ppm)
-        self.study = study
+        if rounding and rounding not in ROUNDINGS:
+            raise InputError(f"{quoted(rounding)} is not a rounding.", "Choose preferred or it.")
+        self.study, self.rounding = study, rounding
+        self.pricing = Pricing(study.dimensions, index)
+        self.resizings = [Resizing(row, rounding) for row in study.dimensions]
+        growths = np.array([item.growth for item in self.resizings])
+        self._is_regular = all(item.is_regular for item in self.resizings)
+        self._moved = {item.row.id for item in self.resizings if item.growth}
         self.chains = _limited_chains(study)
         if not self.chains:
             raise InputError("There are no limits to meet.", "Give a lower or an upper limit.")
+        self._tried = LRUCache[bytes, list[Chain]](6)
+        self._tried[np.ones(len(growths)).tobytes()] = self.chains
         common = Goal(method if ppm is None else CONVOLUTION, ppm)
         self.goals: dict[str, Goal] = {}  # by the requirement's name
         self.constraints: list[Constraint] = []
         self.sides: list[Side] = []  # one for each constraint
+        self.is_simulated = False  # whether a rate so far had sampling noise
         for position, chain in enumerate(self.chains):
             own = parse_target(chain.requirement.target) if by_targets else None
             goal = _own_goal(own, study.settings) if own else common
             self.goals[chain.requirement.name] = goal
-            today = self._result(chain)
-            modelled = model_limits(study, chain, position, today, goal.method, goal.ppm)
+            today = self.result_of(chain)
+            modelled = model_limits(study, chain, position, today, (goal.method, goal.ppm), growths)
             for side, constraint in modelled:
                 self.sides.append(side)
                 self.constraints.append(constraint)
+
+    def scaled(self, scales: Array) -> Study:
+        pairs = zip(self.resizings, scales.tolist(), strict=True)
+        return replace(self.study, dimensions=[item.at(scale) for item, scale in pairs])
+
+    def chains_at(self, scales: Array) -> list[Chain]:
+        """The last few are kept, since each holds the rate that was worked out for it."""
+        stop_if_abandoned()
+        if (key := scales.tobytes()) not in self._tried:
+            self._tried[key] = _limited_chains(self.scaled(scales))
+        return self._tried[key]
 
     def goal_of(self, chain: Chain) -> Goal:
         return self.goals[chain.requirement.name]
 
     def method_for(self, chain: Chain) -> str:
         goal = self.goal_of(chain)
-        return goal.method if goal.ppm is None else rate_method(chain)
+        method = goal.method if goal.ppm is None else rate_method(chain)
+        samples_a_formula = not chain.is_linear and bool(goal.own and goal.ppm)
+        self.is_simulated |= method == MONTE_CARLO or samples_a_formula
+        return method
 
-    def _result(self, chain: Chain) -> MethodResult:
+    def result_of(self, chain: Chain) -> MethodResult:
         goal, method = self.goal_of(chain), self.method_for(chain)
         if method == WORST_CASE:
             return _widest_worst_case(chain)
         if goal.own and goal.ppm is not None:
             likely = _required(chain, method, statistical_result(chain))
-            rate = stated_rate(chain).total
-            return replace(likely, ppm=rate.ppm, ppm_is_bound=rate.is_bound)
+            rate = verdict_rate(chain).total
+            return replace(likely, ppm=rate.most, ppm_is_bound=rate.is_bound)
         if method == MONTE_CARLO and goal.ppm is not None:
             _check_samples(chain, goal.ppm)
         return _required(chain, method, run_method(chain, method))
 
     def _has_exact_model(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
-        return goal.ppm is None and is_proportional(chain, goal.method)
+        slopes_move = not chain.is_linear and any(row.id in self._moved for row in chain.rows)
+        is_regular = self._is_regular and not slopes_move
+        return goal.ppm is None and is_regular and is_proportional(chain, goal.method)
 
     def _is_a_normal_rate(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
         drifts = goal.own and any(map(states_a_shift, chain.rows))
         is_normal = all(row.deviation.shape is NORMAL for row in chain.rows)
-        return goal.ppm is not None and is_normal and not drifts
+        stays = not any(row.id in self._moved or row.has_own_spread for row in chain.rows)
+        return goal.ppm is not None and is_normal and stays and chain.is_linear and not drifts
 
-    @property
+    @cached_property
     def model_is_exact(self) -> bool:
         return all(map(self._has_exact_model, self.chains))
 
-    @property
+    @cached_property
     def model_has_the_right_slopes(self) -> bool:
         return all(self._has_exact_model(c) or self._is_a_normal_rate(c) for c in self.chains)
 
-    @property
-    def is_simulated(self) -> bool:
-        samples_a_formula = (
-            not chain.is_linear and goal.own and goal.ppm
-            for chain, goal in zip(self.chains, self.goals.values(), strict=True)
-        )
-        return MONTE_CARLO in map(self.method_for, self.chains) or any(samples_a_formula)
-
     def results(self, study: Study) -> list[MethodResult]:
-        return [self._result(chain) for chain in _limited_chains(study)]
+        return [self.result_of(chain) for chain in _limited_chains(study)]
 
     def is_met_by(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
         if goal.own and status_against(chain, goal.own) != "pass":
             return False
         if goal.ppm is None:
-            return bool(self._result(chain).passes)
-        return bool(goal.own) or (self._result(chain).ppm or 0) <= goal.ppm
+            return bool(self.result_of(chain).passes)
+        if not goal.own and self.method_for(chain) == MONTE_CARLO:  # these samples are at hand
+            _check_samples(chain, goal.ppm)
+            return widening_for(chain, goal.ppm) <= chain.rounding_error
+        return bool(goal.own) or (self.result_of(chain).ppm or 0) <= goal.ppm
 
     def first_unmet(self, study: Study) -> tuple[Chain, MethodResult] | None:
         unmet = (chain for chain in _limited_chains(study) if not self.is_met_by(chain))
-        return next(((chain, self._result(chain)) for chain in unmet), None)
+        return next(((chain, self.result_of(chain)) for chain in unmet), None)
 
     def passes(self, scales: Array) -> bool:
         try:
-            return all(map(self.is_met_by, _limited_chains(scaled_study(self.study, scales))))
+            return all(map(self.is_met_by, self.chains_at(scales)))
         except InputError:
             return False
 
-    def _true_reach(self, chain: Chain, side: Side, constraint: Constraint) -> float:
+    def _true_reaches_of(self, chain: Chain, own: list[int], scales: Array) -> list[float]:
+        """For the chain's `own` constraints, by their numbers."""
         goal = self.goal_of(chain)
         if goal.ppm is None:
-            return side.reach_of(self._result(chain))
+            result = self.result_of(chain)
+            return [self.sides[number].reach_of(result) for number in own]
+        self.method_for(chain)  # notes whether it has become too curved for an exact rate
         if goal.own:
-            return constraint.budget + widening_for_target(chain, goal.own)
-        return constraint.budget + widening_for(chain, goal.ppm)
+            widening = widening_for_target(chain, goal.own)
+        else:
+            widening = widening_for(chain, goal.ppm)
+        # A rate tells of the nearer limit only. The model says how much further the other is.
+        reaches = [self.constraints[number].reach(scales) for number in own]
+        modelled = max(x - self.constraints[n].budget for x, n in zip(reaches, own, strict=True))
+        return [reach + widening - modelled for reach in reaches]
+
+    def constraints_of(self, position: int) -> list[int]:
+        """The numbers of those that belong to one of `chains`."""
+        return [number for number, side in enumerate(self.sides) if side.position == position]
 
     def true_reaches(self, scales: Array) -> Array:
         """What each constraint's `reach` would be if the model were exact."""
         if self.model_is_exact:
             return np.array([constraint.reach(scales) for constraint in self.constraints])
-        chains = _limited_chains(scaled_study(self.study, scales))
-        pairs = zip(self.sides, self.constraints, strict=True)
-        return np.array([self._true_reach(chains[side.position], side, c) for side, c in pairs])
+        reaches = []
+        for position, chain in enumerate(self.chains_at(scales)):
+            reaches += self._true_reaches_of(chain, self.constraints_of(position), scales)
+        return np.array(reaches)

@@ -16,21 +16,36 @@ from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
 
 
+@dataclass(frozen=True)
+class Step:
+    """Tightening one row by a tenth, or to its next quote."""
+
+    half_width: float
+    removed: float  # from the assembly's ± value
+    extra_cost: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Lever:
     row: Dimension
     curve: Curve
     cost: float | None
     is_free: bool
-    # Assembly half-width removed per unit of cost, over the next tenth or the next quote.
-    benefit: float | None = None
+    step: Step | None = None
     # The widest half-width at which all passes with the others as they are; None if there is none.
     alone: float | None = None
     alone_cost: float | None = None
 
+    @property
+    def benefit(self) -> float | None:
+        """Assembly half-width removed for each unit of cost."""
+        if self.step is None:
+            return None
+        return self.step.removed / self.step.extra_cost if self.step.extra_cost > 0 else np.inf
+
 
 def _alone(problem: Problem, index: int) -> float | None:
-    single, target = problem.with_only(index), problem.target
+    single, target = problem.with_only([index]), problem.target
     solve = single.along(np.ones(len(problem.rows)))
     scales = single.on_quotes(calibrated(target, solve, target.constraints))
     if target.model_is_exact:
@@ -46,7 +61,7 @@ def _next_tighter(problem: Problem, index: int) -> float:
     return max(0.9, problem.low[index])
 
 
-def _benefit(problem: Problem, index: int, position: int, today: Array) -> float | None:
+def _step(problem: Problem, index: int, position: int, today: Array) -> Step | None:
     scales = np.ones(len(problem.rows))
     scales[index] = _next_tighter(problem, index)
     before = problem.pricing.of_row(index, problem.today[index])
@@ -55,10 +70,10 @@ def _benefit(problem: Problem, index: int, position: int, today: Array) -> float
         return None
     target = problem.target
     reaches = target.true_reaches(scales)
-    own = [number for number, side in enumerate(target.sides) if side.position == position]
+    own = target.constraints_of(position)
     nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
     removed = float(today[nearest] - reaches[nearest])
-    return removed / (after - before) if after > before else np.inf
+    return Step(scales[index] * problem.today[index], removed, after - before)
 
 
 def levers(target: Target, position: int = 0, progress: Progress = ignore) -> list[Lever]:
@@ -79,7 +94,7 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
                 curve=problem.pricing.curves[index],
                 cost=problem.pricing.of_row(index, row.half_width),
                 is_free=is_free,
-                benefit=_benefit(problem, index, position, reaches) if is_free else None,
+                step=_step(problem, index, position, reaches) if is_free else None,
                 alone=alone,
                 alone_cost=None if alone is None else problem.pricing.of_row(index, alone),
             )

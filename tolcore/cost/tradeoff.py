@@ -7,8 +7,9 @@ from typing import Protocol
 
 from scipy import optimize
 
-from tolcore.cost.allocation import LEAST_COST, Allocation, solve
+from tolcore.cost.allocation import Allocation, solve
 from tolcore.cost.findings import Shortfall
+from tolcore.cost.strategies import LEAST_COST
 from tolcore.cost.target import Target
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, ignore
@@ -81,7 +82,7 @@ def tradeoff(
     def point(half_width: float, digits: int | None = None) -> Point | None:
         limits = replace(requirement, lower=today.mean - half_width, upper=today.mean + half_width)
         others = [limits if item is requirement else item for item in study.requirements]
-        trial = Target(replace(study, requirements=others), method)
+        trial = Target(replace(study, requirements=others), method, index=target.pricing.index)
         found = solve(trial, LEAST_COST, digits=digits)
         if isinstance(found, Shortfall):
             return None

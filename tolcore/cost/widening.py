@@ -56,7 +56,7 @@ def _exact_widening(chain: Chain, ppm: float) -> float:
 def widening_for(chain: Chain, ppm: float) -> float:
     """Negative if the rate is below `ppm` already."""
     if rate_method(chain) == MONTE_CARLO:
-        return _simulated_widening(chain, ppm)
+        return chain.once((widening_for, ppm), lambda: _simulated_widening(chain, ppm))
     return _exact_widening(chain, ppm)
 
 

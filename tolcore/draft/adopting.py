@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.stored_fit import MEASURED, StoredFit
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.limits import MAX_NAME_LENGTH, MAX_VALUES
 from tolcore.model.measured import Characteristic
@@ -29,10 +30,18 @@ def _cells(drawn: Drawn, factor: float) -> dict[str, str]:
     if factor != 1 and math.log10(factor) % 1:
         place = 10.0 ** (math.floor(math.log10(high - low)) - 3)
         nominal = place * round(nominal / place)
-        low, high = place * math.floor(low / place), place * math.ceil(high / place)
+        low, high = place * math.floor(low / place + 0.01), place * math.ceil(high / place - 0.01)
     size = max(abs(low), abs(high))
     lower, upper = (float(to_scale(x - nominal, size, 13)) for x in (low, high))
     return {"nominal": exact(float(f"{nominal:.13g}")), "tolerance": tolerance_text(lower, upper)}
+
+
+def _missing_limits(measured: Characteristic) -> tuple[str, ...]:
+    ends = {
+        "lower": (measured.lower, measured.natural_lower),
+        "upper": (measured.upper, measured.natural_upper),
+    }
+    return tuple(side for side, given in ends.items() if given == (None, None))
 
 
 def _as_drawn(measured: Characteristic, derived: Drawn) -> Drawn:
@@ -72,13 +81,29 @@ def with_measured_process(
     row = draft.row(row_id)
     factor = conversion(stored.unit, row_unit(draft, row))
     cells = {"distribution": MEASURED, "shape": "", "cpk": ""}
+    supplied = row.supplied_limits
     if adopt_tolerance:
         cells |= _cells(derived, factor)
+        supplied = _missing_limits(measured) if measured.has_limits else ()
     elif not row.tolerance.strip():
         cells |= _cells(_as_drawn(measured, derived), factor)
+        supplied = _missing_limits(measured)
+    written = cells.get("nominal", row.nominal), cells.get("tolerance", row.tolerance)
+    stored = stored.but(supplied=supplied, supplied_cells=written)
     draft = draft.with_row(row.id, fit=stored, **cells)
     if sum(len(row.fit.values) for row in draft.rows if row.fit) > 8 * MAX_VALUES:
         raise InputError(f"A study keeps at most {MAX_VALUES:,} measured values.", "Use fewer.")
+    return draft
+
+
+def with_outdated_fits(draft: Draft, replaced_files: Sequence[str]) -> Draft:
+    """A row whose values came from one of these files says so, until it gets a fit anew."""
+    for row in draft.rows:
+        for name in replaced_files:
+            if row.fit and name in row.fit.source:
+                warning = f"{quoted(name)} was replaced since this fit. Use it in the chain again."
+                warnings = tuple(dict.fromkeys([*row.fit.warnings, warning]))
+                draft = draft.with_row(row.id, fit=row.fit.but(warnings=warnings))
     return draft
 
 
@@ -104,7 +129,8 @@ def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:
 
     def rewritten(row: Row) -> Row:
         old, new = changed[row.id]
-        row = with_price_anchored(row, old).but(tolerance=tolerance_text(new.lower, new.upper, 14))
+        typed = new.iso_class or tolerance_text(new.lower, new.upper, 14)
+        row = with_price_anchored(row, old).but(tolerance=typed)
         if row.fit and new.has_own_spread:
             _, spread = new.process.planned_change
             return row.but(fit=row.fit.but(spread=spread))

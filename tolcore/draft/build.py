@@ -16,7 +16,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.formula.parser import parse_formula
 from tolcore.model.formula.tokens import name_key
-from tolcore.model.notation import is_iso_class
+from tolcore.model.notation import fit_class, is_iso_class
 from tolcore.model.numbers import (
     decimal_marks,
     parse_count,
@@ -99,6 +99,7 @@ def _dimension(row: Row, context: RowContext) -> Dimension:
         cost=Cost(**arguments["Cost"]),
         unit=context.unit,
         id=row.id,
+        iso_class=row.tolerance.strip() if fit_class(row.tolerance) else "",
         **arguments["Dimension"],
     )
 
@@ -213,7 +214,13 @@ def _warnings(draft: Draft) -> tuple[str, ...]:
         if row.fit and row.uses_fit
         for warning in row.fit.warnings
     )
-    return (*draft.warnings, *of_fits, *_mixed_inches(draft))
+    supplied = (
+        f"No drawing gives {quoted(row.name)} its {' and '.join(row.supplied_limits)} limit. The "
+        "worst case uses what its measured process holds; type the tolerance to replace that."
+        for row in draft.rows
+        if row.supplied_limits
+    )
+    return (*draft.warnings, *of_fits, *supplied, *_mixed_inches(draft))
 
 
 def sound_dimensions(draft: Draft) -> dict[str, Dimension]:

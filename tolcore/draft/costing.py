@@ -21,7 +21,9 @@ class Costing:
     method: str
     strategy: str
     ppm: float | None
+    rounding: str
     step: float | None
+    index: str
     currency: str
     annual_volume: int | None
     scrap_cost: float | None
@@ -42,7 +44,9 @@ def build_costing(typed: CostingDraft, unit: str) -> Costing:
         typed.method,
         typed.strategy,
         ppm,
-        optional("step", typed.step, lambda text: parse_quantity(text, unit)),
+        typed.rounding,
+        optional("step", "" if typed.rounding else typed.step, lambda x: parse_quantity(x, unit)),
+        typed.index,
         typed.currency.strip(),
         optional("annual volume", typed.annual_volume, parse_count),
         optional("scrap cost", typed.scrap_cost, parse_money),

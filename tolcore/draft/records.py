@@ -6,7 +6,7 @@ survives. `build.build_study` turns it into a validated `Study`.
 
 from __future__ import annotations
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -58,11 +58,16 @@ class CostingDraft(Record):
     method: str = WORST_CASE  # convolution stands for the rate in `ppm`
     ppm: str = "1000"
     strategy: str = "least_cost"
+    rounding: Literal["", "preferred", "it"] = ""  # blank goes by `step`
     step: str = ""
+    index: Literal["flat", "size"] = "flat"
     currency: str = ""
     annual_volume: str = ""
     scrap_cost: str = ""
 
+
+# The defaults above are what stored studies mean. A new one starts with these.
+NEW_COSTING = CostingDraft(rounding="preferred", index="size")
 
 TRIED_CELLS = [name for name, column in ROW_COLUMNS.items() if column.may_be_tried]
 TriedCell = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_CELLS)})$")]
@@ -132,4 +137,5 @@ def blank_draft() -> Draft:
     # Fixed ids, so that edits which a browser sends again after a refresh find their rows.
     rows = tuple(Row(id=f"r{number}") for number in range(1, 5))
     directions = {row.id: "+" for row in rows}
-    return Draft(rows=rows, requirements=(RequirementDraft(id="q1", directions=directions),))
+    gap = RequirementDraft(id="q1", directions=directions)
+    return Draft(rows=rows, requirements=(gap,), costing=NEW_COSTING)

@@ -264,6 +264,12 @@ class Row(Record):
         return self.distribution.strip().casefold() == MEASURED
 
     @property
+    def supplied_limits(self) -> tuple[str, ...]:
+        """Those that no drawing gave: the measured process supplied them, as a row needs two."""
+        is_as_written = self.fit and self.fit.supplied_cells == (self.nominal, self.tolerance)
+        return self.fit.supplied if self.fit and is_as_written else ()
+
+    @property
     def distribution_choices(self) -> list[str]:
         return [*FAMILIES, MEASURED] if self.fit else list(FAMILIES)
 

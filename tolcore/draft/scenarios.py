@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
 from tolcore.draft.records import TRIED_LIMITS, Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
-from tolcore.model.formatting import tolerance_text
+from tolcore.model.formatting import exact, tolerance_text
 from tolcore.model.limits import MAX_NAME_LENGTH, MAX_SCENARIOS
+from tolcore.model.notation import limit_deviations
 from tolcore.model.study import Study
 
 
@@ -73,3 +76,16 @@ def with_scenario_kept(draft: Draft) -> Draft:
     if len(kept) > MAX_SCENARIOS:
         raise InputError(f"A study keeps at most {MAX_SCENARIOS} scenarios.", "Delete one.")
     return draft.but(scenarios=tuple(kept.values()), what_if=draft.what_if.but(name=""))
+
+
+def with_nominals_moved(draft: Draft, study: Study, changes: Mapping[str, float]) -> Draft:
+    """By row id. `study` is `draft`, built."""
+    cells = {}
+    for row in study.dimensions:
+        if row.id in changes:
+            cells[row.id] = {"nominal": exact(float(f"{row.nominal + changes[row.id]:.13g}"))}
+            if limit_deviations(draft.row(row.id).tolerance, row.nominal, row.unit):
+                cells[row.id]["tolerance"] = tolerance_text(
+                    row.lower, row.upper
+                )  # or they would stay
+    return applied(draft, study, Scenario(rows=cells))

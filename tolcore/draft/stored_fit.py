@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator
@@ -56,3 +56,6 @@ class StoredFit(Record):
     groups: tuple[str, ...] = ()
     members: str = Field(default="", repr=False)
     natural_zero: bool | None = None
+    # The row's limits that came from the process for want of a drawing, while its cells say this.
+    supplied: tuple[Literal["lower", "upper"], ...] = ()
+    supplied_cells: tuple[str, str] = ("", "")

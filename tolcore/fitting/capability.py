@@ -10,7 +10,7 @@ from tolcore.fitting.fits import Fit
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import ControlChart, subgroup_sd
 from tolcore.model.families import THREE_SIGMA_TAIL
-from tolcore.model.measured import EMPIRICAL, Characteristic
+from tolcore.model.measured import EMPIRICAL, MIXTURE, Characteristic
 
 # The first three assume a normal process; `quantiles` are those of the fit.
 Basis = Literal["subgroup_ranges", "moving_ranges", "overall", "quantiles"]
@@ -51,6 +51,13 @@ def _indices(
     return Capability(basis, potential, min(sides, default=None))
 
 
+def _within_spread(measured: Characteristic, chart: ControlChart) -> tuple[Basis, float] | None:
+    labels = measured.labels.get(measured.subgroup)
+    if labels is not None and (within := subgroup_sd(measured.values, labels)):
+        return "subgroup_ranges", within
+    return None if chart.is_stable is None else ("moving_ranges", chart.within_sd)
+
+
 def capabilities(
     measured: Characteristic, sample: Sample, chart: ControlChart, item: Fit
 ) -> tuple[Capability, ...]:
@@ -60,11 +67,9 @@ def capabilities(
         return _indices(basis, sample.mean - 3 * sd, sample.mean, sample.mean + 3 * sd, measured)
 
     found = []
-    labels = measured.labels.get(measured.subgroup)
-    if labels is not None and (within := subgroup_sd(measured.values, labels)):
-        found.append(normal("subgroup_ranges", within))
-    elif chart.is_stable is not None:
-        found.append(normal("moving_ranges", chart.within_sd))
+    # One within spread about one mean would hide the offset between a mixture's groups.
+    if item.family != MIXTURE and (within := _within_spread(measured, chart)):
+        found.append(normal(*within))
     found.append(normal("overall", sample.sd))
     # A small sample's extremes lie well inside its 0.135 % points, and would flatter the process.
     knows_its_tails = item.family != EMPIRICAL or sample.n * THREE_SIGMA_TAIL > 2

@@ -10,7 +10,7 @@ from tolcore.fitting.stability import ControlChart, control_chart
 from tolcore.model.measured import EMPIRICAL, HARD_ENDED, MIXTURE
 from tolcore.model.shapes import Array
 
-Doubt = Literal["unstable", "rejected", "no_family", "stragglers", "few"]
+Doubt = Literal["unstable", "rejected", "no_family", "stragglers", "coarse", "few"]
 _FIRMLY_REJECTED = 0.005
 
 
@@ -50,6 +50,7 @@ def doubts_about(fits: Fits, item: Fit, chart: ControlChart, drawn: Plausible) -
         "rejected": item.is_rejected,
         "no_family": item.family == EMPIRICAL,
         "stragglers": drawn.has_stragglers or _misses_the_farthest(fits, item),
+        "coarse": fits.is_gauge_coarse,
         "few": fits.n < ENOUGH_VALUES,
     }
     return tuple(doubt for doubt, holds in applies.items() if holds)

@@ -17,7 +17,7 @@ from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES, SMALLEST_NUMBER
-from tolcore.model.measured import EMPIRICAL, FITTED, MIXTURE, empirical
+from tolcore.model.measured import EMPIRICAL, FITTED, HARD_ENDED, MIXTURE, empirical
 from tolcore.model.outcome import Progress, Unavailable, ignore
 from tolcore.model.shapes import Array, Distribution
 
@@ -103,7 +103,7 @@ class Fits:
 
     @property
     def is_gauge_coarse(self) -> bool:
-        return self.sample.step > 0.55 * self.sd
+        return _is_coarse(self.sample)
 
     def aic_above_closest(self, item: Fit) -> float:
         return _aic(item) - _aic(self.closest)
@@ -163,6 +163,10 @@ def bootstrap_p_value(sample: Sample, item: Fit) -> float | None:
 
     tested = goodness.before_rounding(sample, item.distribution)
     return goodness.anderson_darling_p(sample, tested, refit)
+
+
+def _is_coarse(sample: Sample) -> bool:
+    return sample.step > 0.55 * sample.sd
 
 
 def _handicap(item: Fit, natural_lower: float | None) -> float:
@@ -245,12 +249,15 @@ def fit_families(
         found[family] = _fit_one(family, sample, data, groups)
         progress(done / len(wanted))
     ranked = _ranked(found)
+    # A few gauge steps look like a hard end, whatever the process.
+    soft = [item for item in ranked if item.family not in HARD_ENDED]
+    eligible = soft if soft and _is_coarse(sample) else ranked
     failed_last = sorted(found, key=lambda family: isinstance(found[family], Unavailable))
     order = [*(item.family for item in ranked), *failed_last]
     return Fits(
         sample=sample,
         fits={family: found[family] for family in order},
-        recommended=_recommended(ranked, EMPIRICAL in found, natural_lower),
+        recommended=_recommended(eligible, EMPIRICAL in found, natural_lower),
         misplaced_share=_misplaced_share(sample, ranked),
         groups=groups,
     )

@@ -1,9 +1,10 @@
-"""The derived tolerance: the tightest round limits that the values show to be held."""
+"""The derived tolerance: round limits that the values show to be held."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from tolcore.model.preferred import preferred_at_least
 from tolcore.model.shapes import Array
 
 _NOTABLE_SKEWNESS = 0.2
+Rounding = Callable[[float], float]
+Ends = tuple[float, float, float]  # a nominal, and the lower and the upper end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,30 +62,48 @@ def _holding_ends(
     return float(low), float(high)
 
 
-def _rounded(derived: Derivation, low: float, high: float, sides: tuple[bool, bool]) -> Tolerance:
-    measured, place = derived.measured, _decade_under(1.5 * derived.fit.sd)
-    nominal = derived.centre
-    if derived.target is None or derived.mean_differs:
-        nominal = place * round(float(derived.fit.distribution.ppf(0.5)) / place)
-    if measured.natural_lower is not None and not sides[0]:
-        nominal = low = measured.natural_lower
-        high = nominal + preferred_at_least(high - nominal)
-    elif all(sides):
-        below, above = preferred_at_least(nominal - low), preferred_at_least(high - nominal)
-        if abs(derived.fit.distribution.shape.skewness) < _NOTABLE_SKEWNESS:
-            below = above = max(below, above)
-        low, high = nominal - below, nominal + above
-    else:  # a single limit is a size, not a deviation
-        low, high = place * math.floor(low / place), place * math.ceil(high / place)
-    if measured.natural_upper is not None:
-        high = min(high, measured.natural_upper)
-    return Tolerance(
-        nominal=_tidy(nominal),
-        low=_tidy(low),
-        high=_tidy(high),
-        limits_low=sides[0],
-        limits_high=sides[1],
+def _up_to_digits(digits: int) -> Rounding:
+    def rounded(value: float) -> float:
+        place = _decade_under(value) / 10 ** (digits - 1) if value > 0 else 1.0
+        return place * max(0, math.ceil(value / place - 1e-9))
+
+    return rounded
+
+
+def _nominals(derived: Derivation) -> list[float]:
+    """The target if the process is on it; else round numbers near its median, the rounder first."""
+    place = _decade_under(1.5 * derived.fit.sd)
+    if derived.target is not None and not derived.mean_differs:
+        return [place / 100 * round(100 * derived.target / place)]
+    median = float(derived.fit.distribution.ppf(0.5))
+    near = [size * round(median / size) for size in (10 * place, place)]
+    return [x for x in near if abs(x - median) <= derived.fit.sd]
+
+
+def _round_ends(derived: Derivation, low: float, high: float) -> Iterator[Ends]:
+    """Nominals with ends that hold these two, from the roundest to the least round."""
+    measured, sides, nominals = (
+        derived.measured,
+        limited_sides(derived.measured),
+        _nominals(derived),
     )
+    is_symmetric = abs(derived.fit.distribution.shape.skewness) < _NOTABLE_SKEWNESS
+    for finer, up in enumerate((preferred_at_least, _up_to_digits(2), _up_to_digits(3))):
+        if (zero := measured.natural_lower) is not None and not sides[0]:
+            yield zero, zero, zero + up(high - zero)
+        elif all(sides):
+            equal = [(x, up(max(x - low, high - x))) for x in nominals] if is_symmetric else []
+            yield from sorted(((x, x - t, x + t) for x, t in equal), key=_width)
+            yield from sorted(
+                ((x, x - up(x - low), x + up(high - x)) for x in nominals), key=_width
+            )
+        else:  # a single limit is a size, not a deviation
+            place = _decade_under(1.5 * derived.fit.sd) / 10**finer
+            yield nominals[-1], place * math.floor(low / place), place * math.ceil(high / place)
+
+
+def _width(ends: Ends) -> float:
+    return float(f"{ends[2] - ends[1]:.6g}")
 
 
 def derived_tolerance(
@@ -104,5 +125,15 @@ def derived_tolerance(
     low, high = _holding_ends(lows, highs, sides, (lows < least) | (highs > most))
     if of_the_fit:
         low, high = min(low, of_the_fit[0]), max(high, of_the_fit[1])
-    found = _rounded(derived, low, high, sides)
-    return replace(found, low=max(found.low, least), high=min(found.high, most))
+    choices = [tuple(map(_tidy, ends)) for ends in _round_ends(derived, low, high)]
+    within = (ends for ends in choices if least <= ends[1] and ends[2] <= most)
+    nominal, low, high = next(within, choices[-1])
+    if measured.natural_upper is not None:
+        most = min(most, measured.natural_upper)
+    return Tolerance(
+        nominal=nominal,
+        low=max(low, least),
+        high=min(high, most),
+        limits_low=sides[0],
+        limits_high=sides[1],
+    )

@@ -61,10 +61,10 @@ class Assessment:
     @property
     def cpk(self) -> Estimate | None:
         """As `ppk`, for the same shapes with the spread that the process has from part to part."""
-        indices = {item.symbol: item.actual for item in self.derived.capabilities[:2]}
-        if self.ppk is None or not (within := indices.get("Cp")) or not indices["Pp"]:
+        within, overall, *_ = *self.derived.capabilities, None
+        if self.ppk is None or within.symbol != "Cp" or not (overall and overall.actual):
             return None
-        ratio = within / indices["Pp"]
+        ratio = (within.actual or 0) / overall.actual
         return Estimate(ratio * self.ppk.value, ratio * self.ppk.low, ratio * self.ppk.high)
 
     @property

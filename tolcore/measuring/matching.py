@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -67,8 +67,10 @@ def check_belongs(measured: Characteristic, row: Dimension) -> None:
     )
 
 
-def with_limits_of(measured: Characteristic, row: Dimension | None) -> Characteristic:
-    """The row's drawing supplies the limits that the file does not give."""
+def with_limits_of(
+    measured: Characteristic, row: Dimension | None, without: Collection[str] = ()
+) -> Characteristic:
+    """The row's drawing supplies the limits that the file does not give, but for `without`."""
     if row is None or not row.half_width:
         return measured
     with suppress(InputError):
@@ -78,12 +80,14 @@ def with_limits_of(measured: Characteristic, row: Dimension | None) -> Character
             float(f"{factor * x:.13g}") for x in (row.nominal, row.minimum, row.maximum)
         )
         found = replace(measured, unit=measured.unit or row.unit)
-        if found.lower is None and found.natural_lower is None:
+        if found.lower is None and found.natural_lower is None and "lower" not in without:
             found = replace(found, lower=lower)
-        if found.upper is None and found.natural_upper is None:
+        if found.upper is None and found.natural_upper is None and "upper" not in without:
             found = replace(found, upper=upper)
         if found.lower is None or found.upper is None or found.lower < found.upper:
-            return found if found.nominal is not None else replace(found, nominal=nominal)
+            return (
+                found if found.nominal is not None or without else replace(found, nominal=nominal)
+            )
     return measured
 
 

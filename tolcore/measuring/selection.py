@@ -58,7 +58,7 @@ def select(measured: Characteristic, choice: Choice) -> Selection:
     typed = choice.model_dump(include={"lower", "upper"}, exclude_none=True)
     limited = with_typed_limits(kept.without(positions), typed)
     bounded = limited.with_natural_zero(choice.natural_zero)
-    is_unsaid = choice.natural_zero is None and limited.natural_lower is None
+    is_unsaid = choice.natural_zero is None and limited.natural_lower is None and limited.lower == 0
     return Selection(
         bounded,
         choice,

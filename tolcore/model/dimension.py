@@ -38,6 +38,8 @@ class Dimension:
     description : Free text.
     id : What coefficients and correlations refer to. By default the name.
     cost : What holding the tolerance costs.
+    iso_class : The ISO 286 class that the deviations stand for, such as "H7". An allocation with
+        drawing values then keeps its letter.
 
     Examples
     --------
@@ -57,6 +59,7 @@ class Dimension:
     description: str = ""
     id: str = ""
     cost: Cost = field(default_factory=Cost)
+    iso_class: str = ""
     # The process, as a deviation from the midpoint.
     deviation: Distribution = field(init=False, repr=False, compare=False)
 
@@ -126,15 +129,27 @@ class Dimension:
         object.__setattr__(row, "deviation", deviation)
         return row
 
-    def scaled(self, factor: float) -> Dimension:
-        """With the tolerance and the spread multiplied, about the same midpoint and cost curve."""
+    def scaled(self, factor: float, growth: int = 0) -> Dimension:
+        """With the tolerance and the spread multiplied.
+
+        It grows about its midpoint; or with a `growth` of 1 or −1, only upwards or downwards.
+        """
         if factor == 1:
             return self
         middle, half_width = (self.lower + self.upper) / 2, factor * self.half_width
+        if growth > 0:
+            return self.with_limits(self.lower, self.lower + 2 * half_width)
+        if growth < 0:
+            return self.with_limits(self.upper - 2 * half_width, self.upper)
+        return self.with_limits(middle - half_width, middle + half_width)
+
+    def with_limits(self, lower: float, upper: float, iso_class: str = "") -> Dimension:
+        """The spread changes in step with the width, and the cost curve stays where it is."""
         return replace(
             self,
-            lower=middle - half_width,
-            upper=middle + half_width,
-            process=self.process.scaled(factor),
+            lower=lower,
+            upper=upper,
+            iso_class=iso_class,
+            process=self.process.scaled((upper - lower) / (2 * self.half_width or 1)),
             cost=replace(self.cost, at=self.cost.at or self.half_width or None),
         )

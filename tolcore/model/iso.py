@@ -78,6 +78,13 @@ def _width(grade: int, size: float) -> float:
     return _look_up(_GRADES[grade], size) if grade in _GRADES else 10 * _width(grade - 5, size)
 
 
+def grade_widths(size: float) -> dict[int, float]:
+    """The tolerance of each grade from IT1 to IT18, in mm; none for a size outside the tables."""
+    if not 0 < size <= 500:
+        return {}
+    return {grade: _width(grade, size) / 1000 for grade in range(1, 14 if size <= 1 else 19)}
+
+
 def _upper_of_tight_hole(letter: str, grade: int, size: float) -> float:
     """K to U: the shaft's mirror image, which the finer grades move up by one grade's growth."""
     mirrored = -_look_up(_ABOVE[letter], size)

@@ -162,9 +162,14 @@ class Characteristic:
         return bool(self.values.min() >= 0) and not self.lower
 
     def with_natural_zero(self, is_natural: bool | None) -> Characteristic:
-        """None goes by the file, or else takes a lower limit of 0 under an upper one as natural."""
+        """None goes by the file, or else by the limits.
+
+        Under an upper limit, zero is natural if it is the lower one, or if the values crowd to it.
+        """
         if is_natural is None:
-            is_natural = self.natural_lower == 0 or (self.lower == 0 and self.upper is not None)
+            crowds = self.lower is None and self.values.mean() < 3 * self.values.std()
+            is_implied = self.upper is not None and (self.lower == 0 or bool(crowds))
+            is_natural = self.natural_lower == 0 or is_implied
         if is_natural and self.may_start_at_zero:
             return replace(self, lower=None, natural_lower=0.0)
         if self.natural_lower == 0:

@@ -32,6 +32,12 @@ def is_iso_class(text: str) -> bool:
     return bool(_FIT_CLASS.fullmatch(cleaned) or _GENERAL_CLASS.fullmatch(cleaned.casefold()))
 
 
+def fit_class(text: str) -> tuple[str, int] | None:
+    """The letters and the grade of one such as `H7`."""
+    match = _FIT_CLASS.fullmatch(" ".join(plain(text).split()))
+    return (match[1], int(match[2])) if match and not match[3] else None
+
+
 def _iso_deviations(text: str, nominal: float, unit: str) -> tuple[float, float]:
     if unit and not is_length(unit):
         raise InputError(f"{quoted(text)} is for lengths, not for {unit}.", "Type a ± value.")

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tolcore.cost.allocation import Allocation
-from tolcore.cost.curves import RULE_OF_THUMB
-from tolcore.cost.findings import OffCentre, Rows, Shortfall, off_centre
+from tolcore.cost.centring import Shift, best_shifts
+from tolcore.cost.curves import BY_SIZE, FLAT, RULE_OF_THUMB, RULE_SIZE
+from tolcore.cost.findings import Rows, Shortfall
 from tolcore.cost.target import Target
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import limits_text, ppm_text, significant, with_unit
 from tolcore.output.intervals import interval_text
 from tolcore.stack.methods import in_sentence
 
-_INDEX_NOTE = "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money."
+_INDEX_NOTES = {
+    FLAT: "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money.",
+    BY_SIZE: "Costs are a rule-of-thumb index for machining, not money. It takes ±0.1 mm on a size "
+    f"of {RULE_SIZE} mm as 1, which is an assumption, and scales other sizes as ISO 286 does.",
+}
 
 
 def _names(rows: Rows) -> str:
@@ -21,24 +26,21 @@ def _names(rows: Rows) -> str:
 
 
 def _distance(signed: float, unit: str) -> str:
-    return with_unit(significant(abs(signed), 3), unit)
+    return with_unit(significant(abs(signed), 6), unit)
 
 
-def _off_centre_in_words(found: OffCentre) -> str:
-    side = "below" if found.offset > 0 else "above"
-    advice = "centre it first"
-    if example := found.example:
-        change = _distance(example.change, example.row.unit)
-        way = "larger" if example.change > 0 else "smaller"
-        advice += f", for instance by making {quoted(example.row.name)} {change} {way}"
-    return (
-        f"{quoted(found.chain.requirement.name)} is {_distance(found.offset, found.chain.unit)} "
-        f"{side} the middle of its limits. Moving a nominal is free: {advice}."
+def shifts_text(shifts: Sequence[Shift]) -> str:
+    changes = (
+        f"{quoted(item.row.name)} {_distance(item.change, item.row.unit)} "
+        f"{'larger' if item.change > 0 else 'smaller'}"
+        for item in shifts
     )
+    return f"Moving a nominal is free. You gain the most room by making {listing(changes, 8)}."
 
 
 def centring_advice(target: Target) -> list[str]:
-    return [_off_centre_in_words(found) for found in off_centre(target)]
+    shifts = best_shifts(target)
+    return [shifts_text(shifts)] if shifts else []
 
 
 def caveat_notes(found: Allocation) -> Iterator[str]:
@@ -69,13 +71,6 @@ def caveat_notes(found: Allocation) -> Iterator[str]:
             f"The measured spread of {_names(caveats.measured_but_freed)} is taken to change in "
             "step with the tolerance."
         )
-    for curved in caveats.too_curved:
-        rate = ppm_text(curved.simulated.ppm, curved.simulated.ppm_is_bound)
-        yield (
-            f"{quoted(curved.name)} is too curved for {in_sentence(curved.method)} at these "
-            f"tolerances: Monte Carlo finds {rate} outside. Allocate by the worst case or to a "
-            "rate in ppm instead."
-        )
     if caveats.ran_out_of_time:
         yield (
             "The search among the quotes ran out of time. This passes, but may not be the cheapest."
@@ -85,11 +80,14 @@ def caveat_notes(found: Allocation) -> Iterator[str]:
 def cost_notes(found: Allocation) -> list[str]:
     """The caveats, after a word on the index if the costs are one."""
     if found.cost_is_index:
-        return [_INDEX_NOTE, *caveat_notes(found)]
+        return [_INDEX_NOTES[found.pricing.index], *caveat_notes(found)]
     return list(caveat_notes(found))
 
 
 def _remedy(found: Shortfall) -> str:
+    kept = [x.row for x in found.target.resizings if x.growth and x.row in found.chain.rows]
+    if kept and (found.is_centre_outside or not found.held):
+        return f"The fixed end of {_names(tuple(kept))} stays where it is, so move a nominal."
     if found.is_centre_outside:
         return "Its centre is not inside the limits, so move a nominal."
     causes = []

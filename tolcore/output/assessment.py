@@ -126,7 +126,7 @@ def _basis_text(found: Assessment, selection: Selection) -> str:
         text += f", with {len(selection.excluded)} excluded"
     if derived.measured.natural_lower == 0:
         text += "; zero is a natural bound, and no limit"
-    return f"{text}. The derived tolerance is the tightest that so many values show to be held."
+    return f"{text}. The derived tolerance is what so many values show to be held, rounded up."
 
 
 def fit_verdict(found: Assessment, selection: Selection) -> FitVerdict:

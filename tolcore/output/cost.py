@@ -5,20 +5,30 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from tolcore.cost.allocation import STRATEGIES, Allocation, solve
+from tolcore.cost.allocation import Allocation, solve
 from tolcore.cost.findings import Shortfall
+from tolcore.cost.strategies import STRATEGIES
 from tolcore.cost.target import Target
 from tolcore.draft.costing import Costing
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError
-from tolcore.model.formatting import percent, ppm_text, significant, tolerance_text, with_unit
+from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.formatting import (
+    count_in_words,
+    percent,
+    ppm_text,
+    significant,
+    tolerance_text,
+    with_unit,
+)
+from tolcore.model.outcome import Progress, ignore
 from tolcore.model.study import Study
 from tolcore.output.allocation_notes import centring_advice, cost_notes, shortfall_error
-from tolcore.output.intervals import interval_text
-from tolcore.output.table import NOTHING, Table, heading, verdict_text
-from tolcore.stack.chain import Chain
+from tolcore.output.digits import rate_text
+from tolcore.output.requirements import requirements_table, together_text
+from tolcore.output.stack import analysis_json
+from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading, verdict_text
+from tolcore.output.verdict import Verdict, verdict_of
 from tolcore.stack.methods import BENDER, MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
-from tolcore.stack.results import MethodResult
 
 SIDE_BY_SIDE = (WORST_CASE, RSS, BENDER, MEAN_SHIFT)
 
@@ -38,7 +48,8 @@ def cost_heading(name: str, is_index: bool, currency: str) -> str:
 
 
 def drawn_tolerance(row: Dimension) -> str:
-    return with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+    deviations = with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+    return f"{row.iso_class}: {deviations}" if row.iso_class else deviations
 
 
 def require_allocation(found: Allocation | Shortfall) -> Allocation:
@@ -48,14 +59,26 @@ def require_allocation(found: Allocation | Shortfall) -> Allocation:
     return found
 
 
-def target_of(study: Study, costing: Costing) -> Target:
-    return Target(study, costing.method, costing.ppm, by_targets=costing.by_targets)
+def target_of(study: Study, costing: Costing, method: str | None = None) -> Target:
+    """That of the study's settings, or with another method for every requirement."""
+    return Target(
+        study,
+        method or costing.method,
+        None if method else costing.ppm,
+        by_targets=costing.by_targets and not method,
+        rounding=costing.rounding,
+        index=costing.index,
+    )
 
 
-def planned(study: Study, costing: Costing, method: str | None = None) -> Allocation:
+def planned(
+    target: Target, costing: Costing, strategy: str | None = None, progress: Progress = ignore
+) -> Allocation:
     """The allocation that the study's settings ask for, fit for a drawing."""
-    target = Target(study, method) if method else target_of(study, costing)
-    return require_allocation(solve(target, costing.strategy, step=costing.step, digits=3))
+    found = solve(
+        target, strategy or costing.strategy, step=costing.step, digits=3, progress=progress
+    )
+    return require_allocation(found)
 
 
 def goal_text(target: Target) -> str:
@@ -85,24 +108,60 @@ def _price_text(found: Allocation, currency: str) -> str:
     return f"{price}, {percent(abs(change))} {'more' if change > 0 else 'less'} than today"
 
 
-def _new_result_text(chain: Chain, result: MethodResult) -> str:
-    interval = with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
-    text = f"{chain.requirement.name} becomes {interval}"
-    if result.ppm is not None:
-        text += f", with {ppm_text(result.ppm, result.ppm_is_bound)} outside"
-    return f"{text}."
+def changes_text(found: Allocation) -> str:
+    if not (changed := found.changed):
+        return "No drawing changes."
+    names = listing(quoted(row.name) for row in changed)
+    if len(changed) == 1:
+        return f"One drawing changes: {names}."
+    return f"{count_in_words(len(changed)).capitalize()} drawings change: {names}."
 
 
-def allocation_answer(found: Allocation, strategy: str, currency: str) -> tuple[str, str]:
-    """A headline and the detail."""
-    target, price = found.target, _price_text(found, currency)
-    pairs = zip(target.chains, target.results(found.study), strict=True)
-    reached = [_new_result_text(chain, result) for chain, result in pairs]
+def _new_verdicts(found: Allocation) -> list[tuple[str, Verdict]]:
+    """Of the requirements with limits, the worst first."""
+    items = (item for item in found.analysis.requirements if item.chain.requirement.has_limits)
+    verdicts = [(item.name, verdict_of(item.chain)) for item in items]
+    return sorted(verdicts, key=lambda pair: (pair[1].status != "fail", pair[1].status != "unsure"))
+
+
+def allocation_answer(found: Allocation, currency: str) -> tuple[str, str, str]:
+    """A status, a headline and the detail. The new study's own verdict leads if it is no pass."""
+    target, price, verdicts = found.target, _price_text(found, currency), _new_verdicts(found)
+    (name, worst), goal = verdicts[0], goal_text(target)
+    strategy = STRATEGIES[found.strategy]
+    subject = "new tolerances" if found.changed else "today's tolerances"
     passes_today = all(map(target.is_met_by, target.chains))
-    return (
-        f"{STRATEGIES[strategy]}: new tolerances pass {goal_text(target)} {price}",
-        " ".join([f"Today's tolerances {'pass' if passes_today else 'fail'}.", *reached[:5]]),
+    sentences = [f"{worst.headline}. {worst.detail}"]
+    if len(found.analysis.requirements) > 1:
+        sentences.append(together_text(found.analysis.together))
+    if found.changed:
+        sentences.append(
+            f"Today's tolerances {'pass' if passes_today else 'fail'} {goal.rstrip(',')}."
+        )
+    if worst.status not in ("fail", "unsure"):
+        return "open", f"{strategy}: {subject} pass {goal} {price}", " ".join(sentences)
+    rate = rate_text(worst.ppm, worst.ppm_interval, worst.ppm_is_bound)
+    outcome = "fails" if worst.status == "fail" else "is unsure"
+    headline = f"Do not use this proposal: with it {quoted(name)} {outcome}, at {rate} outside"
+    sentences.append(
+        f"{strategy} passes {goal} {price}, but the verdict goes by more than that. Allocate by "
+        "the requirement's target, or to a rate in ppm."
     )
+    return worst.status, headline, " ".join(sentences)
+
+
+def fewest_changes_text(found: Allocation, currency: str) -> str:
+    _, worst = _new_verdicts(found)[0]
+    rate = rate_text(worst.ppm, worst.ppm_interval, worst.ppm_is_bound)
+    if not found.changed:
+        return "Today's tolerances pass, so no drawing has to change."
+    rows = listing((f"{quoted(row.name)} to {drawn_tolerance(row)}" for row in found.changed), 6)
+    text = (
+        f"Change only {rows}, {_price_text(found, currency)}. {worst.headline}, at {rate} outside."
+    )
+    if len(found.analysis.requirements) > 1:
+        text += f" {together_text(found.analysis.together)}"
+    return text
 
 
 def _change_word(old: Dimension, new: Dimension) -> str:
@@ -119,6 +178,8 @@ def _remark(found: Allocation, index: int) -> str:
     for word, bound in (("tightest", old.cost.min_tolerance), ("loosest", old.cost.max_tolerance)):
         if bound and math.isclose(new.half_width, bound):
             words.append(f"at its {word}")
+    if not old.is_fixed and (grade := found.target.resizings[index].grade_of(new.half_width)):
+        words.append(f"IT{grade}")
     if quote := found.pricing.curves[index].quote_for(new.half_width):
         words.append(quote.process)
     return ", ".join(dict.fromkeys(filter(None, words)))
@@ -145,7 +206,7 @@ def allocation_table(found: Allocation, currency: str) -> Table:
 
 def _method_cells(study: Study, costing: Costing, method: str, volume: float | None) -> list[str]:
     try:
-        found = planned(study, costing, method)
+        found = planned(target_of(study, costing, method), costing)
     except InputError as error:
         return [str(error)]
     before, after = found.cost_before, found.cost_after
@@ -154,7 +215,9 @@ def _method_cells(study: Study, costing: Costing, method: str, volume: float | N
     if volume:
         figures += [None if figure is None else figure * volume for figure in figures]
     passes_today = all(result.passes for result in found.target.results(study))
-    return [verdict_text(passes_today), *map(amount, figures)]
+    _, worst = _new_verdicts(found)[0]
+    rate = rate_text(worst.ppm, worst.ppm_interval, worst.ppm_is_bound)
+    return [verdict_text(passes_today), *map(amount, figures), f"{STATUS_ICONS[worst.tone]} {rate}"]
 
 
 def methods_cost_table(study: Study, costing: Costing, is_index: bool) -> Table:
@@ -167,21 +230,25 @@ def methods_cost_table(study: Study, costing: Costing, is_index: bool) -> Table:
         [METHODS[method].label, *_method_cells(study, costing, method, volume)]
         for method in SIDE_BY_SIDE
     ]
-    return Table(["Method", "Today", *headings], rows)
+    return Table(["Method", "Today", *headings, "Verdict and rate after"], rows)
 
 
 def allocation_notes(found: Allocation) -> list[str]:
     return [*centring_advice(found.target), *cost_notes(found)]
 
 
-def allocation_text(found: Allocation, strategy: str, currency: str) -> str:
-    answer = "{}. {}".format(*allocation_answer(found, strategy, currency))
-    notes = [f"- {note}" for note in allocation_notes(found)]
-    return "\n".join([*notes, answer, "", allocation_table(found, currency).as_text()])
+def allocation_text(found: Allocation, currency: str) -> str:
+    _, headline, detail = allocation_answer(found, currency)
+    blocks = [f"{headline}. {detail}", allocation_table(found, currency).as_text()]
+    if len(found.analysis.requirements) > 1:
+        blocks.append(requirements_table(found.analysis).as_text())
+    notes = "\n".join(f"- {note}" for note in (changes_text(found), *allocation_notes(found)))
+    return "\n\n".join([*blocks, notes])
 
 
 def allocation_json(found: Allocation) -> dict[str, Any]:
     return {
+        **analysis_json(found.analysis),
         "cost_before": found.cost_before,
         "cost_after": found.cost_after,
         "cost_is_index": found.cost_is_index,
@@ -193,6 +260,7 @@ def allocation_json(found: Allocation) -> dict[str, Any]:
                 "half_width": found.half_widths[row.name],
                 "lower": row.lower,
                 "upper": row.upper,
+                "iso_class": row.iso_class or None,
                 "cost": found.pricing.of_row(index, row.half_width),
             }
             for index, row in enumerate(found.study.dimensions)

@@ -22,15 +22,26 @@ def _is_vague(interval: Interval) -> bool:
     return interval[1] > 1.2 * interval[0]
 
 
+def _to_its_width(value: float, interval: Interval, rounding: Callable[[float], int]) -> float:
+    """To two digits of the interval's width."""
+    if not (width := interval[1] - interval[0]) > 1e-9 * value:
+        return value
+    place = 10.0 ** (math.floor(math.log10(width)) - 1)
+    return place * rounding(round(value / place, 9))
+
+
 def _rate_ends(interval: Interval) -> Interval:
     if not _is_vague(interval):
-        return interval
+        low, high = interval
+        return _to_its_width(low, interval, math.floor), _to_its_width(high, interval, math.ceil)
     return _to_digits(interval[0], 2, math.floor), _to_digits(interval[1], 2, math.ceil)
 
 
 def rate_text(ppm: float | None, interval: Interval | None, is_bound: bool = False) -> str:
-    if ppm is None or ppm < _LEAST_SHOWN_PPM or is_bound or not interval or not _is_vague(interval):
+    if ppm is None or ppm < _LEAST_SHOWN_PPM or is_bound or not interval:
         return ppm_text(ppm, is_bound)
+    if not _is_vague(interval):
+        return ppm_text(_to_its_width(ppm, interval, round))
     (low, high), rough = _rate_ends(interval), _to_digits(ppm, 1)
     is_rough = interval[1] > 3 * interval[0] and low <= rough <= high
     return ppm_text(rough if is_rough else _to_digits(ppm, 2))

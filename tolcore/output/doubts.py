@@ -16,6 +16,7 @@ _FINDINGS: dict[Doubt, str] = {
     "rejected": "the fit is rejected",
     "no_family": "no family is fitted",
     "stragglers": "the fit does not explain the farthest values",
+    "coarse": "the gauge is coarse",
     "few": "the values are few",
 }
 _CONSEQUENCES: dict[Doubt, str] = {
@@ -23,6 +24,7 @@ _CONSEQUENCES: dict[Doubt, str] = {
     "rejected": "Choose another family.",
     "no_family": "Look for mixed machines or batches.",
     "stragglers": "Look for their cause.",
+    "coarse": "Use a finer gauge.",
     "few": f"Measure at least {ENOUGH_VALUES}.",
 }
 

@@ -6,12 +6,14 @@ from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import percent, significant
-from tolcore.model.measured import EMPIRICAL, MIXTURE
+from tolcore.model.measured import EMPIRICAL, HARD_ENDED, MIXTURE
 
 
-def _why_preferred(best: Fit, closest: Fit) -> str:
-    if best is closest:
+def _why_preferred(best: Fit, fits: Fits) -> str:
+    if best is (closest := fits.closest):
         return "it has the lowest AIC"
+    if fits.is_gauge_coarse and closest.family in HARD_ENDED:
+        return f"{family_label(closest.family)} has a lower AIC, but a coarse gauge flatters it"
     if closest.is_rejected:
         return f"{family_label(closest.family)} has a lower AIC but is rejected"
     return f"{family_label(closest.family)} has a lower AIC but not by enough to prefer it"
@@ -31,7 +33,7 @@ def recommendation_reason(fits: Fits) -> str:
     if fits.groups and fits.recommended == MIXTURE:
         return f"The mixture has a normal for each group of {quoted(fits.groups.label)}, as asked."
     best = fits.usable[fits.recommended]
-    why = _why_preferred(best, fits.closest)
+    why = _why_preferred(best, fits)
     tested = "it could not be tested"
     if best.chi_square:
         tested = "the chi-square test does not reject it"
@@ -64,7 +66,7 @@ def fit_notes(fits: Fits) -> tuple[str, ...]:
     weibull = fits.usable.get("weibull")
     if weibull and fits.is_wrong_choice(weibull):
         why = _why_wrong_choice(fits, weibull)
-        notes.append(f"Weibull is the wrong choice for these values: {why}.")
+        notes.append(f"The two-parameter Weibull is the wrong choice for these values: {why}.")
     if fits.misplaced_share is not None:
         notes.append(
             "With this many values the test finds very small departures. "

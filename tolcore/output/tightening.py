@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from tolcore.cost.tightening import Lever
 from tolcore.cost.tradeoff import Tradeoff
+from tolcore.model.errors import quoted
 from tolcore.model.formatting import ppm_text, significant, with_unit
 from tolcore.output.cost import amount, cost_heading, drawn_tolerance
 from tolcore.output.table import NOTHING, Table
@@ -17,26 +18,44 @@ def rounded_down(half_width: float) -> float:
     return math.floor(half_width / step + 1e-9) * step
 
 
-def levers_introduction(requirement_name: str) -> str:
-    return f"The best buy for “{requirement_name}” comes first, judged by tightening a tenth."
+def _plus_minus(half_width: float, unit: str) -> str:
+    return with_unit(f"±{significant(half_width, 3)}", unit)
+
+
+def levers_introduction(found: Sequence[Lever], name: str) -> str:
+    helpful = [lever for lever in found if lever.step and lever.step.removed > 0]
+    if not helpful:
+        return f"No row can be tightened to narrow {quoted(name)}."
+    return (
+        f"Tighten {quoted(helpful[0].row.name)} first: it narrows {quoted(name)} the most for its "
+        "cost. The table tightens each row by a tenth, or to its next quote, and ranks them."
+    )
+
+
+def _value_text(lever: Lever, best: float) -> str:
+    if not lever.benefit or lever.benefit <= 0:
+        return "No gain"
+    if lever.benefit >= 0.95 * best:
+        return "Best buy"
+    return f"{significant(best / lever.benefit, 2)} times as dear" if best < math.inf else "Dearer"
 
 
 def levers_table(found: Sequence[Lever], unit: str, is_index: bool, currency: str) -> Table:
-    rows = []
+    best, rows = max((lever.benefit or 0 for lever in found), default=0), []
     for lever in found:
-        start = [lever.row.name, drawn_tolerance(lever.row), amount(lever.cost)]
-        benefit = NOTHING if lever.benefit is None else significant(lever.benefit, 3)
+        start, step, own = [lever.row.name, drawn_tolerance(lever.row)], lever.step, lever.row.unit
         if not lever.is_free:
             rows.append([*start, "Fixed, or without effect."])
-        elif lever.alone is None:
-            rows.append([*start, benefit, "Cannot make it pass alone."])
-        else:
-            alone = with_unit(f"±{significant(rounded_down(lever.alone), 3)}", lever.row.unit)
-            rows.append([*start, benefit, alone, amount(lever.alone_cost)])
-    per = "index point" if is_index else currency or "unit of cost"
-    header = ["Dimension", "Today", cost_heading("Cost", is_index, currency)]
-    header += [f"Variation removed (± {unit} per {per})", "Passes alone up to", "Cost there"]
-    return Table(header, rows)
+            continue
+        cells = [NOTHING] * 4
+        if step:
+            cells = [_plus_minus(step.half_width, own), _plus_minus(max(step.removed, 0), unit)]
+            cells += [amount(step.extra_cost), _value_text(lever, best)]
+        alone = "No" if lever.alone is None else f"At {_plus_minus(rounded_down(lever.alone), own)}"
+        rows.append([*start, *cells, alone])
+    header = ["Dimension", "Today", "Tightened to", "The result narrows by"]
+    header += [cost_heading("That costs", is_index, currency), "For the same gain"]
+    return Table([*header, "Can it pass alone?"], rows)
 
 
 def least_total_text(curve: Tradeoff, unit: str, currency: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tolcore.cost.curves import Pricing
+from tolcore.cost.curves import FLAT, Pricing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
@@ -85,9 +85,9 @@ class Variant:
         )
 
 
-def compare(analyses: Sequence[Analysis], position: int) -> list[Variant]:
+def compare(analyses: Sequence[Analysis], position: int, index: str = FLAT) -> list[Variant]:
     """The first is the baseline, whose cost curves price them all."""
-    pricing = Pricing(analyses[0].study.dimensions)
+    pricing = Pricing(analyses[0].study.dimensions, index)
     chains = on_equal_terms([item.requirements[position].chain for item in analyses])
     return [
         Variant(
