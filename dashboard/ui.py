@@ -26,12 +26,14 @@ def banner(status: str, headline: str, detail: str) -> None:
     st.html(markup.banner(status, headline, detail))
 
 
-def verdict(analysis: Analysis, position: int, *, is_worked_out: bool = False) -> None:
+def verdict(
+    analysis: Analysis, position: int, *, is_worked_out: bool = False, lead: str = ""
+) -> None:
     chain = analysis.requirements[position].chain
     if not is_worked_out:
         calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
     answer = verdict_of(chain)
-    banner(answer.tone, answer.headline, answer.detail + others_failing(analysis, position))
+    banner(answer.tone, lead + answer.headline, answer.detail + others_failing(analysis, position))
 
 
 def warnings(analysis: Analysis) -> None:

@@ -48,4 +48,7 @@ def offer_shifts(target: Target) -> None:
         _move_button(target, shifts)
     with answer:
         text = shifts_text(shifts) if shifts else "Moving these rows gains nothing. Pick others."
-        ui.banner("warning", "Move a nominal first", text)
+        if all(map(target.is_met_by, target.chains)):
+            ui.banner("open", "A nominal could move", text)
+        else:
+            ui.banner("warning", "Move a nominal first", text)

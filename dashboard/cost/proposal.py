@@ -15,6 +15,7 @@ from tolcore.cost.target import Target
 from tolcore.draft.adopting import with_tolerances
 from tolcore.draft.costing import Costing
 from tolcore.model.errors import InputError
+from tolcore.model.formatting import to_scale, with_unit
 from tolcore.output import cost
 from tolcore.output.allocation_notes import cost_notes
 from tolcore.output.requirements import requirements_table
@@ -76,8 +77,10 @@ def fewest_changes(target: Target, costing: Costing, found: Allocation) -> Alloc
         fewest = proposed(target, costing, FEWEST_CHANGES)
         if len(fewest.changed) < len(found.changed):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                text = cost.fewest_changes_text(fewest, costing.currency)
-                ui.banner("open", "Or with the fewest changes", text)
+                status, text = cost.fewest_changes_answer(fewest, costing.currency)
+                if fewest.changed and (fewest.cost_after or 0) < (found.cost_after or 0):
+                    text += " It costs less, as the other rows need not take drawing values."
+                ui.banner(status, "Or with the fewest changes", text)
                 if fewest.changed:
                     apply_button("Apply the fewest changes", fewest)
             return fewest if fewest.changed else None
@@ -95,6 +98,11 @@ def trade_off(target: Target, costing: Costing, proposals: list[Allocation]) -> 
         )
         names = [STRATEGIES[found.strategy] for found in proposals]
         holds = heading(f"± that {chain.requirement.name} holds", chain.unit)
+        about = with_unit(to_scale(curve.centre, curve.allowed), chain.unit)
         price = cost.cost_heading("Cost", target.pricing.is_index, costing.currency)
         ui.altair(charts.frontier_chart(curve, names, holds, price))
-        ui.aside("The line is the least cost of each tolerance, before rounding for a drawing.")
+        caption = f"The ± values are measured from {about}; left of the target passes."
+        if len(curve.curve) > 1:
+            verb = "is" if target.model_is_exact else "estimates"
+            caption += f" The line {verb} the least cost of each, before rounding for a drawing."
+        ui.aside(caption)

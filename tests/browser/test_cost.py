@@ -29,4 +29,4 @@ def test_a_bad_cost_cell_is_mended_in_place(tab):
     expect(tab.banner).to_contain_text("Row 3 “Housing”, fixed")
     tab.settle()
     tab.type_cell(2, "fixed", "yes")
-    expect(tab.table_row("Housing")).to_contain_text("fixed")
+    expect(tab.table_row("Housing")).to_contain_text("Fixed")

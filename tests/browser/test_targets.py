@@ -12,4 +12,4 @@ def test_every_page_goes_by_the_target(tab):
                 f"{word} its target, {target}"
             )
             if page == "Cost":
-                expect(tab.body).to_contain_text(f"Today's tolerances {status}.")
+                expect(tab.body).to_contain_text(f"Today's tolerances {status} the target")

@@ -30,6 +30,7 @@ def test_the_design_review(tab):
     tab.go("Cost")
     picture(tab, "cost")
     tab.go("Measurements")
+    tab.click("Show a synthetic example")
     expect(tab.banner.locator("strong")).to_contain_text("Synthetic example")
     picture(tab, "measurements")
     tab.go("Cost")

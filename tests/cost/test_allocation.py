@@ -229,11 +229,11 @@ def test_each_row_alone():
     }
     assert next(iter(found)) == "d2"
     assert found["d2"].benefit == approx(0.008 / (1 / 0.9 - 1))
-    assert (found["d2"].alone, found["d2"].alone_cost) == approx((0.02, 4))
+    assert (found["d2"].alone.half_width, found["d2"].alone_cost) == approx((0.02, 4))
     assert [name for name, lever in found.items() if lever.alone] == ["d2"]
     limit = 0.1 * stats.norm.isf(50e-6) / 3
     by_ppm = levers(Target(study(rows, -limit, limit), "", 100))
-    assert by_ppm[0].alone == approx(math.sqrt(0.01 - 0.0126 + 0.0064), rel=1e-3)
+    assert by_ppm[0].alone.half_width == approx(math.sqrt(0.01 - 0.0126 + 0.0064), rel=1e-3)
 
 
 def test_the_least_total_cost_with_scrap():

@@ -100,7 +100,8 @@ def test_every_proposal_passes_its_target_and_none_beats_the_least_cost(seed, ta
     for proposal in found.values():
         assert analyze(proposal.study).requirements[0].verdict.status == "pass"
         assert proposal.study.dimensions[4].minimum == 0
-        assert found["least_cost"].cost_after <= proposal.cost_after * (1 + 1e-6)
+        keeps_odd_values = rounding and proposal.strategy == "fewest_changes"
+        assert keeps_odd_values or found["least_cost"].cost_after <= proposal.cost_after * 1.000001
     if rounding == "preferred":
         assert is_among(widths(found["least_cost"]) * [1, 1, 1, 1, 2, 2], PREFERRED)
 

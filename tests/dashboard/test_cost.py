@@ -29,7 +29,7 @@ STUDIES = {
 @pytest.mark.parametrize("name", STUDIES)
 def test_every_tab_answers(app, name):
     app.show("cost", STUDIES[name])
-    assert "Can it pass alone?" in app.show("cost", cost_details="What to tighten")
+    assert "Does changing only this pass?" in app.show("cost", cost_details="What to tighten")
     assert "Bender" in app.show("cost", cost_details="Methods side by side")
     text = app.show("cost", cost_details="With scrap")
     assert ("Least total cost" in text) == (name not in {"index", "all fixed"})

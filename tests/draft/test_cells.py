@@ -95,7 +95,8 @@ def test_converting_there_and_back_gives_what_was_typed(nominal, tolerance, unit
     typed = MOTOR.with_row("shaft", **cells).with_requirement(0, unit=units[0])
     there = in_unit(typed, units[1])
     assert len(there.row("shaft").nominal) <= 14
-    assert in_unit(there, units[0]).row("shaft") == typed.row("shaft")
+    back = in_unit(there, units[0]).row("shaft")
+    assert {"nominal": back.nominal, "tolerance": back.tolerance} == cells
 
 
 @pytest.mark.parametrize("size", ["3", "6", "10", "18", "30", "50", "80", "120"])

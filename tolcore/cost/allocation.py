@@ -12,6 +12,7 @@ from tolcore.cost.curves import Pricing
 from tolcore.cost.findings import Caveats, Shortfall, caveats, shortfall
 from tolcore.cost.finishing import Finish, steps_of
 from tolcore.cost.problem import Problem
+from tolcore.cost.safest import safest_of
 from tolcore.cost.strategies import (
     FEWEST_CHANGES,
     LEAST_COST,
@@ -20,7 +21,6 @@ from tolcore.cost.strategies import (
     cheapest_of,
     fewest_changes,
     least_cost,
-    safest_of,
 )
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension

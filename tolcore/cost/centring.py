@@ -13,16 +13,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from tolcore.cost.target import Target
+from tolcore.cost.problem import Problem
+from tolcore.cost.target import Target, limited_chains
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
+from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
 
 # A single limit would ask for room without end. This much is a pass with some to spare.
 _ENOUGH = 1.05
 _WORTH_A_CHANGE = 0.02  # of a margin
+_MOST_TIGHTENINGS = 4
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,7 @@ def _needed(target: Target, chain: Chain, half_width: float) -> float:
 
 
 def _margins(target: Target, chain: Chain, rows: list[Dimension]) -> Iterator[_Margin]:
-    by_id = dict(zip((row.id for row in chain.rows), chain.coefficients.tolist(), strict=True))
-    slopes = np.array([by_id.get(row.id, 0.0) for row in rows])
+    slopes = np.array([chain.slopes_by_id.get(row.id, 0.0) for row in rows])
     if chain.why_not_linear or not slopes.any():
         return
     result, limits = target.result_of(chain), chain.requirement
@@ -112,10 +114,13 @@ def _moved(row: Dimension, change: float) -> Dimension:
     return moved.with_deviation(row.deviation) if row.has_own_spread else moved
 
 
-def _margins_after(target: Target, rows: list[Dimension], changes: Array) -> list[_Margin]:
-    moved = {row.id: _moved(row, x) for row, x in zip(rows, changes.tolist(), strict=True) if x}
-    study = replace(target.study, dimensions=[moved.get(x.id, x) for x in target.study.dimensions])
-    chains = [Chain.of(study, x.requirement) for x in target.chains] if moved else target.chains
+def _margins_after(
+    target: Target, study: Study, rows: list[Dimension], changes: Array
+) -> list[_Margin]:
+    moves = {row.id: x for row, x in zip(rows, changes.tolist(), strict=True) if x}
+    moved = [_moved(x, moves[x.id]) if x.id in moves else x for x in study.dimensions]
+    is_today = study is target.study and not moves
+    chains = target.chains if is_today else limited_chains(replace(study, dimensions=moved))
     return [margin for chain in chains for margin in _margins(target, chain, rows)]
 
 
@@ -130,6 +135,38 @@ def _standing(margins: list[_Margin]) -> Array:
     return np.sort([min(x.today, _ENOUGH) if x.is_alone else x.today for x in margins])
 
 
+def _reach(row: Dimension) -> float:
+    """A size may lose half of its nearer limit. An offset about zero may go anywhere."""
+    return np.inf if row.minimum < 0 < row.maximum else min(abs(row.minimum), abs(row.maximum)) / 2
+
+
+def _centred(target: Target, study: Study, rows: list[Dimension]) -> tuple[Array, Array, Array]:
+    """The changes for this study's tolerances, and the standing before and after them."""
+    reaches, changes = np.array(list(map(_reach, rows))), np.zeros(len(rows))
+    before = after = _margins_after(target, study, rows, changes)
+    for _ in range(1 if all(chain.is_linear for chain in target.chains) else 3):
+        if after:
+            changes = np.clip(changes + _best_shifts(after, reaches), -reaches, reaches)
+            changes = _rounded(changes, after)
+            after = _margins_after(target, study, rows, changes)
+    if not before or len(after) != len(before):
+        raise InputError("No shift can be worked out.")
+    return changes, _standing(before), _standing(after)
+
+
+def _for_tolerances_that_pass(target: Target, rows: list[Dimension]) -> tuple[Array, Array, Array]:
+    """A row with a fixed end moves as it is tightened, so the shifts must suit the new ones."""
+    found = _centred(target, target.study, rows)
+    problem, scale = Problem(target, needs_costs=False), 1.0
+    for _ in range(0 if problem.is_monotonic else _MOST_TIGHTENINGS):
+        if (least := float(found[2][0])) >= 1:
+            break
+        scale *= min(max(least, 0.3), 0.9)
+        scales = problem.on_quotes(np.clip(scale, problem.low, problem.high))
+        found = _centred(target, target.scaled(scales), rows)
+    return found
+
+
 def best_shifts(target: Target, row_ids: Collection[str] | None = None) -> list[Shift]:
     """Of these rows; by default of all that are not bought, measured or of an ISO class."""
     rows = [row for row in target.study.dimensions if may_move(row)]
@@ -137,23 +174,13 @@ def best_shifts(target: Target, row_ids: Collection[str] | None = None) -> list[
         rows = [x for x in rows if not (x.cost.fixed or x.has_own_spread or x.iso_class)]
     else:
         rows = [row for row in rows if row.id in row_ids]
-    # A size may lose half of itself. An offset about zero may go anywhere.
-    reaches = np.array([np.inf if x.minimum < 0 < x.maximum else abs(x.midpoint) / 2 for x in rows])
-    changes = np.zeros(len(rows))
-    if not (before := _margins_after(target, rows, changes)):
-        return []
-    after = before
     try:
-        for _ in range(1 if all(chain.is_linear for chain in target.chains) else 3):
-            changes = np.clip(changes + _best_shifts(after, reaches), -reaches, reaches)
-            changes = _rounded(changes, after)
-            if len(after := _margins_after(target, rows, changes)) != len(before):
-                return []
-    except InputError:  # a formula has no value there
+        changes, before, after = _for_tolerances_that_pass(target, rows)
+    except InputError:  # as where a formula has no value
         return []
-    gains = _standing(after) - _standing(before)
-    notable = gains[np.abs(gains) > _WORTH_A_CHANGE * np.maximum(np.abs(_standing(after)), 1)]
-    mends = _standing(before)[0] < 1 <= _standing(after)[0]
+    gains = after - before
+    notable = gains[np.abs(gains) > _WORTH_A_CHANGE * np.maximum(np.abs(after), 1)]
+    mends = before[0] < 1 <= after[0]
     if not mends and (not len(notable) or notable[0] < 0):
         return []
     return [Shift(row, x) for row, x in zip(rows, changes.tolist(), strict=True) if x]

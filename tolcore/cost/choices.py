@@ -29,7 +29,8 @@ class Choices:
     def _near(problem: Problem, row: int, scale: float) -> Array:
         if row in problem.offers:
             return np.array([offer.scale for offer in problem.offers[row]])
-        low, high = max(problem.low[row], scale / _WINDOW), min(problem.high[row], scale * _WINDOW)
+        window = _WINDOW if problem.target.resizings[row].is_regular else 1e4
+        low, high = max(problem.low[row], scale / window), min(problem.high[row], scale * window)
         today = problem.today[row]
         widths = problem.target.resizings[row].drawing_values(low * today, high * today)
         scales = np.array(widths) / today if widths else np.array([scale])
@@ -44,6 +45,14 @@ class Choices:
         scales = self.around.copy()
         scales[self.rows] = [listed[pick] for listed, pick in zip(self.scales, picks, strict=True)]
         return scales
+
+    def lines_of(self, picks: np.ndarray) -> tuple[Array, Array]:
+        """The scales and the cost of each line of picks."""
+        scales, costs = np.tile(self.around, (len(picks), 1)), np.zeros(len(picks))
+        for place, row in enumerate(self.rows):
+            scales[:, row] = self.scales[place][picks[:, place]]
+            costs += self.costs[place][picks[:, place]]
+        return scales, costs
 
     def cost_of(self, picks: Sequence[int]) -> float:
         return float(sum(costs[pick] for costs, pick in zip(self.costs, picks, strict=True)))
@@ -85,19 +94,25 @@ def repaired(choices: Choices, model: Sequence[Constraint], picks: list[int]) ->
     return picks
 
 
+def best_openings(choices: Choices, model: Sequence[Constraint], picks: list[int]) -> list[int]:
+    """The places of the rows whose next step saves money; first those that use least room."""
+    scales = choices.scales_of(picks)
+    use = np.max([c.gradient(scales) / c.size for c in model], axis=0)
+    moves = [
+        (use[choices.rows[place]] * (scale - scales[choices.rows[place]]) / -cost, place)
+        for place, scale, cost in choices.steps(picks, 1)
+        if cost < 0
+    ]
+    return [place for _, place in sorted(moves)]
+
+
 def widened(choices: Choices, model: Sequence[Constraint], picks: list[int]) -> list[int]:
     """Spends the room that is left, first where it saves the most."""
     picks, scales = list(picks), choices.scales_of(picks)
     for _ in range(3):
-        use = np.max([c.gradient(scales) / c.size for c in model], axis=0)
-        moves = [
-            (use[choices.rows[place]] * (scale - scales[choices.rows[place]]) / -cost, place, scale)
-            for place, scale, cost in choices.steps(picks, 1)
-            if cost < 0
-        ]
-        for _, place, scale in sorted(moves):
+        for place in best_openings(choices, model, picks):
             trial = scales.copy()
-            trial[choices.rows[place]] = scale
+            trial[choices.rows[place]] = choices.scales[place][picks[place] + 1]
             if meets(model, trial):
                 picks[place], scales = picks[place] + 1, trial
     return picks

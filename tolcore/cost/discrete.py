@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from tolcore.cost.calibration import model_at
-from tolcore.cost.choices import Choices, repaired, widened
+from tolcore.cost.choices import Choices, best_openings, repaired, widened
 from tolcore.cost.constraint import Constraint
 from tolcore.cost.problem import Problem
 from tolcore.cost.target import Target
@@ -40,7 +40,9 @@ def _first_that_passes(
     return tightest if problem.target.passes(choices.scales_of(tightest)) else None
 
 
-def _penalties(choices: Choices, model: Sequence[Constraint]) -> tuple[list[Array], float] | None:
+def _penalties(
+    choices: Choices, model: Sequence[Constraint], strays: Array | float = 0.0
+) -> tuple[list[Array], float] | None:
     """For each row's choices; and a bound, which with them is under any combination's cost."""
     slopes = np.array([c.gradient(choices.around) / c.size for c in model])
     held = choices.around.copy()
@@ -48,6 +50,7 @@ def _penalties(choices: Choices, model: Sequence[Constraint]) -> tuple[list[Arra
     room = np.array([c.budget / c.size for c in model]) - slopes @ held
     owners = np.repeat(np.arange(len(choices.rows)), list(map(len, choices.scales)))
     use = slopes[:, choices.rows][:, owners] * np.concatenate(choices.scales)
+    use += strays / np.array([[c.size] for c in model])
     costs, unit = np.concatenate(choices.costs), choices.cost_of(choices.rounded_down()) or 1.0
     one_each = sparse.csr_array((np.ones(len(owners)), (owners, np.arange(len(owners)))))
     capped = np.minimum(costs / unit, 1e6)
@@ -85,10 +88,7 @@ def _cheaper_than(
     if (priced := _penalties(choices, eased)) is None:
         return None
     picks = _combinations(priced[0], cost - priced[1])
-    scales, costs = np.tile(choices.around, (len(picks), 1)), np.zeros(len(picks))
-    for place, row in enumerate(choices.rows):
-        scales[:, row] = choices.scales[place][picks[:, place]]
-        costs += choices.costs[place][picks[:, place]]
+    scales, costs = choices.lines_of(picks)
     cheaper = np.flatnonzero(costs < cost * (1 - 1e-12))
     return _first_of(
         target, model, scales[cheaper[np.argsort(costs[cheaper], kind="stable")]], slack
@@ -117,6 +117,49 @@ def _first_of(
     return None
 
 
+def among_classes(problem: Problem, around: Array, cost: float = np.inf) -> Array | None:
+    """The cheapest that passes under this cost, where a class such as K moves both its ends."""
+    target, model = problem.target, problem.target.constraints
+    has_such_class = any(not target.resizings[row].is_regular for row in problem.free)
+    if not (target.rounding and has_such_class) or len(problem.free) > _MOST_ROWS_TO_SEARCH:
+        return None
+    choices = Choices(problem, around)
+    strays = list(map(target.strays, choices.rows, choices.scales))
+    is_rate = any(goal.ppm for goal in target.goals.values())
+    slack = 2 * _MODEL_SLACK if is_rate else 1e-3
+    eased = [replace(c, budget=c.budget + slack * c.size) for c in model]
+    if (priced := _penalties(choices, eased, np.hstack(strays))) is None:
+        return None
+    picks = _combinations(priced[0], cost - priced[1])
+    scales, costs = choices.lines_of(picks)
+    excess = np.array([c.reaches(scales) - c.budget for c in eased])
+    excess += sum(own[:, picks[:, place]] for place, own in enumerate(strays))
+    hopeful = np.flatnonzero((excess.max(axis=0) <= 0) & (costs < cost * (1 - 1e-12)))
+    lines = scales[hopeful[np.argsort(costs[hopeful], kind="stable")]]
+    most = _MOST_CORRECTIONS if target.is_simulated else 3 * _MOST_CHECKS
+    return next(filter(target.passes, lines[:most]), None)
+
+
+def _opened(problem: Problem, scales: Array, model: Sequence[Constraint]) -> Array:
+    """Opens rows by a step while the true check allows, where the model may be too cautious."""
+    choices = Choices(problem, scales)
+    picks = choices.rounded_down()
+    for _ in range(2):
+        order = best_openings(choices, model, picks)
+        passing, failing = 0, len(order) + 1
+        while failing - passing > 1:
+            count = (passing + failing) // 2 if passing else 1
+            trial = [pick + (place in order[:count]) for place, pick in enumerate(picks)]
+            if problem.target.passes(choices.scales_of(trial)):
+                passing, scales = count, choices.scales_of(trial)
+            else:
+                failing = count
+        if passing < len(order):
+            break
+        picks = [pick + (place in order) for place, pick in enumerate(picks)]
+    return scales
+
+
 def on_drawing_values(problem: Problem, scales: Array, *, at_least_cost: bool) -> Array | None:
     """Scales near these that a drawing can have, and that pass; None if none were found."""
     if not problem.free:
@@ -127,5 +170,11 @@ def on_drawing_values(problem: Problem, scales: Array, *, at_least_cost: bool) -
     if len(problem.free) > _MOST_ROWS_TO_SEARCH or (picks is not None and not at_least_cost):
         return found
     cost = 3 * choices.cost_of(choices.rounded_down()) if picks is None else choices.cost_of(picks)
-    cheaper = _cheaper_than(problem, choices, model, cost)
-    return found if cheaper is None else cheaper
+    if (cheaper := _cheaper_than(problem, choices, model, cost)) is not None:
+        found = cheaper
+    cost = np.inf if found is None else problem.costs_at(found)
+    if (cheaper := among_classes(problem, scales, cost)) is not None:
+        return cheaper
+    if found is not None and at_least_cost and not problem.target.model_has_the_right_slopes:
+        return _opened(problem, found, model)
+    return found

@@ -40,11 +40,13 @@ def shortfall(problem: Problem, safest: Array, *, has_step: bool) -> Shortfall:
     assert unmet is not None
     chain, best = unmet
     free = {problem.rows[index].id for index in problem.free}
+    priced = {row.id for index, row in enumerate(problem.rows) if problem.pricing.has_curve(index)}
+    others = (row for row in chain.rows if row.id not in free and row.half_width)
     return Shortfall(
         target=target,
         chain=chain,
         best=best,
-        held=tuple(row for row in chain.rows if row.id not in free and row.half_width),
+        held=tuple(row for row in others if row.is_fixed or row.id not in priced),
         at_tightest=tuple(row for row in chain.rows if row.id in free and row.cost.has_tightest),
         has_step=has_step,
     )

@@ -10,6 +10,7 @@ import numpy as np
 from tolcore.cost.discrete import on_drawing_values
 from tolcore.cost.problem import Problem
 from tolcore.cost.rounding import digit_steps, rounded
+from tolcore.cost.safest import drawable
 from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
@@ -45,6 +46,14 @@ def _to_digits(problem: Problem, scales: Array, safe: Array, digits: int, *, wid
     return scales if found is None else found
 
 
+def _for_a_drawing(problem: Problem, scales: Array, safe: Array, *, widen: bool) -> Array:
+    if (found := on_drawing_values(problem, scales, at_least_cost=widen)) is not None:
+        return found
+    if problem.target.passes(found := drawable(problem, safe)):
+        return found
+    raise InputError("No drawing values were found that pass.", "Round to a fine step instead.")
+
+
 def _without_rounding_error(problem: Problem, scales: Array, safe: Array) -> Array:
     """0.04999999997 becomes 0.05, if that passes."""
     found = _to_digits(problem, scales, safe, 7, widen=False)
@@ -60,11 +69,7 @@ class Finish:
 
     def of(self, problem: Problem, scales: Array, safe: Array, *, widen: bool) -> Array:
         if problem.target.rounding:
-            if (found := on_drawing_values(problem, scales, at_least_cost=widen)) is None:
-                raise InputError(
-                    "No drawing values were found that pass.", "Round to a fine step instead."
-                )
-            return found
+            return _for_a_drawing(problem, scales, safe, widen=widen)
         if self.steps is not None:
             return _on_steps(problem, scales, safe, self.steps, self.digits or 3, widen=widen)
         if self.digits:

@@ -19,7 +19,7 @@ _POINTS = 12
 
 @dataclass(frozen=True)
 class Place:
-    # The ± value that the assembly holds by its goal. An offset from today's centre counts in it,
+    # The ± value that the assembly holds by its goal. It is measured from the frontier's `centre`,
     # so that it passes exactly where this is at most the frontier's `allowed`.
     holds: float
     cost: float | None
@@ -27,18 +27,21 @@ class Place:
 
 @dataclass(frozen=True)
 class Frontier:
+    centre: float
     allowed: float
     today: Place
     proposals: tuple[Place, ...]
     curve: tuple[Place, ...]
 
 
-def _allowed(target: Target, position: int) -> float:
+def _reference(target: Target, position: int) -> tuple[float, float]:
+    """The value from which ± is measured, and the ± that the limits allow from there."""
     chain = target.chains[position]
-    if chain.why_not_linear:
-        return min(target.constraints[number].budget for number in target.constraints_of(position))
-    centre = target.result_of(chain).mean
-    return chain.margin(centre, centre) or 0.0
+    lower, upper, today = chain.requirement.lower, chain.requirement.upper, target.result_of(chain)
+    if lower is not None and upper is not None:
+        return (lower + upper) / 2, (upper - lower) / 2
+    allowed = max(chain.margin(today.mean, today.mean) or 0.0, today.half_width / 2)
+    return (upper or 0.0) - allowed if lower is None else lower + allowed, allowed
 
 
 def frontier(
@@ -46,7 +49,8 @@ def frontier(
 ) -> Frontier:
     """For the target's chain at `position`. The other requirements keep their limits."""
     problem, own = Problem(target, needs_costs=True), target.constraints_of(position)
-    problem.is_for_a_picture, allowed = True, _allowed(target, position)
+    problem.is_for_a_picture = True
+    centre, allowed = _reference(target, position)
     budgets = np.array([constraint.budget for constraint in target.constraints])
 
     def place(scales: Array) -> Place:
@@ -60,7 +64,11 @@ def frontier(
     if not marks:
         raise InputError("Nothing varies, so there is no trade-off to show.")
     curve: list[Place] = []
-    for done, holds in enumerate(np.geomspace(0.7 * min(marks), 1.3 * max(marks), _POINTS)):
+    # An offset from the centre stays, however tight the rows are.
+    offset = allowed + max(model[n].reach(problem.low) - model[n].budget for n in own)
+    floor = offset if 0 < offset < min(marks) else 0.0
+    spans = np.geomspace(0.7 * (min(marks) - floor), 1.3 * (max(marks) - floor), _POINTS)
+    for done, holds in enumerate(floor + spans):
         progress(done / _POINTS)
         moved = [
             replace(c, budget=c.budget + holds - allowed) if number in own else c
@@ -69,4 +77,6 @@ def frontier(
         if meets(moved, scales := problem.least_cost(moved)):
             excess = max(model[n].reach(scales) - model[n].budget for n in own)
             curve.append(Place(allowed + excess, problem.cost(scales)))
-    return Frontier(allowed, today, places, tuple(sorted(curve, key=lambda item: item.holds)))
+    return Frontier(
+        centre, allowed, today, places, tuple(sorted(curve, key=lambda item: item.holds))
+    )

@@ -102,6 +102,12 @@ class Resizing:
         grades = self._grades if self.rounding == ISO_GRADES and not self._classes else {}
         return next((grade for grade, x in grades.items() if math.isclose(x, half_width)), None)
 
+    def stray(self, scale: float) -> float:
+        """How far the midpoint lies from where `growth` alone would put it."""
+        if not self._classes:
+            return 0.0
+        return self.at(scale).midpoint - self.row.scaled(scale, self.growth).midpoint
+
     def at(self, scale: float) -> Dimension:
         if scale != 1:
             for name, (lower, upper) in self._classes.items():

@@ -12,6 +12,7 @@ from tolcore.cost.fewest import promising_sets
 from tolcore.cost.finishing import Finish
 from tolcore.cost.problem import Problem
 from tolcore.cost.refinement import refined
+from tolcore.cost.safest import safest_of
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
@@ -82,17 +83,6 @@ def least_cost(problem: Problem, safe: Array, finish: Finish, progress: Progress
                     rival = finish.of(problem, refined(problem, rival, safe), safe, widen=True)
                     found = cheapest_of(problem, [found, rival])
     return found
-
-
-def safest_of(problem: Problem) -> Array:
-    """Scales that pass, if any of the likely ones do."""
-    target = problem.target
-    safe = problem.safest(target.constraints, problem.low, problem.high)
-    if problem.is_monotonic or target.passes(safe):
-        return safe
-    today = problem.on_quotes(np.clip(1.0, problem.low, problem.high))
-    others = (problem.safest(model_at(target, x), problem.low, problem.high) for x in (safe, today))
-    return next((x for x in (today, *others) if target.passes(x)), safe)
 
 
 def fewest_changes(problem: Problem, safe: Array, finish: Finish, progress: Progress) -> Array:

@@ -43,7 +43,7 @@ CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 _FEWEST_FAILURES = 50  # to count a rate by
 
 
-def _limited_chains(study: Study) -> list[Chain]:
+def limited_chains(study: Study) -> list[Chain]:
     return [Chain.of(study, item) for item in study.requirements if item.has_limits]
 
 
@@ -131,7 +131,7 @@ class Target:
         growths = np.array([item.growth for item in self.resizings])
         self._is_regular = all(item.is_regular for item in self.resizings)
         self._moved = {item.row.id for item in self.resizings if item.growth}
-        self.chains = _limited_chains(study)
+        self.chains = limited_chains(study)
         if not self.chains:
             raise InputError("There are no limits to meet.", "Give a lower or an upper limit.")
         self._tried = LRUCache[bytes, list[Chain]](6)
@@ -159,7 +159,7 @@ class Target:
         """The last few are kept, since each holds the rate that was worked out for it."""
         stop_if_abandoned()
         if (key := scales.tobytes()) not in self._tried:
-            self._tried[key] = _limited_chains(self.scaled(scales))
+            self._tried[key] = limited_chains(self.scaled(scales))
         return self._tried[key]
 
     def goal_of(self, chain: Chain) -> Goal:
@@ -206,7 +206,7 @@ class Target:
         return all(self._has_exact_model(c) or self._is_a_normal_rate(c) for c in self.chains)
 
     def results(self, study: Study) -> list[MethodResult]:
-        return [self.result_of(chain) for chain in _limited_chains(study)]
+        return [self.result_of(chain) for chain in limited_chains(study)]
 
     def is_met_by(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
@@ -220,7 +220,7 @@ class Target:
         return bool(goal.own) or (self.result_of(chain).ppm or 0) <= goal.ppm
 
     def first_unmet(self, study: Study) -> tuple[Chain, MethodResult] | None:
-        unmet = (chain for chain in _limited_chains(study) if not self.is_met_by(chain))
+        unmet = (chain for chain in limited_chains(study) if not self.is_met_by(chain))
         return next(((chain, self.result_of(chain)) for chain in unmet), None)
 
     def passes(self, scales: Array) -> bool:
@@ -244,6 +244,15 @@ class Target:
         reaches = [self.constraints[number].reach(scales) for number in own]
         modelled = max(x - self.constraints[n].budget for x, n in zip(reaches, own, strict=True))
         return [reach + widening - modelled for reach in reaches]
+
+    def strays(self, index: int, scales: Array) -> Array:
+        """What a row adds to each constraint's reach at these scales, beyond the model."""
+        resizing = self.resizings[index]
+        slopes = [
+            side.sign * self.chains[side.position].slopes_by_id.get(resizing.row.id, 0.0)
+            for side in self.sides
+        ]
+        return np.outer(slopes, list(map(resizing.stray, scales.tolist())))
 
     def constraints_of(self, position: int) -> list[int]:
         """The numbers of those that belong to one of `chains`."""

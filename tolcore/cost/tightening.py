@@ -10,6 +10,7 @@ from tolcore.cost.calibration import calibrated, made_to_pass
 from tolcore.cost.constraint import meets
 from tolcore.cost.curves import Curve
 from tolcore.cost.problem import Problem
+from tolcore.cost.safest import drawable
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import Progress, ignore
@@ -18,9 +19,9 @@ from tolcore.model.shapes import Array
 
 @dataclass(frozen=True)
 class Step:
-    """Tightening one row by a tenth, or to its next quote."""
+    """Tightening one row by a tenth, or to its next quote or class."""
 
-    half_width: float
+    row: Dimension  # as it would be
     removed: float  # from the assembly's ± value
     extra_cost: float
 
@@ -32,8 +33,8 @@ class Lever:
     cost: float | None
     is_free: bool
     step: Step | None = None
-    # The widest half-width at which all passes with the others as they are; None if there is none.
-    alone: float | None = None
+    # At its widest for which all passes with the others as they are; None if there is none.
+    alone: Dimension | None = None
     alone_cost: float | None = None
 
     @property
@@ -48,16 +49,26 @@ def _alone(problem: Problem, index: int) -> float | None:
     single, target = problem.with_only([index]), problem.target
     solve = single.along(np.ones(len(problem.rows)))
     scales = single.on_quotes(calibrated(target, solve, target.constraints))
-    if target.model_is_exact:
-        return float(scales[index]) if meets(target.constraints, scales) else None
-    safe = single.safest(target.constraints, single.low, single.high)
-    return float(made_to_pass(single, scales, safe)[index]) if target.passes(safe) else None
+    if target.model_is_exact and not meets(target.constraints, scales):
+        return None
+    if not target.model_is_exact:
+        safe = single.safest(target.constraints, single.low, single.high)
+        if not target.passes(safe):
+            return None
+        scales = made_to_pass(single, scales, safe)
+    return float(drawable(single, scales)[index])
 
 
 def _next_tighter(problem: Problem, index: int) -> float:
     """The scale of the next quote, or else a tenth less."""
     if index in problem.offers:
         return max((o.scale for o in problem.offers[index] if o.scale < 1 - 1e-9), default=1)
+    row, resizing = problem.rows[index], problem.target.resizings[index]
+    if row.iso_class and problem.target.rounding:
+        tighter = resizing.drawing_values(
+            problem.low[index] * row.half_width, 0.99 * row.half_width
+        )
+        return max(tighter, default=row.half_width) / row.half_width
     return max(0.9, problem.low[index])
 
 
@@ -73,7 +84,7 @@ def _step(problem: Problem, index: int, position: int, today: Array) -> Step | N
     own = target.constraints_of(position)
     nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
     removed = float(today[nearest] - reaches[nearest])
-    return Step(scales[index] * problem.today[index], removed, after - before)
+    return Step(target.resizings[index].at(float(scales[index])), removed, after - before)
 
 
 def levers(target: Target, position: int = 0, progress: Progress = ignore) -> list[Lever]:
@@ -87,7 +98,7 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
             continue
         is_free = index in problem.free
         scale = _alone(problem, index) if is_free else None
-        alone = None if scale is None else scale * row.half_width
+        alone = None if scale is None else target.resizings[index].at(scale)
         found.append(
             Lever(
                 row=row,
@@ -96,7 +107,9 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
                 is_free=is_free,
                 step=_step(problem, index, position, reaches) if is_free else None,
                 alone=alone,
-                alone_cost=None if alone is None else problem.pricing.of_row(index, alone),
+                alone_cost=None
+                if alone is None
+                else problem.pricing.of_row(index, alone.half_width),
             )
         )
     return sorted(found, key=lambda lever: (lever.benefit is None, -(lever.benefit or 0)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
@@ -12,7 +13,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
 from tolcore.model.limits import MAX_NAME_LENGTH, MAX_SCENARIOS
-from tolcore.model.notation import limit_deviations
+from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
 from tolcore.model.study import Study
 
 
@@ -78,14 +79,22 @@ def with_scenario_kept(draft: Draft) -> Draft:
     return draft.but(scenarios=tuple(kept.values()), what_if=draft.what_if.but(name=""))
 
 
+def _keeps_its_deviations(typed: str, row: Dimension, nominal: float) -> bool:
+    """Limits would stay behind, and a class may reach its next range of sizes."""
+    if is_iso_class(typed):
+        with suppress(InputError):
+            return parse_tolerance(typed, nominal, row.unit) == (row.lower, row.upper)
+        return False
+    return not limit_deviations(typed, row.nominal, row.unit)
+
+
 def with_nominals_moved(draft: Draft, study: Study, changes: Mapping[str, float]) -> Draft:
     """By row id. `study` is `draft`, built."""
     cells = {}
     for row in study.dimensions:
         if row.id in changes:
-            cells[row.id] = {"nominal": exact(float(f"{row.nominal + changes[row.id]:.13g}"))}
-            if limit_deviations(draft.row(row.id).tolerance, row.nominal, row.unit):
-                cells[row.id]["tolerance"] = tolerance_text(
-                    row.lower, row.upper
-                )  # or they would stay
+            nominal = float(f"{row.nominal + changes[row.id]:.13g}")
+            cells[row.id] = {"nominal": exact(nominal)}
+            if not _keeps_its_deviations(draft.row(row.id).tolerance, row, nominal):
+                cells[row.id]["tolerance"] = tolerance_text(row.lower, row.upper)
     return applied(draft, study, Scenario(rows=cells))

@@ -28,6 +28,7 @@ _ONE_NUMBER = re.compile(
 _HAS_DIGIT = re.compile(r"\d")
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
+_QUOTED_BETWEEN_COMMAS = re.compile(r'(, ?)"(?:[^"]|"")*"(?=,|\s*$)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -90,7 +91,9 @@ def _agreement(lines: list[str], separator: str) -> float:
 
 def _find_separator(text: str) -> str:
     lines = [line[:5000] for line in text[:300_000].split("\n")[:500] if line.strip()]
-    scores = {separator: _agreement(lines, separator) for separator in "\t;|, "}
+    scores = {separator: _agreement(lines, separator) for separator in ", "}
+    unquoted = [_QUOTED_BETWEEN_COMMAS.sub(r'\1"0"', line) for line in lines]
+    scores = {separator: _agreement(unquoted, separator) for separator in "\t;|"} | scores
     # A tab after each comma or semicolon only lines the cells up.
     sample = "\n".join(lines)
     for separator in ",;":

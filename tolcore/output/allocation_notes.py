@@ -10,8 +10,9 @@ from tolcore.cost.curves import BY_SIZE, FLAT, RULE_OF_THUMB, RULE_SIZE
 from tolcore.cost.findings import Rows, Shortfall
 from tolcore.cost.target import Target
 from tolcore.model.errors import InputError, listing, quoted
-from tolcore.model.formatting import limits_text, ppm_text, significant, with_unit
-from tolcore.output.intervals import interval_text
+from tolcore.model.formatting import limits_text, ppm_text, significant, to_scale, with_unit
+from tolcore.stack.drift import stated_rate
+from tolcore.stack.measured.interval import least_known_row
 from tolcore.stack.methods import in_sentence
 
 _INDEX_NOTES = {
@@ -35,7 +36,10 @@ def shifts_text(shifts: Sequence[Shift]) -> str:
         f"{'larger' if item.change > 0 else 'smaller'}"
         for item in shifts
     )
-    return f"Moving a nominal is free. You gain the most room by making {listing(changes, 8)}."
+    return (
+        f"Moving a nominal is free. You gain the most room by making {listing(changes, 8)}. "
+        "A proposal holds for today's nominals, so allocate again after that."
+    )
 
 
 def centring_advice(target: Target) -> list[str]:
@@ -85,7 +89,11 @@ def cost_notes(found: Allocation) -> list[str]:
 
 
 def _remedy(found: Shortfall) -> str:
-    kept = [x.row for x in found.target.resizings if x.growth and x.row in found.chain.rows]
+    allowed = found.target.goal_of(found.chain).ppm or 0
+    if (row := least_known_row(found.chain)) and stated_rate(found.chain).total.ppm <= allowed:
+        return f"It passes as fitted, but that is not sure: measure more of {quoted(row.name)}."
+    used = found.chain.slopes_by_id
+    kept = [x.row for x in found.target.resizings if x.growth and x.row.id in used]
     if kept and (found.is_centre_outside or not found.held):
         return f"The fixed end of {_names(tuple(kept))} stays where it is, so move a nominal."
     if found.is_centre_outside:
@@ -106,10 +114,12 @@ def shortfall_error(found: Shortfall) -> InputError:
     target, chain, best = found.target, found.chain, found.best
     goal = target.goal_of(chain)
     if goal.ppm is None:
-        reached = with_unit(interval_text(chain, best.lower, best.upper), chain.unit)
+        scale = max(best.half_width, abs(best.margin or 0))
+        ends = (to_scale(end, scale, 3) for end in (best.lower, best.upper))
+        reached = with_unit(" to ".join(ends), chain.unit)
         wanted = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
     else:
-        reached = f"{ppm_text(best.ppm)} outside"
+        reached = f"{'up to ' if least_known_row(chain) else ''}{ppm_text(best.ppm)} outside"
         wanted = goal.own.text if goal.own else ppm_text(goal.ppm)
     method = in_sentence(target.method_for(chain))
     return InputError(

@@ -121,6 +121,7 @@ def _new_verdicts(found: Allocation) -> list[tuple[str, Verdict]]:
     """Of the requirements with limits, the worst first."""
     items = (item for item in found.analysis.requirements if item.chain.requirement.has_limits)
     verdicts = [(item.name, verdict_of(item.chain)) for item in items]
+    verdicts.sort(key=lambda pair: -(pair[1].ppm or 0))
     return sorted(verdicts, key=lambda pair: (pair[1].status != "fail", pair[1].status != "unsure"))
 
 
@@ -150,18 +151,19 @@ def allocation_answer(found: Allocation, currency: str) -> tuple[str, str, str]:
     return worst.status, headline, " ".join(sentences)
 
 
-def fewest_changes_text(found: Allocation, currency: str) -> str:
-    _, worst = _new_verdicts(found)[0]
+def fewest_changes_answer(found: Allocation, currency: str) -> tuple[str, str]:
+    """A status and the detail."""
+    name, worst = _new_verdicts(found)[0]
     rate = rate_text(worst.ppm, worst.ppm_interval, worst.ppm_is_bound)
-    if not found.changed:
-        return "Today's tolerances pass, so no drawing has to change."
     rows = listing((f"{quoted(row.name)} to {drawn_tolerance(row)}" for row in found.changed), 6)
-    text = (
-        f"Change only {rows}, {_price_text(found, currency)}. {worst.headline}, at {rate} outside."
-    )
+    if rows:
+        text = f"Change only {rows}, {_price_text(found, currency)}."
+    else:
+        text = f"Change nothing: today's tolerances pass {goal_text(found.target).rstrip(',')}."
+    text += f" The verdict on {quoted(name)} is then: {worst.headline}, at {rate} outside."
     if len(found.analysis.requirements) > 1:
         text += f" {together_text(found.analysis.together)}"
-    return text
+    return worst.status if worst.status in ("fail", "unsure") else "open", text
 
 
 def _change_word(old: Dimension, new: Dimension) -> str:

@@ -18,8 +18,14 @@ def rounded_down(half_width: float) -> float:
     return math.floor(half_width / step + 1e-9) * step
 
 
-def _plus_minus(half_width: float, unit: str) -> str:
-    return with_unit(f"±{significant(half_width, 3)}", unit)
+def _alone_text(lever: Lever) -> str:
+    if (row := lever.alone) is None:
+        return "No"
+    if not row.iso_class:
+        growth = (row.lower == 0) - (row.upper == 0)
+        sides = 2 if growth else 1
+        row = row.scaled(rounded_down(sides * row.half_width) / (sides * row.half_width), growth)
+    return f"Yes, up to {drawn_tolerance(row)}"
 
 
 def levers_introduction(found: Sequence[Lever], name: str) -> str:
@@ -27,8 +33,8 @@ def levers_introduction(found: Sequence[Lever], name: str) -> str:
     if not helpful:
         return f"No row can be tightened to narrow {quoted(name)}."
     return (
-        f"Tighten {quoted(helpful[0].row.name)} first: it narrows {quoted(name)} the most for its "
-        "cost. The table tightens each row by a tenth, or to its next quote, and ranks them."
+        f"To gain margin, tighten {quoted(helpful[0].row.name)} first: it helps {quoted(name)} the "
+        "most for its cost. The table tightens each row by a tenth, or to its next quote or class."
     )
 
 
@@ -43,19 +49,21 @@ def _value_text(lever: Lever, best: float) -> str:
 def levers_table(found: Sequence[Lever], unit: str, is_index: bool, currency: str) -> Table:
     best, rows = max((lever.benefit or 0 for lever in found), default=0), []
     for lever in found:
-        start, step, own = [lever.row.name, drawn_tolerance(lever.row)], lever.step, lever.row.unit
+        start, step = [lever.row.name, drawn_tolerance(lever.row)], lever.step
         if not lever.is_free:
             rows.append([*start, "Fixed, or without effect."])
             continue
         cells = [NOTHING] * 4
         if step:
-            cells = [_plus_minus(step.half_width, own), _plus_minus(max(step.removed, 0), unit)]
+            cells = [
+                drawn_tolerance(step.row),
+                with_unit(significant(max(step.removed, 0), 3), unit),
+            ]
             cells += [amount(step.extra_cost), _value_text(lever, best)]
-        alone = "No" if lever.alone is None else f"At {_plus_minus(rounded_down(lever.alone), own)}"
-        rows.append([*start, *cells, alone])
-    header = ["Dimension", "Today", "Tightened to", "The result narrows by"]
+        rows.append([*start, *cells, _alone_text(lever)])
+    header = ["Dimension", "Today", "Tightened to", "Margin gained"]
     header += [cost_heading("That costs", is_index, currency), "For the same gain"]
-    return Table([*header, "Can it pass alone?"], rows)
+    return Table([*header, "Does changing only this pass?"], rows)
 
 
 def least_total_text(curve: Tradeoff, unit: str, currency: str) -> str:

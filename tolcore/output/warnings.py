@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import significant, tolerance_text, with_unit
 from tolcore.model.study import Study
+from tolcore.model.units import conversion
 from tolcore.output.doubts import measurement_warnings
 from tolcore.output.formula_notes import formula_doubts
 from tolcore.output.notes import factor_hints, sign_warnings
@@ -29,8 +30,17 @@ def _oversized(study: Study) -> list[str]:
     ]
 
 
+def _tiny_classes(study: Study) -> list[str]:
+    return [
+        f"{quoted(row.name)} has the class {row.iso_class} on a size of only "
+        f"{with_unit(significant(row.nominal, 10), row.unit)}. If that is in mm, type its unit."
+        for row in study.dimensions
+        if row.iso_class and abs(row.nominal) * conversion(row.unit, "mm") < 0.3
+    ]
+
+
 def study_warnings(analysis: Analysis) -> list[str]:
-    found = [*analysis.study.warnings, *_oversized(analysis.study)]
+    found = [*analysis.study.warnings, *_oversized(analysis.study), *_tiny_classes(analysis.study)]
     for item in analysis.requirements:
         found += [*sign_warnings(item.chain), *formula_doubts(item.chain)]
         found += measurement_warnings(item.chain)

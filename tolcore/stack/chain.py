@@ -91,6 +91,10 @@ class Chain:
         return np.array([row.midpoint for row in self.rows])
 
     @cached_property
+    def slopes_by_id(self) -> dict[str, float]:
+        return dict(zip((row.id for row in self.rows), self.coefficients.tolist(), strict=True))
+
+    @cached_property
     def half_widths(self) -> Array:
         """`a·t` for each row, signed."""
         return self.coefficients * np.array([row.half_width for row in self.rows])
