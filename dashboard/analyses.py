@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Sequence
 
 from cachetools import LRUCache
 
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft
+from tolcore.geometry.temperature import Condition, conditions_of
 from tolcore.model.errors import InputError
 from tolcore.model.study import Requirement, Study
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
@@ -27,15 +29,17 @@ _chains = LRUCache[object, Chain](_CACHE_BYTES, _bytes_held)
 _lock = threading.Lock()
 
 
-def _chain(study: Study, requirement: Requirement) -> Chain:
+def _chain(study: Study, requirement: Requirement, condition: Condition | None) -> Chain:
     rows = study.used_by(requirement)
     ids = {row.id for row in rows}
-    pairs = tuple(pair for pair in study.correlations if {pair.first, pair.second} <= ids)
-    key = requirement, rows, pairs, study.settings
+    pairs = tuple(pair for pair in study.correlations if {pair.first, pair.second} & ids)
+    # Whether shims may be used depends on the other requirements too.
+    others = () if all(row.is_plain for row in rows) else study.requirements
+    key = requirement, rows, pairs, study.settings, condition, others
     with _lock:
         chain = _chains.get(key)
     if chain is None:
-        chain = Chain.of(study, requirement)
+        chain = Chain.of(study, requirement, condition)
         if _bytes_held(chain) <= _CACHE_BYTES:
             with _lock:
                 _chains[key] = chain
@@ -43,7 +47,9 @@ def _chain(study: Study, requirement: Requirement) -> Chain:
 
 
 def cached_analysis(study: Study) -> Analysis:
-    return Analysis(study, [RequirementAnalysis(_chain(study, x)) for x in study.requirements])
+    conditions: Sequence[Condition | None] = conditions_of(study) or [None]
+    chains = ([_chain(study, item, x) for x in conditions] for item in study.requirements)
+    return Analysis(study, [RequirementAnalysis(*own) for own in chains])
 
 
 def analyse_draft(draft: Draft) -> Analysis | InputError:

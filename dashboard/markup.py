@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from html import escape
 
+from tolcore.output.geometry.callouts import Explained
 from tolcore.output.table import STATUS_ICONS, Table
 
 ICONS = STATUS_ICONS | {"warning": "△", "error": "✗"}
@@ -34,6 +35,15 @@ def notes(items: Iterable[str]) -> str:
 def figures(values: Mapping[str, str]) -> str:
     pairs = (f"<div><dt>{escape(k)}</dt><dd>{escape(v)}</dd></div>" for k, v in values.items())
     return f'<dl class="figures">{"".join(pairs)}</dl>'
+
+
+def callouts(items: Iterable[Explained]) -> str:
+    def line(item: Explained) -> str:
+        frame = "".join(f"<span>{escape(text)}</span>" for text in item.frame)
+        frame = f'<span class="frame">{frame}</span>' if frame else ""
+        return f"<li><strong>{escape(item.name)}</strong> {frame} {escape(item.meaning)}</li>"
+
+    return f'<ul class="callouts">{"".join(map(line, items))}</ul>'
 
 
 def _cell(text: str, span: int) -> str:

@@ -15,7 +15,7 @@ from dashboard.paths import page_script
 from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
-from tolcore.output.requirements import others_failing
+from tolcore.output.requirements import others_failing, worst_of_conditions
 from tolcore.output.table import Table
 from tolcore.output.verdict import verdict_of
 from tolcore.output.warnings import study_warnings, warnings_text
@@ -29,11 +29,12 @@ def banner(status: str, headline: str, detail: str) -> None:
 def verdict(
     analysis: Analysis, position: int, *, is_worked_out: bool = False, lead: str = ""
 ) -> None:
-    chain = analysis.requirements[position].chain
+    item = analysis.requirements[position]
     if not is_worked_out:
-        calculated(lambda: (verdict_of(chain), others_failing(analysis, position)))
-    answer = verdict_of(chain)
-    banner(answer.tone, lead + answer.headline, answer.detail + others_failing(analysis, position))
+        calculated(lambda: (verdict_of(item.chain), others_failing(analysis, position)))
+    answer, more = verdict_of(item.chain), worst_of_conditions(item)
+    more += others_failing(analysis, position)
+    banner(answer.tone, lead + answer.headline, answer.detail + more)
 
 
 def warnings(analysis: Analysis) -> None:
@@ -112,7 +113,10 @@ def require_analysis() -> Analysis:
 
 
 def require_requirement() -> RequirementAnalysis:
-    return require_analysis().requirements[session.workspace().requirement]
+    item = require_analysis().requirements[session.workspace().requirement]
+    if len(item.chains) > 1:
+        calculated(lambda: item.chain)  # finding the worst condition may take a while
+    return item
 
 
 @contextmanager

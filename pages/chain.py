@@ -6,11 +6,16 @@ from dashboard import session, ui
 from dashboard.chain import answer, details, opening, requirement, table
 from dashboard.chain.correlations import correlation_panel
 from dashboard.chain.history import history_panel
+from dashboard.geometry import results
+from dashboard.geometry.adding import add_panel
+from dashboard.geometry.settings import conditions_and_groups
 from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.title import title_fields
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
+
+ADDING_HELP = "A GD&T callout, a float, shims, a temperature or selective assembly, through a form."
 
 space = session.workspace()
 analysis = space.analysis
@@ -27,19 +32,25 @@ with top:
         questions()
 
 all_columns = st.session_state.get("all columns", False)
-editor, diagram = (
-    st.columns([1.15, 1], gap="medium") if not all_columns else (st.container(), st.container())
-)
+is_wide = all_columns or table.needs_full_width(space.draft)
+# The same columns either way, so that the table keeps its cursor when it grows.
+with st.container(key="chain"):
+    editor, diagram = st.columns([1.15, 1], gap="medium")
 with editor:
     requirement.requirement_fields()
     table.chain_table(all_columns=all_columns, has_results=has_results)
     with st.container(horizontal=True, vertical_alignment="center"):
+        is_adding = st.toggle("Add…", key="adding", help=ADDING_HELP, persist_state="session")
         st.toggle(
             "All columns",
             key="all columns",
             persist_state="session",
         )
         requirement.requirement_options()
+    with st.container(key="wide" if is_wide or is_adding else "narrow"):
+        if is_adding:
+            add_panel()
+        conditions_and_groups()
     if not all_columns and (in_use := table.hidden_but_in_use(space.draft)):
         st.caption(f"Hidden, but in use: {listing(in_use)}.")
     if isinstance(analysis, InputError) and not space.row_being_typed:
@@ -57,6 +68,9 @@ if not isinstance(analysis, InputError):
     if not has_results:
         answer.await_results(analysis)
     with diagram:
+        if results.has_geometry(analysis):
+            results.callouts_and_assumptions(analysis)
+            results.by_condition_shim_and_group(analysis)
         details.picture(analysis)
     if len(analysis.requirements) > 1:
         with summary:

@@ -8,16 +8,18 @@ import pytest
 ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
     "model": set(),
-    "stack": {"model", "fitting"},
+    "geometry": {"model"},
+    "stack": {"model", "geometry", "fitting"},
     "fitting": {"model"},
-    "draft": {"model", "stack"},
+    "draft": {"model", "geometry", "stack"},
     "cost": {"model", "stack"},
     "files": {"model", "stack", "draft"},
     "examples": {"model", "draft", "files"},
     "measuring": {"model", "fitting", "draft", "files"},
-    "review": {"model", "stack", "cost", "draft"},
+    "review": {"model", "geometry", "stack", "cost", "draft"},
     "output": {
         "model",
+        "geometry",
         "stack",
         "fitting",
         "cost",

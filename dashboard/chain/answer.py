@@ -18,9 +18,9 @@ _PATIENCE_SECONDS = 0.3
 
 
 def _work_out(analysis: Analysis, position: int) -> None:
-    contributions(analysis.requirements[position].chain)
     for item in analysis.requirements:
         verdict_of(item.chain)
+    contributions(analysis.requirements[position].chain)
 
 
 def _problem(error: InputError) -> None:

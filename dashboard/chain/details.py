@@ -30,13 +30,13 @@ def picture(analysis: Analysis) -> None:
     ):
         for warning in calculated(partial(_first_few, warnings(shown.chain))):
             ui.banner("warning", headline, warning)
-    if not shown.chain.is_linear:
+    if shown.chain.is_formula:
         ui.figures(calculated(lambda: key_figures(shown)))
         ui.table(contributors_table(shown, MOST_ARROWS))
         meaning = "A sensitivity is the change of the result for each unit of that dimension."
         st.caption(shown.chain.why_not_linear or meaning)
     else:
-        ui.altair(loop_diagram(shown.chain))
+        ui.altair(loop_diagram(shown.chains[-1]))
 
 
 def all_requirements(analysis: Analysis) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import altair as alt
 
 from dashboard.widgets import chart_style as style
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.formatting import significant, to_scale, tolerance_text
 from tolcore.output.names import short_names
 from tolcore.output.table import heading
@@ -22,16 +23,26 @@ def _alignment(place: float) -> str:
     return "right" if place > 0.92 else "center"
 
 
+def _steps(chain: Chain) -> list[tuple[str, float, float, str]]:
+    """For each row in the sum: its name, its length along the chain, its direction and a label."""
+    rows = [row for row in chain.typed_rows if row.id in chain.directions]
+    lengths = {row.id: chain.directions[row.id] * row.quantity * row.nominal for row in rows}
+    if fitting := chain.lowering.fitting:  # it is as long as the fitter makes it
+        lengths[fitting.row.id] += (chain.nominal or 0.0) - sum(lengths.values())
+    steps = []
+    for row in rows:
+        text = f"{significant(row.nominal, 8)} {tolerance_text(row.lower, row.upper, 4)}"
+        if not row.is_plain:
+            text = kind_of(row.callout)
+            text = f"{significant(row.nominal, 8)} {text}" if row.nominal and row.sizes else text
+        if row.quantity > 1:
+            text = f"{row.quantity} × {text}"
+        steps.append((row.name, lengths[row.id], chain.directions[row.id], text))
+    return steps
+
+
 def _arrows(chain: Chain) -> list[dict[str, Any]]:
-    steps = [
-        (
-            row.name,
-            a * row.nominal,
-            a,
-            f"{significant(row.nominal, 8)} {tolerance_text(row.lower, row.upper, 4)}",
-        )
-        for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
-    ]
+    steps = _steps(chain)
     if len(steps) > MOST_ARROWS:
         rest = sum(step[1] for step in steps[MOST_ARROWS - 1 :])
         steps[MOST_ARROWS - 1 :] = [(f"{len(steps) - MOST_ARROWS + 1} more rows", rest, rest, "")]

@@ -20,12 +20,14 @@ from tolcore.output import cost
 from tolcore.output.allocation_notes import cost_notes
 from tolcore.output.requirements import requirements_table
 from tolcore.output.table import heading
+from tolcore.stack.conditions import governing
 
 
 def shown_position(target: Target) -> int:
-    """Among the target's chains, that of the requirement which the pages show."""
+    """Among the target's chains, that of the shown requirement in its worst condition."""
     shown = target.study.requirements[session.workspace().requirement]
-    return next((i for i, chain in enumerate(target.chains) if chain.requirement == shown), 0)
+    own = [chain for chain in target.chains if chain.requirement == shown]
+    return target.chains.index(background.calculated(lambda: governing(own))) if own else 0
 
 
 def apply_button(label: str, found: Allocation, *, is_primary: bool = False) -> None:

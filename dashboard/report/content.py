@@ -9,16 +9,20 @@ from typing import Any
 from dashboard import markup
 from dashboard.chain.loop_diagram import loop_diagram
 from dashboard.compare.charts import contributors_chart, intervals_chart
+from dashboard.geometry.charts import conditions_chart
 from dashboard.measurements.charts import stored_fit_chart
 from dashboard.what_if.scenarios import compared_scenarios
 from tolcore.draft.costing import build_costing
 from tolcore.draft.records import Draft
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress
+from tolcore.model.study import Study
 from tolcore.output import chain, cost, requirements, stack
 from tolcore.output.derivation import stored_fit_in_words
 from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.fitting import parameters_text
+from tolcore.output.geometry.callouts import explained_callouts
+from tolcore.output.geometry.tables import geometry_tables, temperature_range_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.verdict import verdict_of
 from tolcore.output.warnings import study_warnings
@@ -43,7 +47,8 @@ def _verdict(analysis: Analysis) -> Section:
     section = Section("Verdict")
     for item in analysis.requirements:
         answer = verdict_of(item.chain)
-        section.parts.append(markup.banner(answer.tone, answer.headline, answer.detail))
+        detail = answer.detail + requirements.worst_of_conditions(item)
+        section.parts.append(markup.banner(answer.tone, answer.headline, detail))
     if warnings := study_warnings(analysis):
         section.parts += [markup.banner("warning", "Warnings", ""), markup.notes(warnings)]
     if len(analysis.requirements) > 1:
@@ -61,11 +66,20 @@ def _failures(drifted: Chain, owner: str) -> Section:
     return Section("How the failures come about", parts, owner)
 
 
+def _geometry(study: Study, item: RequirementAnalysis, owner: str) -> Iterator[Section]:
+    for title, table in geometry_tables(item).items():
+        section = Section(title, [markup.table(table)], owner)
+        if title == "Conditions":
+            section.parts.insert(0, conditions_chart(item))
+            section.parts.append(markup.notes(filter(None, [temperature_range_text(study, item)])))
+        yield section
+
+
 def _requirement(item: RequirementAnalysis, owner: str) -> Iterator[Section]:
     if formula := item.chain.requirement.formula:
         yield Section("Formula", [markup.notes([f"{item.name} = {formula}"])], owner)
     else:
-        yield Section("Loop diagram", [loop_diagram(item.chain)], owner)
+        yield Section("Loop diagram", [loop_diagram(item.chains[-1])], owner)
     methods = [
         intervals_chart(item, METHODS),
         markup.table(stack.methods_table(item, METHODS)),
@@ -143,9 +157,12 @@ def sections(draft: Draft, analysis: Analysis, progress: Progress) -> list[Secti
         markup.table(chain.typed_table(draft)),
         markup.notes([*read_as, *chain.correlations_in_words(draft)]),
     ]
+    if callouts := list(explained_callouts(analysis.study)):
+        inputs.append(markup.callouts(callouts))
     details, scenarios, count = list[Section](), [], len(analysis.requirements)
     for position, item in enumerate(analysis.requirements):
         owner = item.name if count > 1 else ""
+        details += _geometry(analysis.study, item, owner)
         details += _requirement(item, owner)
         scenarios.append(_scenarios(draft, analysis, position, owner))
         progress((position + 1) / (count + 1))

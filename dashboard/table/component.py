@@ -29,13 +29,13 @@ _TABLE = st.components.v2.component(
 )
 
 
-def _column(name: str, *, read_only: bool) -> dict[str, object]:
+def _column(name: str, width: int | None, *, read_only: bool) -> dict[str, object]:
     column = COLUMNS[name]
     return {
         "name": name,
         "label": column.label,
         "help": column.help,
-        "width": column.width,
+        "width": width or column.width,
         "choices": column.choices,
         "blank": ROW_CELLS.get(name, "+"),
         "readOnly": read_only,
@@ -61,6 +61,7 @@ def table(
     notes: Notes,
     *,
     shares: Mapping[str, str] | None = None,
+    widths: Mapping[str, int] | None = None,
     read_only: Collection[str] = (),
     owns_rows: bool = True,
     is_blank: bool = False,
@@ -72,7 +73,10 @@ def table(
     data = {
         "label": label,
         "standing": courier.standing(),
-        "columns": [_column(name, read_only=name in read_only) for name in frame.columns],
+        "columns": [
+            _column(name, (widths or {}).get(name), read_only=name in read_only)
+            for name in frame.columns
+        ],
         "ids": frame.index.tolist(),
         "cells": frame.to_numpy().tolist(),
         "notes": notes,

@@ -93,7 +93,7 @@ def row_controls(baseline: RequirementAnalysis, whole: Analysis, tried: Analysis
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 share = f"{percent(round(shares.get(row_id, 0), 2))} of the variance"
                 st.html(markup.label(row.name, share), width=200)
-                if today[row_id].half_width:
+                if today[row_id].half_width and now[row_id].is_plain and today[row_id].is_plain:
                     _slider(today[row_id], now[row_id])
             with st.container(horizontal=True, wrap=False):
                 _text("Tolerance", row_id, "tolerance", row.tolerance)

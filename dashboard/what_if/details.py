@@ -66,7 +66,7 @@ def sweep_of_a_row(baseline: Analysis) -> None:
             (tried, space.requirement, row_id, cell),
             lambda: sweep(tried, space.requirement, row_id, cell, report),
         )
-    unit = next(row.unit for row in shown.chain.rows if row.id == row_id)
+    unit = next(row.unit for row in shown.chain.typed_rows if row.id == row_id)
     title = heading(
         f"{'± tolerance' if cell == 'tolerance' else 'Nominal'} of {names[row_id]}", unit
     )

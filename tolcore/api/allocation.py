@@ -22,7 +22,7 @@ class Allocation(numbers.Allocation):
     @property
     def requirements(self) -> tuple[RequirementAnalysis, ...]:
         """The ordinary analysis of the new study, as `analyze` gives it."""
-        return tuple(RequirementAnalysis(item.chain) for item in self.analysis.requirements)
+        return tuple(RequirementAnalysis(*item.chains) for item in self.analysis.requirements)
 
 
 def allocate(

@@ -55,7 +55,8 @@ def analyze(study: Study) -> Analysis:
     Returns
     -------
     An analysis with `warnings`, whose `requirements` each have `name`, `unit`, `nominal`, `notes`,
-    `method(key)` and `extremes`, the true worst case.
+    `method(key)` and `extremes`, the true worst case. They are those of the worst of its
+    `conditions`. `shims` and `left_over` tell of shims and of selective assembly.
 
     Examples
     --------
@@ -69,7 +70,7 @@ def analyze(study: Study) -> Analysis:
     MethodResult(lower=0.01, upper=0.05, mean=0.03, margin=0.01, passes=True)
     """
     found = numbers.analyze(study).requirements
-    return Analysis(study, tuple(RequirementAnalysis(item.chain) for item in found))
+    return Analysis(study, tuple(RequirementAnalysis(*item.chains) for item in found))
 
 
 def load_study(

@@ -22,6 +22,7 @@ from tolcore.stack.methods import (
 from tolcore.version import __version__
 
 _TARGET_HELP = "for every requirement, such as '100 ppm', 'Cpk 1.33' or 'worst case'"
+_CONDITION_HELP = "such as 'cold: -40' or 'warm-up: 30; shaft 90'; may be repeated"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -68,6 +69,10 @@ def parser_of_commands() -> argparse.ArgumentParser:
         "--correlate", nargs=3, action="append", metavar=("A", "B", "RHO"), help="may be repeated"
     )
     sub.add_argument("--target", metavar="TEXT", help=_TARGET_HELP)
+    sub.add_argument("--condition", action="append", metavar="TEXT", help=_CONDITION_HELP)
+    sub.add_argument(
+        "--groups", nargs=3, metavar=("N", "A", "B"), help="sort rows A and B into N groups"
+    )
     sub.add_argument(
         "--measurements",
         action="append",
@@ -110,6 +115,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     sub = command("allocate", run_allocate, "Find tolerances that meet the limits.")
     sub.add_argument("file", metavar="FILE", help="a chain table or a study file")
     sub.add_argument("--target", metavar="TEXT", help=_TARGET_HELP)
+    sub.add_argument("--condition", action="append", metavar="TEXT", help=_CONDITION_HELP)
     goal = sub.add_mutually_exclusive_group()
     goal.add_argument("--method", metavar="METHOD", help=", ".join(CLOSED_FORMS))
     goal.add_argument("--ppm", metavar="X", help="at most this rate outside, by convolution")

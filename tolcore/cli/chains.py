@@ -10,7 +10,7 @@ from tolcore.api.measurements import with_measurement_files
 from tolcore.cli.common import CHECK_FAILED, RAN, answers_in, given, show
 from tolcore.draft.build import build_study
 from tolcore.draft.costing import build_costing
-from tolcore.draft.editing import with_correlation_by_name, with_formula
+from tolcore.draft.editing import with_correlation_by_name, with_formula, with_groups_by_name
 from tolcore.draft.records import CostingDraft, Draft
 from tolcore.files.chain_table import read_any
 from tolcore.files.table import read_bytes
@@ -20,7 +20,7 @@ from tolcore.output.cost import allocation_json, allocation_text
 from tolcore.output.requirements import resolved_classes
 from tolcore.output.stack import analysis_json, analysis_text
 from tolcore.output.warnings import study_warnings
-from tolcore.stack.analysis import Analysis, analyze
+from tolcore.stack.analysis import Analysis, RequirementAnalysis, analyze
 from tolcore.stack.methods import (
     CONVOLUTION,
     WORST_CASE,
@@ -52,6 +52,11 @@ def _draft(options: argparse.Namespace) -> tuple[Draft, Sequence[str]]:
     for pair in getattr(options, "correlate", None) or ():
         with located("--correlate"):
             draft = with_correlation_by_name(draft, *pair)
+    if groups := getattr(options, "groups", None):
+        with located("--groups"):
+            draft = with_groups_by_name(draft, *groups)
+    if options.condition:
+        draft = draft.but(conditions=tuple(options.condition))
     return draft, imported.notes
 
 
@@ -66,7 +71,8 @@ def _passes(analysis: Analysis, key: str) -> bool:
     if key == VERDICT:
         return _verdicts_pass(analysis)
     verdicts = []
-    for item in analysis.requirements:
+    chains = (chain for item in analysis.requirements for chain in item.chains)
+    for item in map(RequirementAnalysis, chains):
         result = item.method(key)
         if key == WORST_CASE and isinstance(result, Unavailable):
             result = item.extremes

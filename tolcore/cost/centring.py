@@ -44,7 +44,9 @@ class _Margin:
 
 
 def may_move(row: Dimension) -> bool:
-    """A natural zero has no nominal to choose."""
+    """A natural zero has no nominal to choose. Moving a named size would change its callout."""
+    if row.is_named or (row.callout and not row.nominal):
+        return False
     return row.minimum != 0 and row.maximum != 0
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tolcore.model.cost import CURVES, DEFAULT_EXPONENT, POWER, Piece, Quote
@@ -25,6 +25,12 @@ class Curve:
 
     pieces: tuple[Piece, ...] = ()
     quotes: tuple[Quote, ...] = ()
+
+    def times(self, quantity: int) -> Curve:
+        if quantity == 1:
+            return self
+        pieces = tuple((a + math.log(quantity), k, rate) for a, k, rate in self.pieces)
+        return Curve(pieces, tuple(replace(x, price=quantity * x.price) for x in self.quotes))
 
     def quote_for(self, half_width: float) -> Quote | None:
         holding = (quote for quote in self.quotes if quote.half_width <= half_width * (1 + 1e-9))
@@ -98,7 +104,8 @@ class Pricing:
         movable = [row for row in rows if not row.is_fixed]
         self.is_index = not any(row.cost.is_money for row in movable or rows)
         self.curves = [
-            _index_curve(row, index) if self.is_index else _money_curve(row) for row in rows
+            (_index_curve(row, index) if self.is_index else _money_curve(row)).times(row.quantity)
+            for row in rows
         ]
 
     def has_curve(self, index: int) -> bool:
@@ -108,7 +115,9 @@ class Pricing:
         row = self.rows[index]
         if self.has_curve(index):
             return self.curves[index](half_width)
-        return row.cost.price if not self.is_index and half_width == row.half_width else None
+        if self.is_index or row.cost.price is None or half_width != row.half_width:
+            return None
+        return row.quantity * row.cost.price
 
     def total(self, half_widths: Sequence[float]) -> float | None:
         """Over the rows that have a cost; None if that would leave out a change."""

@@ -39,6 +39,8 @@ def is_proportional(chain: Chain, method: str) -> bool:
     """Whether the result by this method grows in proportion to the tolerances."""
     if not chain.is_linear and method in {WORST_CASE, CONVOLUTION}:
         return False
+    if chain.lowering.has_uncertain_expansion:
+        return False
     return not any(row.shape_follows_limits for row in chain.rows)
 
 
@@ -59,7 +61,7 @@ def _sides(chain: Chain, position: int, centre: float, today: MethodResult) -> l
     sides = [
         Side(position, sign, centre, limit) for sign, limit in limits.items() if limit is not None
     ]
-    if chain.is_linear:
+    if not chain.is_formula:
         return sides
     # A distance from a point never falls below its centre, so that side sets no bound.
     reached = [side for side in sides if side.reach_of(today) > chain.rounding_error]
@@ -72,18 +74,25 @@ class _RowsInStudy:
     def __init__(self, study: Study, chain: Chain) -> None:
         index_of = {row.id: index for index, row in enumerate(study.dimensions)}
         self.count = len(index_of)
-        self.indices = np.array([index_of[row.id] for row in chain.rows])
+        copies = chain.lowering.copies
+        # A hidden row that is no part, such as an expansion, goes to a place beyond the last.
+        self.indices = np.array(
+            [index_of.get(copies.get(row.id, row.id), self.count) for row in chain.rows]
+        )
+        self._lines = np.flatnonzero([row.id in index_of for row in chain.rows])
 
     def values(self, own: Array) -> Array:
-        whole = np.zeros(self.count)
-        whole[self.indices] = own
-        return whole
+        """Those of a row's parts are added up."""
+        return np.bincount(self.indices, own, self.count + 1)[:-1].astype(float)
+
+    def root_sums(self, own: Array) -> Array:
+        return np.sign(self.values(own)) * np.sqrt(self.values(own**2))
 
     def correlation(self, own: Array | None) -> Array | None:
         if own is None:
             return None
-        whole = np.eye(self.count)
-        whole[np.ix_(self.indices, self.indices)] = own
+        whole, indices = np.eye(self.count), self.indices[self._lines]
+        whole[np.ix_(indices, indices)] = own[np.ix_(self._lines, self._lines)]
         return whole
 
 
@@ -101,11 +110,11 @@ def model_limits(
     """
     method, ppm = goal
     terms, rows = _terms(chain, method, ppm), _RowsInStudy(study, chain)
-    shifts = Norm(rows.values(terms.shifts))
-    spread = Norm(rows.values(terms.sigmas * terms.sds), rows.correlation(chain.correlation))
+    shifts = Norm(rows.root_sums(terms.shifts))
+    spread = Norm(rows.root_sums(terms.sigmas * terms.sds), rows.correlation(chain.correlation))
     norms = tuple(norm for norm in (shifts, spread) if norm.weights.any())
     means = np.zeros(len(chain.rows)) if terms.means is None else terms.means
-    drifts = growths[rows.indices] * chain.half_widths
+    drifts = np.append(growths, 0)[rows.indices] * chain.half_widths
     means = means + drifts
     sides = _sides(chain, position, terms.centre - math.fsum(means), today)
     is_symmetric = not means.any() and is_proportional(chain, method)

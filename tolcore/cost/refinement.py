@@ -52,7 +52,8 @@ def _shares_of_the_failures(chain: Chain, rows: Sequence[Dimension]) -> Array | 
     rate, shares = rate_of(chain), dict.fromkeys((row.id for row in rows), 0.0)
     for failure in likeliest_failures(chain):
         for part in failure.parts:
-            shares[part.row.id] += part.share * getattr(rate, failure.side).ppm
+            if (key := chain.lowering.copies.get(part.row.id, part.row.id)) in shares:
+                shares[key] += part.share * getattr(rate, failure.side).ppm
     total = sum(shares.values())
     return np.array(list(shares.values())) / total if total else None
 

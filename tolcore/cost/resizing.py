@@ -54,6 +54,8 @@ class Resizing:
         row = self.row
         if row.is_fixed:
             return 0
+        if row.zone:
+            return row.zone.growth
         if self._classes:
             return _growth_of_class(row.iso_class.rstrip("0123456789 "))
         if row.minimum == 0 or (self.rounding and row.lower == 0):
@@ -81,7 +83,7 @@ class Resizing:
     def _grades(self) -> dict[int, float]:
         """Half-widths by ISO grade; none for what is no length, or has no such size."""
         row = self.row
-        if row.unit and not is_length(row.unit):
+        if row.zone or (row.unit and not is_length(row.unit)):
             return {}
         widths = grade_widths(round(abs(row.nominal) * conversion(row.unit, "mm"), 9))
         return {grade: x / 2 * conversion("mm", row.unit) for grade, x in widths.items()}
@@ -92,6 +94,9 @@ class Resizing:
             listed = sorted({(upper - lower) / 2 for lower, upper in self._classes.values()})
         elif self.rounding == ISO_GRADES and self._grades:
             listed = sorted(set(self._grades.values()))
+        elif self.row.zone:
+            per = self.row.zone.width_per_half_width
+            return [width / per for width in preferred_between(per * low, per * high)]
         elif self.row.lower == 0 or self.row.upper == 0:  # the drawing shows the whole width
             return [width / 2 for width in preferred_between(2 * low, 2 * high)]
         else:

@@ -22,7 +22,7 @@ from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
 from tolcore.model.shapes import NORMAL, Array
 from tolcore.model.study import Study
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.criterion import Criterion, parse_target
 from tolcore.stack.drift import states_a_shift
 from tolcore.stack.measured.interval import verdict_rate
@@ -44,7 +44,24 @@ _FEWEST_FAILURES = 50  # to count a rate by
 
 
 def limited_chains(study: Study) -> list[Chain]:
-    return [Chain.of(study, item) for item in study.requirements if item.has_limits]
+    """One for each requirement with limits, in each condition."""
+    limited = (item for item in study.requirements if item.has_limits)
+    return [chain for item in limited for chain in chains_of(study, item)]
+
+
+def _check_can_be_allocated(chain: Chain) -> None:
+    name = quoted(chain.requirement.name)
+    if fitting := chain.lowering.fitting:
+        raise InputError(
+            f"In {name}, {quoted(fitting.row.name)} takes up the other rows' tolerances, so there "
+            "is nothing to share among them.",
+            "Design the set of shims on the Chain page, or try tolerances on What-if.",
+        )
+    if chain.lowering.selection:
+        raise InputError(
+            f"{name} is assembled in groups, whose sorting and left-over parts have no price here.",
+            "Try tolerances on What-if, or take the groups off on the Chain page.",
+        )
 
 
 def _check_goal(method: str, ppm: float | None) -> None:
@@ -142,6 +159,7 @@ class Target:
         self.sides: list[Side] = []  # one for each constraint
         self.is_simulated = False  # whether a rate so far had sampling noise
         for position, chain in enumerate(self.chains):
+            _check_can_be_allocated(chain)
             own = parse_target(chain.requirement.target) if by_targets else None
             goal = _own_goal(own, study.settings) if own else common
             self.goals[chain.requirement.name] = goal

@@ -77,6 +77,7 @@ def tradeoff(
     study, requirement = target.study, target.chains[position].requirement
     if why_not_linear := target.chains[position].why_not_linear:
         raise InputError("This result has no ± value to plot the cost against.", why_not_linear)
+    condition = target.chains[position].lowering.condition
     today = Target(study, method).results(study)[position]
 
     def point(half_width: float, digits: int | None = None) -> Point | None:
@@ -86,7 +87,7 @@ def tradeoff(
         found = solve(trial, LEAST_COST, digits=digits)
         if isinstance(found, Shortfall):
             return None
-        ppm = predicted_result(Chain.of(found.study, requirement)).ppm or 0.0
+        ppm = predicted_result(Chain.of(found.study, requirement, condition)).ppm or 0.0
         cost = found.cost_after or 0.0
         reached = trial.results(found.study)[position].half_width
         return Point(reached, cost, ppm, cost + (scrap_cost or 0) * ppm / 1e6, found)

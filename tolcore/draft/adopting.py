@@ -12,6 +12,8 @@ from tolcore.draft.editing import unused_name
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.stored_fit import MEASURED, StoredFit
+from tolcore.model.callouts.kinds import FLATNESS
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
@@ -79,6 +81,11 @@ def with_measured_process(
 ) -> Draft:
     """A row keeps its drawing unless it is to adopt the `derived` one, or has none."""
     row = draft.row(row_id)
+    if row.callout and (adopt_tolerance or kind_of(row.callout) != FLATNESS):
+        raise InputError(
+            f"{quoted(row.name)} has a callout, and a measured zone is not a signed offset.",
+            "Use the measurements for a row with a ± tolerance.",
+        )
     factor = conversion(stored.unit, row_unit(draft, row))
     cells = {"distribution": MEASURED, "shape": "", "cpk": ""}
     supplied = row.supplied_limits
@@ -129,7 +136,7 @@ def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:
 
     def rewritten(row: Row) -> Row:
         old, new = changed[row.id]
-        typed = new.iso_class or tolerance_text(new.lower, new.upper, 14)
+        typed = new.callout or new.iso_class or tolerance_text(new.lower, new.upper, 14)
         row = with_price_anchored(row, old).but(tolerance=typed)
         if row.fit and new.has_own_spread:
             _, spread = new.process.planned_change

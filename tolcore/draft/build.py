@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from tolcore.draft.cells import RowContext
+from tolcore.draft.cells import RowContext, nominal_may_be_blank
 from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, SettingsDraft
 from tolcore.draft.row import DIRECTION, ROW_COLUMNS, Row
+from tolcore.model.callouts.tokens import with_units
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost
 from tolcore.model.dimension import Dimension
@@ -100,6 +101,7 @@ def _dimension(row: Row, context: RowContext) -> Dimension:
         unit=context.unit,
         id=row.id,
         iso_class=row.tolerance.strip() if fit_class(row.tolerance) else "",
+        callout=row.callout,
         **arguments["Dimension"],
     )
 
@@ -126,6 +128,8 @@ class _Builder:
     def dimension(self, label: str, row: Row) -> Dimension | None:
         known = len(self.problems)
         context = RowContext(row_unit(self.draft, row), self.comma, row.fit)
+        if not row.nominal.strip() and nominal_may_be_blank(row.tolerance):
+            row = row.but(nominal="0")
         for name, column in ROW_COLUMNS.items():
             if (text := getattr(row, name)).strip() or column.group == "essential":
                 with located(label, name, collect=self.problems):
@@ -166,7 +170,9 @@ class _Builder:
             with located(place, column, collect=self.problems):
                 text = typed.directions.get(row.id, "0")
                 coefficients[row.id] = DIRECTION.parse(text, context)
-        return self.cell(label, "direction", lambda: with_limits(coefficients))
+        count = self.optional(label, "groups", typed.groups, parse_count)
+        groups = None if count is None else (count, *typed.sorted_rows)
+        return self.cell(label, "direction", lambda: with_limits(coefficients, groups=groups))
 
     def correlation(self, typed: CorrelationDraft) -> Correlation | None:
         names = {row.id: quoted(row.name.strip()) for _, row in self.rows}
@@ -199,6 +205,8 @@ def _mixed_inches(draft: Draft) -> Iterator[str]:
     for row in draft.rows:
         unit, tolerance = row_unit(draft, row), row.tolerance.strip()
         is_bare = not split_unit(tolerance)[1] and not is_iso_class(tolerance)
+        if row.callout:
+            is_bare = with_units(tolerance, unit) != tolerance
         is_inch = split_unit(row.nominal)[1] == "in" and unit != "in"
         if is_inch and is_bare and tolerance.strip("±0.,"):
             yield (
@@ -230,6 +238,15 @@ def sound_dimensions(draft: Draft) -> dict[str, Dimension]:
     return {row.id: row for row in built if row}
 
 
+def check_row(draft: Draft, row: Row) -> None:
+    """Raises what is wrong with this row, whatever is wrong with the others."""
+    builder = _Builder(draft)
+    label = next(label for label, other in builder.rows if other is row)
+    builder.dimension(label, row)
+    builder.check_names()
+    raise_all([problem for problem in builder.problems if problem.row == label])
+
+
 def build_study(draft: Draft) -> Study:
     """The study that a draft describes. If any cell is bad there is no study, only the error."""
     builder = _Builder(draft)
@@ -246,5 +263,6 @@ def build_study(draft: Draft) -> Study:
         list(filter(None, requirements)),
         correlations=list(filter(None, correlations)),
         settings=settings,
+        conditions=[text for text in draft.conditions if text.strip()],
         warnings=_warnings(draft),
     )

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import difflib
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from tolcore.draft.stored_fit import MEASURED, StoredFit
+from tolcore.model.callouts.parser import FORMS, parse_callout
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import Quote
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.families import family_name, parse_shape
 from tolcore.model.measured import Measured
 from tolcore.model.notation import parse_half_width, parse_tolerance
 from tolcore.model.numbers import (
+    parse_count,
     parse_quantity,
     parse_share,
     parse_worked_number,
@@ -30,6 +35,7 @@ _QUOTE = re.compile(
     r"(?:(.*?)[\s:,]+)?(\S+?(?: ?(?:mm|µm|um|in|%))?)(?:,?\s+|\s*[=@:]\s*)([^\s=@:]+(?: \D+)?)"
 )
 _QUOTE_FILLER = re.compile(r"\s*([=@])\s*|(?:EUR|USD|GBP|CHF|[€$£]) (?=[\d.,]+$)")
+_PIECES = re.compile(r"^[x×] ?| ?(?:[x×]|pcs?\.?|stk\.?|off)$", re.IGNORECASE)
 _YES = {"yes", "y", "true", "x", "1", "fixed", "ja", "wahr", "✓"}
 _NO = {"no", "n", "false", "0", "free", "nein", "falsch"}
 
@@ -90,7 +96,24 @@ def size(text: str, row: RowContext) -> float:
 
 
 def deviations(text: str, row: RowContext) -> tuple[float, float]:
+    """A reach that follows from other rows counts as none here; the study works it out."""
+    if kind_of(text):
+        return parse_callout(text.strip(), row.unit).limits or (0.0, 0.0)
+    word = re.match(r"[^\W\d]{4,20}", text.strip().casefold())
+    if word and (close := difflib.get_close_matches(word[0], FORMS, 1, 0.7)):
+        problem = f"{quoted(text.strip())} is not a tolerance."
+        raise InputError(problem, f"For a callout, type it as: {FORMS[close[0]]}.")
     return parse_tolerance(text, row.nominal, row.unit, decimal_comma=row.decimal_comma)
+
+
+def nominal_may_be_blank(tolerance: str) -> bool:
+    with suppress(InputError):
+        return bool(kind_of(tolerance)) and not parse_callout(tolerance.strip(), "mm").needs_nominal
+    return False
+
+
+def quantity(text: str, row: RowContext) -> int:
+    return parse_count(_PIECES.sub("", plain(text)))
 
 
 def half_width(text: str, row: RowContext) -> float:

@@ -12,6 +12,7 @@ from tolcore.draft.build import build_study, default_unit, row_unit, uses_decima
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.rounding import negligible_beside, shortest_conversion
 from tolcore.draft.row import ROW_COLUMNS, Row
+from tolcore.model.callouts.tokens import kind_of, with_units
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
 from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
@@ -128,6 +129,8 @@ class _Converter:
 
     def cell(self, name: str, text: str, nominal: str = "") -> str:
         """Text that says its own unit, or needs none, or cannot be read, stays as it is."""
+        if kind_of(text):  # rounding would spoil the steps of a set of shims
+            return with_units(text, self.old)
         if split_unit(text)[1] or is_iso_class(text) or not text.strip():
             return text
         with suppress(InputError):

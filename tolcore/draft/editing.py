@@ -3,19 +3,41 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from tolcore.draft.base import Record, new_id
 from tolcore.draft.build import default_unit
-from tolcore.draft.records import CorrelationDraft, Draft
+from tolcore.draft.records import CorrelationDraft, Draft, Scenario
+from tolcore.draft.row import Row
+from tolcore.geometry.temperature import parse_condition
+from tolcore.model.callouts.tokens import with_names
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formula.tokens import name_key, renamed
-from tolcore.model.limits import MAX_FORMULA_LENGTH
+from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH
+
+
+def _with_callouts_renamed(draft: Draft, new_names: Mapping[str, str]) -> Draft:
+    def in_row(row: Row) -> Row:
+        text = with_names(row.tolerance, new_names)
+        return row if text == row.tolerance else row.but(tolerance=text)
+
+    def in_scenario(item: Scenario) -> Scenario:
+        rows = {
+            key: {name: with_names(text, new_names) for name, text in cells.items()}
+            for key, cells in item.rows.items()
+        }
+        return item.but(rows=rows)
+
+    return draft.but(
+        rows=tuple(map(in_row, draft.rows)),
+        what_if=in_scenario(draft.what_if),
+        scenarios=tuple(map(in_scenario, draft.scenarios)),
+    )
 
 
 class RowFollower:
-    """Keeps formulas and correlations with their rows through edits.
+    """Keeps formulas, callouts and correlations with their rows through edits.
 
     It remembers each name's row, because a name may be blank or taken twice on its way to the new.
     """
@@ -44,6 +66,8 @@ class RowFollower:
             if moved and 0 < len(item.formula) <= MAX_FORMULA_LENGTH:
                 formula = renamed(item.formula, {*self._owners, *counts}, moved)
                 draft = draft.with_requirement(position, formula=formula)
+        if moved:
+            draft = _with_callouts_renamed(draft, moved)
         ids = {row.id for row in draft.rows}
         unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
         self._owners = {old: i for old, i in self._owners.items() if i in unsettled}
@@ -86,7 +110,7 @@ def keeping_row_units(before: Draft, after: Draft) -> Draft:
 def with_new_requirement(draft: Draft, like: int) -> Draft:
     """A copy to start from, without its limits."""
     name = unused_name("Requirement", ["Requirement", *(item.name for item in draft.requirements)])
-    new = draft.requirements[like].but(id=new_id(), name=name, lower="", upper="")
+    new = draft.requirements[like].but(id=new_id(), name=name, lower="", upper="", groups="")
     return draft.but(requirements=(*draft.requirements, new))
 
 
@@ -103,12 +127,46 @@ def with_formula(draft: Draft, formula: str) -> Draft:
     return keeping_row_units(draft, changed)
 
 
-def with_correlation_by_name(draft: Draft, first: str, second: str, rho: str) -> Draft:
+def _id_of(draft: Draft, name: str) -> str:
     ids = {name_key(row.name): row.id for row in draft.rows}
-    for name in (first, second):
-        if name_key(name) not in ids:
-            remedy = suggestion(name, (row.name for row in draft.rows))
-            raise InputError(f"{quoted(name)} is not a dimension.", f"{remedy}Use a row's name.")
-    return draft.with_correlation(
-        CorrelationDraft(first=ids[name_key(first)], second=ids[name_key(second)], rho=rho)
+    if name_key(name) not in ids:
+        remedy = suggestion(name, (row.name for row in draft.rows))
+        raise InputError(f"{quoted(name)} is not a dimension.", f"{remedy}Use a row's name.")
+    return ids[name_key(name)]
+
+
+def with_correlation_by_name(draft: Draft, first: str, second: str, rho: str) -> Draft:
+    pair = CorrelationDraft(first=_id_of(draft, first), second=_id_of(draft, second), rho=rho)
+    return draft.with_correlation(pair)
+
+
+def with_groups_by_name(draft: Draft, count: str, first: str, second: str) -> Draft:
+    """For each sum that has both rows."""
+    ids, changed = (_id_of(draft, first), _id_of(draft, second)), draft
+    for position, item in enumerate(draft.requirements):
+        directions = (item.directions.get(key, "0").strip() for key in ids)
+        if item.uses_directions and "0" not in directions:
+            changed = changed.with_requirement(position, groups=count, sorted_rows=ids)
+    if changed is draft:
+        raise InputError("No sum has both rows.", "Name two rows that have a direction.")
+    return changed
+
+
+def with_row_added(draft: Draft, position: int, row: Row, direction: str) -> Draft:
+    """After the last row that is in use."""
+    end = max((n + 1 for n, other in enumerate(draft.rows) if not other.is_empty), default=0)
+    directions = draft.requirements[position].directions | {row.id: direction}
+    draft = draft.but(rows=(*draft.rows[:end], row))
+    return draft.with_requirement(position, directions=directions)
+
+
+def with_condition_added(draft: Draft, text: str, material: str | None = None) -> Draft:
+    """The material goes to the rows that have no expansion yet."""
+    parse_condition(text)
+    if len(draft.conditions) >= MAX_CONDITIONS:
+        raise InputError(f"A study has at most {MAX_CONDITIONS} conditions.", "Remove one.")
+    rows = (
+        row.but(alpha=material) if material and row.holds_part and not row.alpha.strip() else row
+        for row in draft.rows
     )
+    return draft.but(rows=tuple(rows), conditions=(*draft.conditions, text))

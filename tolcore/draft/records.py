@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.measurements import Measurements
 from tolcore.draft.row import ROW_COLUMNS, Row
-from tolcore.model.limits import MAX_SCENARIOS
+from tolcore.model.limits import MAX_CONDITIONS, MAX_SCENARIOS
 from tolcore.stack.methods import WORST_CASE
 
 
@@ -29,6 +29,9 @@ class RequirementDraft(Record):
     # Both are kept, so that trying a formula loses no direction, and the other way round.
     uses_formula: bool = False
     formula: str = ""
+    # For selective assembly: the number of groups, and the ids of the two rows.
+    groups: str = ""
+    sorted_rows: tuple[str, str] = ("", "")
 
     @property
     def uses_directions(self) -> bool:
@@ -90,6 +93,7 @@ class Draft(Record):
     rows: tuple[Row, ...] = ()
     requirements: tuple[RequirementDraft, ...] = Field((RequirementDraft(),), min_length=1)
     correlations: tuple[CorrelationDraft, ...] = ()
+    conditions: tuple[str, ...] = Field(default=(), max_length=10 * MAX_CONDITIONS)
     settings: SettingsDraft = SettingsDraft()
     costing: CostingDraft = CostingDraft()
     what_if: Scenario = Scenario()  # the one that is being tried

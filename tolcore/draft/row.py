@@ -15,6 +15,8 @@ from pydantic import Field
 from tolcore.draft import cells
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.stored_fit import MEASURED, StoredFit
+from tolcore.geometry.materials import MATERIALS
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import CURVES
 from tolcore.model.families import FAMILIES
 
@@ -34,6 +36,7 @@ class Column:
     may_be_tried: bool = False  # by a scenario
     # A quantity in the row's unit.
     is_size: bool = False
+    shows_when_used: bool = False  # beside the essential ones
     choices: tuple[str, ...] = ()
     width: int = 100  # in pixels
 
@@ -71,7 +74,7 @@ class Row(Record):
         str,
         Column(
             "Tolerance",
-            "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6 or 2768-m",
+            "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6, 2768-m, or a callout such as position 0.3",
             synonyms="tol, ±, ± tol, tol ±, ± tolerance, tolerance ±, plus minus, half width, "
             "toleranz",
             parse=cells.deviations,
@@ -135,6 +138,37 @@ class Row(Record):
             synonyms="units, uom, einheit",
             parse=cells.keyword,
             width=65,
+        ),
+    ] = ""
+    quantity: Annotated[
+        str,
+        Column(
+            "Quantity",
+            "The number of separate parts like this one. Blank is 1",
+            parse=cells.quantity,
+            goes_to=("Dimension", "quantity"),
+            shows_when_used=True,
+            width=75,
+        ),
+    ] = ""
+    alpha: Annotated[
+        str,
+        Column(
+            "Alpha",
+            "Thermal expansion in 10⁻⁶/K, as 23 or 23 ±10%; or a material",
+            synonyms="cte, α, expansion, thermal expansion, ausdehnungskoeffizient",
+            goes_to=("Dimension", "alpha"),
+            choices=tuple(MATERIALS),
+            width=120,
+        ),
+    ] = ""
+    body: Annotated[
+        str,
+        Column(
+            "Body",
+            "Lets a condition give these rows a temperature of their own",
+            goes_to=("Dimension", "body"),
+            width=90,
         ),
     ] = ""
     description: Annotated[
@@ -272,6 +306,11 @@ class Row(Record):
     @property
     def distribution_choices(self) -> list[str]:
         return [*FAMILIES, MEASURED] if self.fit else list(FAMILIES)
+
+    @property
+    def callout(self) -> str:
+        """The tolerance cell, if it is meant as one."""
+        return self.tolerance.strip() if kind_of(self.tolerance) else ""
 
     @property
     def holds_part(self) -> bool:

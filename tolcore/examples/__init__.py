@@ -14,6 +14,10 @@ STUDIES = {
     "fit": "Shaft in a bore",
     "position": "Position in a circle",
     "gearbox": "Gearbox with two gaps",
+    "bracket": "Bolted bracket",
+    "two_holes": "Two holes on two pins",
+    "cold": "Aluminium housing in the cold",
+    "shimmed": "Shimmed bearing",
 }
 
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 
+from tolcore.model.callouts.kinds import FLATNESS, Callout, Limits, Reach, Zone
+from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.cost import Cost
 from tolcore.model.errors import InputError, located
-from tolcore.model.limits import MAX_NAME_LENGTH
+from tolcore.model.limits import MAX_DIMENSIONS, MAX_NAME_LENGTH
 from tolcore.model.numbers import checked
 from tolcore.model.process import AnyProcess, Process
 from tolcore.model.shapes import Distribution
@@ -21,6 +24,36 @@ def check_mean_shift(share: float) -> None:
             "Type a share of the ± tolerance from 0 to 1, such as 0.2 or 20%.",
             column="mean_shift",
         )
+
+
+@dataclass(frozen=True)
+class NamedSizes:
+    """The rows that a callout names, with their limits in the unit of the callout's row."""
+
+    ids: tuple[str, ...]
+    factors: tuple[float, ...]  # from their units
+    limits: tuple[Limits, ...]
+    reach: Reach
+
+    @property
+    def at_mid_size(self) -> float:
+        return self._tidy(self.reach.at([(low + high) / 2 for low, high in self.limits]))
+
+    @property
+    def extremes(self) -> Limits:
+        """The least and the greatest reach."""
+        least, most = (self._tidy(self.reach.at(x)) for x in self.reach.corners(self.limits))
+        return least, most
+
+    @property
+    def may_close(self) -> bool:
+        """Whether sizes within their limits may leave play, and may also leave none."""
+        least, most = (self._tidy(self.reach.play(x)) for x in self.reach.corners(self.limits))
+        return least < 0 < most
+
+    def _tidy(self, value: float) -> float:
+        """Without the rounding that a difference of two sizes leaves."""
+        return round(float(value), 13 - math.ceil(math.log10(self.limits[0][1])))
 
 
 @dataclass(frozen=True)
@@ -40,6 +73,11 @@ class Dimension:
     cost : What holding the tolerance costs.
     iso_class : The ISO 286 class that the deviations stand for, such as "H7". An allocation with
         drawing values then keeps its letter.
+    callout : Such as "position 0.3 MMC hole [Hole]", "float [Hole] [Bolt]" or "shims 1 2 3 ±0.01".
+        It replaces `lower` and `upper`.
+    quantity : The number of separate parts with this dimension in the chain.
+    alpha : For a study with conditions: the expansion in 10⁻⁶/K, as 23, "23 ±10%" or "aluminium".
+    body : The name by which a condition gives this row a temperature of its own.
 
     Examples
     --------
@@ -60,6 +98,14 @@ class Dimension:
     id: str = ""
     cost: Cost = field(default_factory=Cost)
     iso_class: str = ""
+    callout: str = ""
+    quantity: int = 1
+    alpha: str | float = ""
+    body: str = ""
+    parsed: Callout | None = field(default=None, init=False, repr=False, compare=False)
+    # A study sets these two: the sizes that this row's callout names, and whether one names it.
+    sizes: NamedSizes | None = field(default=None, init=False, repr=False)
+    is_named: bool = field(default=False, init=False, repr=False)
     # The process, as a deviation from the midpoint.
     deviation: Distribution = field(init=False, repr=False, compare=False)
 
@@ -72,14 +118,76 @@ class Dimension:
             )
         with located(column="nominal"):
             checked(self.nominal)
+        object.__setattr__(self, "unit", canonical_unit(self.unit))
+        if self.callout:
+            self._take_callout()
+        if self.quantity not in range(1, MAX_DIMENSIONS + 1):
+            raise InputError(
+                f"{self.quantity} is not a number of parts.",
+                f"Type a whole number from 1 to {MAX_DIMENSIONS:,}. Direction 0 leaves a row out.",
+                column="quantity",
+            )
         with located(column="tolerance"):
             if checked(self.lower) > checked(self.upper):
                 raise InputError("The limits are reversed.", "Make lower the smaller deviation.")
         if self.mean_shift is not None:
             check_mean_shift(self.mean_shift)
         object.__setattr__(self, "id", self.id or self.name)
-        object.__setattr__(self, "unit", canonical_unit(self.unit))
+        object.__setattr__(self, "quantity", int(self.quantity))
         object.__setattr__(self, "deviation", self.process.deviation(self))
+
+    def _take_callout(self) -> None:
+        with located(column="tolerance"):
+            callout = parse_callout(self.callout, self.unit)
+        object.__setattr__(self, "parsed", callout)
+        if callout.limits:
+            object.__setattr__(self, "lower", callout.limits[0])
+            object.__setattr__(self, "upper", callout.limits[1])
+        if self.process.has_own_spread and not (self.zone and self.zone.kind == FLATNESS):
+            raise InputError(
+                "A callout cannot use measurements: a measured zone is not a signed offset.",
+                "Choose a distribution; or give the measured offsets a row with a ± tolerance.",
+                column="distribution",
+            )
+        if isinstance(self.process, Process) and self.process.family == "normal":
+            object.__setattr__(self, "process", replace(self.process, family=callout.family))
+        if callout.is_loose:
+            if self.mean_shift:
+                remedy = "Clear the cell. For a float that is pushed, type + or - after it."
+                raise InputError("A float has no mean shift.", remedy, column="mean_shift")
+            object.__setattr__(self, "mean_shift", 0.0)
+
+    def with_sizes(self, sizes: NamedSizes) -> Dimension:
+        """Its limits are the reach at mid size, or the greatest reach if that is nothing."""
+        is_pushed = self.parsed is not None and self.parsed.push != 0
+        reach = 0.0 if is_pushed else sizes.at_mid_size or sizes.extremes[1]
+        row = replace(self, lower=-reach + 0.0, upper=reach)
+        object.__setattr__(row, "sizes", sizes)
+        return row
+
+    def as_named(self, is_named: bool) -> Dimension:
+        if is_named == self.is_named:
+            return self
+        row = copy(self)
+        object.__setattr__(row, "is_named", is_named)
+        return row
+
+    def as_part(self, name: str, part_id: str) -> Dimension:
+        """Another of the parts that its quantity stands for."""
+        row = copy(self)
+        object.__setattr__(row, "name", name)
+        object.__setattr__(row, "id", part_id)
+        return row
+
+    @property
+    def zone(self) -> Zone | None:
+        """Its callout, if that depends on no size."""
+        return self.parsed if isinstance(self.parsed, Zone) else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it lies between its limits, whatever the other rows are."""
+        return self.parsed is None or self.parsed.is_plain
 
     @property
     def half_width(self) -> float:
@@ -114,7 +222,7 @@ class Dimension:
     @property
     def is_fixed(self) -> bool:
         """Whether an allocation must leave the tolerance as it is."""
-        if self.half_width == 0:
+        if self.half_width == 0 or self.is_named or not self.is_plain:
             return True
         return self.has_own_spread if self.cost.fixed is None else self.cost.fixed
 
@@ -150,6 +258,7 @@ class Dimension:
             lower=lower,
             upper=upper,
             iso_class=iso_class,
+            callout=self.zone.resized((upper - lower) / 2) if self.zone else "",
             process=self.process.scaled((upper - lower) / (2 * self.half_width or 1)),
             cost=replace(self.cost, at=self.cost.at or self.half_width or None),
         )

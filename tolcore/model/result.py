@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -25,7 +25,9 @@ class Result(Protocol):
     """All that methods, allocation and pages may ask. Values are in each row's own unit."""
 
     # Whether the slopes are the same everywhere, so that they are the whole truth.
-    is_linear: ClassVar[bool]
+    is_linear: bool
+    # Whether a user typed it, so that it may have no value, and may hide a failure in a branch.
+    is_formula: bool
     rows: tuple[Dimension, ...]
     unit: str
 
@@ -41,6 +43,9 @@ class Result(Protocol):
     def enclose(self, boxes: Interval) -> Enclosure:
         """Bounds on all values and slopes in each box: a column of intervals, one for each row."""
 
+    def program(self) -> Formula:
+        """The same result as steps, with every conversion among them."""
+
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         """Rows whose conversion to another unit, given beside each, may come as a surprise."""
 
@@ -54,7 +59,7 @@ class Result(Protocol):
 class Sum:
     """The rows times their coefficients, added up."""
 
-    is_linear: ClassVar[bool] = True
+    is_linear, is_formula = True, False
 
     def __init__(
         self, name: str, coefficients: Mapping[str, float], rows: Sequence[Dimension], unit: str
@@ -98,11 +103,13 @@ class Sum:
         )
 
     def enclose(self, boxes: Interval) -> Enclosure:
+        return enclose(self.program(), boxes, np.ones(len(self.rows)), 1.0)
+
+    def program(self) -> Formula:
         steps: list[Step] = [0.0]
-        for position, slope in enumerate(self.slopes(boxes.lower).tolist()):
+        for position, slope in enumerate(self.slopes(np.zeros(len(self.rows))).tolist()):
             steps += [Variable(position), slope, Call("*", 2), Call("+", 2)]
-        formula = Formula(tuple(steps), tuple(row.name for row in self.rows))
-        return enclose(formula, boxes, np.ones(len(self.rows)), 1.0)
+        return Formula(tuple(steps), tuple(row.name for row in self.rows))
 
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         return []
@@ -117,7 +124,7 @@ class Sum:
 class FormulaResult:
     """A formula over the rows' names."""
 
-    is_linear: ClassVar[bool] = False
+    is_linear, is_formula = False, True
 
     def __init__(self, text: str, rows: Sequence[Dimension], unit: str) -> None:
         self._formula = parse_formula(text, tuple(row.name for row in rows))
@@ -151,6 +158,16 @@ class FormulaResult:
 
     def enclose(self, boxes: Interval) -> Enclosure:
         return enclose(self._formula, boxes, self._factors, self._plan.factor)
+
+    def program(self) -> Formula:
+        steps: list[Step] = []
+        for step in self._formula.steps:
+            steps.append(step)
+            if isinstance(step, Variable) and self._factors[step.position] != 1:
+                steps += [float(self._factors[step.position]), Call("*", 2)]
+        if self._plan.factor != 1:
+            steps += [float(self._plan.factor), Call("*", 2)]
+        return Formula(tuple(steps), self._formula.names)
 
     def converted_rows(self) -> list[tuple[Dimension, str]]:
         entering = zip(self.rows, self._plan.entering, strict=True)

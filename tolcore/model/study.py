@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
+from tolcore.model.callouts.sizes import with_sizes_joined
 from tolcore.model.correlation import Correlation, check_correlations
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted
@@ -28,6 +29,7 @@ class Requirement:
     unit : By default that of the sum's first row which has one.
     formula : Instead of `coefficients`, the result from the dimensions' names.
     target : What it must achieve: a method's name, "100 ppm", "99.99 %", "Cpk 1.33" or "4σ".
+    groups : For selective assembly: a number of groups, and the ids of the two sorted rows.
 
     Examples
     --------
@@ -43,10 +45,12 @@ class Requirement:
     unit: str = ""
     formula: str = ""
     target: str = ""
+    groups: tuple[int, str, str] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "coefficients", dict(self.coefficients))
         object.__setattr__(self, "unit", canonical_unit(self.unit))
+        object.__setattr__(self, "groups", tuple(self.groups) if self.groups else None)
         for value in (self.lower, self.upper, *self.coefficients.values()):
             checked(value or 0.0)
         if self.formula and self.coefficients:
@@ -84,6 +88,7 @@ class Study:
     requirements : Up to 50 results of those rows.
     correlations : Pairs of rows that vary together.
     settings : The methods' options.
+    conditions : Temperatures in service, such as "cold: -40" or "warm-up: 30; shaft 90".
     warnings : Doubts from reading its files. They are shown beside the results.
 
     Raises
@@ -103,12 +108,17 @@ class Study:
     _: KW_ONLY
     correlations: Sequence[Correlation] = ()
     settings: Settings = field(default_factory=Settings)
+    conditions: Sequence[str] = ()
     warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dimensions", tuple(self.dimensions))
         object.__setattr__(self, "requirements", tuple(self.requirements))
         object.__setattr__(self, "correlations", tuple(self.correlations))
+        is_one = isinstance(self.conditions, str)
+        object.__setattr__(
+            self, "conditions", (self.conditions,) if is_one else (*self.conditions,)
+        )
         check_size(len(self.dimensions), len(self.requirements))
         if not self.dimensions:
             raise InputError("The chain has no dimensions.", "Type or paste at least one row.")
@@ -119,6 +129,7 @@ class Study:
             raise InputError("Two dimensions have the same name.", "Rename one.", column="name")
         if len({name_key(item.name) for item in self.requirements}) < len(self.requirements):
             raise InputError("Two requirements have the same name.", "Rename one.")
+        object.__setattr__(self, "dimensions", with_sizes_joined(self.dimensions))
         for requirement in self.requirements:
             with located(f"Requirement {quoted(requirement.name)}"):
                 self.result_of(requirement).check()
@@ -131,7 +142,11 @@ class Study:
         return Sum(requirement.name, requirement.coefficients, self.dimensions, requirement.unit)
 
     def used_by(self, requirement: Requirement) -> tuple[Dimension, ...]:
-        return self.result_of(requirement).rows
+        """Its own rows, and the sizes that their callouts name."""
+        own = self.result_of(requirement).rows
+        named = {size for row in own if row.sizes for size in row.sizes.ids}
+        used = named.union(row.id for row in own)
+        return tuple(row for row in self.dimensions if row.id in used) if named else own
 
     def unit_of(self, requirement: Requirement) -> str:
         """The requirement's unit; or for a linear chain, that of its first row which has one."""

@@ -49,6 +49,11 @@ def centring_advice(target: Target) -> list[str]:
 
 def caveat_notes(found: Allocation) -> Iterator[str]:
     caveats = found.caveats
+    if held := tuple(row for row in found.study.dimensions if row.is_named or not row.is_plain):
+        yield (
+            f"Held: {_names(held)}. A size and its bonus or float are a pair that makes a "
+            "fastener fit, so try those on What-if."
+        )
     if caveats.unpriced:
         yield (
             f"No cost is given for {_names(caveats.unpriced)}. An index cannot be added to money, "
@@ -92,7 +97,7 @@ def _remedy(found: Shortfall) -> str:
     allowed = found.target.goal_of(found.chain).ppm or 0
     if (row := least_known_row(found.chain)) and stated_rate(found.chain).total.ppm <= allowed:
         return f"It passes as fitted, but that is not sure: measure more of {quoted(row.name)}."
-    used = found.chain.slopes_by_id
+    used = found.chain.directions
     kept = [x.row for x in found.target.resizings if x.growth and x.row.id in used]
     if kept and (found.is_centre_outside or not found.held):
         return f"The fixed end of {_names(tuple(kept))} stays where it is, so move a nominal."

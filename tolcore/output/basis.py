@@ -31,7 +31,7 @@ def _assumption(row: Dimension) -> tuple[str, str]:
 
 def basis_text(chain: Chain) -> str:
     """A clause that starts with `if`."""
-    varying = [row for row in chain.rows if row.deviation.sd or states_a_shift(row)]
+    varying = [row for row in chain.typed_rows if row.deviation.sd or states_a_shift(row)]
     if not varying:
         return "if no dimension varies"
     counts = Counter(map(_assumption, varying))

@@ -9,6 +9,9 @@ from contextlib import suppress
 from tolcore.draft.build import BadCell, row_unit, uses_decimal_comma
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
+from tolcore.geometry.materials import parse_expansion
+from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.families import FAMILIES, family_name
 from tolcore.model.formatting import significant, tolerance_text
@@ -28,12 +31,32 @@ def _family_read_as(text: str) -> str:
     return ""
 
 
+def family_of_callout(row: Row) -> str:
+    """The family that stands in for `normal` beside a float or a flatness; blank if none does."""
+    with suppress(InputError):
+        if row.callout and family_name(row.distribution) == "normal":
+            family = parse_callout(row.callout, "mm").family
+            return "" if family == "normal" else family
+    return ""
+
+
+def _expansion_read_as(text: str) -> str:
+    with suppress(InputError):
+        alpha = significant(parse_expansion(text).alpha)
+        return "" if text.strip().startswith(alpha) else alpha
+    return ""
+
+
 def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
     """A row's id, a column and the value. Bad cells elsewhere do not keep these from showing."""
     comma = uses_decimal_comma(draft)
     for row in draft.rows:
-        if row.holds_part and (family := _family_read_as(row.distribution)):
+        if row.holds_part and (
+            family := family_of_callout(row) or _family_read_as(row.distribution)
+        ):
             yield row.id, "distribution", family
+        if row.alpha and (alpha := _expansion_read_as(row.alpha)):
+            yield row.id, "alpha", alpha
         shows_tolerance = _is_worked_out(row.tolerance) or is_iso_class(row.tolerance)
         shows_tolerance |= two_limits(row.tolerance, decimal_comma=comma) is not None
         if not shows_tolerance and not _is_worked_out(row.nominal):

@@ -11,6 +11,7 @@ from tolcore.draft.row import columns_of
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import coverage_text, exact, significant
 from tolcore.model.study import Study
+from tolcore.output.cells import family_of_callout
 from tolcore.output.table import Table
 from tolcore.version import __version__
 
@@ -31,7 +32,8 @@ def typed_table(draft: Draft) -> Table:
         [
             [row.name, row.nominal, row.tolerance, row_unit(draft, row)]
             + [item.directions.get(row.id, "0") for item in sums]
-            + [getattr(row, cell) for cell in ("distribution", *cells)]
+            + [family_of_callout(row) or row.distribution]
+            + [getattr(row, cell) for cell in cells]
             for row in rows
         ],
     )

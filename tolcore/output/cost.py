@@ -48,6 +48,8 @@ def cost_heading(name: str, is_index: bool, currency: str) -> str:
 
 
 def drawn_tolerance(row: Dimension) -> str:
+    if row.callout:
+        return row.callout
     deviations = with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
     return f"{row.iso_class}: {deviations}" if row.iso_class else deviations
 
@@ -171,6 +173,8 @@ def _change_word(old: Dimension, new: Dimension) -> str:
         return "tighter" if new.half_width < old.half_width else "wider"
     if old.cost.fixed:
         return "fixed"
+    if old.is_named or not old.is_plain:
+        return "held"
     return "measured" if old.has_own_spread else "as today"
 
 
@@ -263,6 +267,7 @@ def allocation_json(found: Allocation) -> dict[str, Any]:
                 "lower": row.lower,
                 "upper": row.upper,
                 "iso_class": row.iso_class or None,
+                "callout": row.callout or None,
                 "cost": found.pricing.of_row(index, row.half_width),
             }
             for index, row in enumerate(found.study.dimensions)

@@ -39,7 +39,7 @@ def _warning(name: str, n: int, doubts: tuple[Doubt, ...]) -> str:
 
 
 def _doubted_rows(chain: Chain) -> list[tuple[str, int, tuple[Doubt, ...]]]:
-    measured = ((row.name, row.process.measurements) for row in chain.rows)
+    measured = ((row.name, row.process.measurements) for row in chain.typed_rows)
     found = ((name, evidence_for(process)) for name, process in measured if process)
     return [(name, item.n, item.doubts) for name, item in found if item.doubts]
 

@@ -27,6 +27,9 @@ def _limit(failure: LikeliestFailure, unit: str) -> str:
 
 
 def _value(part: Part) -> str:
+    if part.row.sizes and part.row.half_width:
+        share = (part.value - part.row.midpoint) / part.row.half_width
+        return f"{100 * share:+.0f} % of its reach"
     spread = max(part.row.half_width, part.row.deviation.sd)
     return with_unit(to_scale(part.value, spread, 3), part.row.unit)
 
@@ -41,6 +44,8 @@ def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
         shown = list(failure.parts)
     for part in shown:
         drawing = limits_text(part.row.minimum, part.row.maximum, part.row.unit)
+        if part.row.sizes:
+            drawing = "its reach"
         place = "Within" if part.is_within_drawing else "Outside"
         yield [label, part.row.name, _value(part), _sigmas(part.sigmas), f"{place} {drawing}"]
     if rest := failure.parts[len(shown) :]:
@@ -57,7 +62,8 @@ def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
 
 def failures_table(chain: Chain) -> Table:
     """For each limit that can be broken, the rows that matter; no rows if none can."""
-    rows = [line for failure in likeliest_failures(chain) for line in _lines(failure, chain.unit)]
+    failures = () if chain.lowering.fitting else likeliest_failures(chain)
+    rows = [line for failure in failures for line in _lines(failure, chain.unit)]
     return Table(["Failure", "Dimension", "Likeliest value", "From its mean", "Drawing"], rows)
 
 
@@ -75,6 +81,11 @@ def failures_text(chain: Chain) -> str:
     """About the limit that is broken more often."""
     if not chain.requirement.has_limits:
         return "There are no limits to break yet."
+    if fitting := chain.lowering.fitting:
+        return (
+            f"An assembly fails where the sizes of {quoted(fitting.row.name)} run out, or where "
+            "its step, its tolerance and the gauge add up. No one combination of parts is likeliest."
+        )
     failures, rate = likeliest_failures(chain), rate_of(chain)
     if share_of(chain, "undefined").least > rate.below.most + rate.above.most:
         return "Most failures are combinations of parts for which the formula has no value."

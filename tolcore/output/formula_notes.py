@@ -128,13 +128,13 @@ def _prefix_doubts(chain: Chain) -> Iterator[str]:
 
 def formula_doubts(chain: Chain) -> Iterator[str]:
     """What could change a number. Cheap: it needs no simulation and no search."""
-    if not chain.is_linear:
+    if chain.is_formula:
         yield from _angle_doubts(chain)
         yield from _prefix_doubts(chain)
 
 
 def formula_warnings(chain: Chain) -> Iterator[str]:
-    if chain.is_linear:
+    if not chain.is_formula:
         return
     yield from _conversions(chain, of_lengths=True)
     yield from _extremes(chain)
@@ -143,12 +143,14 @@ def formula_warnings(chain: Chain) -> Iterator[str]:
 
 
 def formula_notes(chain: Chain) -> Iterator[str]:
+    if not chain.is_formula:
+        return
     if is_curved(chain):
         cause = (
             chain.why_not_linear or "The formula is too curved to linearise over these tolerances."
         )
         yield f"{cause} The shares of variance are Sobol total effects."
-    elif not chain.is_linear:
+    else:
         slopes = "All methods but Monte Carlo use the formula's slopes, which describe"
         if slopes_hold_in_the_tail(chain):
             yield f"{slopes} it well here."

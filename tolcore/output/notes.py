@@ -11,6 +11,11 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
 from tolcore.model.measured import HARD_ENDED
 from tolcore.output.formula_notes import correlation_notes, formula_notes
+from tolcore.output.geometry.assumptions import (
+    geometry_assumptions,
+    geometry_doubts,
+    misleading_root_sum,
+)
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import (
     breaks_its_drawing,
@@ -33,7 +38,7 @@ from tolcore.stack.simulated.simulation import samples_for_quantile
 
 
 def names_where(chain: Chain, condition: Callable[[Dimension], object]) -> str:
-    return listing(quoted(row.name) for row in chain.rows if condition(row))
+    return listing(quoted(row.name) for row in chain.typed_rows if condition(row))
 
 
 def sign_warnings(chain: Chain) -> Iterator[str]:
@@ -54,7 +59,7 @@ def factor_hints(chain: Chain, least: int = 2) -> Iterator[str]:
     if rows := listing(named):
         yield (
             f"A factor is not a quantity: it multiplies one part, as in {rows}. Separate parts "
-            "partly cancel and fail far less often. For those, give each a row of its own."
+            "partly cancel and fail far less often. For those, type the number under Quantity."
         )
 
 
@@ -83,7 +88,7 @@ def _shape_of_the_sum(chain: Chain) -> Iterator[str]:
 
 
 def measured_warnings(chain: Chain) -> Iterator[str]:
-    for row in chain.rows:
+    for row in chain.typed_rows:
         if breaks_its_drawing(row):
             mean = to_scale(row.midpoint + row.deviation.mean, row.deviation.sd, 3)
             yield (
@@ -134,6 +139,8 @@ def _wider_than_worst_case(chain: Chain) -> Iterator[str]:
 
 
 def _off_centre(chain: Chain) -> Iterator[str]:
+    if chain.lowering.condition:  # the other conditions may need that room
+        return
     centre, exact = chain.process_mean, None
     if chain.is_linear and any(map(is_skewed, chain.rows)):
         exact = run_method(chain, rate_method(chain))
@@ -180,6 +187,9 @@ def assumption_notes(chain: Chain) -> tuple[str, ...]:
     return (
         *sign_warnings(chain),
         *factor_hints(chain),
+        *misleading_root_sum(chain),
+        *geometry_doubts(chain),
+        *geometry_assumptions(chain),
         *formula_notes(chain),
         *correlation_notes(chain),
         *(() if is_curved(chain) else _shape_of_the_sum(chain)),

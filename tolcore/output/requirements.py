@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from tolcore.draft.records import Draft
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import (
+    count_in_words,
     limits_text,
     ppm_number,
     ppm_text,
@@ -20,7 +21,8 @@ from tolcore.model.study import Study
 from tolcore.output.digits import rate_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
-from tolcore.stack.analysis import Analysis
+from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.chain import Chain
 from tolcore.stack.simulated.together import JointRate
 
 
@@ -46,6 +48,12 @@ def requirements_table(analysis: Analysis) -> Table:
             ]
         )
     return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)
+
+
+def worst_of_conditions(item: RequirementAnalysis) -> str:
+    if len(item.chains) < 2 or not item.requirement.has_limits:
+        return ""
+    return f" That is the worst of {count_in_words(len(item.chains))} conditions."
 
 
 def others_failing(analysis: Analysis, position: int) -> str:
@@ -81,14 +89,17 @@ def _signed(value: float) -> str:
     return f"+{significant(value)}" if value > 0 else significant(value)
 
 
+def _use(chain: Chain, row_id: str) -> str:
+    if row_id not in chain.directions or (chain.is_formula and chain.why_not_linear):
+        return "used"
+    return _signed(chain.directions[row_id])
+
+
 def usage_table(analysis: Analysis) -> Table:
     """Each dimension's sensitivity in each requirement that uses it."""
     columns = [
-        {
-            row.id: "used" if chain.why_not_linear else _signed(a)
-            for row, a in zip(chain.rows, chain.coefficients.tolist(), strict=True)
-        }
-        for chain in (item.chain for item in analysis.requirements)
+        {row.id: _use(item.chains[-1], row.id) for row in item.chains[-1].typed_rows}
+        for item in analysis.requirements
     ]
     return Table(
         ["Dimension", *(f"In {item.name}" for item in analysis.requirements)],

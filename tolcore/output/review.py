@@ -104,12 +104,13 @@ def method_note(methods: Sequence[str], *, is_linear: bool) -> str:
         return "Statistical figures are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
     if not is_linear:
-        return f"Margins are by {used} (linearised); rates are of the formula itself."
+        return f"Margins are by {used} (linearised); rates are of the true model."
     return f"Statistical figures are by {used}: no sampling noise."
 
 
 def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
-    pairs = zip(baseline.chain.rows, scenario.chain.rows, strict=True)
+    before = {row.id: row for row in baseline.chain.typed_rows}
+    pairs = ((before.get(row.id, row), row) for row in scenario.chain.typed_rows)
     if held := listing(
         quoted(new.name)
         for old, new in pairs
@@ -123,6 +124,9 @@ def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
 
 def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
     yield from held_spreads(baseline, scenario)
+    conditions = [variant.chain.lowering.condition for variant in (baseline, scenario)]
+    if names := listing(dict.fromkeys(quoted(x.name) for x in conditions if x)):
+        yield f"Each is shown in its worst condition: {names}."
     if any(map(states_a_shift, (*baseline.chain.rows, *scenario.chain.rows))):
         yield "The verdict and the rate count the stated mean shifts; the curves are without drift."
     yield from measured_warnings(scenario.chain)

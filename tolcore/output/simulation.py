@@ -25,7 +25,8 @@ def verdict_says_more(chain: Chain, run: Simulation) -> bool:
     """Whether a target, a stated shift or a rate too rare to count is beyond a plain run."""
     has_target = bool(chain.requirement.target)
     is_too_rare = run.result.ppm_is_bound and not chain.is_linear
-    says_more = has_target or is_too_rare or any(map(states_a_shift, chain.rows))
+    has_conditions = chain.lowering.condition is not None
+    says_more = has_target or is_too_rare or has_conditions or any(map(states_a_shift, chain.rows))
     return says_more and chain.requirement.has_limits
 
 

@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+from tolcore.model.errors import quoted
 from tolcore.model.formatting import percent, ppm_text, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
 from tolcore.output.failures import failures_text
+from tolcore.output.geometry.callouts import explained_callouts
+from tolcore.output.geometry.tables import geometry_tables, groups_json, temperature_range_text
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import assumption_notes
-from tolcore.output.requirements import requirements_table, together_text
+from tolcore.output.requirements import requirements_table, together_text, worst_of_conditions
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
@@ -38,17 +41,22 @@ def _extremes_rest_on(extremes: MethodResult | Unavailable) -> str:
     return "A search of the formula within all limits; not proved."
 
 
+def _is_linearised(analysis: RequirementAnalysis) -> bool:
+    applies = not isinstance(analysis.method(CONVOLUTION), Unavailable)
+    return analysis.chain.is_formula or (applies and not analysis.chain.is_linear)
+
+
 def labelled_results(
     analysis: RequirementAnalysis, keys: Iterable[str]
 ) -> Iterator[tuple[str, str, MethodResult | Unavailable]]:
     """A label, an assumption and a result. A formula's true extremes follow its worst case."""
     for key in keys:
         method = METHODS[key]
-        if key == WORST_CASE and not analysis.chain.is_linear:
+        if key == WORST_CASE and analysis.chain.is_formula:
             assumes = "A straight formula; fails too if the true extremes do."
             yield f"{method.label}, linearised", assumes, analysis.method(key)
             yield "True extremes", _extremes_rest_on(analysis.extremes), analysis.extremes
-        elif key == CONVOLUTION and not analysis.chain.is_linear:
+        elif key == CONVOLUTION and _is_linearised(analysis):
             yield "Convolution, linearised", method.assumes, analysis.method(key)
         else:
             yield method.label, method.assumes, analysis.method(key)
@@ -118,8 +126,11 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
 def analysis_text(analysis: Analysis) -> str:
     blocks = []
     for item in analysis.requirements:
+        verdict = verdict_of(item.chain)
         blocks += [
-            f"{verdict_of(item.chain).headline}. {verdict_of(item.chain).detail}",
+            f"{verdict.headline}. {verdict.detail}{worst_of_conditions(item)}",
+            *(table.as_text() for table in geometry_tables(item).values()),
+            *filter(None, [temperature_range_text(analysis.study, item)]),
             "   ".join(f"{label}: {value}" for label, value in key_figures(item).items()),
             methods_table(item, METHODS, assumptions=False).as_text(),
             contributors_table(item, 10).as_text(),
@@ -129,6 +140,8 @@ def analysis_text(analysis: Analysis) -> str:
                 for note in (*assumption_notes(item.chain), verdict_of(item.chain).advice)
             ),
         ]
+    if callouts := [f"- {quoted(x.name)}: {x.meaning}" for x in explained_callouts(analysis.study)]:
+        blocks.append("\n".join(callouts))
     if len(analysis.requirements) > 1:
         blocks += [requirements_table(analysis).as_text(), together_text(analysis.together)]
     return "\n\n".join(blocks)
@@ -152,6 +165,10 @@ def _method_json(result: MethodResult | Unavailable) -> dict[str, Any]:
     return {key: getattr(result, key) for key in keys}
 
 
+def _methods_json(item: RequirementAnalysis) -> dict[str, Any]:
+    return {key: _method_json(item.method(key)) for key in METHODS}
+
+
 def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
     keys = ("enclosure", "is_proved", "has_gaps") if isinstance(result, MethodResult) else ()
     return _method_json(result) | {key: getattr(result, key) for key in keys}
@@ -160,7 +177,8 @@ def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
 def _together_json(analysis: Analysis) -> dict[str, Any] | None:
     if len(analysis.requirements) < 2 or (rate := analysis.together) is None:
         return None
-    samples, failures = count_failures(analysis.study, [x.chain for x in analysis.requirements])
+    chains = [chain for item in analysis.requirements for chain in item.chains]
+    samples, failures = count_failures(analysis.study, chains)
     return {
         "ppm": rate.ppm,
         "ppm_is_bound": rate.ppm_is_bound,
@@ -186,7 +204,18 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "cpk": item.capability[1],
                 "recommended": verdict_of(item.chain).method,
                 "notes": list(assumption_notes(item.chain)),
-                "methods": {key: _method_json(item.method(key)) for key in METHODS},
+                "methods": _methods_json(item),
+                "conditions": [
+                    {
+                        "name": name,
+                        "methods": _methods_json(own),
+                        "verdict": asdict(verdict_of(own.chain)),
+                    }
+                    for name, own in item.conditions.items()
+                ]
+                or None,
+                "shims": [{"size": size, "share": x} for size, x in item.shims.items()] or None,
+                "groups": groups_json(item.chain),
                 "extremes": _extremes_json(item.extremes),
                 "contributions": [
                     {key: value for key, value in asdict(entry).items() if key != "id"}

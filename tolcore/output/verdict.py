@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from tolcore.model.errors import quoted
-from tolcore.model.formatting import limits_text, ppm_number, significant, to_scale
+from tolcore.model.formatting import limits_text, percent, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import basis_text, outside_text
 from tolcore.output.doubts import measure_more_text, measurement_doubts
+from tolcore.output.geometry.assumptions import condition_label
 from tolcore.output.intervals import span_text
 from tolcore.output.notes import names_where
 from tolcore.stack.capability import sigmas_of
@@ -72,8 +73,10 @@ def _at_worst(chain: Chain, worst: Outcome) -> str:
 
 def _by_method(chain: Chain, result: MethodResult, key: str) -> str:
     text = f"{span_text(chain, result)} by {in_sentence(key)}"
-    if METHODS[key].needs_slopes and not chain.is_linear:
+    if METHODS[key].needs_slopes and chain.is_formula:
         return f"{text} (linearised)"
+    if METHODS[key].needs_slopes and chain.lowering.has_reaches:
+        return f"{text} (reaches at mid size)"
     return text
 
 
@@ -131,7 +134,7 @@ def _against_method(chain: Chain, found: Judgement) -> str:
     if found.status == "unsure" and found.method == MONTE_CARLO:
         return f"{text} That is within its sampling noise of the limits."
     if found.status == "unsure":
-        return f"{text} But the formula is too curved for that, and Monte Carlo fails it."
+        return f"{text} But the result is too far from straight, and Monte Carlo fails it."
     return text
 
 
@@ -206,6 +209,8 @@ def _advice(chain: Chain, found: Judgement) -> str:
         return f"Go by {method}: the rows state how far their processes drift."
     if any(map(states_a_shift, chain.rows)):
         return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
+    if not chain.is_formula and (is_curved(chain) or found.method != statistical_method(chain)):
+        return "Go by the rate in the verdict: it is of the true model, which no root sum follows."
     if is_curved(chain):
         return f"Go by {method}: it evaluates the formula itself, which is far from straight here."
     if found.method != statistical_method(chain):
@@ -216,10 +221,21 @@ def _advice(chain: Chain, found: Judgement) -> str:
     return f"Go by {method}: it uses each row's own process{correlations}."
 
 
+def status_headline(chain: Chain) -> str:
+    """The verdict's headline, without its condition and its doubts."""
+    return _answer(chain, judge(chain))[0]
+
+
 @per_chain
 def verdict_of(chain: Chain) -> Verdict:
     found = judge(chain)
     headline, detail = _answer(chain, found)
+    if condition := chain.lowering.condition:
+        detail = f"At {condition_label(condition)}, {detail}"
+        if found.status in ("fail", "unsure"):
+            headline += f" at {condition_label(condition)}"
+    if selection := chain.lowering.selection:
+        detail += f" {percent(selection.left_over)} of the sorted parts find no partner."
     if doubts := measurement_doubts(chain):
         detail += f" The measurements are in doubt: {'; '.join(doubts[:3])}"
         detail += f"; and for {len(doubts) - 3} more." if len(doubts) > 3 else "."

@@ -10,6 +10,7 @@ from tolcore.model.study import Study
 from tolcore.model.units import conversion
 from tolcore.output.doubts import measurement_warnings
 from tolcore.output.formula_notes import formula_doubts
+from tolcore.output.geometry.assumptions import geometry_doubts
 from tolcore.output.notes import factor_hints, sign_warnings
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.checks import has_oversized_tolerance
@@ -42,9 +43,10 @@ def _tiny_classes(study: Study) -> list[str]:
 def study_warnings(analysis: Analysis) -> list[str]:
     found = [*analysis.study.warnings, *_oversized(analysis.study), *_tiny_classes(analysis.study)]
     for item in analysis.requirements:
-        found += [*sign_warnings(item.chain), *formula_doubts(item.chain)]
-        found += measurement_warnings(item.chain)
-        found += factor_hints(item.chain, least=3)  # 2 is usual, for a radius
+        chain = item.chains[-1]  # these doubts are the same in every condition
+        found += [*sign_warnings(chain), *formula_doubts(chain), *geometry_doubts(chain)]
+        found += measurement_warnings(chain)
+        found += factor_hints(chain, least=3)  # 2 is usual, for a radius
     return list(dict.fromkeys(found))
 
 

@@ -28,7 +28,8 @@ def _drawn_with(chain: Chain, matrix: Array) -> Chain:
     """The same chain, simulated row by row and mixed by `matrix` if that changes no result."""
     varying = [index for index, row in enumerate(chain.rows) if row.deviation.sd]
     pairs, own = np.ix_(varying, varying), _matrix(chain)
-    if (matrix[pairs] != own[pairs]).any() or not all(r.deviation.shape.sd for r in chain.rows):
+    is_alike = matrix.shape == own.shape and (matrix[pairs] == own[pairs]).all()
+    if not is_alike or not all(row.deviation.shape.sd for row in chain.rows):
         matrix = own
     return chain.once(
         matrix.tobytes(), lambda: replace(chain, correlation=matrix, is_drawn_by_scores=True)

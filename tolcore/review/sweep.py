@@ -11,12 +11,12 @@ import numpy as np
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import applied, tolerance_about_midpoint
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact
 from tolcore.model.outcome import Progress, ignore
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.criterion import Criterion, parse_target
-from tolcore.stack.drift import stated_rate
+from tolcore.stack.drift import stated_rate, worst_of
 from tolcore.stack.rare.share import Share
 
 Swept = Literal["tolerance", "nominal"]
@@ -38,9 +38,15 @@ def sweep(
     chain = Chain.of(study, study.requirements[position])
     if not chain.requirement.has_limits:
         raise InputError("Without limits nothing is outside.", "Give a lower or an upper limit.")
-    index, row = next((i, row) for i, row in enumerate(chain.rows) if row.id == row_id)
+    row = next(row for row in study.dimensions if row.id == row_id)
+    if cell == "tolerance" and not row.is_plain:
+        raise InputError(
+            f"The callout of {quoted(row.name)} has no single ± value to sweep.",
+            "Type other values for it above, or sweep a size that it names.",
+        )
     # How far this row must move to move the result by its own spread.
-    reach = float(np.linalg.norm(chain.half_widths)) / (abs(chain.coefficients[index]) or np.inf)
+    slope = abs(chain.directions.get(row_id, 0.0)) * row.quantity
+    reach = float(np.linalg.norm(chain.half_widths)) / (slope or np.inf)
     size = row.half_width or reach or 0.01 * abs(row.nominal) or 1.0
     if cell == "tolerance":
         now, values = row.half_width, size * np.linspace(0, 3, 25)
@@ -54,10 +60,10 @@ def sweep(
         text = tolerance_about_midpoint(row, value) if cell == "tolerance" else exact(value)
         with suppress(InputError):
             tried = build_study(applied(draft, study, Scenario(rows={row_id: {cell: text}})))
-            chains[value] = Chain.of(tried, tried.requirements[position])
+            chains[value] = chains_of(tried, tried.requirements[position])
         progress(len(chains) / len(values) / 2)
     points = []
-    for value, item in chains.items():
-        points.append((value, stated_rate(item).total))
+    for value, conditions in chains.items():
+        points.append((value, worst_of(list(map(stated_rate, conditions))).total))
         progress(0.5 + len(points) / len(values) / 2)
     return Sweep(now, tuple(points), parse_target(chain.requirement.target))

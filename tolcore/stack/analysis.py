@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.outcome import Unavailable
 from tolcore.model.study import Study
 from tolcore.stack.capability import assembly_capability
-from tolcore.stack.chain import Chain
+from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.checks import slopes_hold_in_the_tail
+from tolcore.stack.conditions import governing
 from tolcore.stack.contributions import Contribution, contributions
 from tolcore.stack.criterion import parse_target
+from tolcore.stack.fitted.rates import shares_of_use
 from tolcore.stack.methods import (
     METHODS,
     run_method,
@@ -23,13 +26,43 @@ from tolcore.stack.simulated.together import JointRate, joint_rate
 
 
 class RequirementAnalysis:
-    """One requirement under every method. `chain` is for this package's own use."""
+    """One requirement under every method, in its worst condition. Chains are not public."""
 
-    def __init__(self, chain: Chain) -> None:
-        self.chain = chain
-        self.name = chain.requirement.name
-        self.unit = chain.unit
-        self.nominal = chain.nominal
+    def __init__(self, *chains: Chain) -> None:
+        self.chains = chains  # one for each condition
+        self.requirement = chains[0].requirement
+        self.name, self.unit = self.requirement.name, chains[0].unit
+        self._governing: Chain | None = None
+
+    @property
+    def chain(self) -> Chain:
+        if self._governing is None:
+            self._governing = governing(self.chains)
+        return self._governing
+
+    @property
+    def nominal(self) -> float | None:
+        return self.chain.nominal
+
+    @property
+    def conditions(self) -> dict[str, Self]:
+        """The analysis in each condition, by its name."""
+        named = ((chain.lowering.condition, chain) for chain in self.chains)
+        return {condition.name: type(self)(chain) for condition, chain in named if condition}
+
+    @property
+    def shims(self) -> dict[float, float]:
+        """Each shim's share of use, by its size."""
+        fitting = self.chain.lowering.fitting
+        if fitting is None or fitting.choice.is_stepless:
+            return {}
+        return dict(zip(fitting.choice.values, shares_of_use(self.chain, fitting), strict=True))
+
+    @property
+    def left_over(self) -> float | None:
+        """Under selective assembly, the share of parts that find no partner."""
+        selection = self.chain.lowering.selection
+        return selection.left_over if selection else None
 
     def method(self, key: str) -> MethodResult | Unavailable:
         if key not in METHODS:
@@ -39,7 +72,9 @@ class RequirementAnalysis:
         result = run_method(self.chain, key)
         if isinstance(result, Unavailable) or result.ppm is None:
             return result
-        if METHODS[key].needs_slopes and not slopes_hold_in_the_tail(self.chain):
+        # A root sum is known to be a model. It keeps its rate, and a note says if that misleads.
+        claims_truth = self.chain.is_formula or not METHODS[key].is_closed_form
+        if METHODS[key].needs_slopes and claims_truth and not slopes_hold_in_the_tail(self.chain):
             return replace(result, ppm=None, ppm_is_bound=False)
         return result
 
@@ -67,7 +102,7 @@ class Analysis:
     @property
     def together(self) -> JointRate | None:
         if not self._together:
-            chains = [item.chain for item in self.requirements]
+            chains = [chain for item in self.requirements for chain in item.chains]
             self._together.append(joint_rate(self.study, chains))
         return self._together[0]
 
@@ -77,5 +112,5 @@ def analyze(study: Study) -> Analysis:
     for requirement in study.requirements:
         with located(f"Requirement {quoted(requirement.name)}", "target"):
             parse_target(requirement.target)
-    chains = (Chain.of(study, requirement) for requirement in study.requirements)
-    return Analysis(study, tuple(RequirementAnalysis(chain) for chain in chains))
+    found = (RequirementAnalysis(*chains_of(study, item)) for item in study.requirements)
+    return Analysis(study, tuple(found))

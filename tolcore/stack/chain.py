@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 import numpy as np
 
+from tolcore.geometry.lowering import Lowering, lower
+from tolcore.geometry.temperature import Condition, conditions_of
 from tolcore.model.correlation import correlation_matrix
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import stop_if_abandoned
@@ -17,9 +20,10 @@ from tolcore.model.result import Result
 from tolcore.model.settings import Settings
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.study import Requirement, Study
-from tolcore.stack.nonlinear.linearisation import linearise
+from tolcore.stack.nonlinear.linearisation import Linearisation, linearise
 
 T = TypeVar("T")
+_NO_SLOPES_THROUGH_A_CHOICE = "It adds the rows up as if the fitter made no choice."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Chain:
     requirement: Requirement
     settings: Settings
     result: Result
+    lowering: Lowering
     correlation: Array | None
     coefficients: Array
     # The change of the result for each unit of a row, over the row's whole range.
@@ -45,21 +50,62 @@ class Chain:
     _known: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of(cls, study: Study, requirement: Requirement) -> Chain:
-        result = study.result_of(requirement)
+    def of(
+        cls, study: Study, requirement: Requirement, condition: Condition | None = None
+    ) -> Chain:
+        result, lowering = lower(study, requirement, condition)
+        correlation = correlation_matrix(result.rows, study.correlations)
+        return cls._of_result(requirement, study.settings, result, lowering, correlation)
+
+    @classmethod
+    def _of_result(
+        cls,
+        requirement: Requirement,
+        settings: Settings,
+        result: Result,
+        lowering: Lowering,
+        correlation: Array | None,
+    ) -> Chain:
         nominals, midpoints = np.array([(row.nominal, row.midpoint) for row in result.rows]).T
-        line, nominal = linearise(result, midpoints), float(result(nominals))
+        if lowering.fitting:
+            slopes = result.slopes(midpoints)
+            line = Linearisation(slopes, slopes, _NO_SLOPES_THROUGH_A_CHOICE)
+        else:
+            line = linearise(result, midpoints)
+        nominal = float(result(nominals))
         return cls(
             requirement=requirement,
-            settings=study.settings,
+            settings=settings,
             result=result,
-            correlation=correlation_matrix(result.rows, study.correlations),
+            lowering=lowering,
+            correlation=correlation,
             coefficients=line.slopes,
             secants=line.secants,
             why_not_linear=line.why_not_linear,
             nominal=None if math.isnan(nominal) else nominal,
             centre=float(result(midpoints)),
         )
+
+    def part(self, result: Result) -> Chain:
+        """Another result of the same rows, without limits."""
+
+        def build() -> Chain:
+            own = copy(result)
+            own.rows = self.rows
+            requirement = replace(self.requirement, lower=None, upper=None)
+            lowering = replace(self.lowering, fitting=None)
+            return self._of_result(requirement, self.settings, own, lowering, self.correlation)
+
+        return self.once((Chain.part, result), build)
+
+    @property
+    def typed_rows(self) -> tuple[Dimension, ...]:
+        """Those to show. `rows` may hold hidden ones too."""
+        return self.rows if self.lowering.is_plain else self.lowering.typed
+
+    @property
+    def is_formula(self) -> bool:
+        return self.result.is_formula
 
     @property
     def rows(self) -> tuple[Dimension, ...]:
@@ -92,7 +138,19 @@ class Chain:
 
     @cached_property
     def slopes_by_id(self) -> dict[str, float]:
-        return dict(zip((row.id for row in self.rows), self.coefficients.tolist(), strict=True))
+        """The result's change as all parts of a typed row grow."""
+        slopes: dict[str, float] = {}
+        for row, slope in zip(self.rows, self.coefficients.tolist(), strict=True):
+            key = self.lowering.copies.get(row.id, row.id)
+            slopes[key] = slopes.get(key, 0.0) + slope
+        return slopes
+
+    @cached_property
+    def directions(self) -> dict[str, float]:
+        """Of one part of each typed row. A size that is only named has none."""
+        if self.lowering.directions:
+            return dict(self.lowering.directions)
+        return {row.id: self.slopes_by_id[row.id] / row.quantity for row in self.typed_rows}
 
     @cached_property
     def half_widths(self) -> Array:
@@ -129,7 +187,12 @@ class Chain:
     def rounding_error(self) -> float:
         """Differences this small are rounding in the sums, and decide nothing."""
         sizes = [max(abs(row.minimum), abs(row.maximum)) for row in self.rows]
-        return 4e-15 * (float(np.abs(self.coefficients) @ sizes) + abs(self.centre))
+        slopes = np.abs(self.coefficients)
+        if self.lowering.has_reaches:  # a size also acts where it has no slope
+            slopes = slopes + slopes.max() * np.array([row.is_named for row in self.rows])
+        sorted_rows = self.lowering.selection.rows if self.lowering.selection else ()
+        of_sorted = sum(abs(self.directions[row.id] * row.midpoint) for row in sorted_rows)
+        return 4e-15 * (float(slopes @ sizes) + of_sorted + abs(self.centre))
 
     def root_sum(self, terms: Array) -> float:
         """The root sum of signed part-to-part terms."""
@@ -152,6 +215,12 @@ class Chain:
         nearer = lower if limits.lower is not None and margin == lower - limits.lower else upper
         rounding_error = self.rounding_error + 2e-15 * abs(nearer - self.centre)
         return 0.0 if math.isfinite(margin) and abs(margin) <= rounding_error else float(margin)
+
+
+def chains_of(study: Study, requirement: Requirement) -> tuple[Chain, ...]:
+    """One for each condition, or the only one."""
+    conditions: Sequence[Condition | None] = conditions_of(study) or [None]
+    return tuple(Chain.of(study, requirement, condition) for condition in conditions)
 
 
 def per_chain(compute: Callable[[Chain], T]) -> Callable[[Chain], T]:

@@ -31,18 +31,20 @@ def is_skewed(row: Dimension) -> bool:
 
 def doubtful_signs(chain: Chain) -> list[tuple[Dimension, float]]:
     """Rows, each with its coefficient, whose minus sign may be meant twice."""
-    if not chain.is_linear:
+    if chain.is_formula:
         return []
     return [
         (row, coefficient)
-        for row, coefficient in zip(chain.rows, chain.coefficients.tolist(), strict=True)
+        for row, coefficient in ((row, chain.directions.get(row.id, 0)) for row in chain.typed_rows)
         if row.nominal < 0 and (coefficient < 0 or row.lower != -row.upper)
     ]
 
 
 def whole_factors(chain: Chain) -> list[tuple[Dimension, int]]:
     """Varying rows with a factor such as 10, which may be meant as a number of parts."""
-    factors = ((row, abs(chain.requirement.coefficients.get(row.id, 0))) for row in chain.rows)
+    factors = (
+        (row, abs(chain.requirement.coefficients.get(row.id, 0))) for row in chain.typed_rows
+    )
     return [(row, int(x)) for row, x in factors if x >= 2 and x == int(x) and row.deviation.sd]
 
 
@@ -68,6 +70,8 @@ def breaks_its_drawing(row: Dimension) -> bool:
 def wider_than_worst_case(chain: Chain) -> list[str]:
     """The keys of the closed forms that are."""
     worst = float(np.abs(chain.half_widths).sum())
+    if chain.lowering.has_reaches:
+        return []  # its worst case is no ± value about the same centre
     return [
         key
         for key, method in METHODS.items()

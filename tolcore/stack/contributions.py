@@ -9,6 +9,7 @@ import numpy as np
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.nonlinear.curvature import is_curved, sobol_totals
+from tolcore.stack.variances import variance_parts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,8 @@ def _shares(parts: Array) -> Array:
 @per_chain
 def variance_shares(chain: Chain) -> Array:
     """A row that offsets those it is correlated with has a negative share."""
+    if not chain.is_linear and not chain.is_formula:
+        return _shares(variance_parts(chain))
     if is_curved(chain):
         return _shares(sobol_totals(chain))
     if chain.correlation is None:
@@ -37,18 +40,29 @@ def variance_shares(chain: Chain) -> Array:
     return _shares(chain.sds * (chain.correlation @ chain.sds))
 
 
+def by_typed_row(chain: Chain, shares: Array) -> dict[str, float]:
+    """With each hidden row's share added to the rows that it comes from."""
+    found = dict.fromkeys((row.id for row in chain.typed_rows), 0.0)
+    for row, share in zip(chain.rows, shares.tolist(), strict=True):
+        owners = chain.lowering.owners.get(row.id, {row.id: 1.0})
+        for key, weight in owners.items():
+            found[key] += share * weight / sum(owners.values())
+    return found
+
+
 @per_chain
 def contributions(chain: Chain) -> tuple[Contribution, ...]:
-    """Each row's share of the worst case and of the variance, the largest first."""
-    worst, variance = _shares(np.abs(chain.half_widths)), variance_shares(chain)
+    """Each typed row's share of the worst case and of the variance, the largest first."""
+    worst = by_typed_row(chain, _shares(np.abs(chain.half_widths)))
+    variance = by_typed_row(chain, variance_shares(chain))
     found = (
         Contribution(
             name=row.name,
             id=row.id,
-            sensitivity=None if chain.why_not_linear else float(chain.coefficients[index]),
-            worst_case_share=None if chain.why_not_linear else float(worst[index]),
-            variance_share=float(variance[index]),
+            sensitivity=None if chain.why_not_linear else chain.directions.get(row.id, 0.0),
+            worst_case_share=None if chain.why_not_linear else worst[row.id],
+            variance_share=variance[row.id],
         )
-        for index, row in enumerate(chain.rows)
+        for row in chain.typed_rows
     )
     return tuple(sorted(found, key=lambda item: -item.variance_share))

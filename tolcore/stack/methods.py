@@ -9,6 +9,8 @@ from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed import forms as closed
 from tolcore.stack.exact.convolution import convolution
+from tolcore.stack.fitted.worst_case import worst_case_after_choosing
+from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.nonlinear.extremes import true_extremes
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.monte_carlo import monte_carlo
@@ -108,8 +110,14 @@ def in_sentence(key: str) -> str:
 
 
 def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
+    if key == WORST_CASE and (fitting := chain.lowering.fitting):
+        return worst_case_after_choosing(chain, fitting)
+    if key == WORST_CASE and not chain.is_linear and not chain.is_formula:
+        return true_extremes(chain)
     if chain.why_not_linear and METHODS[key].needs_slopes:
         return Unavailable(chain.why_not_linear)
+    if key == CONVOLUTION and chain.lowering.has_reaches and is_curved(chain):
+        return Unavailable("It needs independent rows, and a reach depends on its size.")
     try:
         outcome = METHODS[key].compute(chain)
     except NotApplicable as reason:
@@ -126,4 +134,4 @@ def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
 
 
 def true_worst_case(chain: Chain) -> MethodResult | Unavailable:
-    return run_method(chain, WORST_CASE) if chain.is_linear else true_extremes(chain)
+    return true_extremes(chain) if chain.is_formula else run_method(chain, WORST_CASE)

@@ -9,6 +9,7 @@ from scipy import special
 from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.exact.convolution import stated_tails
+from tolcore.stack.fitted.rates import has_integrals, share_after_choosing
 from tolcore.stack.methods import MONTE_CARLO
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.rare.failures import failures_of
@@ -55,12 +56,15 @@ def share_of(chain: Chain, way: Way) -> Share:
     is_possible = {
         "below": limits.lower is not None,
         "above": limits.upper is not None,
-        "undefined": not chain.is_linear,
+        "undefined": chain.is_formula,
     }
     if not is_possible[way]:
         return Share(0.0)
     if chain.is_linear and rate_method(chain) != MONTE_CARLO:
         return chain.once((share_of, way), lambda: _of_sum(chain, way))
+    fitting = chain.lowering.fitting
+    if fitting and way != "undefined" and has_integrals(chain, fitting):
+        return chain.once((share_of, way), lambda: share_after_choosing(chain, fitting, way))
     return failures_of(chain).share(way)
 
 

@@ -111,6 +111,13 @@ def _find_keywords(plan: Plan) -> None:
                 plan.assign(column, role)
 
 
+def _find_material(plan: Plan) -> None:
+    """It stands in for the expansion only where no column gives that."""
+    titled = [column for column in plan.free() if column.title.key in {"material", "werkstoff"}]
+    if titled and not plan.has("alpha"):
+        plan.assign(titled[0], "alpha")
+
+
 def _ask_if_limits(plan: Plan) -> None:
     """`lower` and `upper` with no nominal to deviate from."""
     low, high = plan.get("lower"), plan.get("upper")
@@ -133,4 +140,5 @@ def propose_columns(columns: Sequence[Series], given: Mapping[int, str]) -> Plan
     settle_directions(plan)
     _find_keywords(plan)
     _find_name(plan)
+    _find_material(plan)
     return plan

@@ -12,6 +12,8 @@ from typing import Literal
 
 from tolcore.draft.cells import parse_direction
 from tolcore.files.chains.titles import Title
+from tolcore.model.callouts.parser import parse_callout
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact, tolerance_text
 from tolcore.model.notation import is_iso_class, parse_tolerance, two_limits
@@ -106,7 +108,18 @@ def _read(text: str) -> Entry:
     return Entry(text, "tolerance" if _is_tolerance(text) and not is_label else "text")
 
 
+def _is_callout(text: str) -> bool:
+    """`Position 2` and `Shim 0.5` are more likely names."""
+    if not kind_of(text) or re.fullmatch(r"[A-Za-z ]+\d+", text):
+        return False
+    with suppress(InputError):
+        return "[" in text or bool(parse_callout(text, "mm"))
+    return False
+
+
 def read_entry(text: str) -> Entry:
+    if _is_callout(text):
+        return Entry(text[:80], "tolerance")
     return _read(plain(text[:81])) if len(text) <= 80 else Entry(text[:80], "text")
 
 

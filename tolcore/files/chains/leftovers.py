@@ -124,6 +124,8 @@ def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
             plan.assign(whole, IGNORED, question)
         elif _could_multiply(plan, column, derivations):
             role = IGNORED if plan.has("factor") else "factor"
+            if column.title.says("quantity") and not plan.has("quantity"):
+                role = "quantity"
             plan.assign(column, role, f"{could} it may hold factors or quantities.")
         elif _could_be_a_size(plan, column, derivations):
             plan.assign(column, IGNORED, f"{could} it may hold tolerances or factors.")

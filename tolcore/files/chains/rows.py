@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
-from tolcore.draft.cells import parse_direction
+from tolcore.draft.cells import (
+    RowContext,
+    deviations,
+    nominal_may_be_blank,
+    parse_direction,
+    quantity,
+)
 from tolcore.draft.row import ROW_CELLS, columns_of
 from tolcore.files.chains.derived import Term
 from tolcore.files.chains.direction_words import sign_in_name, signs_of_words, sums_by_word
@@ -15,9 +21,9 @@ from tolcore.files.chains.roles import DEVIATIONS, LIMITS, NOMINALS, SIZES, SPRE
 from tolcore.files.chains.stated_units import stated_units
 from tolcore.files.chains.units import chain_unit, is_inch, unit_of_bare_tolerance, with_unit
 from tolcore.files.grid import cell_at, cell_text
+from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
-from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import (
     could_be_thousands,
     decimal_marks,
@@ -268,6 +274,8 @@ class RowReader:
         if tolerance:
             return nominal, self._beside(line, tolerance, nominal)
         if self.typed(line, "tolerance"):
+            if not nominal and nominal_may_be_blank(self.typed(line, "tolerance")):
+                nominal = "0"
             return nominal, self.with_own_unit(line, "tolerance", nominal)
         return self._from_other_columns(line, nominal)
 
@@ -315,7 +323,8 @@ class RowReader:
             size = self.size(line, nominal)
             if size < 0 and parse_direction(self.direction(line), decimal_comma=True) < 0:
                 self._doubt(line, "Nominal and direction are both negative, so the size is added")
-            if self.typed(line, "tolerance") and self.has("band", *DEVIATIONS, *LIMITS):
+            is_typed = self.typed(line, "tolerance") and not kind_of(tolerance)
+            if is_typed and self.has("band", *DEVIATIONS, *LIMITS):
                 used = self._parsed(line, nominal, tolerance)
                 other = self._parsed(line, *self._from_other_columns(line, nominal))
                 if (
@@ -326,7 +335,8 @@ class RowReader:
 
     def _parsed(self, line: int, nominal: str, tolerance: str) -> tuple[float, float]:
         size = self.size(line, nominal)
-        return parse_tolerance(tolerance, size, self.unit_of(line), decimal_comma=self.comma)
+        context = RowContext(self.unit_of(line), self.comma, values={"nominal": size})
+        return deviations(tolerance, context)
 
     def term(self, line: int) -> Term | None:
         """The line in numbers, if it is complete. A missing direction counts as +."""
@@ -334,5 +344,7 @@ class RowReader:
             nominal, tolerance = self.sizes(line)
             values = self.size(line, nominal), *self._parsed(line, nominal, tolerance)
             factor = parse_direction(self.direction(line) or "+", decimal_comma=self.comma)
-            return Term(*values, factor)
+            return Term(
+                *values, factor * quantity(self.typed(line, "quantity") or "1", RowContext())
+            )
         return None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SPREADS
+from tolcore.model.callouts.tokens import kind_of, with_units
 from tolcore.model.errors import InputError
 from tolcore.model.notation import is_iso_class, parse_half_width, two_limits
 from tolcore.model.numbers import parse_quantity, split_unit
@@ -26,6 +27,8 @@ def _is_bare(text: str) -> bool:
 
 
 def with_unit(text: str, unit: str) -> str:
+    if unit and kind_of(text):
+        return with_units(text, unit)
     return f"{text} {unit}" if unit and _is_bare(text) else text
 
 

@@ -21,6 +21,7 @@ TEXTS = {
     for name, column in columns_of("essential", "further").items()
     if column.label not in (*LEADING, "Tolerance", "Direction")
 }
+CALLOUT = "Tolerance"  # a last column, in a study that has callouts
 LIMITS = {"Lower limit": "lower", "Upper limit": "upper"}
 Cells = dict[str, Cell]
 
@@ -37,12 +38,15 @@ def direction_titles(study: Study) -> dict[int, str]:
 def chain_cells(draft: Draft, study: Study) -> list[Cells]:
     typed, titles = {row.id: row for row in draft.rows}, direction_titles(study)
     header = [*LEADING, *titles.values(), *TEXTS, "Id"]
+    has_callouts = any(row.callout for row in study.dimensions)
     rows = []
     for row in study.dimensions:
         cells: list[Cell] = [row.name, row.nominal, row.lower, row.upper, row.unit]
         cells += [study.requirements[position].coefficients.get(row.id, 0.0) for position in titles]
         cells += [getattr(typed[row.id], cell)[:LONGEST_CELL] for cell in TEXTS.values()]
         rows.append(dict(zip(header, [*cells, row.id], strict=True)))
+        if has_callouts:
+            rows[-1][CALLOUT] = row.callout
     return rows
 
 

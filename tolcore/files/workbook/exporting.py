@@ -27,6 +27,7 @@ from tolcore.stack.methods import (
 
 Lines = Sequence[Sequence[str]]
 _LIVE = {key: METHODS[key].label for key in (WORST_CASE, RSS)}
+_NOT_LIVE = "Does not follow edits; see Notes"
 _LINES = [
     *("Requirement", "Unit", *contents.LIMITS, "Formula", "Middle"),
     *(f"{m} {part}" for m in _LIVE.values() for part in ("±", "from", "to", "verdict")),
@@ -74,6 +75,11 @@ def _result_column(working: Working, position: int) -> dict[str, Cell | FormulaC
         result = item.method(key)
         if isinstance(result, Unavailable):
             column[f"{label} ±"] = "Does not apply"
+            continue
+        if not chain.lowering.is_plain:
+            column |= {"Middle": _NOT_LIVE, f"{label} verdict": "As exported; see All methods"}
+            column |= {f"{label} ±": result.half_width}
+            column |= {f"{label} from": result.lower, f"{label} to": result.upper}
             continue
         column |= {
             "Middle": FormulaCell(sums["Middle"], chain.centre),
@@ -125,7 +131,7 @@ def export_workbook(
                 sheet.add(line)
 
         working.write(Sheet(book, "Working", [26, 14]), default_unit(draft))
-        if not all(item.chain.is_linear for item in analysis.requirements):
+        if any(item.chain.is_formula for item in analysis.requirements):
             working.write_sensitivities(Sheet(book, "Sensitivities", [26, 14]))
 
         sheet = Sheet(book, "Notes", [130, 10])

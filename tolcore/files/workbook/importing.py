@@ -18,6 +18,7 @@ from tolcore.draft.row import Row
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.study_file import parse_study
 from tolcore.files.workbook.contents import (
+    CALLOUT,
     LIMITS,
     MARKER,
     SIZES,
@@ -60,7 +61,15 @@ def _with_edits(row: Row, found: Cells, written: Cells) -> Row:
     edited = {title for title in found if not _is_same(found[title], written.get(title, ""))}
     texts = {"Name": "name", **TEXTS}
     row = row.but(**{texts[title]: cell_text(found[title]) for title in edited & texts.keys()})
-    if edited.isdisjoint({*SIZES, "Unit"}):
+    if CALLOUT in edited:
+        row = row.but(tolerance=cell_text(found[CALLOUT]))
+    if cell_text(found.get(CALLOUT, "")):
+        if changed := edited.intersection(SIZES[1:]):
+            remedy = f"Undo that, and edit the callout in the column {CALLOUT}."
+            raise InputError("It follows from the callout.", remedy, column=min(changed))
+        sizes = {"Nominal": "nominal", "Unit": "unit"}
+        return row.but(**{sizes[title]: cell_text(found[title]) for title in edited & sizes.keys()})
+    if edited.isdisjoint({*SIZES, "Unit", CALLOUT}):
         return row
     unit, deviations = cell_text(found["Unit"]), []
     for title in SIZES[1:]:

@@ -38,10 +38,7 @@ class Working:
         self.analysis, self.study = analysis, analysis.study
         self.sums = list(direction_titles(self.study))  # positions of requirements
         self.last = len(self.study.dimensions) + SPARE_ROWS + 1
-        self.factors = [
-            dict(zip((row.id for row in chain.rows), chain.coefficients.tolist(), strict=True))
-            for chain in (item.chain for item in analysis.requirements)
-        ]
+        self.factors = [item.chain.directions for item in analysis.requirements]
         self.names, self.middles, self.half_widths = map(self._column, range(3))
         self.holds_all = f'COUNTA(Chain!$B:$B)-1=SUMPRODUCT(--({self.names}<>""))'
 
@@ -99,7 +96,7 @@ class Working:
             sheet.add(cells)
 
     def write_sensitivities(self, sheet: Sheet) -> None:
-        titles = ("" if x.chain.is_linear else f"In {x.name}" for x in self.analysis.requirements)
+        titles = (f"In {x.name}" if x.chain.is_formula else "" for x in self.analysis.requirements)
         sheet.add_header(["Slope of the formula for", "Id", "Per", *titles])
         for row in self.study.dimensions:
             slopes: list[Cell] = [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -59,7 +59,7 @@ class Formula:
                     stack.append(leaf(step))
         return stack[0]
 
-    def __call__(self, values: Array | Sequence[Any]) -> Array:
+    def __call__(self, values: Array | Sequence[Any] | Mapping[int, Array]) -> Array:
         """For a value, or an array of them, for each name. NaN where it has no value."""
 
         def leaf(step: float | Variable) -> tuple[Any, bool]:

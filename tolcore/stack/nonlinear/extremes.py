@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 
+import numpy as np
+
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
@@ -83,10 +85,27 @@ def _outcome(search: Search, sides: list[Side], *, is_defined: bool) -> MethodRe
     )
 
 
+def _with_every_reach_used(chain: Chain, side: int) -> float:
+    """centre + s·(Σ|aⱼ|·rⱼ + Σ|aᵢ + s·Σ|aⱼ|·kⱼᵢ|·tᵢ), for reaches j and other rows i.
+
+    With the reaches at their ends the sum is straight, so its slopes there pick the corner.
+    """
+    half_widths = np.array([row.half_width for row in chain.rows])
+    has_reach = np.array([row.sizes is not None for row in chain.rows])
+    point = chain.midpoints + has_reach * side * np.sign(chain.coefficients) * half_widths
+    corner = point + ~has_reach * side * np.sign(chain.result.slopes(point)) * half_widths
+    return float(chain.result(corner))
+
+
 @per_chain
 def true_extremes(chain: Chain) -> MethodResult | Unavailable:
     """`lower` and `upper` are reached. It passes only if the enclosure lies within the limits,
     and the formula is proved to have a value everywhere."""
+    if chain.is_linear or (not chain.is_formula and chain.lowering.is_straight_at_its_corners):
+        low, high = (_with_every_reach_used(chain, side) for side in (-1, 1))
+        return MethodResult(
+            lower=low, upper=high, mean=chain.centre, margin=chain.margin(low, high)
+        )
     search = Search(chain)
     prover = Prover(search)
     sides = [Side(prover, sign) for sign in SIDES]

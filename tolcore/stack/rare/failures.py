@@ -54,11 +54,13 @@ class Failures:
 
     def points(self, way: Way) -> Array:
         """The design points, nearest first."""
+        if not self.problem.has_slopes:
+            return np.zeros((self.problem.space.size, 0))
         return self._once("points", lambda: design_points(self.problem))[way]
 
     def source(self, way: Way) -> Source:
         """What to draw from, to meet these failures often."""
-        if self._trial_share(way) >= COMMON:
+        if self._trial_share(way) >= COMMON or not self.problem.has_slopes:
             return Mixture.plain(self.problem.space.size)
         return self._once(way, lambda: adapted_source(self.problem, way, self.points(way)))
 
@@ -78,6 +80,9 @@ class Failures:
         problem = self.problem
         if not any(row.deviation.sd for row in problem.chain.rows):
             return Share(1e6 * self._trial_share(way))
+        if not problem.has_slopes:
+            samples = problem.affordable(1e6)
+            return counted(self._once("count", lambda: self._counts(samples))[way], samples)
         if self._trial_share(way) >= COMMON:
             return self._counted_share(way)
         if self._is_out_of_reach(way):

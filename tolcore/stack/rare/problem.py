@@ -45,7 +45,9 @@ class Problem:
         self.space = space or Space(chain.rows, chain.correlation)
         self.surface = Plane(chain) if chain.is_linear else Surface(chain)
         self.limits = _limits(chain)
-        self.ways: list[Way] = [*self.limits] if chain.is_linear else [*self.limits, "undefined"]
+        self.ways: list[Way] = [*self.limits, "undefined"] if chain.is_formula else [*self.limits]
+        # No slope leads through a fitter's choice to its failures, so they can only be counted.
+        self.has_slopes = chain.lowering.fitting is None
 
     def results(self, scores: Array) -> Array:
         return self.chain.at(self.space.deviations(scores)[: len(self.chain.rows)])

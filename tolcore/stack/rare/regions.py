@@ -48,7 +48,7 @@ def _on_axes(problem: Problem) -> Array:
     """One row far out and the others typical, which is how long tails and outliers fail."""
     chain, size = problem.chain, problem.space.size
     lines = np.argsort(-np.abs(chain.sds), kind="stable")
-    if chain.is_linear:
+    if not chain.is_formula:
         shapes = [row.deviation.shape for row in chain.rows]
         is_tame = [shape is NORMAL or bool(shape.uniform_parts) for shape in shapes]
         lines = lines[~np.array(is_tame)[lines]]
@@ -113,9 +113,10 @@ def distinct(points: Array, known: Array | None = None) -> Array:
 def design_points(problem: Problem) -> dict[Way, Array]:
     """For each way to fail, the likeliest point of each of its regions; none if none is found."""
     surface, is_linear = problem.surface, problem.chain.is_linear
+    is_formula = problem.chain.is_formula
     limits = {way: (RESULT, *limit) for way, limit in problem.limits.items()}
     undefined, jumps = _goals(surface.edges, "undefined"), _goals(surface.edges, "jump")
-    starts = np.hstack([_scattered(problem, 0 if is_linear else 12), _on_axes(problem)])
+    starts = np.hstack([_scattered(problem, 12 if is_formula else 0), _on_axes(problem)])
     nothing = _searches(problem, starts[:, :0], (RESULT, 1.0, 0.0))
 
     first = [_searches(problem, starts, goal) for goal in limits.values()]
@@ -124,7 +125,7 @@ def design_points(problem: Problem) -> dict[Way, Array]:
         first += [_searches(problem, stumbled[way], goal) for way, goal in limits.items()]
     few = _scattered(problem, min(6, 100 // (1 + len(surface.edges))))
     first += [_searches(problem, few, goal) for goal in undefined + jumps]
-    if surface.forks:
+    if surface.forks and is_formula:
         # Held to one branch, the formula shows a slope that another branch would hide.
         points, branches = _forced_starts(problem)
         goals = [*limits.values(), *undefined[: 1000 // points.shape[1]]]

@@ -11,10 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tolcore.model.formula.operations import OPERATIONS
-from tolcore.model.formula.parser import parse_formula
 from tolcore.model.formula.program import Call, Variable
 from tolcore.model.shapes import Array
-from tolcore.model.units import conversion
 from tolcore.stack.chain import Chain
 
 Integers = NDArray[np.intp]
@@ -58,11 +56,7 @@ class Surface:
     """A formula as a tree of numbered nodes. A fork is a `min`, `max` or `abs`."""
 
     def __init__(self, chain: Chain) -> None:
-        names, plan = tuple(row.name for row in chain.rows), chain.result.unit_plan()
-        self._steps = parse_formula(chain.requirement.formula, names).steps
-        units = (row.unit for row in chain.rows)
-        self._factors = np.array(list(map(conversion, units, plan.entering)))[:, None]
-        self._result_factor, self._midpoints = plan.factor, chain.midpoints[:, None]
+        self._steps, self._midpoints = chain.result.program().steps, chain.midpoints[:, None]
         self._children: list[list[int]] = []
         self._parents: dict[int, int] = {}
         # The number of branches of each fork, by its node.
@@ -149,7 +143,7 @@ class Surface:
         self, deviations: Array, branches: Integers
     ) -> tuple[list[Array], dict[int, Integers]]:
         """Every node's values, and the branches that the forks took."""
-        rows, columns = (self._midpoints + deviations) * self._factors, deviations.shape[1]
+        rows, columns = self._midpoints + deviations, deviations.shape[1]
         forced = dict(zip(self.forks, branches, strict=True))
         values: list[Array] = []
         taken: dict[int, Integers] = {}
@@ -178,13 +172,13 @@ class Surface:
         """
         values, taken = self._forward(deviations, branches)
         seeds = {node: 1.0 * (nodes == node) for node in set(nodes.tolist()) - {RESULT}}
-        found = self._result_factor * values[-1]
+        found = values[-1]
         for node, seed in seeds.items():
             found = np.where(seed, values[node], found)
 
         # The chain rule from the top down costs one pass, however many rows there are.
         slopes = np.zeros(deviations.shape)
-        effects = {len(values) - 1: self._result_factor * (nodes == RESULT)}
+        effects = {len(values) - 1: 1.0 * (nodes == RESULT)}
         for node in reversed(range(len(values))):
             step, children, effect = self._steps[node], self._children[node], effects.pop(node)
             if node in seeds:
@@ -204,4 +198,4 @@ class Surface:
                     partials = list(OPERATIONS[step.name].partials(*arguments))
                 for child, partial in zip(children, partials, strict=True):
                     effects[child] = np.where(effect, effect * partial, 0.0)
-        return found, slopes * self._factors
+        return found, slopes

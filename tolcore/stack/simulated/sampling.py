@@ -15,6 +15,7 @@ from typing import Literal
 
 import numpy as np
 
+from tolcore.geometry.results import Lowered
 from tolcore.model.outcome import Progress, stop_if_abandoned
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
@@ -195,6 +196,33 @@ def draw_row_by_row(
     return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
 
 
+def _filler_with_bends(chain: Chain, result: Lowered, shifts: Shifts) -> BlockFiller:
+    """Only the rows in a bend are drawn one by one; the others add up as in a plain sum."""
+    bent, (parts, _) = result.expression.bent_lines, shifted_rows(chain, shifts)
+    parts = list(map(Distribution.plus, parts, chain.midpoints.tolist()))
+    others = sorted(set(range(len(parts))).difference(bent))
+    terms = [parts[line].times(float(result.straight[line])) for line in others]
+    fill_straight = linear_filler(result.expression.constant, terms)
+    own = [parts[line] for line in bent]
+    copula, room = (
+        Copula([part.shape for part in own], None),
+        _Lines(len(own), _block_for(len(own))),
+    )
+
+    def fill(rng: np.random.Generator, out: Array) -> None:
+        fill_straight(rng, out)
+        values = copula.draw(own, rng, room.array)
+        out += np.einsum("i,ij->j", result.straight[bent], values)
+        out += result.bends(dict(zip(bent, values, strict=True)))
+
+    return fill
+
+
+def _has_few_bends(chain: Chain, shifts: Shifts) -> bool:
+    is_special = chain.is_formula or chain.lowering.fitting or chain.is_drawn_by_scores
+    return not is_special and chain.correlation is None and shifts != "per_lot"
+
+
 def draw(
     chain: Chain,
     count: int,
@@ -210,6 +238,10 @@ def draw(
         independent, groups = split_into_groups(chain, terms)
         fill = linear_filler(chain.centre, independent, lot_terms, groups)
         block = _block_for(_largest(groups))
+        return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
+    if isinstance(chain.result, Lowered) and _has_few_bends(chain, shifts):
+        fill = _filler_with_bends(chain, chain.result, shifts)
+        block = _block_for(len(chain.result.expression.bent_lines))
         return draw_blocks(fill, count, seed, block=block, threads=threads, progress=progress)
     parts, lots = shifted_rows(chain, shifts)
     result: Callable[[Array], Array] = chain.at

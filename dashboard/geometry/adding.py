@@ -1,0 +1,109 @@
+"""Adding a row, a condition or groups through a form, so that no notation is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.geometry.forms import ROW_FORMS
+from dashboard.geometry.sketches import sketch
+from dashboard.widgets.row_pairs import row_names
+from tolcore.draft.build import check_row
+from tolcore.draft.editing import unused_name, with_condition_added, with_row_added
+from tolcore.draft.records import Draft
+from tolcore.draft.row import Row
+from tolcore.geometry.materials import MATERIALS
+from tolcore.model.errors import InputError
+from tolcore.model.limits import MAX_GROUPS
+
+Change = Callable[[Draft], Draft]
+_OTHERS = {
+    "condition": ("Temperature", "Every assembly must pass at 20 °C, and in each condition."),
+    "groups": ("Selective assembly", "Two parts are sorted by size, and like groups are paired."),
+}
+_TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
+
+
+def _row_fields(kind: str) -> Change:
+    name = st.text_input("Name", placeholder=ROW_FORMS[kind].label, width=165).strip()
+    cells = ROW_FORMS[kind].fields()
+    direction, position = cells.pop("direction", "+"), session.workspace().requirement
+
+    def change(draft: Draft) -> Draft:
+        own = name or unused_name(kind.capitalize(), (row.name for row in draft.rows))
+        row = Row(name=own).but(**cells)
+        draft = with_row_added(draft, position, row, direction)
+        check_row(draft, row)
+        return draft
+
+    return change
+
+
+def _condition_fields() -> Change:
+    rows = [row for row in session.workspace().draft.rows if row.name.strip()]
+    name = st.text_input("Name", placeholder="cold", width=140).replace(":", " ").strip()
+    text = st.text_input("Temperature in °C", placeholder="-40", width=140)
+    bodies = dict.fromkeys(x.strip() for row in rows for x in (row.body, row.name) if x.strip())
+    body = st.selectbox("A body that differs", list(bodies), None, placeholder="None", width=180)
+    own = st.text_input("Its temperature", width=140)
+    if body or own.strip():
+        text += f"; {body or ''} {own}"
+    material = None
+    if any(not row.alpha.strip() for row in rows):
+        label, hint = "Material of rows without one", "Type them in the table"
+        material = st.selectbox(label, list(MATERIALS), None, placeholder=hint, width=230)
+    return partial(
+        with_condition_added, text=f"{name}: {text}" if name else text, material=material
+    )
+
+
+def _groups_fields() -> Change:
+    names, position = row_names(), session.workspace().requirement
+    first, second = (
+        st.selectbox(label, list(names), None, format_func=names.__getitem__, width=210)
+        for label in ("Sort this row", "To match this row")
+    )
+    count = st.number_input("Number of groups", 2, MAX_GROUPS, 3, width=160)
+
+    def change(draft: Draft) -> Draft:
+        if first is None or second is None or first == second:
+            raise InputError("Sorting needs two different rows.", "Choose both.")
+        if not draft.requirements[position].uses_directions:
+            raise InputError("Groups need a sum.", "Use directions, not a formula.")
+        return draft.with_requirement(position, groups=str(count), sorted_rows=(first, second))
+
+    return change
+
+
+def add_panel() -> None:
+    space = session.workspace()
+    kind = st.pills(
+        "What to add",
+        list(_TEXTS),
+        default="size",
+        required=True,
+        format_func=lambda key: _TEXTS[key][0],
+        label_visibility="collapsed",
+        key="kind to add",
+    )
+    added = st.session_state.get("added by form", 0)  # a new key empties the form
+    with st.container(horizontal=True, wrap=False):
+        st.image(sketch(kind), width=240)
+        with st.form(f"add {kind} {added}", border=False):
+            st.caption(_TEXTS[kind][1])
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                fields = {"condition": _condition_fields, "groups": _groups_fields}
+                change = fields.get(kind, partial(_row_fields, kind))()
+                is_sent = st.form_submit_button("Add it", type="primary")
+    if not is_sent:
+        return
+    try:
+        space.replace(change(space.draft))
+    except InputError as error:
+        ui.banner("error", "It was not added", f"{error.problem} {error.remedy}")
+    else:
+        st.session_state["added by form"] = added + 1
+        st.rerun()

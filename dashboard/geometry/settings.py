@@ -1,0 +1,60 @@
+"""The conditions and the groups that a study has, each with a way to change or remove it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard import session
+from dashboard.widgets.row_pairs import row_names
+from tolcore.draft.records import Draft
+from tolcore.model.errors import listing, quoted
+
+_CONDITION_HELP = "A name and °C, as `cold: -40`. A body may differ, as in `warm-up: 30; shaft 90`."
+
+
+def _with_condition(index: int, draft: Draft, text: str | None) -> Draft:
+    kept = () if text is None else (text,)
+    return draft.but(conditions=(*draft.conditions[:index], *kept, *draft.conditions[index + 1 :]))
+
+
+def _remove_condition(index: int) -> None:
+    space = session.workspace()
+    space.replace(_with_condition(index, space.draft, None))
+
+
+def _conditions(draft: Draft) -> None:
+    for index, text in enumerate(draft.conditions):
+        binding = session.bound(f"condition {index}", partial(_with_condition, index))
+        st.text_input(f"Condition {index + 1}", text, help=_CONDITION_HELP, width=220, **binding)
+        st.button(
+            "Remove",
+            key=f"remove condition {index}",
+            type="tertiary",
+            on_click=partial(_remove_condition, index),
+        )
+
+
+def _groups(draft: Draft, position: int) -> None:
+    space, typed = session.workspace(), draft.requirements[position]
+    names = (quoted(row_names().get(key, "a deleted row")) for key in typed.sorted_rows)
+    binding = session.bound("groups", lambda d, text: d.with_requirement(position, groups=text))
+    st.text_input("Groups", typed.groups, width=90, **binding)
+    st.text(f"of {listing(names)}")
+    st.button(
+        "Stop sorting",
+        type="tertiary",
+        on_click=lambda: space.replace(space.draft.with_requirement(position, groups="")),
+    )
+
+
+def conditions_and_groups() -> None:
+    space = session.workspace()
+    typed = space.draft.requirements[space.requirement]
+    has_groups = bool(typed.groups) and typed.uses_directions
+    if space.draft.conditions or has_groups:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _conditions(space.draft)
+            if has_groups:
+                _groups(space.draft, space.requirement)

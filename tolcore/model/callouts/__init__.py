@@ -1,0 +1,1 @@
+"""What a tolerance cell holds besides deviations: GD&T callouts, floats and shims."""

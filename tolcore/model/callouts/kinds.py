@@ -1,0 +1,221 @@
+"""The kinds of callout. All their lengths are in the unit of their row."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from tolcore.model.errors import InputError
+from tolcore.model.formatting import exact, to_scale
+
+Limits = tuple[float, float]
+Feature = Literal["hole", "pin"]
+POSITION, COAXIAL, RUNOUT, PROFILE = "position", "coaxial", "runout", "profile"
+ORIENTATION, FLATNESS, DATUM, FLOAT = "orientation", "flatness", "datum", "float"
+SHIMS, ADJUST = "shims", "adjust"
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a row may stray either way: `base`, and a play that actual sizes leave.
+
+    The play is `constant + Σ slope·size`, held between 0 and `most`.
+    """
+
+    base: float
+    constant: float
+    slopes: tuple[float, ...]
+    most: float = np.inf
+
+    def play(self, sizes: Sequence[Any]) -> Any:
+        return self.constant + sum(k * size for k, size in zip(self.slopes, sizes, strict=True))
+
+    def at(self, sizes: Sequence[Any]) -> Any:
+        return self.base + np.clip(self.play(sizes), 0, self.most)
+
+    def corners(self, limits: Sequence[Limits]) -> tuple[list[float], list[float]]:
+        """The sizes that leave the least play, and those that leave the most."""
+        ends = [pair if k > 0 else pair[::-1] for k, pair in zip(self.slopes, limits, strict=True)]
+        return [least for least, _ in ends], [most for _, most in ends]
+
+
+class Callout:
+    """All that a row, the lowering and an allocation may ask of a callout."""
+
+    # What stands in for `normal`, which is every new row's distribution.
+    family: ClassVar[str] = "normal"
+    needs_nominal: ClassVar[bool] = True
+    # Whether it is the play of an assembly: at temperature, after any shim, and with no drift.
+    is_loose: ClassVar[bool] = False
+    # Whether its row is like one with a ± tolerance in all but its spelling.
+    is_plain: ClassVar[bool] = False
+
+    @property
+    def sizes(self) -> tuple[str, ...]:
+        """The names of the rows that its reach depends on."""
+        return ()
+
+    @property
+    def push(self) -> int:
+        """1 or −1 if the row always lies at that end of its reach."""
+        return 0
+
+    @property
+    def limits(self) -> Limits | None:
+        """Its deviations; None if they follow from its sizes."""
+        return None
+
+    def reach(self, limits: Sequence[Limits]) -> Reach:
+        """For the limits of its `sizes`."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Zone(Callout):
+    """A zone whose width depends on no size."""
+
+    kind: str
+    width: float
+    offset: float = 0.0  # of a profile's middle, towards more material
+    length: float = 1.0  # over which an orientation is toleranced
+    lever: float = 0.5  # at which it is seen
+    datums: tuple[str, ...] = ()
+
+    is_plain: ClassVar[bool] = True
+
+    @property
+    def width_per_half_width(self) -> float:
+        return self.length / self.lever
+
+    @property
+    def growth(self) -> int:
+        """1 if its lower limit stays as the zone grows."""
+        return 0
+
+    @property
+    def limits(self) -> Limits:
+        half_width = self.width / self.width_per_half_width
+        return self.offset - half_width, self.offset + half_width
+
+    def resized(self, half_width: float) -> str:
+        """The cell for another width."""
+        width = half_width * self.width_per_half_width
+        words = [self.kind, to_scale(width, width, 14)]
+        if self.offset:
+            words += ["U", to_scale(self.offset + half_width, width, 14)]
+        if self.kind == ORIENTATION:
+            words += ["over", exact(self.length), "at", exact(self.lever)]
+        return " ".join([*words, *self.datums])
+
+
+@dataclass(frozen=True)
+class Flatness(Zone):
+    family: ClassVar[str] = "half_normal"
+    needs_nominal: ClassVar[bool] = False
+
+    @property
+    def growth(self) -> int:
+        return 1
+
+    @property
+    def limits(self) -> Limits:
+        return 0.0, self.width
+
+
+@dataclass(frozen=True)
+class ZoneWithBonus(Callout):
+    kind: str
+    width: float
+    modifier: Literal["MMC", "LMC"]
+    feature: Feature
+    size: str
+    datums: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> tuple[str, ...]:
+        return (self.size,)
+
+    @property
+    def grows_with_size(self) -> bool:
+        return (self.modifier == "MMC") == (self.feature == "hole")
+
+    def reach(self, limits: Sequence[Limits]) -> Reach:
+        ((smallest, largest),) = limits
+        most = (largest - smallest) / 2
+        if self.grows_with_size:
+            return Reach(self.width / 2, -smallest / 2, (0.5,), most)
+        return Reach(self.width / 2, largest / 2, (-0.5,), most)
+
+
+@dataclass(frozen=True)
+class DatumShift(Callout):
+    feature: Feature
+    size: str
+    gauge: float | None = None  # None is the size at MMC
+
+    needs_nominal: ClassVar[bool] = False
+
+    @property
+    def sizes(self) -> tuple[str, ...]:
+        return (self.size,)
+
+    def reach(self, limits: Sequence[Limits]) -> Reach:
+        ((smallest, largest),) = limits
+        gauge = self.gauge
+        if gauge is None:
+            gauge = smallest if self.feature == "hole" else largest
+        if not smallest / 2 <= gauge <= 1.5 * largest:
+            raise InputError(
+                f"The gauge size, {exact(gauge)}, is far from the datum feature's size.",
+                "Type the gauge's whole diameter, or leave it out for the size at MMC.",
+            )
+        sign = 1 if self.feature == "hole" else -1
+        return Reach(0.0, -sign * gauge / 2, (sign / 2,))
+
+
+@dataclass(frozen=True)
+class Float(Callout):
+    hole: str
+    bolt: str
+    pushed: int = 0
+
+    family: ClassVar[str] = "uniform"
+    needs_nominal: ClassVar[bool] = False
+    is_loose: ClassVar[bool] = True
+
+    @property
+    def sizes(self) -> tuple[str, ...]:
+        return self.hole, self.bolt
+
+    @property
+    def push(self) -> int:
+        return self.pushed
+
+    def reach(self, limits: Sequence[Limits]) -> Reach:
+        (_, largest_hole), (smallest_bolt, _) = limits
+        if largest_hole < smallest_bolt:
+            raise InputError(
+                "The hole is always smaller than the bolt.",
+                "Name the hole first, as in float [Hole] [Bolt].",
+            )
+        return Reach(0.0, 0.0, (0.5, -0.5))
+
+
+@dataclass(frozen=True)
+class Choice(Callout):
+    """A size that the fitter picks after reading the gap: one of `values`, or any between two."""
+
+    values: tuple[float, ...]
+    is_stepless: bool
+    tolerance: float = 0.0
+    gauge: float = 0.0
+    aim: float | None = None  # None is the middle of the requirement's limits
+
+    needs_nominal: ClassVar[bool] = False
+
+    @property
+    def limits(self) -> Limits:
+        return -self.tolerance + 0.0, self.tolerance

@@ -1,0 +1,1 @@
+"""Callouts, conditions, shims and groups, in words and tables."""

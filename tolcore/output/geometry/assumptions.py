@@ -1,0 +1,135 @@
+"""What the model of callouts, temperature, shims and groups takes for granted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from tolcore.geometry.temperature import Condition, celsius_text, expands, expansion_of
+from tolcore.model.callouts import kinds
+from tolcore.model.dimension import Dimension
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import percent, ppm_text, significant
+from tolcore.output.basis import share_text
+from tolcore.stack.chain import Chain
+from tolcore.stack.drift import states_a_shift
+from tolcore.stack.methods import RSS, run_method
+from tolcore.stack.rate import rate_of
+from tolcore.stack.results import MethodResult
+
+# RSS misleads where it is off by this factor, about a rate that matters.
+_MISLEADS, _MATTERS_PPM = 1.5, 0.1
+
+
+def condition_text(condition: Condition) -> str:
+    parts = [celsius_text(condition.celsius)]
+    parts += [f"{body} at {celsius_text(celsius)}" for body, celsius in condition.bodies]
+    return ", ".join(parts)
+
+
+def condition_label(condition: Condition) -> str:
+    text = condition_text(condition)
+    return text if text == condition.name else f"{quoted(condition.name)} ({text})"
+
+
+def _names(chain: Chain, test: Callable[[Dimension], object]) -> str:
+    return listing(quoted(row.name) for row in chain.typed_rows if test(row))
+
+
+def misleading_root_sum(chain: Chain) -> Iterator[str]:
+    if not chain.lowering.has_reaches or not chain.requirement.has_limits:
+        return
+    rss, true = run_method(chain, RSS), rate_of(chain).total
+    if not isinstance(rss, MethodResult) or rss.ppm is None:
+        return
+    is_off = _MISLEADS * rss.ppm < true.least or rss.ppm > _MISLEADS * true.most
+    if is_off and max(rss.ppm, true.least) > _MATTERS_PPM:
+        why = "it takes each reach at mid size"
+        if _names(chain, lambda row: row.parsed and row.parsed.is_loose and row.half_width):
+            why += ", and a float as normal at ±3σ"
+        yield f"RSS misleads here: it gives {ppm_text(rss.ppm)} for {share_text(true)}, as {why}."
+
+
+def _of_callouts(chain: Chain) -> Iterator[str]:
+    def named(kind: type) -> str:
+        return _names(chain, lambda row: isinstance(row.parsed, kind))
+
+    if rows := named(kinds.ZoneWithBonus):
+        yield (
+            f"The supplier is taken to use the bonus of {rows}: the spread grows with the actual "
+            "size, which is drawn once. That is the cautious reading."
+        )
+    if rows := named(kinds.DatumShift):
+        yield (
+            f"The datum shift of {rows} counts only if the chain passes through the datum feature. "
+            "Between two features with the same datums it cancels."
+        )
+    if rows := named(kinds.Float):
+        yield (
+            f"Nothing centres {rows}, and the play is not used to align the parts. Bolts in one "
+            "joint share one float; turning on two bolts is not modelled."
+        )
+    forms = (kinds.FLATNESS, kinds.ORIENTATION)
+    if rows := _names(chain, lambda row: row.zone and row.zone.kind in forms):
+        yield (
+            f"{rows} should be in the chain only if no locating zone holds that error already, or "
+            "if a lever enlarges it."
+        )
+    if rows := _names(chain, lambda row: row.quantity > 1):
+        yield f"The parts of {rows} are separate and independent; parts from one lot are less so."
+
+
+def _of_temperature(chain: Chain) -> Iterator[str]:
+    if chain.lowering.condition is None:
+        return
+    yield (
+        "Every assembly meets every condition. Lengths grow freely from 20 °C, with no stress; "
+        "limits and angles do not. A bonus or a shim goes by the sizes at 20 °C."
+    )
+    rows = [row for row in chain.typed_rows if expands(row) and str(row.alpha).strip()]
+    if materials := listing(
+        dict.fromkeys(
+            f"{str(row.alpha).strip()} {significant(expansion_of(row).alpha)}"
+            for row in rows
+            if str(row.alpha).strip()[0].isalpha()
+        )
+    ):
+        yield f"Typical expansions were taken, in 10⁻⁶/K: {materials}. Check them for your grades."
+
+
+def _of_fitting(chain: Chain) -> Iterator[str]:
+    if fitting := chain.lowering.fitting:
+        yield (
+            f"{quoted(fitting.row.name)} is chosen for a result of {significant(fitting.aim, 6)}, "
+            "from a reading of the gap without it. Floats and temperature act afterwards. The "
+            "other rows count as contributors only where its sizes run out."
+        )
+
+
+def _of_groups(chain: Chain) -> Iterator[str]:
+    if not (selection := chain.lowering.selection):
+        return
+    first, second = (quoted(row.name) for row in selection.rows)
+    yield (
+        f"{first} and {second} are inspected, and sorted without error into "
+        f"{len(selection.groups)} groups of equal width. {percent(selection.left_over, 4)} of "
+        "them find no partner."
+    )
+    if any(states_a_shift(row) or row.has_own_spread for row in selection.rows):
+        yield "Sorted rows are taken as stated or fitted, with no drift and no doubt about the fit."
+
+
+def geometry_assumptions(chain: Chain) -> Iterator[str]:
+    for part in (_of_callouts, _of_temperature, _of_fitting, _of_groups):
+        yield from part(chain)
+
+
+def geometry_doubts(chain: Chain) -> Iterator[str]:
+    """What could change a number."""
+    fitting = chain.lowering.fitting
+    if fitting and (nominal := fitting.row.nominal):
+        sizes = fitting.choice.values
+        if not sizes[0] <= nominal <= sizes[-1]:
+            yield (
+                f"The nominal of {quoted(fitting.row.name)}, {significant(nominal, 6)}, is not "
+                "used: its sizes are whole thicknesses. Give a spacer beside it a row of its own."
+            )

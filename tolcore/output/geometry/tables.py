@@ -1,0 +1,136 @@
+"""A requirement by condition, by shim and by group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from tolcore.geometry.temperature import celsius_text
+from tolcore.model.formatting import limits_text, percent, significant
+from tolcore.model.study import Study
+from tolcore.output.digits import rate_text
+from tolcore.output.geometry.assumptions import condition_text
+from tolcore.output.intervals import interval_text
+from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading
+from tolcore.output.verdict import status_headline, verdict_of
+from tolcore.stack.analysis import RequirementAnalysis
+from tolcore.stack.chain import Chain
+from tolcore.stack.conditions import COLDEST, HOTTEST, temperature_range
+from tolcore.stack.fitted.rates import shares_of_use
+from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import Outcome, judge
+
+
+def _span(chain: Chain, result: Outcome) -> str:
+    if not isinstance(result, MethodResult):
+        return NOTHING
+    return interval_text(chain, result.lower, result.upper)
+
+
+def _condition_rows(item: RequirementAnalysis) -> Iterator[list[str]]:
+    for chain in item.chains:
+        if condition := chain.lowering.condition:
+            verdict, found = verdict_of(chain), judge(chain)
+            yield [
+                condition.name,
+                condition_text(condition),
+                _span(chain, found.worst),
+                _span(chain, found.likely),
+                rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound),
+                f"{STATUS_ICONS[verdict.tone]} {status_headline(chain)}",
+            ]
+
+
+def _share(share: float) -> str:
+    return percent(share, 4 if share > 0.01 else 2) if share >= 1e-5 else "under 0.001 %"
+
+
+def _use_table(chain: Chain) -> tuple[str, Table] | None:
+    if (fitting := chain.lowering.fitting) is None:
+        return None
+    pairs = zip(fitting.choice.values, shares_of_use(chain, fitting), strict=True)
+    rows = [[significant(size, 8), _share(share)] for size, share in pairs]
+    if fitting.choice.is_stepless:
+        header = [heading("End of its range", fitting.row.unit), "Assemblies that stand there"]
+        return "Adjustment", Table(header, rows)
+    return "Shims", Table([heading("Size", fitting.row.unit), "Share of use"], rows)
+
+
+def group_spans(chain: Chain) -> list[tuple[float, float]]:
+    """The worst case of each group, with the other rows at their worst."""
+    selection, worst = chain.lowering.selection, judge(chain).worst
+    if selection is None or not isinstance(worst, MethodResult):
+        return []
+    if chain.lowering.fitting:  # the shim evens the groups out
+        return [(worst.lower, worst.upper)] * len(selection.groups)
+    below, above = worst.lower - selection.pair.minimum, worst.upper - selection.pair.maximum
+    return [(group.lower + below, group.upper + above) for group in selection.groups]
+
+
+def _groups_table(chain: Chain) -> Table | None:
+    if (selection := chain.lowering.selection) is None:
+        return None
+    rows = [
+        [
+            str(number),
+            *(
+                limits_text(*x, row.unit)
+                for x, row in zip(group.sizes, selection.rows, strict=True)
+            ),
+            interval_text(chain, *span),
+            _share(group.share),
+        ]
+        for number, (group, span) in enumerate(
+            zip(selection.groups, group_spans(chain), strict=True), 1
+        )
+    ]
+    rows.append(["Left over", f"{percent(selection.left_over, 4)} of the parts find no partner."])
+    names = [row.name for row in selection.rows]
+    return Table(["Group", *names, heading("Worst case", chain.unit), "Assemblies"], rows)
+
+
+def geometry_tables(item: RequirementAnalysis) -> dict[str, Table]:
+    """By their titles. None for a plain chain."""
+    found = {}
+    if rows := list(_condition_rows(item)):
+        spans = (heading(name, item.unit) for name in ("Worst case", "Statistical"))
+        found["Conditions"] = Table(
+            ["Condition", "Temperature", *spans, "Outside", "Verdict"], rows
+        )
+    if use := _use_table(item.chain):
+        found[use[0]] = use[1]
+    if groups := _groups_table(item.chain):
+        found["Groups"] = groups
+    return found
+
+
+def temperature_range_text(study: Study, item: RequirementAnalysis) -> str:
+    """Blank without conditions or limits."""
+    if not study.conditions or not item.requirement.has_limits:
+        return ""
+    found = item.chains[0].once(
+        temperature_range, lambda: temperature_range(study, item.requirement)
+    )
+    holds = "passes its target" if item.requirement.target else "fits, at least statistically,"
+    lead = f"With all parts at one temperature, {item.name}"
+    if found is None:
+        return f"No temperature was found at which {item.name} {holds.rstrip(',')}."
+    text = f"{lead} {holds} from {celsius_text(found[0])} to {celsius_text(found[1])}."
+    if found[0] == COLDEST or found[1] == HOTTEST:
+        text += f" Only {celsius_text(COLDEST)} to {celsius_text(HOTTEST)} was searched."
+    return f"{text} That takes each expansion as constant."
+
+
+def groups_json(chain: Chain) -> dict[str, Any] | None:
+    if (selection := chain.lowering.selection) is None:
+        return None
+    spans = group_spans(chain)
+    return {
+        "lower": min(lower for lower, _ in spans),
+        "upper": max(upper for _, upper in spans),
+        "left_over": selection.left_over,
+        "by_group": [
+            {"lower": lower, "upper": upper, "share": group.share}
+            for (lower, upper), group in zip(spans, selection.groups, strict=True)
+        ],
+    }

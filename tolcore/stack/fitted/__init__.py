@@ -1,0 +1,1 @@
+"""Chains in which a fitter picks a shim, or sets an adjustment."""

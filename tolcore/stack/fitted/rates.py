@@ -1,0 +1,127 @@
+"""The rates after the fitter's choice, as integrals over the gap, and each shim's share of use.
+
+What acts after the choice is taken as independent of the gap. Only temperature ties the two, by
+about a thousandth.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tolcore.geometry.results import Fitting
+from tolcore.model.shapes import Array
+from tolcore.stack.chain import Chain
+from tolcore.stack.exact.convolution import SMALLEST_PROBABILITY, ExactSum, exact_sum, has_exact_sum
+from tolcore.stack.nonlinear.curvature import is_curved
+from tolcore.stack.rare.share import Share, under
+from tolcore.stack.simulated.sampling import copula_of, draw_row_by_row
+
+_WHOLE, _LOCAL = np.linspace(-12, 12, 1201), np.linspace(-8, 8, 193)
+_SAMPLES_FOR_SHARES = 400_000
+
+
+@dataclass(frozen=True)
+class _Sums:
+    gap: ExactSum
+    error: ExactSum
+    afterwards: ExactSum
+
+
+def has_integrals(chain: Chain, fitting: Fitting) -> bool:
+    """Not if a reach or a correlation ties the parts together; then failures are counted."""
+    parts = [chain.part(x) for x in (fitting.gap, fitting.error, fitting.afterwards)]
+    if chain.lowering.has_reaches or any(map(is_curved, parts)):
+        return False
+    return all(map(has_exact_sum, parts))
+
+
+def _sums(chain: Chain, fitting: Fitting) -> _Sums:
+    results = fitting.gap, fitting.error, fitting.afterwards
+    return _Sums(*(exact_sum(chain.part(result)) for result in results))
+
+
+def _cells(total: ExactSum, steps: Sequence[tuple[float, float]]) -> tuple[Array, Array]:
+    """Middles and masses. The cells are finer at each step, which has a place and a σ."""
+    if not total.sd:
+        return np.array([total.mean]), np.ones(1)
+    whole = total.mean + total.sd * _WHOLE
+    local = [place + sd * _LOCAL for place, sd in steps if np.isfinite(place)]
+    edges = np.unique(np.clip(np.concatenate([whole, *local]), whole[0], whole[-1]))
+    masses = np.maximum(np.diff(total.cdf(edges), prepend=0.0, append=1.0), 0)
+    return np.concatenate([edges[:1], (edges[1:] + edges[:-1]) / 2, edges[-1:]]), masses
+
+
+def _chance_of_picking(sums: _Sums, fitting: Fitting, index: int, gaps: Array) -> Array:
+    first, last = fitting.readings_for(index)
+    before = sums.error.cdf(first - gaps) if np.isfinite(first) else 0.0
+    return (sums.error.cdf(last - gaps) if np.isfinite(last) else np.ones(len(gaps))) - before
+
+
+def _beyond(sums: _Sums, side: int, room: Array) -> Array:
+    """The chance that what acts afterwards carries the result over the limit."""
+    below = sums.afterwards.cdf(room)
+    return below if side < 0 else 1 - below
+
+
+def _failing(sums: _Sums, fitting: Fitting, side: int, limit: float) -> float:
+    found, after = 0.0, sums.afterwards
+    for index, size in enumerate(fitting.choice.values):
+        room = limit - fitting.effect * size
+        steps = [(end, sums.error.sd) for end in fitting.readings_for(index)]
+        gaps, masses = _cells(sums.gap, [*steps, (room - after.mean, after.sd)])
+        masses = masses * _chance_of_picking(sums, fitting, index, gaps)
+        if (is_met := masses > 1e-18).any():
+            found += float(masses[is_met] @ _beyond(sums, side, room - gaps[is_met]))
+    if fitting.choice.is_stepless:  # within the range, the result is the aim less the gauge's error
+        first, last = sorted(fitting.aim - fitting.slope * size for size in fitting.choice.values)
+        usual = np.clip(sums.gap.mean, first, last)
+        aim = fitting.aim + (fitting.effect - fitting.slope) * (fitting.aim - usual) / fitting.slope
+        errors, masses = _cells(sums.error, [(aim + after.mean - limit, after.sd)])
+        masses = masses * (sums.gap.cdf(last - errors) - sums.gap.cdf(first - errors))
+        found += float(masses @ _beyond(sums, side, limit - aim + errors))
+    return found
+
+
+def share_after_choosing(chain: Chain, fitting: Fitting, way: Literal["below", "above"]) -> Share:
+    limits, side = chain.requirement, -1 if way == "below" else 1
+    limit = limits.lower if side < 0 else limits.upper
+    assert limit is not None
+    share = _failing(_sums(chain, fitting), fitting, side, limit + side * 4 * chain.rounding_error)
+    if share < 10 * SMALLEST_PROBABILITY:
+        return under(1e7 * SMALLEST_PROBABILITY)
+    return Share(1e6 * min(share, 1.0))
+
+
+def _counted_use(chain: Chain, fitting: Fitting) -> list[float]:
+    def picked(values: Array) -> Array:
+        readings = fitting.gap(values) + fitting.error(values)
+        ranges = map(fitting.readings_for, (0, 1))
+        if fitting.choice.is_stepless:
+            return np.select([(readings > a) & (readings < b) for a, b in ranges], [0, 1], 2)
+        return 1.0 * fitting.index_for(readings)
+
+    parts = [row.deviation.plus(row.midpoint) for row in chain.rows]
+    count = min(_SAMPLES_FOR_SHARES, 20 * _SAMPLES_FOR_SHARES // len(parts))
+    drawn = draw_row_by_row(picked, copula_of(chain), (parts, ()), count, chain.settings.seed)
+    sizes = len(fitting.choice.values)
+    return (np.bincount(drawn.astype(int), minlength=sizes)[:sizes] / count).tolist()
+
+
+def shares_of_use(chain: Chain, fitting: Fitting) -> list[float]:
+    """For each shim; or for an adjustment, how often it stands at each end of its range."""
+
+    def compute() -> list[float]:
+        if not has_integrals(chain, fitting):
+            return _counted_use(chain, fitting)
+        sums, shares = _sums(chain, fitting), []
+        for index in range(len(fitting.choice.values)):
+            steps = [(end, sums.error.sd) for end in fitting.readings_for(index)]
+            gaps, masses = _cells(sums.gap, steps)
+            shares.append(float(masses @ _chance_of_picking(sums, fitting, index, gaps)))
+        return shares
+
+    return chain.once(shares_of_use, compute)
