@@ -9,6 +9,15 @@ from tolcore.output.geometry.callouts import Explained
 from tolcore.output.table import STATUS_ICONS, Table
 
 ICONS = STATUS_ICONS | {"warning": "△", "error": "✗"}
+# Many machines have no font with these symbols, so the style sheet draws them.
+_SYMBOLS = {"⌖": "position", "◎": "coaxial", "⌓": "profile", "⏥": "flatness"}
+_DRAWN = str.maketrans(
+    {
+        symbol: f'<i class="{name}" role="img" aria-label="{name}"></i>'
+        for symbol, name in _SYMBOLS.items()
+    }
+    | {"Ⓜ": '<i class="letter">M</i>', "Ⓛ": '<i class="letter">L</i>'}
+)
 
 
 def banner(status: str, headline: str, detail: str) -> str:
@@ -39,8 +48,8 @@ def figures(values: Mapping[str, str]) -> str:
 
 def callouts(items: Iterable[Explained]) -> str:
     def line(item: Explained) -> str:
-        frame = "".join(f"<span>{escape(text)}</span>" for text in item.frame)
-        frame = f'<span class="frame">{frame}</span>' if frame else ""
+        frame = "".join(f"<span>{escape(text).translate(_DRAWN)}</span>" for text in item.frame)
+        frame = f'<span class="frame">{frame}</span>' if frame else "–"
         return f"<li><strong>{escape(item.name)}</strong> {frame} {escape(item.meaning)}</li>"
 
     return f'<ul class="callouts">{"".join(map(line, items))}</ul>'

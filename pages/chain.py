@@ -39,7 +39,8 @@ with st.container(key="chain"):
 with editor:
     requirement.requirement_fields()
     table.chain_table(all_columns=all_columns, has_results=has_results)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    layout = "wide" if is_wide or st.session_state.get("adding") else "narrow"
+    with st.container(horizontal=True, vertical_alignment="center", key=layout):
         is_adding = st.toggle("Add…", key="adding", help=ADDING_HELP, persist_state="session")
         st.toggle(
             "All columns",
@@ -47,7 +48,7 @@ with editor:
             persist_state="session",
         )
         requirement.requirement_options()
-    with st.container(key="wide" if is_wide or is_adding else "narrow"):
+    with st.container():
         if is_adding:
             add_panel()
         conditions_and_groups()

@@ -84,7 +84,7 @@ def failures_text(chain: Chain) -> str:
     if fitting := chain.lowering.fitting:
         return (
             f"An assembly fails where the sizes of {quoted(fitting.row.name)} run out, or where "
-            "its step, its tolerance and the gauge add up. No one combination of parts is likeliest."
+            "its step, its tolerance and the gauge add up. No one set of parts is likeliest."
         )
     failures, rate = likeliest_failures(chain), rate_of(chain)
     if share_of(chain, "undefined").least > rate.below.most + rate.above.most:

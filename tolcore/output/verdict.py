@@ -233,7 +233,7 @@ def verdict_of(chain: Chain) -> Verdict:
     if condition := chain.lowering.condition:
         detail = f"At {condition_label(condition)}, {detail}"
         if found.status in ("fail", "unsure"):
-            headline += f" at {condition_label(condition)}"
+            headline += f", at {condition_label(condition)}"
     if selection := chain.lowering.selection:
         detail += f" {percent(selection.left_over)} of the sorted parts find no partner."
     if doubts := measurement_doubts(chain):
