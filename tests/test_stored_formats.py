@@ -25,8 +25,8 @@ def holds(whole, part):
     return whole == part
 
 
-def assert_whole(draft, folder=VERSION_1):
-    stored = json.loads((folder / "study.json").read_bytes())
+def assert_whole(draft, folder=VERSION_1, name="study.json"):
+    stored = json.loads((folder / name).read_bytes())
     del stored["format"], stored["version"]
     assert holds(draft.model_dump(mode="json"), stored)
 
@@ -56,6 +56,15 @@ def test_the_study_file_of_version_2():
     assert_whole(read_any((VERSION_2 / "study.json").read_bytes(), "study.json").draft, VERSION_2)
     study = load_study(VERSION_2 / "study.json")
     assert (study.requirements[0].target, len(study.warnings)) == ("Cpk 1.33", 2)
+
+
+def test_version_2_with_callouts_conditions_groups_and_kept_measurements():
+    draft = read_any((VERSION_2 / "drawing.json").read_bytes(), "drawing.json").draft
+    assert_whole(draft, VERSION_2, "drawing.json")
+    assert draft.measurements.files[0].content.startswith(b"Hole\n10.1")
+    wall, fit = analyze(load_study(VERSION_2 / "drawing.json")).requirements
+    assert wall.conditions["20 °C"].method("worst_case").lower == pytest.approx(2.55)
+    assert (list(fit.conditions), round(fit.left_over, 4)) == (["cold", "20 °C"], 0.3512)
 
 
 def test_the_database_of_version_2(tmp_path):

@@ -53,7 +53,9 @@ def named_scenarios(baseline: Analysis) -> None:
 def sweep_of_a_row(baseline: Analysis) -> None:
     space = session.workspace()
     draft, shown = space.draft, baseline.requirements[space.requirement]
-    names = {item.id: item.name for item in shown.contributions}
+    plain = {row.id for row in baseline.study.dimensions if row.is_plain}
+    rows = sorted(shown.contributions, key=lambda item: item.id not in plain)
+    names = {item.id: item.name for item in rows}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         row_id = st.selectbox(
             "Sweep the row", list(names), format_func=names.__getitem__, width=300

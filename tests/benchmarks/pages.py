@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.benchmarks.studies import stored, typed_chain
+from tests.benchmarks.studies import chain_with_callouts, stored, typed_chain
 from tests.benchmarks.timing import report
 from tests.browser.driver import ROOT, Server, Tab, launch_chromium
 
@@ -53,7 +53,7 @@ def timed_edit(tab, number):
     tab.page.bring_to_front()
     tab.type_cell(1, "tolerance", f"0.0{number + 11}", confirm=False)
     tab.settle()
-    return timed_key(tab, "Enter", ".banner")
+    return timed_key(tab, "Enter", ".banner:not(.open)")  # not the one that says it is calculating
 
 
 def timed_what_if(tab, number, control):
@@ -96,4 +96,19 @@ def page_latency(repeats=15):
         report(f"{name}, times the bare page", taken / baseline, f"≤ {target}", detail)
 
 
-BENCHMARKS = [page_latency]
+def callout_latency(repeats=15):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        sync_playwright() as playwright,
+        Server(Path(folder)) as server,
+    ):
+        context = launch_chromium(playwright).new_context(viewport={"width": 1280, "height": 720})
+        drafts = typed_chain(), chain_with_callouts()
+        tabs = [Tab(context, f"{server.url}/?study={stored(server, x)}") for x in drafts]
+        rounds = [[timed_edit(tab, number) for tab in tabs] for number in range(repeats + 1)]
+    plain, taken = map(statistics.median, zip(*rounds[1:], strict=True))
+    detail = f"{taken:.0f} ms against {plain:.0f} ms"
+    report("Edit to verdict with five callouts, times a plain chain", taken / plain, "≤ 2", detail)
+
+
+BENCHMARKS = [page_latency, callout_latency]

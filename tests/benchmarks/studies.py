@@ -29,6 +29,18 @@ def typed_chain(count=20, title=""):
     return Draft(title=title, rows=rows, requirements=(gap,))
 
 
+def chain_with_callouts():
+    """The 20-row chain, with three bonuses, a datum shift and a float among its rows."""
+    draft = typed_chain()
+    callouts = [f"position 0.1 MMC hole [Part {number}]" for number in (1, 3, 4)]
+    callouts += ["datum pin [Part 5]", "float [Part 1] [Part 6]"]
+    for row, callout in zip(draft.rows[15:], callouts, strict=True):
+        draft = draft.with_row(row.id, tolerance=callout, distribution="normal")
+    return draft.with_row(draft.rows[6].id, nominal="9.8").with_row(
+        draft.rows[7].id, nominal="10.2"
+    )
+
+
 def stored(server, draft):
     """The id under which the server opens this study."""
     return Store(server.folder / "data").create([(draft, "as opened")])

@@ -92,8 +92,9 @@ class Zone(Callout):
 
     @property
     def growth(self) -> int:
-        """1 if its lower limit stays as the zone grows."""
-        return 0
+        """As the zone grows: 1 if its lower limit stays, −1 if its upper one does, or else 0."""
+        lower, upper = self.limits
+        return (lower == 0) - (upper == 0)
 
     @property
     def limits(self) -> Limits:
@@ -103,9 +104,12 @@ class Zone(Callout):
     def resized(self, half_width: float) -> str:
         """The cell for another width."""
         width = half_width * self.width_per_half_width
+        offset = self.growth * half_width if self.growth else self.offset
         words = [self.kind, to_scale(width, width, 14)]
-        if self.offset:
-            words += ["U", to_scale(self.offset + half_width, width, 14)]
+        if self.offset and abs(offset) <= half_width:
+            words += ["U", to_scale(offset + half_width, width, 14)]
+        elif self.offset:
+            words += ["UZ", exact(offset)]
         if self.kind == ORIENTATION:
             words += ["over", exact(self.length), "at", exact(self.lever)]
         return " ".join([*words, *self.datums])

@@ -1,0 +1,48 @@
+from playwright.sync_api import expect
+
+
+def add(tab, kind, texts, choices=()):
+    tab.page.get_by_test_id("stButtonGroup").get_by_text(kind, exact=True).click()
+    tab.settle()
+    form = tab.page.get_by_test_id("stForm")
+    for label, text in texts.items():
+        form.get_by_role("textbox", name=label, exact=True).fill(text)
+    for label, option in dict(choices).items():
+        tab.choose(label, option)
+    tab.click("Add it")
+
+
+def test_the_wall_is_built_through_the_forms(tab):
+    tab.open_example("Blank chain")
+    tab.click_text("Add…")
+    add(tab, "Profile", {"Name": "Edge", "Zone": "0.2"})
+    size = {"Name": "Hole", "Nominal": "10", "Tolerance": "+0.2/0"}
+    add(tab, "Size", size, {"It": "Subtracts its radius"})
+    axis = {"Name": "Hole axis", "Basic dimension": "8", "Zone": "0.3"}
+    add(tab, "Position", axis, {"Modifier": "MMC"})
+    expect(tab.page.locator(".banner.error")).to_contain_text("The row of the size")
+    tab.choose("Its size, for MMC or LMC", "Hole")
+    tab.click("Add it")
+    expect(tab.banner).to_contain_text("2.55 to 3.25 mm in the worst case")
+    expect(tab.page.locator(".callouts")).to_contain_text("A bonus of up to 0.2 mm")
+    tab.type_cell(1, "name", "Bore")
+    expect(tab.cell(2, "tolerance")).to_contain_text("position 0.3 MMC hole [Bore]")
+
+
+def test_a_cold_condition_changes_the_verdict(tab):
+    tab.open_example("Aluminium housing in the cold")
+    tab.click("Remove")
+    expect(tab.banner).to_contain_text("Passes its target, 100 ppm")
+    tab.click_text("Add…")
+    add(tab, "Temperature", {"Name": "winter", "Temperature in °C": "-40"})
+    expect(tab.banner).to_contain_text("Fails its target, 100 ppm, at “winter” (−40 °C)")
+    expect(tab.table_row("winter")).to_contain_text("666 ppm")
+    expect(tab.body).to_contain_text("passes its target from −31 °C")
+
+
+def test_a_set_of_shims_is_designed(tab):
+    tab.open_example("Shimmed bearing")
+    expect(tab.banner).to_contain_text("4,275 ppm")
+    tab.click("Design the smallest set")
+    expect(tab.banner).to_contain_text("0.05 to 0.15 mm in the worst case")
+    expect(tab.cell(3, "tolerance")).to_contain_text("shims 1.05 to 1.75 by 0.07")
