@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.geometry.forms import ROW_FORMS
+from dashboard.geometry.forms import ROW_FORMS, Fields
 from dashboard.geometry.sketches import sketch
 from dashboard.widgets.row_pairs import row_names
 from tolcore.draft.build import check_row
@@ -27,9 +27,9 @@ _OTHERS = {
 _TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
 
 
-def _row_fields(kind: str) -> Change:
+def _row_fields(kind: str, form: Fields) -> Change:
     name = st.text_input("Name", placeholder=ROW_FORMS[kind].label, width=165).strip()
-    cells = ROW_FORMS[kind].fields()
+    cells = ROW_FORMS[kind].fields(form)
     direction, position = cells.pop("direction", "+"), session.workspace().requirement
 
     def change(draft: Draft) -> Draft:
@@ -42,15 +42,16 @@ def _row_fields(kind: str) -> Change:
     return change
 
 
-def _condition_fields() -> Change:
+def _condition_fields(form: Fields) -> Change:
     rows = [row for row in session.workspace().draft.rows if row.name.strip()]
-    name = st.text_input("Name", placeholder="cold", width=140).replace(":", " ").strip()
-    text = st.text_input("Temperature in °C", placeholder="-40", width=140)
+    name = st.text_input("Name", placeholder="such as cold", width=140).replace(":", " ").strip()
+    text = form.text("Temperature in °C", "-40")
     bodies = dict.fromkeys(x.strip() for row in rows for x in (row.body, row.name) if x.strip())
     body = st.selectbox("A body that differs", list(bodies), None, placeholder="None", width=180)
-    own = st.text_input("Its temperature", width=140)
-    if body or own.strip():
-        text += f"; {body or ''} {own}"
+    own = form.optional("Its temperature")
+    form.require(bool(body) == bool(own), "Give both “A body that differs” and “Its temperature”.")
+    if body:
+        text += f"; {body} {own}"
     material = None
     if any(not row.alpha.strip() for row in rows):
         label, hint = "Material of rows without one", "Type them in the table"
@@ -60,22 +61,19 @@ def _condition_fields() -> Change:
     )
 
 
-def _groups_fields() -> Change:
+def _groups_fields(form: Fields) -> Change:
     names, position = row_names(), session.workspace().requirement
     first, second = (
         st.selectbox(label, list(names), None, format_func=names.__getitem__, width=210)
         for label in ("Sort this row", "To match this row")
     )
     count = st.number_input("Number of groups", 2, MAX_GROUPS, 3, width=160)
-
-    def change(draft: Draft) -> Draft:
-        if first is None or second is None or first == second:
-            raise InputError("Sorting needs two different rows.", "Choose both.")
-        if not draft.requirements[position].uses_directions:
-            raise InputError("Groups need a sum.", "Use directions, not a formula.")
-        return draft.with_requirement(position, groups=str(count), sorted_rows=(first, second))
-
-    return change
+    form.require(first and second and first != second, "Choose two different rows.")
+    is_a_sum = session.workspace().draft.requirements[position].uses_directions
+    form.require(is_a_sum, "Groups need a sum, and this requirement uses a formula.")
+    return lambda draft: draft.with_requirement(
+        position, groups=str(count), sorted_rows=(first, second)
+    )
 
 
 def add_panel() -> None:
@@ -90,17 +88,20 @@ def add_panel() -> None:
         key="kind to add",
     )
     added = st.session_state.get("added by form", 0)  # a new key empties the form
+    form = Fields()
     with st.container(horizontal=True, wrap=False):
         st.image(sketch(kind), width=240)
         with st.form(f"add {kind} {added}", border=False):
             st.caption(_TEXTS[kind][1])
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 fields = {"condition": _condition_fields, "groups": _groups_fields}
-                change = fields.get(kind, partial(_row_fields, kind))()
+                change = fields.get(kind, partial(_row_fields, kind))(form)
                 is_sent = st.form_submit_button("Add it", type="primary")
     if not is_sent:
         return
     try:
+        if form.problems:
+            raise InputError(" ".join(form.problems))
         space.replace(change(space.draft))
     except InputError as error:
         ui.banner("error", "It was not added", f"{error.problem} {error.remedy}")

@@ -13,6 +13,7 @@ from tolcore.model.callouts.tokens import bracketed
 Cells = dict[str, str]
 _SIGNS = {"Adds": "+", "Subtracts": "-"}
 _HALVES = {"Adds its radius": "0.5", "Subtracts its radius": "-0.5", "Only named by a callout": "0"}
+_FEATURES = {"Hole or slot": "hole", "Pin or tab": "pin"}
 _FLOATS = {
     "Lies anywhere": ("uniform", ""),
     "Lies anywhere on the disc of play": ("elliptical", ""),
@@ -22,20 +23,41 @@ _FLOATS = {
 }
 
 
-def _text(label: str, example: str = "", value: str = "") -> str:
-    return st.text_input(label, value, placeholder=example, width=165).strip()
+class Fields:
+    """Draws a form's fields, and notes what is wrong with them in their own words."""
 
+    def __init__(self) -> None:
+        self.problems: list[str] = []
 
-def _choice(label: str, options: Mapping[str, str]) -> str:
-    return options[st.selectbox(label, list(options), width=210)]
+    def require(self, condition: object, problem: str) -> None:
+        if not condition:
+            self.problems.append(problem)
 
+    def optional(self, label: str, blank_means: str = "") -> str:
+        return st.text_input(label, placeholder=blank_means, width=165).strip()
 
-def _size_row(label: str) -> str:
-    rows = session.workspace().draft.rows
-    names = [row.name.strip() for row in rows if row.name.strip() and not row.callout]
-    hint = "Choose a row" if names else "Add a size first"
-    name = st.selectbox(label, names, None, placeholder=hint, width=210)
-    return bracketed(name) if name else ""
+    def text(self, label: str, example: str, value: str = "") -> str:
+        typed = st.text_input(label, value, placeholder=f"such as {example}", width=165).strip()
+        self.require(typed, f"Fill in “{label}”.")
+        return typed
+
+    def choice(self, label: str, options: Mapping[str, str]) -> str:
+        return options[st.selectbox(label, list(options), width=210)]
+
+    def feature(self, *, is_needed: bool = True) -> str:
+        chosen = st.selectbox("Feature", list(_FEATURES), None, placeholder="Choose", width=165)
+        self.require(
+            chosen or not is_needed, "Choose under “Feature” whether it is a hole or a pin."
+        )
+        return _FEATURES.get(chosen or "", "")
+
+    def size_row(self, label: str, *, is_needed: bool = True) -> str:
+        rows = session.workspace().draft.rows
+        names = [row.name.strip() for row in rows if row.name.strip() and not row.callout]
+        hint = "Choose a row" if names else "Add a size first"
+        name = st.selectbox(label, names, None, placeholder=hint, width=210)
+        self.require(name or not is_needed, f"Choose a row under “{label}”.")
+        return bracketed(name) if name else ""
 
 
 def _after(word: str, text: str) -> str:
@@ -46,89 +68,94 @@ def _cell(*words: str) -> str:
     return " ".join(filter(None, words))
 
 
-def _basic() -> Cells:
-    return {"nominal": _text("Basic dimension", value="0"), "direction": _choice("It", _SIGNS)}
-
-
-def _size() -> Cells:
+def _basic(form: Fields) -> Cells:
     return {
-        "nominal": _text("Nominal", "10"),
-        "tolerance": _text("Tolerance", "+0.2/0 or H7"),
-        "direction": _choice("It", _SIGNS | _HALVES),
-        "quantity": _text("Quantity", "1"),
+        "nominal": form.text("Basic dimension", "25", "0"),
+        "direction": form.choice("It", _SIGNS),
     }
 
 
-def _position() -> Cells:
-    cells, zone = _basic(), _text("Zone", "0.3")
-    modifier = _choice("Modifier", {"None (RFS)": "", "MMC Ⓜ": "MMC", "LMC Ⓛ": "LMC"})
-    feature = _choice("Feature", {"Hole or slot": "hole", "Pin or tab": "pin"})
-    size = _size_row("Its size, for MMC or LMC")
+def _size(form: Fields) -> Cells:
+    return {
+        "nominal": form.text("Nominal", "10"),
+        "tolerance": form.text("Tolerance", "+0.2/0 or H7"),
+        "direction": form.choice("It", _SIGNS | _HALVES),
+        "quantity": form.optional("Quantity", "1"),
+    }
+
+
+def _position(form: Fields) -> Cells:
+    cells, zone = _basic(form), form.text("Zone", "0.3")
+    modifier = form.choice("Modifier", {"None (RFS)": "", "MMC": "MMC", "LMC": "LMC"})
+    feature = form.feature(is_needed=bool(modifier))
+    size = form.size_row("Its size, for MMC or LMC", is_needed=bool(modifier))
+    form.require(modifier or not size, "A size gives a bonus only with a “Modifier”. Choose one.")
     bonus = _cell(modifier, feature, size) if modifier else ""
     return cells | {"tolerance": _cell("position", zone, bonus)}
 
 
-def _datum() -> Cells:
-    feature = _choice("Feature", {"Hole or slot": "hole", "Pin or tab": "pin"})
-    words = "datum", feature, _size_row("Its size"), _text("Gauge size", "at MMC")
-    return {"nominal": "0", "tolerance": _cell(*words)}
+def _datum(form: Fields) -> Cells:
+    words = form.feature(), form.size_row("Its size"), form.optional("Gauge size", "at MMC")
+    return {"nominal": "0", "tolerance": _cell("datum", *words)}
 
 
-def _profile() -> Cells:
-    cells, zone = _basic(), _text("Zone", "0.2")
-    kind = _choice("It lies", {"Equally": "", "Unequally, Ⓤ (ASME)": "U", "Offset, UZ (ISO)": "UZ"})
-    value = _text("Value after Ⓤ or UZ")
+def _profile(form: Fields) -> Cells:
+    cells, zone = _basic(form), form.text("Zone", "0.2")
+    ways = {"Equally": "", "Unequally: U (ASME)": "U", "Offset: UZ (ISO)": "UZ"}
+    kind, value = form.choice("It lies", ways), form.optional("Value after U or UZ")
+    form.require(value or not kind, "Fill in “Value after U or UZ”.")
+    form.require(kind or not value, "Choose U or UZ under “It lies”, or clear the value after it.")
     return cells | {"tolerance": _cell("profile", zone, kind, value)}
 
 
-def _runout() -> Cells:
-    cells, kind = _basic(), _choice("Kind", {"Runout": "runout", "Coaxiality": "coaxial"})
-    return cells | {"tolerance": _cell(kind, _text("Zone", "0.05"))}
+def _runout(form: Fields) -> Cells:
+    cells, kind = _basic(form), form.choice("Kind", {"Runout": "runout", "Coaxiality": "coaxial"})
+    return cells | {"tolerance": _cell(kind, form.text("Zone", "0.05"))}
 
 
-def _orientation() -> Cells:
-    zone, length = _text("Zone", "0.05"), _text("Length of the feature", "40")
-    words = "orientation", zone, _after("over", length), _after("at", _text("Lever", "100"))
+def _orientation(form: Fields) -> Cells:
+    zone, length = form.text("Zone", "0.05"), form.text("Length of the feature", "40")
+    words = "orientation", zone, "over", length, "at", form.text("Lever", "100")
     return {"nominal": "0", "tolerance": _cell(*words)}
 
 
-def _flatness() -> Cells:
-    tolerance, direction = _cell("flatness", _text("Zone", "0.02")), _choice("It", _SIGNS)
+def _flatness(form: Fields) -> Cells:
     return {
         "nominal": "0",
-        "tolerance": tolerance,
-        "direction": direction,
+        "tolerance": _cell("flatness", form.text("Zone", "0.02")),
+        "direction": form.choice("It", _SIGNS),
         "distribution": "half_normal",
     }
 
 
-def _float() -> Cells:
-    hole, bolt = _size_row("Hole"), _size_row("Bolt")
+def _float(form: Fields) -> Cells:
+    hole, bolt = form.size_row("Hole"), form.size_row("Bolt")
     family, push = _FLOATS[st.selectbox("The part", list(_FLOATS), width=270)]
     return {"nominal": "0", "tolerance": _cell("float", hole, bolt, push), "distribution": family}
 
 
-def _chosen(kind: str, sizes: str) -> Cells:
-    own, gauge = _text("Its own ±", "0.01").lstrip("±"), _text("± of the gauge", "0").lstrip("±")
-    aim = _text("Result to aim at", "mid limits")
-    words = kind, sizes, own and f"±{own}", _after("gauge", gauge), _after("aim", aim)
-    direction = _choice("It", {"Subtracts": "-", "Adds": "+"})
-    return {"nominal": "0", "tolerance": _cell(*words), "direction": direction}
+def _chosen(form: Fields, *first_words: str) -> Cells:
+    own = form.text("Its own ±", "0.01").lstrip("±")
+    gauge = form.optional("± of the gauge", "0").lstrip("±")
+    aim = form.optional("Result to aim at", "mid limits")
+    cell = _cell(*first_words, f"±{own}", _after("gauge", gauge), _after("aim", aim))
+    direction = form.choice("It", {"Subtracts": "-", "Adds": "+"})
+    return {"nominal": "0", "tolerance": cell, "direction": direction}
 
 
-def _shims() -> Cells:
-    return _chosen("shims", _text("Sizes", "1 to 2 by 0.1, or 1 1.2 1.5"))
+def _shims(form: Fields) -> Cells:
+    return _chosen(form, "shims", form.text("Sizes", "1 to 2 by 0.1"))
 
 
-def _adjust() -> Cells:
-    return _chosen("adjust", _cell(_text("From", "1.2"), "to", _text("To", "1.8")))
+def _adjust(form: Fields) -> Cells:
+    return _chosen(form, "adjust", form.text("From", "1.2"), "to", form.text("To", "1.8"))
 
 
 @dataclass(frozen=True)
 class RowForm:
     label: str
     meaning: str
-    fields: Callable[[], Cells]
+    fields: Callable[[Fields], Cells]
 
 
 # By the keys of their sketches.
@@ -145,7 +172,7 @@ ROW_FORMS = {
     ),
     "datum": RowForm(
         "Datum shift",
-        "A datum feature at Ⓜ may move on its gauge. Add it only if the chain passes through it.",
+        "A datum feature at MMC may move on its gauge. Add it only if the chain passes through it.",
         _datum,
     ),
     "profile": RowForm(

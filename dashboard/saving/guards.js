@@ -34,6 +34,7 @@ function watchTextFields() {
     outbox.push(outbox.standing, edit);
   };
   window.addEventListener("input", (event) => {
+    if (event.target.closest(".stForm")) return;  // nothing there is saved until it is sent
     if (event.target.closest(".stTextInput, .stTextArea")) unsent = event.target;
   }, true);
   window.addEventListener("focusout", send, true);
@@ -50,7 +51,7 @@ function holdClicksBehindEdits() {
   window.addEventListener("click", (event) => {
     const control = event.target.closest?.(
       "header a, [data-testid=stPageLink] a, .stButton button, .stDownloadButton button, " +
-      "[data-testid=stPopoverButton]");
+      ".stFormSubmitButton button, [data-testid=stPopoverButton]");
     if (!control || isReplaying || event.ctrlKey || event.metaKey || !outbox.waiting.length) return;
     event.preventDefault();
     event.stopPropagation();

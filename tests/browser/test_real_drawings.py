@@ -19,8 +19,8 @@ def test_the_wall_is_built_through_the_forms(tab):
     size = {"Name": "Hole", "Nominal": "10", "Tolerance": "+0.2/0"}
     add(tab, "Size", size, {"It": "Subtracts its radius"})
     axis = {"Name": "Hole axis", "Basic dimension": "8", "Zone": "0.3"}
-    add(tab, "Position", axis, {"Modifier": "MMC"})
-    expect(tab.page.locator(".banner.error")).to_contain_text("The row of the size")
+    add(tab, "Position", axis, {"Modifier": "MMC", "Feature": "Hole or slot"})
+    expect(tab.page.locator(".banner.error")).to_contain_text("Choose a row under “Its size")
     tab.choose("Its size, for MMC or LMC", "Hole")
     tab.click("Add it")
     expect(tab.banner).to_contain_text("2.55 to 3.25 mm in the worst case")

@@ -212,3 +212,12 @@ def test_an_allocation_counts_every_part_of_a_quantity():
     room, plate = found.half_widths.values()
     assert math.hypot(room, math.sqrt(10) * plate) == approx(0.2)
     assert found.cost_before == approx(11)  # the index of ±0.1 is 1
+
+
+def test_a_play_that_is_closed_at_mid_size():
+    rows = "H,10,0.1,0\nB,10,0.05,0\nF,0,float [H] [B],+\nX,5,0.1,+\nP,0,datum pin [H],0\n"
+    found = analysed(rows, 4.7, 5.3)
+    assert worst_case(found) == approx((4.825, 5.175))
+    assert found.contributions[0].worst_case_share == approx(0.1 / 0.175)
+    assert any("“B” is larger than “H” in about 50 %" in note for note in found.notes)
+    assert any("as a hole, and another as a pin" in x for x in analysed(rows[:-2] + "+").notes)

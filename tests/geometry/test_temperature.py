@@ -4,8 +4,10 @@ import pytest
 from pytest import approx
 
 from tests.geometry.chains import HEADER, HOUSING, analysed, typed, worst_case
-from tolcore import InputError, allocate
+from tolcore import InputError, allocate, analyze
 from tolcore.cli import main
+from tolcore.cost.centring import best_shifts
+from tolcore.cost.target import Target
 from tolcore.draft.build import build_study
 from tolcore.geometry.materials import parse_expansion
 from tolcore.geometry.temperature import parse_condition
@@ -93,3 +95,19 @@ def test_what_is_refused(rows, condition, words):
 
 def test_a_column_of_materials_does_no_harm_without_a_condition():
     assert worst_case(analysed("A,5,0.1,+,,6061-T6")) == approx((4.9, 5.1))
+
+
+def test_a_bolt_that_seizes_in_the_cold_is_no_plain_pass():
+    rows = "Hole,100.05,+0.02/0,0,,23\nBolt,100,0/-0.02,0,,11.5\nPlay,0,float [Hole] [Bolt],+"
+    study = build_study(typed(rows, -0.05, 0.05, conditions=["cold: -60"]))
+    analysis = analyze(study)
+    assert "“Bolt” may not go in" in analysis.requirements[0].verdict.headline
+    assert "in about 100 % of the assemblies at “cold”" in analysis.warnings[0]
+    # The least play, 0.05, shrinks by 1.151 µm/K.
+    assert temperature_range(study, study.requirements[0])[0] == -23
+
+
+def test_centring_does_not_shrink_the_parts_to_shrink_their_growth():
+    draft = typed("A,100,0.05,+,,23\nB,99.8,0.03,-,,11.5", 0.07, 0.4, conditions=["c: -40"])
+    (shift,) = best_shifts(Target(build_study(draft), "worst_case"))
+    assert shift.change == approx(0.07, abs=0.002)  # the centres 0.131 and 0.2, about 0.235

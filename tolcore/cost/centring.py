@@ -66,8 +66,7 @@ def _needed(target: Target, chain: Chain, half_width: float) -> float:
     )
 
 
-def _margins(target: Target, chain: Chain, rows: list[Dimension]) -> Iterator[_Margin]:
-    slopes = np.array([chain.slopes_by_id.get(row.id, 0.0) for row in rows])
+def _margins(target: Target, chain: Chain, slopes: Array) -> Iterator[_Margin]:
     if chain.why_not_linear or not slopes.any():
         return
     result, limits = target.result_of(chain), chain.requirement
@@ -123,7 +122,12 @@ def _margins_after(
     moved = [_moved(x, moves[x.id]) if x.id in moves else x for x in study.dimensions]
     is_today = study is target.study and not moves
     chains = target.chains if is_today else limited_chains(replace(study, dimensions=moved))
-    return [margin for chain in chains for margin in _margins(target, chain, rows)]
+    # One set of slopes for all conditions, or it would halve the parts to halve their growth.
+    slopes = {
+        chain.requirement.name: np.array([chain.slopes_by_id.get(row.id, 0.0) for row in rows])
+        for chain in chains
+    }
+    return [x for chain in chains for x in _margins(target, chain, slopes[chain.requirement.name])]
 
 
 def _rounded(changes: Array, margins: list[_Margin]) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tolcore.geometry.expression import Expression, total
-from tolcore.geometry.temperature import Condition, expansion_of
+from tolcore.geometry.temperature import Condition, expansion_of, growth_of
 from tolcore.model.dimension import Dimension
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_NAME_LENGTH
@@ -48,10 +48,7 @@ class Parts:
         return found
 
     def growth(self, row: Dimension) -> float:
-        """What the row's length is multiplied by, with the middle of its expansion."""
-        if self._condition is None:
-            return 1.0
-        return 1 + 1e-6 * expansion_of(row).alpha * self._condition.rise_of(row)
+        return growth_of(row, self._condition)
 
     def doubt_about_growth(self, row: Dimension, length: Expression) -> Expression:
         """What an uncertain expansion adds. Rows of one body and one material share it."""

@@ -92,6 +92,13 @@ def expansion_of(row: Dimension) -> Expansion:
         return parse_expansion(text) if expands(row) and text else Expansion(0.0)
 
 
+def growth_of(row: Dimension, condition: Condition | None) -> float:
+    """What the row's length is multiplied by, with the middle of its expansion."""
+    if condition is None:
+        return 1.0
+    return 1 + 1e-6 * expansion_of(row).alpha * condition.rise_of(row)
+
+
 def _check_bodies(study: Study, condition: Condition) -> None:
     known = [name for row in study.dimensions for name in (row.body, row.name) if name.strip()]
     for body, _ in condition.bodies:

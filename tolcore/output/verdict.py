@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from tolcore.geometry.interference import interferences
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text, percent, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
@@ -47,11 +48,11 @@ class Verdict:
     ppm: float | None
     ppm_is_bound: bool
     ppm_interval: tuple[float, float] | None
-    doubts: tuple[str, ...] = ()  # about the measurements that it rests on
+    doubts: tuple[str, ...] = ()  # about its measurements, and bolts that may not go in
 
     @property
     def tone(self) -> Status:
-        """Its colour and icon. A pass on doubtful measurements is not shown as a plain one."""
+        """Its colour and icon. A pass with doubts is not shown as a plain one."""
         return "unsure" if self.status == "pass" and self.doubts else self.status
 
 
@@ -241,6 +242,10 @@ def verdict_of(chain: Chain) -> Verdict:
         detail += f"; and for {len(doubts) - 3} more." if len(doubts) > 3 else "."
         if found.status in ("pass", "statistical"):
             headline += "; the measurements are in doubt"
+    if tight := tuple(
+        f"{quoted(x.bolt.name)} may not go in" for x in interferences(chain.lowering)
+    ):
+        headline += f"; {tight[0]}"
     return Verdict(
         status=found.status,
         headline=headline,
@@ -250,5 +255,5 @@ def verdict_of(chain: Chain) -> Verdict:
         ppm=found.rate.ppm if found.rate else None,
         ppm_is_bound=found.rate.is_bound if found.rate else False,
         ppm_interval=found.rate.interval if found.rate else None,
-        doubts=doubts,
+        doubts=doubts + tight,
     )

@@ -43,8 +43,9 @@ def _tiny_classes(study: Study) -> list[str]:
 def study_warnings(analysis: Analysis) -> list[str]:
     found = [*analysis.study.warnings, *_oversized(analysis.study), *_tiny_classes(analysis.study)]
     for item in analysis.requirements:
+        found += [doubt for chain in item.chains for doubt in geometry_doubts(chain)]
         chain = item.chains[-1]  # these doubts are the same in every condition
-        found += [*sign_warnings(chain), *formula_doubts(chain), *geometry_doubts(chain)]
+        found += [*sign_warnings(chain), *formula_doubts(chain)]
         found += measurement_warnings(chain)
         found += factor_hints(chain, least=3)  # 2 is usual, for a radius
     return list(dict.fromkeys(found))

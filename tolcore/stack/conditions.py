@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 
+from tolcore.geometry.interference import interferences
 from tolcore.geometry.temperature import REFERENCE_CELSIUS, Condition
 from tolcore.model.study import Requirement, Study
 from tolcore.stack.chain import Chain
@@ -19,7 +20,7 @@ COLDEST, HOTTEST = -200, 400
 _TOO_FEW_PPM_TO_RANK = 0.001
 
 
-def _standing(chain: Chain) -> tuple[int, float, float]:
+def _standing(chain: Chain) -> tuple[int, float, int, float]:
     """The less, the worse."""
     found = judge(chain)
     goes_by_a_method = found.criterion is not None and bool(found.criterion.method)
@@ -28,7 +29,7 @@ def _standing(chain: Chain) -> tuple[int, float, float]:
     ppm = 0.0
     if found.rate and not found.rate.is_bound and not goes_by_a_method:
         ppm = found.rate.ppm if found.rate.ppm >= _TOO_FEW_PPM_TO_RANK else 0.0
-    return _WORST_FIRST.index(found.status), -ppm, margin
+    return _WORST_FIRST.index(found.status), -ppm, -_tight_floats(chain), margin
 
 
 def governing(chains: Sequence[Chain]) -> Chain:
@@ -40,6 +41,10 @@ def _holds(chain: Chain) -> bool:
     if criterion := parse_target(chain.requirement.target):
         return status_against(chain, criterion) == "pass"
     return judge(chain).status in ("pass", "statistical")
+
+
+def _tight_floats(chain: Chain) -> int:
+    return len(list(interferences(chain.lowering)))
 
 
 def _last_that_holds(holds: Callable[[int], bool], start: int, end: int) -> int:
@@ -58,8 +63,10 @@ def temperature_range(study: Study, requirement: Requirement) -> tuple[int, int]
     def chain_at(celsius: int) -> Chain:
         return Chain.of(study, requirement, Condition("", celsius))
 
+    tight_at_20 = _tight_floats(chain_at(int(REFERENCE_CELSIUS)))
+
     def holds(celsius: int) -> bool:
-        return _holds(chain_at(celsius))
+        return _tight_floats(chain_at(celsius)) <= tight_at_20 and _holds(chain_at(celsius))
 
     def room(celsius: int) -> float:
         centre = chain_at(celsius).process_mean

@@ -50,10 +50,20 @@ def by_typed_row(chain: Chain, shares: Array) -> dict[str, float]:
     return found
 
 
+def _reaches(chain: Chain) -> Array:
+    """|a|·t. A play that is closed at mid size has no slope there, and counts at its greatest."""
+    reaches = np.abs(chain.half_widths)
+    for line, row in enumerate(chain.rows):
+        if row.sizes and not row.sizes.at_mid_size:
+            key = chain.lowering.copies.get(row.id, row.id)
+            reaches[line] = abs(chain.directions.get(key, 0.0)) * row.half_width
+    return reaches
+
+
 @per_chain
 def contributions(chain: Chain) -> tuple[Contribution, ...]:
     """Each typed row's share of the worst case and of the variance, the largest first."""
-    worst = by_typed_row(chain, _shares(np.abs(chain.half_widths)))
+    worst = by_typed_row(chain, _shares(_reaches(chain)))
     variance = by_typed_row(chain, variance_shares(chain))
     found = (
         Contribution(

@@ -77,7 +77,12 @@ def _result_column(working: Working, position: int) -> dict[str, Cell | FormulaC
             column[f"{label} ±"] = "Does not apply"
             continue
         if not chain.lowering.is_plain:
-            column |= {"Middle": _NOT_LIVE, f"{label} verdict": "As exported; see All methods"}
+            condition = chain.lowering.condition
+            where = f"In the worst condition, {condition.name}. " if condition else ""
+            column |= {
+                "Middle": where + _NOT_LIVE,
+                f"{label} verdict": "As exported; see All methods",
+            }
             column |= {f"{label} ±": result.half_width}
             column |= {f"{label} from": result.lower, f"{label} to": result.upper}
             continue

@@ -59,6 +59,11 @@ class Callout:
         return ()
 
     @property
+    def features(self) -> tuple[Feature, ...]:
+        """What it takes each of those for."""
+        return ()
+
+    @property
     def push(self) -> int:
         """1 or −1 if the row always lies at that end of its reach."""
         return 0
@@ -143,6 +148,10 @@ class ZoneWithBonus(Callout):
         return (self.size,)
 
     @property
+    def features(self) -> tuple[Feature, ...]:
+        return (self.feature,)
+
+    @property
     def grows_with_size(self) -> bool:
         return (self.modifier == "MMC") == (self.feature == "hole")
 
@@ -165,6 +174,10 @@ class DatumShift(Callout):
     @property
     def sizes(self) -> tuple[str, ...]:
         return (self.size,)
+
+    @property
+    def features(self) -> tuple[Feature, ...]:
+        return (self.feature,)
 
     def reach(self, limits: Sequence[Limits]) -> Reach:
         ((smallest, largest),) = limits
@@ -193,6 +206,10 @@ class Float(Callout):
     @property
     def sizes(self) -> tuple[str, ...]:
         return self.hole, self.bolt
+
+    @property
+    def features(self) -> tuple[Feature, ...]:
+        return "hole", "pin"
 
     @property
     def push(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from tolcore.geometry.interference import interferences
 from tolcore.geometry.temperature import Condition, celsius_text, expands, expansion_of
 from tolcore.model.callouts import kinds
 from tolcore.model.dimension import Dimension
@@ -103,6 +104,11 @@ def _of_fitting(chain: Chain) -> Iterator[str]:
             "from a reading of the gap without it. Floats and temperature act afterwards. The "
             "other rows count as contributors only where its sizes run out."
         )
+        if pushed := _names(chain, lambda row: row.parsed and row.parsed.push):
+            yield (
+                f"{pushed} is pushed after the choice. If the fitter reads the gap with it pushed, "
+                "aim off by its play; a designed set does so."
+            )
 
 
 def _of_groups(chain: Chain) -> Iterator[str]:
@@ -123,8 +129,28 @@ def geometry_assumptions(chain: Chain) -> Iterator[str]:
         yield from part(chain)
 
 
+def _holes_that_are_pins(chain: Chain) -> Iterator[str]:
+    uses = {
+        (key, feature)
+        for row in chain.typed_rows
+        if row.sizes and row.parsed
+        for key, feature in zip(row.sizes.ids, row.parsed.features, strict=True)
+    }
+    if rows := _names(chain, lambda row: {(row.id, "hole"), (row.id, "pin")} <= uses):
+        yield f"One callout takes {rows} as a hole, and another as a pin. Correct one of them."
+
+
 def geometry_doubts(chain: Chain) -> Iterator[str]:
     """What could change a number."""
+    condition = chain.lowering.condition
+    where = f" at {condition_label(condition)}" if condition else ""
+    for found in interferences(chain.lowering):
+        share = f"about {percent(found.share, 2)}" if found.share > 0.001 else "a few"
+        yield (
+            f"{quoted(found.bolt.name)} is larger than {quoted(found.hole.name)} in {share} of the "
+            f"assemblies{where}. The rate counts those as having no play, and not as failures."
+        )
+    yield from _holes_that_are_pins(chain)
     fitting = chain.lowering.fitting
     if fitting and (nominal := fitting.row.nominal):
         sizes = fitting.choice.values
