@@ -40,7 +40,7 @@ else:
         ui.plotly(overlaid_densities(before, after), "densities")
         ui.table(review.side_by_side_table(before, after, draft.costing.currency))
         st.caption(
-            review.method_note([before.method, after.method], is_linear=after.chain.is_linear)
+            review.method_note([before.method, after.method], is_linear=review.is_exact(after))
         )
         ui.notes(review.what_if_notes(before, after))
 with fields:

@@ -16,7 +16,11 @@ def histogram(chain: Chain, run: Simulation) -> Any:
     centres = (run.edges[1:] + run.edges[:-1]) / 2
     chart.add_bar(x=centres, y=run.density, name="Simulated", marker_color=style.BLUE, opacity=0.7)
     if run.exact_density is not None:
-        name = "Linearised density" if not chain.is_linear else "Exact density"
+        name = (
+            "Exact density"
+            if chain.is_linear or chain.lowering.has_reaches
+            else "Linearised density"
+        )
         style.add_line(chart, centres, run.exact_density, name, style.ORANGE)
     style.add_limits(chart, chain.requirement.lower, chain.requirement.upper)
     return chart

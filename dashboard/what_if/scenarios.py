@@ -9,7 +9,13 @@ from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import applied
 from tolcore.model.errors import InputError
-from tolcore.output.review import held_spreads, method_note, scenario_changes, scenarios_table
+from tolcore.output.review import (
+    held_spreads,
+    is_exact,
+    method_note,
+    scenario_changes,
+    scenarios_table,
+)
 from tolcore.output.table import Table
 from tolcore.output.verdict import verdict_of
 from tolcore.review.comparison import Variant, compare, densities
@@ -53,9 +59,7 @@ def compared_scenarios(
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])
         for number, item in enumerate(scenarios)
     ]
-    notes = [
-        method_note([item.method for item in (first, *others)], is_linear=first.chain.is_linear)
-    ]
+    notes = [method_note([item.method for item in (first, *others)], is_linear=is_exact(first))]
     notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
     return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
         notes

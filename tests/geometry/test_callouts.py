@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import integrate, stats
 
 from tests.geometry.chains import FLOATS, MMC_WALL, SUPPORTS, WALL, analysed, typed, worst_case
 from tolcore import Correlation, Dimension, InputError, Requirement, Study, allocate, analyze
@@ -51,7 +52,7 @@ def test_the_wall(modifier, ends, sd, ppm):
     wall = analysed(WALL.format(modifier), 2.7)
     assert worst_case(wall) == approx(ends)
     assert wall.method("monte_carlo").sd == approx(sd, rel=0.005)
-    assert wall.verdict.ppm == approx(ppm, rel=0.05)
+    assert wall.verdict.ppm == approx(ppm, abs=0.1)
     assert [item.name for item in wall.contributions] == ["Hole axis", "Edge", "Hole"]
     assert wall.contributions[1].variance_share == approx((0.1 / 3 / sd) ** 2, rel=1e-3)
 
@@ -85,7 +86,7 @@ def test_the_bolted_supports(floats, ends, mean, sd, ppm):
     simulated = found.method("monte_carlo")
     assert worst_case(found) == approx(ends)
     assert (simulated.mean, simulated.sd) == approx((mean, sd), rel=0.005)
-    assert found.verdict.ppm == approx(ppm, rel=0.05, abs=0.001)
+    assert found.verdict.ppm == approx(ppm, rel=5e-4, abs=0.001)
 
 
 def test_a_root_sum_that_misleads_says_so():
@@ -221,3 +222,32 @@ def test_a_play_that_is_closed_at_mid_size():
     assert found.contributions[0].worst_case_share == approx(0.1 / 0.175)
     assert any("“B” is larger than “H” in about 50 %" in note for note in found.notes)
     assert any("as a hole, and another as a pin" in x for x in analysed(rows[:-2] + "+").notes)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rates_against_a_plain_simulation(seed):
+    """Odd seeds have so little normal variation that the chain is itself simulated."""
+    rng, count = np.random.default_rng(seed), 400_000
+    own, bolt, push = 0.002 if seed % 2 else 0.15, rng.choice([9.8, 10.1]), rng.choice(["", "-"])
+    rows = f"H,10,+0.2/0,0.5\nF,{bolt},0/-0.1,0,uniform\nX,0,{own},+\nY,0,flatness 0.05,-\n"
+    rows += f"P,0,position 0.1 MMC hole [H],+,triangular\nV,0,float [H] [F] {push},+"
+    hole, bolts = rng.normal(10.1, 0.1 / 3, count), rng.uniform(bolt - 0.1, bolt, count)
+    values = hole / 2 + rng.normal(0, own / 3, count) - np.abs(rng.normal(0, 0.05 / 3, count))
+    values += rng.triangular(-1, 0, 1, count) * (0.1 + np.clip(hole - 10, 0, 0.2)) / 2
+    values += (-1 if push else rng.uniform(-1, 1, count)) * np.maximum(hole - bolts, 0) / 2
+    found = analysed(rows, *np.quantile(values, [0.005, 0.995]).round(6))
+    assert found.verdict.ppm == approx(10_000, rel=0.06)
+    assert (found.verdict.ppm_interval is None) == (seed % 2 == 0)
+
+
+def test_a_rare_rate_against_an_integral_over_the_size():
+    def failing(score):
+        hole = 10.1 + score * 0.1 / 3
+        reach = (0.3 + np.clip(hole - 10, 0, 0.2)) / 2
+        return stats.norm.pdf(score) * stats.norm.cdf(
+            2.45, 8 - hole / 2, math.hypot(0.1, reach) / 3
+        )
+
+    expected = 1e6 * integrate.quad(failing, -9, 9, points=[-3, 3], epsabs=0)[0]
+    assert expected < 0.01
+    assert analysed(MMC_WALL, 2.45).verdict.ppm == approx(expected, rel=0.005)

@@ -24,6 +24,7 @@ from tolcore.stack.methods import (
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
+    goes_by_slopes,
     in_sentence,
 )
 from tolcore.stack.results import MethodResult
@@ -97,6 +98,10 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
         header = header or list(figures)
         rows.append([name, changes, *figures.values()])
     return Table(["Scenario", "Changes", *header], rows)
+
+
+def is_exact(variant: Variant) -> bool:
+    return variant.chain.is_linear or not goes_by_slopes(variant.chain, variant.method)
 
 
 def method_note(methods: Sequence[str], *, is_linear: bool) -> str:

@@ -61,7 +61,9 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
             interval_text(chain, *run.prediction_interval), chain.unit
         ),
     }
-    if run.exact_ppm and slopes_hold_in_the_tail(chain):
+    if run.exact_ppm and chain.lowering.has_reaches and not chain.is_formula:
+        values["Exact rate, by convolution"] = ppm_text(*run.exact_ppm)
+    elif run.exact_ppm and slopes_hold_in_the_tail(chain):
         values[f"{'Linearised' if not chain.is_linear else 'Exact'} rate, by convolution"] = (
             ppm_text(*run.exact_ppm)
         )

@@ -25,6 +25,7 @@ from tolcore.stack.methods import (
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
+    goes_by_slopes,
 )
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
@@ -43,7 +44,8 @@ def _extremes_rest_on(extremes: MethodResult | Unavailable) -> str:
 
 def _is_linearised(analysis: RequirementAnalysis) -> bool:
     applies = not isinstance(analysis.method(CONVOLUTION), Unavailable)
-    return analysis.chain.is_formula or (applies and not analysis.chain.is_linear)
+    is_bent = not analysis.chain.is_linear and goes_by_slopes(analysis.chain, CONVOLUTION)
+    return analysis.chain.is_formula or (applies and is_bent)
 
 
 def labelled_results(

@@ -19,7 +19,15 @@ from tolcore.stack.checks import breaks_its_drawing
 from tolcore.stack.criterion import Criterion
 from tolcore.stack.drift import stated_rate, states_a_shift
 from tolcore.stack.measured.interval import least_known_row
-from tolcore.stack.methods import MEAN_SHIFT, METHODS, MONTE_CARLO, RSS, WORST_CASE, in_sentence
+from tolcore.stack.methods import (
+    MEAN_SHIFT,
+    METHODS,
+    MONTE_CARLO,
+    RSS,
+    WORST_CASE,
+    goes_by_slopes,
+    in_sentence,
+)
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import (
@@ -76,7 +84,7 @@ def _by_method(chain: Chain, result: MethodResult, key: str) -> str:
     text = f"{span_text(chain, result)} by {in_sentence(key)}"
     if METHODS[key].needs_slopes and chain.is_formula:
         return f"{text} (linearised)"
-    if METHODS[key].needs_slopes and chain.lowering.has_reaches:
+    if goes_by_slopes(chain, key) and chain.lowering.has_reaches:
         return f"{text} (reaches at mid size)"
     return text
 
@@ -210,6 +218,8 @@ def _advice(chain: Chain, found: Judgement) -> str:
         return f"Go by {method}: the rows state how far their processes drift."
     if any(map(states_a_shift, chain.rows)):
         return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
+    if chain.lowering.has_reaches and not goes_by_slopes(chain, found.method):
+        return f"Go by {method}: it follows each reach with its size, as no root sum does."
     if not chain.is_formula and (is_curved(chain) or found.method != statistical_method(chain)):
         return "Go by the rate in the verdict: it is of the true model, which no root sum follows."
     if is_curved(chain):

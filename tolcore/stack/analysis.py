@@ -18,6 +18,7 @@ from tolcore.stack.criterion import parse_target
 from tolcore.stack.fitted.rates import shares_of_use
 from tolcore.stack.methods import (
     METHODS,
+    goes_by_slopes,
     run_method,
     true_worst_case,
 )
@@ -74,7 +75,8 @@ class RequirementAnalysis:
             return result
         # A root sum is known to be a model. It keeps its rate, and a note says if that misleads.
         claims_truth = self.chain.is_formula or not METHODS[key].is_closed_form
-        if METHODS[key].needs_slopes and claims_truth and not slopes_hold_in_the_tail(self.chain):
+        is_in_doubt = claims_truth and goes_by_slopes(self.chain, key)
+        if is_in_doubt and not slopes_hold_in_the_tail(self.chain):
             return replace(result, ppm=None, ppm_is_bound=False)
         return result
 

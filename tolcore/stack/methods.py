@@ -9,6 +9,7 @@ from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.closed import forms as closed
 from tolcore.stack.exact.convolution import convolution
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.fitted.worst_case import worst_case_after_choosing
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.nonlinear.extremes import true_extremes
@@ -114,6 +115,8 @@ def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
         return worst_case_after_choosing(chain, fitting)
     if key == WORST_CASE and not chain.is_linear and not chain.is_formula:
         return true_extremes(chain)
+    if key == CONVOLUTION and sum_with_reaches(chain):
+        return convolution(chain)
     if chain.why_not_linear and METHODS[key].needs_slopes:
         return Unavailable(chain.why_not_linear)
     if key == CONVOLUTION and chain.lowering.has_reaches and is_curved(chain):
@@ -127,6 +130,11 @@ def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
         true = true_extremes(chain)
         return replace(result, overruled=isinstance(true, Unavailable) or not true.passes)
     return result
+
+
+def goes_by_slopes(chain: Chain, key: str) -> bool:
+    """Whether the method takes this chain's slopes for the chain itself."""
+    return METHODS[key].needs_slopes and not (key == CONVOLUTION and sum_with_reaches(chain))
 
 
 def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:

@@ -8,6 +8,7 @@ from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import NORMAL, Distribution
 from tolcore.stack.chain import Chain
 from tolcore.stack.exact.convolution import exact_sum, has_exact_sum
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import (
     CONVOLUTION,
     INFLATED_RSS,
@@ -22,6 +23,8 @@ from tolcore.stack.simulated.sampling import draw
 
 def rate_method(chain: Chain) -> str:
     """The method that gives the rate outside for the processes as they are stated."""
+    if sum_with_reaches(chain):
+        return CONVOLUTION
     if is_curved(chain):
         return MONTE_CARLO
     if chain.correlation is None:

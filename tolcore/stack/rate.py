@@ -9,6 +9,7 @@ from scipy import special
 from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.exact.convolution import stated_tails
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.fitted.rates import has_integrals, share_after_choosing
 from tolcore.stack.methods import MONTE_CARLO
 from tolcore.stack.prediction import rate_method
@@ -41,7 +42,8 @@ def _of_sum(chain: Chain, way: Way) -> Share:
     limits, tails = chain.requirement, stated_tails(chain)
     side = (limits.lower, None) if way == "below" else (None, limits.upper)
     share, is_bound = tails.below if way == "below" else tails.above
-    if is_bound and all(term.shape is NORMAL or not term.sd for term in chain.terms):
+    is_normal = chain.is_linear and all(x.shape is NORMAL or not x.sd for x in chain.terms)
+    if is_bound and is_normal:
         return _of_normal(chain, next(limit for limit in side if limit is not None))
     exact = Share(1e6 * share, is_bound)
     if not is_bound or exact.ppm < _TIGHT_PPM:
@@ -60,7 +62,7 @@ def share_of(chain: Chain, way: Way) -> Share:
     }
     if not is_possible[way]:
         return Share(0.0)
-    if chain.is_linear and rate_method(chain) != MONTE_CARLO:
+    if sum_with_reaches(chain) or (chain.is_linear and rate_method(chain) != MONTE_CARLO):
         return chain.once((share_of, way), lambda: _of_sum(chain, way))
     fitting = chain.lowering.fitting
     if fitting and way != "undefined" and has_integrals(chain, fitting):

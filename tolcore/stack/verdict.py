@@ -15,13 +15,15 @@ from tolcore.stack.checks import (
 )
 from tolcore.stack.criterion import Criterion, parse_target
 from tolcore.stack.drift import drifted_chains, stated_rate, states_a_shift, worse_side
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.measured.interval import verdict_rate
 from tolcore.stack.methods import (
+    CONVOLUTION,
     MEAN_SHIFT,
-    METHODS,
     MONTE_CARLO,
     RSS,
     WORST_CASE,
+    goes_by_slopes,
     run_method,
     true_worst_case,
 )
@@ -63,6 +65,8 @@ def is_curved_with_shifts(chain: Chain) -> bool:
 
 def statistical_method(chain: Chain) -> str:
     """The statistical method whose assumptions this chain meets."""
+    if sum_with_reaches(chain) and all(map(sum_with_reaches, drifted_chains(chain))):
+        return CONVOLUTION
     if is_curved_with_shifts(chain):
         return MONTE_CARLO
     if not any(map(states_a_shift, chain.rows)):
@@ -111,7 +115,7 @@ def _against_method(chain: Chain, method: str) -> Status:
             return "unsure"  # sampling noise decided it
     if not result.passes:
         return "unsure" if is_unproved(result) else "fail"
-    if method != WORST_CASE and METHODS[method].needs_slopes and is_curved_with_shifts(chain):
+    if method != WORST_CASE and goes_by_slopes(chain, method) and is_curved_with_shifts(chain):
         simulated = statistical_result(chain)
         if isinstance(simulated, Unavailable) or not simulated.passes:
             return "unsure"
@@ -160,7 +164,7 @@ def judge(chain: Chain) -> Judgement:
     if not chain.requirement.has_limits:
         return replace(found, status="open")
     found = replace(found, rate=verdict_rate(chain).total)
-    if not slopes_hold_in_the_tail(chain):
+    if not sum_with_reaches(chain) and not slopes_hold_in_the_tail(chain):
         found = replace(found, method=MONTE_CARLO)
     if criterion := found.criterion:
         status = status_against(chain, criterion)

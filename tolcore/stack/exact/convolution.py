@@ -14,6 +14,7 @@ from tolcore.model.shapes import NORMAL, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.exact.lattice import UpperTail
 from tolcore.stack.exact.pair import TAIL_ERROR, sum_of_pair
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.groups import split_into_groups
 from tolcore.stack.results import MethodResult, NotApplicable
 
@@ -205,6 +206,8 @@ def _independent_terms(
 
 @per_chain
 def _stated_terms(chain: Chain) -> tuple[list[Distribution], float] | None:
+    if total := sum_with_reaches(chain):
+        return [total], TAIL_ERROR
     return _independent_terms(chain, chain.terms)
 
 

@@ -13,6 +13,7 @@ from tolcore.model.outcome import Progress
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
 from tolcore.stack.exact.convolution import ExactSum, exact_sum
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.monte_carlo import (
@@ -108,7 +109,9 @@ def _checkpoint(chain: Chain, values: Array, in_lots: bool) -> Checkpoint:
 
 
 def _exact_counterpart(chain: Chain, shifts: Shifts) -> ExactSum | None:
-    if is_curved(chain):
+    if sum_with_reaches(chain) and shifts == "none":
+        return exact_sum(chain)
+    if is_curved(chain) or chain.lowering.has_reaches:
         return None
     try:
         return exact_sum(chain, *shifted_terms(chain, shifts))
