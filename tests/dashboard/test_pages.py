@@ -42,7 +42,7 @@ EXPECTED = {
     "resistors": (STATISTICAL, {}),
     "holes": (STATISTICAL, {}),
     "divider": (STATISTICAL, {}),
-    "fit": (FAILS, {}),
+    "fit": (STATISTICAL, {}),
     "position": (STATISTICAL, {}),
     "gearbox": (STATISTICAL, {}),
     "blank": (EMPTY, NO_ROWS),
