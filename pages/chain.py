@@ -9,6 +9,7 @@ from dashboard.chain.history import history_panel
 from dashboard.geometry import results
 from dashboard.geometry.adding import add_panel
 from dashboard.geometry.settings import conditions_and_groups
+from dashboard.paths import asset_text
 from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.title import title_fields
@@ -32,15 +33,15 @@ with top:
         questions()
 
 all_columns = st.session_state.get("all columns", False)
-is_wide = all_columns or table.needs_full_width(space.draft)
+if all_columns or st.session_state.get("adding") or table.needs_full_width(space.draft):
+    st.html(f"<style>{asset_text('wide_chain.css')}</style>")
 # The same columns either way, so that the table keeps its cursor when it grows.
 with st.container(key="chain"):
     editor, diagram = st.columns([1.15, 1], gap="medium")
 with editor:
     requirement.requirement_fields()
     table.chain_table(all_columns=all_columns, has_results=has_results)
-    layout = "wide" if is_wide or st.session_state.get("adding") else "narrow"
-    with st.container(horizontal=True, vertical_alignment="center", key=layout):
+    with st.container(horizontal=True, vertical_alignment="center"):
         is_adding = st.toggle("Add…", key="adding", help=ADDING_HELP, persist_state="session")
         st.toggle(
             "All columns",

@@ -31,6 +31,7 @@ from tolcore.files.measurements.vocabulary import (
     meaning,
 )
 from tolcore.files.roles import IGNORED, line_label
+from tolcore.model.shapes import Array
 
 _END_ROWS = 14  # how many lines of limits or summaries are looked for at either end
 _MOST_ROWS_TO_SEARCH = 5000
@@ -111,9 +112,12 @@ class LineSorter:
     def at(self, position: int) -> Series:
         return self.series(self.body.rows[position], self.body.lines[position])
 
-    def parts(self, positions: Sequence[int]) -> Parts:
+    def _numbers(self, positions: Sequence[int]) -> Array:
         rows = [self.body.rows[position] for position in positions]
-        return Parts(np.array([self.table.column(index, rows).numbers for index in self.columns]))
+        return np.array([self.table.column(index, rows).numbers for index in self.columns])
+
+    def parts(self, positions: Sequence[int]) -> Parts:
+        return Parts(self._numbers(positions))
 
     def titled(self) -> list[int]:
         """Notes the lines without values; gives those that their label or the user sets apart."""
@@ -186,11 +190,12 @@ class LineSorter:
         if len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
             return []
         titles = Counter(self.at(position).title for position in positions[-40:])
+        numbers = self._numbers(positions)
         for count in range(min(8, len(positions) - 5), 0, -1):
             tail = [self.at(position) for position in positions[-count:]]
             if not all(self.has_own_label(series, positions[:-count]) for series in tail):
                 continue
-            parts = self.parts(positions[:-count])
+            parts = Parts(numbers[..., :-count])
             if not all(map(parts.is_summarised_by, tail)):
                 continue
             is_titled = len(titles) < count + 4 and all(

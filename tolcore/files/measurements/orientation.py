@@ -86,8 +86,11 @@ def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
             drawing.append(Series(index, "", (), sizes))
     for series in columns[:30]:
         parts = Parts(series.numbers[:, None])
+        close = np.ptp(series.numbers[series.given]) / 20 if series.given.any() else 0.0
         for other in (*columns[:30], *drawing):
             both = other.given & series.given
+            if 2 * np.count_nonzero(np.abs(other.numbers - series.numbers) < close) < both.sum():
+                continue  # as for most pairs, and far quicker to tell than a median
             if other is series or len(set(other.numbers[both].tolist())) < 2:
                 continue
             apart = median(np.abs(other.numbers - series.numbers))
