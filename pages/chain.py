@@ -71,8 +71,8 @@ if not isinstance(analysis, InputError):
         answer.await_results(analysis)
     with diagram:
         if results.has_geometry(analysis):
-            results.callouts_and_assumptions(analysis)
             results.by_condition_shim_and_group(analysis)
+            results.callouts_and_assumptions(analysis)
         details.picture(analysis)
     if len(analysis.requirements) > 1:
         with summary:

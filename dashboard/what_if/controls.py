@@ -95,11 +95,15 @@ def row_controls(baseline: RequirementAnalysis, whole: Analysis, tried: Analysis
                 st.html(markup.label(row.name, share), width=200)
                 if today[row_id].half_width and now[row_id].is_plain and today[row_id].is_plain:
                     _slider(today[row_id], now[row_id])
-            with st.container(horizontal=True, wrap=False):
+            if not today[row_id].is_plain:  # such a callout needs a line of its own
                 _text("Tolerance", row_id, "tolerance", row.tolerance)
+            with st.container(horizontal=True, wrap=False):
+                if today[row_id].is_plain:
+                    _text("Tolerance", row_id, "tolerance", row.tolerance)
                 _text("Nominal", row_id, "nominal", row.nominal)
                 _distribution(draft.row(row_id), row)
-                default = "0" if row.uses_fit else draft.settings.mean_shift
+                is_loose = bool((callout := now[row_id].parsed) and callout.is_loose)
+                default = "0" if row.uses_fit or is_loose else draft.settings.mean_shift
                 for name in _OTHER_CELLS:
                     hint = default if name == "mean_shift" else ""
                     _text(ROW_COLUMNS[name].label, row_id, name, getattr(row, name), hint)
