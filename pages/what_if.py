@@ -39,9 +39,7 @@ else:
     with results:
         ui.plotly(overlaid_densities(before, after), "densities")
         ui.table(review.side_by_side_table(before, after, draft.costing.currency))
-        st.caption(
-            review.method_note([before.method, after.method], is_linear=review.is_exact(after))
-        )
+        st.caption(review.method_note([before, after]))
         ui.notes(review.what_if_notes(before, after))
 with fields:
     controls.row_controls(baseline.requirements[position], baseline, tried)

@@ -5,6 +5,7 @@ from typing import Any
 from dashboard.widgets import chart_style as style
 from tolcore.output.table import heading
 from tolcore.stack.chain import Chain
+from tolcore.stack.methods import CONVOLUTION, is_linearised
 from tolcore.stack.simulated.simulation import Simulation
 
 _SCORES = {"1 ppm": -4.7534, "0.01 %": -3.719, "1 %": -2.3263, "10 %": -1.2816, "50 %": 0.0}
@@ -16,11 +17,7 @@ def histogram(chain: Chain, run: Simulation) -> Any:
     centres = (run.edges[1:] + run.edges[:-1]) / 2
     chart.add_bar(x=centres, y=run.density, name="Simulated", marker_color=style.BLUE, opacity=0.7)
     if run.exact_density is not None:
-        name = (
-            "Exact density"
-            if chain.is_linear or chain.lowering.has_reaches
-            else "Linearised density"
-        )
+        name = "Linearised density" if is_linearised(chain, CONVOLUTION) else "Exact density"
         style.add_line(chart, centres, run.exact_density, name, style.ORANGE)
     style.add_limits(chart, chain.requirement.lower, chain.requirement.upper)
     return chart

@@ -11,7 +11,6 @@ from tolcore.draft.scenarios import applied
 from tolcore.model.errors import InputError
 from tolcore.output.review import (
     held_spreads,
-    is_exact,
     method_note,
     scenario_changes,
     scenarios_table,
@@ -59,7 +58,7 @@ def compared_scenarios(
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])
         for number, item in enumerate(scenarios)
     ]
-    notes = [method_note([item.method for item in (first, *others)], is_linear=is_exact(first))]
+    notes = [method_note([first, *others])]
     notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
     return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
         notes

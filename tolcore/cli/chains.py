@@ -71,8 +71,7 @@ def _passes(analysis: Analysis, key: str) -> bool:
     if key == VERDICT:
         return _verdicts_pass(analysis)
     verdicts = []
-    chains = (chain for item in analysis.requirements for chain in item.chains)
-    for item in map(RequirementAnalysis, chains):
+    for item in map(RequirementAnalysis, analysis.chains):
         result = item.method(key)
         if key == WORST_CASE and isinstance(result, Unavailable):
             result = item.extremes

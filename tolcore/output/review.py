@@ -24,8 +24,8 @@ from tolcore.stack.methods import (
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
-    goes_by_slopes,
     in_sentence,
+    is_linearised,
 )
 from tolcore.stack.results import MethodResult
 
@@ -100,15 +100,12 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
     return Table(["Scenario", "Changes", *header], rows)
 
 
-def is_exact(variant: Variant) -> bool:
-    return variant.chain.is_linear or not goes_by_slopes(variant.chain, variant.method)
-
-
-def method_note(methods: Sequence[str], *, is_linear: bool) -> str:
+def method_note(variants: Sequence[Variant]) -> str:
+    methods = [variant.method for variant in variants]
     if MONTE_CARLO in methods:
         return "Statistical figures are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
-    if not is_linear:
+    if any(is_linearised(variant.chain, variant.method) for variant in variants):
         return f"Margins are by {used} (linearised); rates are of the true model."
     return f"Statistical figures are by {used}: no sampling noise."
 

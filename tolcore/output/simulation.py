@@ -18,6 +18,7 @@ from tolcore.output.intervals import interval_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.drift import states_a_shift
+from tolcore.stack.methods import CONVOLUTION, is_linearised
 from tolcore.stack.simulated.simulation import Simulation
 
 
@@ -61,12 +62,10 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
             interval_text(chain, *run.prediction_interval), chain.unit
         ),
     }
-    if run.exact_ppm and chain.lowering.has_reaches and not chain.is_formula:
+    if run.exact_ppm and not is_linearised(chain, CONVOLUTION):
         values["Exact rate, by convolution"] = ppm_text(*run.exact_ppm)
     elif run.exact_ppm and slopes_hold_in_the_tail(chain):
-        values[f"{'Linearised' if not chain.is_linear else 'Exact'} rate, by convolution"] = (
-            ppm_text(*run.exact_ppm)
-        )
+        values["Linearised rate, by convolution"] = ppm_text(*run.exact_ppm)
     return values
 
 

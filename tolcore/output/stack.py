@@ -25,7 +25,7 @@ from tolcore.stack.methods import (
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
-    goes_by_slopes,
+    is_linearised,
 )
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
@@ -42,12 +42,6 @@ def _extremes_rest_on(extremes: MethodResult | Unavailable) -> str:
     return "A search of the formula within all limits; not proved."
 
 
-def _is_linearised(analysis: RequirementAnalysis) -> bool:
-    applies = not isinstance(analysis.method(CONVOLUTION), Unavailable)
-    is_bent = not analysis.chain.is_linear and goes_by_slopes(analysis.chain, CONVOLUTION)
-    return analysis.chain.is_formula or (applies and is_bent)
-
-
 def labelled_results(
     analysis: RequirementAnalysis, keys: Iterable[str]
 ) -> Iterator[tuple[str, str, MethodResult | Unavailable]]:
@@ -58,8 +52,10 @@ def labelled_results(
             assumes = "A straight formula; fails too if the true extremes do."
             yield f"{method.label}, linearised", assumes, analysis.method(key)
             yield "True extremes", _extremes_rest_on(analysis.extremes), analysis.extremes
-        elif key == CONVOLUTION and _is_linearised(analysis):
-            yield "Convolution, linearised", method.assumes, analysis.method(key)
+        elif key == CONVOLUTION and is_linearised(analysis.chain, key):
+            result = analysis.method(key)
+            was_tried = analysis.chain.is_formula or isinstance(result, MethodResult)
+            yield "Convolution, linearised" if was_tried else method.label, method.assumes, result
         else:
             yield method.label, method.assumes, analysis.method(key)
 
@@ -179,8 +175,7 @@ def _extremes_json(result: MethodResult | Unavailable) -> dict[str, Any]:
 def _together_json(analysis: Analysis) -> dict[str, Any] | None:
     if len(analysis.requirements) < 2 or (rate := analysis.together) is None:
         return None
-    chains = [chain for item in analysis.requirements for chain in item.chains]
-    samples, failures = count_failures(analysis.study, chains)
+    samples, failures = count_failures(analysis.study, analysis.chains)
     return {
         "ppm": rate.ppm,
         "ppm_is_bound": rate.ppm_is_bound,

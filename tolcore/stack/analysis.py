@@ -102,10 +102,14 @@ class Analysis:
     _together: list[JointRate | None] = field(default_factory=list, init=False, compare=False)
 
     @property
+    def chains(self) -> list[Chain]:
+        """Of every requirement, in every condition."""
+        return [chain for item in self.requirements for chain in item.chains]
+
+    @property
     def together(self) -> JointRate | None:
         if not self._together:
-            chains = [chain for item in self.requirements for chain in item.chains]
-            self._together.append(joint_rate(self.study, chains))
+            self._together.append(joint_rate(self.study, self.chains))
         return self._together[0]
 
 

@@ -137,6 +137,11 @@ def goes_by_slopes(chain: Chain, key: str) -> bool:
     return METHODS[key].needs_slopes and not (key == CONVOLUTION and sum_with_reaches(chain))
 
 
+def is_linearised(chain: Chain, key: str) -> bool:
+    """Whether the method's result only approximates the chain's."""
+    return not chain.is_linear and goes_by_slopes(chain, key)
+
+
 def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
     return chain.once(key, lambda: _run(chain, key))
 

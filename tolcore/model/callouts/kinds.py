@@ -126,22 +126,15 @@ class Flatness(Zone):
     needs_nominal: ClassVar[bool] = False
 
     @property
-    def growth(self) -> int:
-        return 1
-
-    @property
     def limits(self) -> Limits:
         return 0.0, self.width
 
 
-@dataclass(frozen=True)
-class ZoneWithBonus(Callout):
-    kind: str
-    width: float
-    modifier: Literal["MMC", "LMC"]
+class OfOneSize(Callout):
+    """Its reach follows the size of one hole or pin."""
+
     feature: Feature
     size: str
-    datums: tuple[str, ...] = ()
 
     @property
     def sizes(self) -> tuple[str, ...]:
@@ -150,6 +143,16 @@ class ZoneWithBonus(Callout):
     @property
     def features(self) -> tuple[Feature, ...]:
         return (self.feature,)
+
+
+@dataclass(frozen=True)
+class ZoneWithBonus(OfOneSize):
+    kind: str
+    width: float
+    modifier: Literal["MMC", "LMC"]
+    feature: Feature
+    size: str
+    datums: tuple[str, ...] = ()
 
     @property
     def grows_with_size(self) -> bool:
@@ -164,20 +167,12 @@ class ZoneWithBonus(Callout):
 
 
 @dataclass(frozen=True)
-class DatumShift(Callout):
+class DatumShift(OfOneSize):
     feature: Feature
     size: str
     gauge: float | None = None  # None is the size at MMC
 
     needs_nominal: ClassVar[bool] = False
-
-    @property
-    def sizes(self) -> tuple[str, ...]:
-        return (self.size,)
-
-    @property
-    def features(self) -> tuple[Feature, ...]:
-        return (self.feature,)
 
     def reach(self, limits: Sequence[Limits]) -> Reach:
         ((smallest, largest),) = limits
