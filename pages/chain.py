@@ -22,7 +22,7 @@ space = session.workspace()
 analysis = space.analysis
 
 top = st.container()
-with st.container():  # drawn first, since it is what an edit waits for
+with st.container(key="answer"):  # drawn first, since it is what an edit waits for
     has_results = answer.show_answer()
 with top:
     with toolbar():

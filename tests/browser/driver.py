@@ -99,11 +99,12 @@ class Tab:
         return self.page.get_by_test_id("stMain")
 
     def settle(self):
-        """Wait until no run is under way, and none has started for a moment."""
+        """Wait until no edit or run is under way, and none has been for a moment."""
         self.page.wait_for_function(
             """() => {
                 const idle = document.querySelector('[data-test-script-state=notRunning]')
-                    && !document.querySelector('[data-testid=stSkeleton]');
+                    && !document.querySelector('[data-testid=stSkeleton]')
+                    && !window.toleranceOutbox?.waiting.length;
                 window.idleSince = idle ? window.idleSince || Date.now() : 0;
                 if (!idle || Date.now() - window.idleSince < 400) return false;
                 window.idleSince = 0;

@@ -95,12 +95,21 @@ def test_ranges_and_row_commands(tab):
     tab.page.get_by_role("menuitem", name="Duplicate row").click()
     tab.keys("Shift+F10", "Enter")
     tab.type("Shim\t1/4\t=0.1/2\t-\n")
+    expect(tab.banner).to_contain_text("82.92 to 83.58")
+    tab.settle()  # unlike a click, a drag is not tried again if the page moves
     numbers = tab.page.get_by_role("rowheader")
     numbers.nth(7).drag_to(numbers.nth(0), target_position={"x": 10, "y": 3}, steps=4)
     names = ["Washer", "Shaft", "Shim", "Shaft 2", *MOTOR[1:4], "Rear bearing"]
     assert [row[0] for row in typed_rows(tab.saved_study())] == tab.column("name") == names
     # 2·80 − 1 − 0.25 − 1.5 − 50 − 2·12, with 5·0.05 + 0.04 + 2·0.02
     expect(tab.banner).to_contain_text("82.92 to 83.58 mm in the worst case")
+
+
+def test_the_table_stays_in_place_when_the_verdict_gets_shorter(tab):
+    before = tab.page.get_by_role("grid").bounding_box()["y"]
+    tab.type_cell(7, "name", "Shim\t", confirm=False)
+    expect(tab.banner).to_contain_text("is not finished")
+    assert tab.page.get_by_role("grid").bounding_box()["y"] == pytest.approx(before, abs=1)
 
 
 def test_a_bad_cell_is_marked_and_an_unfinished_row_is_not(tab):
