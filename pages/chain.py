@@ -1,5 +1,7 @@
 """Type the chain and its limits."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import session, ui
@@ -9,6 +11,8 @@ from dashboard.chain.history import history_panel
 from dashboard.geometry import results
 from dashboard.geometry.adding import add_panel
 from dashboard.geometry.settings import conditions_and_groups
+from dashboard.mechanism import pictures
+from dashboard.mechanism.sweep import sweep_panel
 from dashboard.paths import asset_text
 from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
@@ -16,7 +20,7 @@ from dashboard.widgets.title import title_fields
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
 
-ADDING_HELP = "A GD&T callout, a float, shims, a temperature or selective assembly, through a form."
+ADDING_HELP = "A GD&T callout, a float, shims, a temperature, a 2D loop or a 3D step, by a form."
 
 space = session.workspace()
 analysis = space.analysis
@@ -32,12 +36,15 @@ with top:
         opening.opening_messages()
         questions()
 
+if st.session_state.pop("close adding", False):
+    st.session_state["adding"] = False
 all_columns = st.session_state.get("all columns", False)
+is_mechanism = pictures.has_mechanism(space.draft)
 if all_columns or st.session_state.get("adding") or table.needs_full_width(space.draft):
     st.html(f"<style>{asset_text('wide_chain.css')}</style>")
 # The same columns either way, so that the table keeps its cursor when it grows.
 with st.container(key="chain"):
-    editor, diagram = st.columns([1.15, 1], gap="medium")
+    editor, diagram = st.columns([1.7 if is_mechanism else 1.15, 1], gap="medium")
 with editor:
     requirement.requirement_fields()
     table.chain_table(all_columns=all_columns, has_results=has_results)
@@ -60,6 +67,9 @@ with editor:
     if space.draft.description:
         ui.aside(space.draft.description[:300])
 
+with diagram:
+    pictures.loops(space.draft)
+
 summary = st.container()
 row_panel()
 ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
@@ -69,11 +79,16 @@ ui.lazy_expander("Earlier revisions, or delete the study", "history", history_pa
 if not isinstance(analysis, InputError):
     if not has_results:
         answer.await_results(analysis)
+    shown = analysis.requirements[space.requirement].chains[-1]
     with diagram:
+        pictures.spatial_chain(shown)
         if results.has_geometry(analysis):
             results.by_condition_shim_and_group(analysis)
             results.callouts_and_assumptions(analysis)
+    with editor if is_mechanism else diagram:  # beside a drawing, there is more room here
         details.picture(analysis)
-    if len(analysis.requirements) > 1:
-        with summary:
+    with summary:
+        if shown.lowering.mechanism.solver or shown.lowering.mechanism.spatial:
+            ui.lazy_expander("Sweep an input", "motion panel", partial(sweep_panel, analysis))
+        if len(analysis.requirements) > 1:
             details.all_requirements(analysis)

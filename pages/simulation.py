@@ -68,7 +68,7 @@ else:
 ui.warnings(ui.require_analysis())
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
-notes = [*undefined_warning(run.result), *short_run_warning(chain, run.samples)]
+notes = [*undefined_warning(chain, run.result), *short_run_warning(chain, run.samples)]
 if shifts != "none":
     notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
 if until_precise and run.checkpoints[-1].sd_precision > share:

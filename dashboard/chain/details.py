@@ -30,7 +30,7 @@ def picture(analysis: Analysis) -> None:
     ):
         for warning in calculated(partial(_first_few, warnings(shown.chain))):
             ui.banner("warning", headline, warning)
-    if shown.chain.is_formula:
+    if shown.requirement.formula:
         ui.figures(calculated(lambda: key_figures(shown)))
         ui.table(contributors_table(shown, MOST_ARROWS))
         meaning = "A sensitivity is the change of the result for each unit of that dimension."

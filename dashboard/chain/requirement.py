@@ -11,7 +11,8 @@ from tolcore.model.limits import MAX_REQUIREMENTS
 
 _FORMULA_HELP = (
     f"Names from the table, `+ - * / ^`, `pi` and {', '.join(FUNCTIONS)}. The functions that end "
-    "in d work in degrees, the others in radians. Put a name with signs in `[brackets]`."
+    "in d work in degrees, the others in radians. Put a name with signs in `[brackets]`. "
+    "The end of a 3D chain is `end_x`, `end_y` and `end_z`."
 )
 _TARGET_HELP = (
     "What the requirement must achieve: a rate (`100 ppm`), a yield (`99.99 %`), `Cpk 1.33`, `4σ`, "

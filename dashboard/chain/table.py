@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dashboard import session
+from dashboard.mechanism.pictures import has_mechanism
 from dashboard.table.component import table
 from dashboard.table.notes import cell_notes, frame_of
 from tolcore.draft.records import Draft
@@ -26,6 +27,10 @@ def _columns_in_use(draft: Draft) -> list[str]:
         for name, column in columns_of("further").items()
         if column.shows_when_used and any(getattr(row, name).strip() for row in draft.rows)
     ]
+    if any(row.is_unknown for row in draft.rows):
+        used += ["unit", "formula"]
+    if any(row.is_step for row in draft.rows):
+        used += ["unit", "step"]
     return [*used, "alpha", "body"] if draft.conditions else used
 
 
@@ -35,6 +40,8 @@ def _widths(draft: Draft) -> dict[str, int]:
 
 
 def needs_full_width(draft: Draft) -> bool:
+    if has_mechanism(draft):  # its picture stays beside it
+        return bool(draft.conditions)
     return bool(_columns_in_use(draft)) or _widths(draft).get("tolerance", 0) > 150
 
 
@@ -56,10 +63,11 @@ def chain_table(*, all_columns: bool, has_results: bool) -> None:
 
 
 def hidden_but_in_use(draft: Draft) -> list[str]:
+    shown = _columns_in_use(draft)
     used = [
         column.label
         for name, column in columns_of("further").items()
-        if not (column.is_free_text or column.shows_when_used)
+        if not (column.is_free_text or name in shown)
         and any(getattr(row, name).strip() for row in draft.rows)
     ]
     if draft.correlations:

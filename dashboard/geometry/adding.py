@@ -10,9 +10,15 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.geometry.forms import ROW_FORMS, Fields
 from dashboard.geometry.sketches import sketch
+from dashboard.mechanism.loop_form import loop_form
 from dashboard.widgets.row_pairs import row_names
 from tolcore.draft.build import check_row
-from tolcore.draft.editing import unused_name, with_condition_added, with_row_added
+from tolcore.draft.editing import (
+    unused_name,
+    with_condition_added,
+    with_end_as_result,
+    with_row_added,
+)
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.geometry.materials import MATERIALS
@@ -22,6 +28,7 @@ from tolcore.model.limits import MAX_GROUPS
 Change = Callable[[Draft], Draft]
 _OTHERS = {
     "condition": ("Temperature", "Every assembly must pass at 20 °C, and in each condition."),
+    "loop": ("2D loop", ""),
     "groups": ("Selective assembly", "Two parts are sorted by size, and like groups are paired."),
 }
 _TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
@@ -37,7 +44,7 @@ def _row_fields(kind: str, form: Fields) -> Change:
         row = Row(name=own).but(**cells)
         draft = with_row_added(draft, position, row, direction)
         check_row(draft, row)
-        return draft
+        return with_end_as_result(draft, position) if row.is_step else draft
 
     return change
 
@@ -87,6 +94,8 @@ def add_panel() -> None:
         label_visibility="collapsed",
         key="kind to add",
     )
+    if kind == "loop":
+        return loop_form()
     added = st.session_state.get("added by form", 0)  # a new key empties the form
     form = Fields()
     with st.container(horizontal=True, wrap=False):

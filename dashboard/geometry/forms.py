@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard import session
 from tolcore.model.callouts.tokens import bracketed
+from tolcore.model.dimension import MOVES, TURNS
 
 Cells = dict[str, str]
 _SIGNS = {"Adds": "+", "Subtracts": "-"}
@@ -151,6 +152,31 @@ def _adjust(form: Fields) -> Cells:
     return _chosen(form, "adjust", form.text("From", "1.2"), "to", form.text("To", "1.8"))
 
 
+def _step(form: Fields) -> Cells:
+    ways = {f"Moves along {x}": x for x in MOVES} | {f"Turns about {x[1]}, in °": x for x in TURNS}
+    return {
+        "step": form.choice("It", ways),
+        "nominal": form.text("Nominal", "50"),
+        "tolerance": form.text("Tolerance", "0.1, or 0"),
+        "direction": "0",
+    }
+
+
+def _plane(form: Fields) -> Cells:
+    zone, size = form.text("Zone", "0.1"), form.text("Face, x by y", "40x20 or d50")
+    parallel = _after("parallel", form.optional("Parallelism", "the zone"))
+    return {
+        "nominal": "0",
+        "tolerance": _cell("plane", zone, "on", size, parallel),
+        "direction": "0",
+    }
+
+
+def _axis(form: Fields) -> Cells:
+    cell = _cell("axis", form.text("Zone", "0.1"), "over", form.text("Its length", "20"))
+    return {"nominal": "0", "tolerance": cell, "direction": "0"}
+
+
 @dataclass(frozen=True)
 class RowForm:
     label: str
@@ -196,4 +222,11 @@ ROW_FORMS = {
         _shims,
     ),
     "adjust": RowForm("Adjustment", "The fitter sets any value within a range.", _adjust),
+    "step": RowForm(
+        "3D step", "Rows move and turn a frame in their order, along and about its own axes.", _step
+    ),
+    "plane": RowForm(
+        "3D face", "A face normal to the frame's z shifts and tilts in its zone.", _plane
+    ),
+    "axis": RowForm("3D axis", "An axis along the frame's z has both ends in a round zone.", _axis),
 }

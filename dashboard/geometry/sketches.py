@@ -89,6 +89,20 @@ SKETCHES = {
         + _label(50 + 70 * n, 120, str(n + 1))
         for n in range(3)
     ),
+    "step": _line("M40 125h45M40 125V80M40 125l28-22", GREY)
+    + _line("M40 125L160 65", BLUE, "5 3")
+    + _line("M160 65l40 14M160 65l14-40M160 65l34-10", ORANGE)
+    + _label(95, 130, "x", GREY)
+    + _label(40, 72, "z", GREY)
+    + _label(125, 105, "step"),
+    "plane": _line("M30 140V108L130 92V140Z", GREY)
+    + _zone("M20 90H140M20 110H140")
+    + _line("M80 100L69 35L215 12")
+    + _label(175, 105, "zone", ORANGE),
+    "axis": _zone("M105 135V65M135 135V65")
+    + _line("M106 135L134 65")
+    + _line("M134 65L154 15", BLUE, "5 3")
+    + _label(175, 105, "zone Ø", ORANGE),
 }
 
 

@@ -11,9 +11,11 @@ from dashboard.chain.loop_diagram import loop_diagram
 from dashboard.compare.charts import contributors_chart, intervals_chart
 from dashboard.geometry.charts import conditions_chart
 from dashboard.measurements.charts import stored_fit_chart
+from dashboard.mechanism.drawing import loops_drawing, spatial_drawing
 from dashboard.what_if.scenarios import compared_scenarios
 from tolcore.draft.costing import build_costing
 from tolcore.draft.records import Draft
+from tolcore.geometry.loops.outline import outline_of
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress
 from tolcore.model.study import Study
@@ -22,6 +24,7 @@ from tolcore.output.derivation import stored_fit_in_words
 from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.fitting import parameters_text
 from tolcore.output.geometry.callouts import explained_callouts
+from tolcore.output.geometry.mechanisms import end_point_text
 from tolcore.output.geometry.tables import geometry_tables, temperature_range_text
 from tolcore.output.notes import assumption_notes
 from tolcore.output.verdict import verdict_of
@@ -66,7 +69,17 @@ def _failures(drifted: Chain, owner: str) -> Section:
     return Section("How the failures come about", parts, owner)
 
 
+def _mechanism(study: Study, item: RequirementAnalysis, owner: str) -> Iterator[Section]:
+    at_20 = item.chains[-1]
+    if outline := outline_of(study.used_by(item.requirement)):
+        yield Section("Mechanism, to scale", [loops_drawing(outline)], owner)
+    if spatial := at_20.lowering.mechanism.spatial:
+        parts = [spatial_drawing(spatial), markup.notes([end_point_text(at_20)])]
+        yield Section("3D chain, isometric", parts, owner)
+
+
 def _geometry(study: Study, item: RequirementAnalysis, owner: str) -> Iterator[Section]:
+    yield from _mechanism(study, item, owner)
     for title, table in geometry_tables(item).items():
         section = Section(title, [markup.table(table)], owner)
         if title == "Conditions":

@@ -23,7 +23,7 @@ def _pictures(sections: Sequence[Section]) -> list[str]:
     charts = [part for section in sections for part in section.parts if not isinstance(part, str)]
     size = {"width": _WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
     try:
-        return rendered(json.dumps([chart | size for chart in charts]))
+        return rendered(json.dumps([size | chart for chart in charts]))
     except (SubprocessError, OSError):
         return [markup.notes(["The server could not draw this chart."])] * len(charts)
 

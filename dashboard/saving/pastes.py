@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dashboard.workspace import Workspace
-from tolcore.draft.build import default_unit
 from tolcore.draft.pasting import PasteTarget, refused_columns, with_block
 from tolcore.draft.records import Draft
+from tolcore.draft.units import default_unit
 from tolcore.files.clipboard import Block, Unclear, read_clipboard
 from tolcore.files.delimited import read_delimited
 from tolcore.model.errors import InputError

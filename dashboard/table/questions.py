@@ -6,10 +6,10 @@ import streamlit as st
 
 from dashboard import session, ui
 from dashboard.saving.pastes import paste_block
-from tolcore.draft.build import default_unit
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS
+from tolcore.draft.units import default_unit
 from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES
 from tolcore.files.clipboard import Unclear, read_with_roles
 from tolcore.files.grid import cell_at, cell_text

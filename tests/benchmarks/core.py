@@ -12,6 +12,7 @@ from tests.chains import formula_study, row, stack, study
 from tolcore import Cost, Quote, allocate, analyze
 from tolcore.draft.build import build_study
 from tolcore.draft.measurements import Choice
+from tolcore.examples import example_study
 from tolcore.files.measurements.outcome import ReadOptions
 from tolcore.files.measurements.reading import read_measurements
 from tolcore.fitting.weibull import fit_weibull
@@ -41,6 +42,15 @@ def stack_methods():
     for name, seconds, target in (("Monte Carlo", simulated, 2.5), ("Convolution", exact, 40)):
         detail = f"{1000 * seconds:.1f} ms against {1000 * baseline:.0f} ms"
         report(f"{name}, times as fast as plain numpy", baseline / seconds, f"≥ {target}", detail)
+
+
+def clutch_samples():
+    clutch = build_study(example_study("clutch"))
+    baseline, own = median_seconds(
+        plain_numpy, lambda: analyze(clutch).requirements[0].method("monte_carlo")
+    )
+    detail = f"{1000 * own:.0f} ms against {1000 * baseline:.0f} ms"
+    report("A million clutch samples, times plain numpy", own / baseline, "≤ 3", detail)
 
 
 def weibull():
@@ -141,4 +151,4 @@ def long_allocations():
         report(name, large / small, "≤ 15", f"{large:.2f} s against {small:.2f} s")
 
 
-BENCHMARKS = [stack_methods, weibull, allocation, long_allocations, scaling]
+BENCHMARKS = [stack_methods, clutch_samples, weibull, allocation, long_allocations, scaling]

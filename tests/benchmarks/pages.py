@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 from tests.benchmarks.studies import chain_with_callouts, stored, typed_chain
 from tests.benchmarks.timing import report
 from tests.browser.driver import ROOT, Server, Tab, launch_chromium
+from tolcore.examples import example_study
 
 # Resolves with the milliseconds from the next key press to the frame in which the markup differs.
 STOPWATCH = """selector => {
@@ -96,19 +97,27 @@ def page_latency(repeats=15):
         report(f"{name}, times the bare page", taken / baseline, f"≤ {target}", detail)
 
 
-def callout_latency(repeats=15):
+def edit_against_a_plain_chain(name, draft, target, repeats=15):
     with (
         tempfile.TemporaryDirectory() as folder,
         sync_playwright() as playwright,
         Server(Path(folder)) as server,
     ):
         context = launch_chromium(playwright).new_context(viewport={"width": 1280, "height": 720})
-        drafts = typed_chain(), chain_with_callouts()
+        drafts = typed_chain(), draft
         tabs = [Tab(context, f"{server.url}/?study={stored(server, x)}") for x in drafts]
         rounds = [[timed_edit(tab, number) for tab in tabs] for number in range(repeats + 1)]
     plain, taken = map(statistics.median, zip(*rounds[1:], strict=True))
     detail = f"{taken:.0f} ms against {plain:.0f} ms"
-    report("Edit to verdict with five callouts, times a plain chain", taken / plain, "≤ 2", detail)
+    report(f"Edit to verdict {name}, times a plain chain", taken / plain, f"≤ {target}", detail)
 
 
-BENCHMARKS = [page_latency, callout_latency]
+def callout_latency():
+    edit_against_a_plain_chain("with five callouts", chain_with_callouts(), 2)
+
+
+def clutch_latency():
+    edit_against_a_plain_chain("of the clutch", example_study("clutch"), 3)
+
+
+BENCHMARKS = [page_latency, callout_latency, clutch_latency]

@@ -2,7 +2,9 @@
 
 import pytest
 
+from tests.geometry import mechanisms
 from tests.geometry.chains import typed
+from tests.geometry.mechanisms import CLUTCH, FLANGE, FOUR_BAR
 from tolcore import analyze
 from tolcore.draft.build import build_study
 from tolcore.draft.scenarios import with_change
@@ -28,6 +30,7 @@ REACHES = [
     "float [Hole] [Bolt]",
     "float [Hole] [Bolt] -",
 ]
+TURNED = "Foot,1,0.1,,,z\nHinge,90,0.1,,,rz\nBore,0,axis 0.05 over 20\n" + FLANGE.format("d60")
 
 
 def with_rows(cells, **options):
@@ -48,6 +51,10 @@ KINDS = {
     "shims": (with_rows(["shims 0 0.1 0.2 ±0.01 gauge 0.01"]), "takes up the other rows"),
     "adjustment": (with_rows(["adjust -1 to 1 ±0.01", REACHES[2]]), "takes up the other rows"),
     "groups": (with_rows([], groups=("3", "Room", "Block")), "assembled in groups"),
+    "loop": (mechanisms.typed(FOUR_BAR, "output", 56, 59, target="100 ppm"), ""),
+    "equations": (mechanisms.typed(CLUTCH.format(0.01), "b", 2, 7), ""),
+    "3D chain": (mechanisms.typed(TURNED, "end_z", 49, 53), ""),
+    "radial error": (mechanisms.typed(TURNED, "hypot(end_x, end_y - 100)", "", 1), ""),
 }
 
 
@@ -58,7 +65,9 @@ def test_every_page_and_file_takes_it_or_says_why_not(app, kind):
     draft = with_change(draft, draft.rows[0].id, tolerance="0.15")
     analysis = analyze(build_study(draft))
     for page in ("chain", "compare", "simulation", "what_if", "cost", "report"):
-        assert " nan" not in app.show(page, draft, **{"what-if details": "Sweep"})
+        assert " nan" not in app.show(
+            page, draft, **{"what-if details": "Sweep", "motion panel": True}
+        )
         errors = app.banners("error")
         if page == "cost" and why_no_cost:
             assert errors and all(why_no_cost in error for error in errors)

@@ -45,7 +45,7 @@ class _Margin:
 
 def may_move(row: Dimension) -> bool:
     """A natural zero has no nominal to choose. Moving a named size would change its callout."""
-    if row.is_named or (row.callout and not row.nominal):
+    if row.is_named or row.is_spatial or row.is_unknown or (row.callout and not row.nominal):
         return False
     return row.minimum != 0 and row.maximum != 0
 

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from tolcore.cost.constraint import Constraint, Norm
+from tolcore.model.callouts.mechanisms import Face
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
@@ -41,6 +42,8 @@ def is_proportional(chain: Chain, method: str) -> bool:
         return False
     if chain.lowering.has_uncertain_expansion:
         return False
+    if any(isinstance(x.parsed, Face) and x.parsed.parallel is not None for x in chain.rows):
+        return False  # its parallelism stays as it is
     return not any(row.shape_follows_limits for row in chain.rows)
 
 
@@ -86,7 +89,7 @@ class _RowsInStudy:
         return np.bincount(self.indices, own, self.count + 1)[:-1].astype(float)
 
     def root_sums(self, own: Array) -> Array:
-        return np.sign(self.values(own)) * np.sqrt(self.values(own**2))
+        return np.copysign(np.sqrt(self.values(own**2)), self.values(own))
 
     def correlation(self, own: Array | None) -> Array | None:
         if own is None:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tolcore.draft.build import row_unit
 from tolcore.draft.editing import unused_name
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.stored_fit import MEASURED, StoredFit
+from tolcore.draft.units import row_units
 from tolcore.model.callouts.kinds import FLATNESS
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.dimension import Dimension
@@ -86,7 +86,7 @@ def with_measured_process(
             f"{quoted(row.name)} has a callout, and a measured zone is not a signed offset.",
             "Use the measurements for a row with a ± tolerance.",
         )
-    factor = conversion(stored.unit, row_unit(draft, row))
+    factor = conversion(stored.unit, row_units(draft)[row.id])
     cells = {"distribution": MEASURED, "shape": "", "cpk": ""}
     supplied = row.supplied_limits
     if adopt_tolerance:

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 from tolcore.draft.cells import RowContext, nominal_may_be_blank
 from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, SettingsDraft
 from tolcore.draft.row import DIRECTION, ROW_COLUMNS, Row
+from tolcore.draft.units import row_units
 from tolcore.model.callouts.tokens import with_units
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all
-from tolcore.model.formula.parser import parse_formula
+from tolcore.model.formula.parser import END_NAMES, parse_formula
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.notation import fit_class, is_iso_class
 from tolcore.model.numbers import (
@@ -28,7 +29,7 @@ from tolcore.model.numbers import (
 )
 from tolcore.model.settings import Settings, parse_coverage
 from tolcore.model.study import Requirement, Study, check_size
-from tolcore.model.units import canonical_unit, is_length
+from tolcore.model.units import canonical_unit
 from tolcore.stack.criterion import parse_target
 
 T = TypeVar("T")
@@ -68,19 +69,6 @@ def bad_cells(draft: Draft, position: int, error: InputError) -> Iterator[BadCel
             yield BadCell(row.id, problem.column, problem, is_blank)
 
 
-def default_unit(draft: Draft) -> str:
-    """What a blank unit cell means. The parts of a formula in volts need not be in volts."""
-    for item in draft.requirements:
-        unit = canonical_unit(item.unit)
-        if is_length(unit) or item.uses_directions:
-            return unit
-    return ""
-
-
-def row_unit(draft: Draft, row: Row) -> str:
-    return canonical_unit(row.unit) or default_unit(draft)
-
-
 def uses_decimal_comma(draft: Draft) -> bool:
     cells = (f"{row.nominal} {row.tolerance} {row.cost}" for row in draft.rows)
     return any("," in text and "," in decimal_marks(text) for text in cells)
@@ -110,7 +98,7 @@ class _Builder:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.problems: list[InputError] = []
-        self.comma = uses_decimal_comma(draft)
+        self.comma, self.units = uses_decimal_comma(draft), row_units(draft)
         self.rows = [
             (row_label(number, row), row)
             for number, row in enumerate(draft.rows, start=1)
@@ -127,7 +115,7 @@ class _Builder:
 
     def dimension(self, label: str, row: Row) -> Dimension | None:
         known = len(self.problems)
-        context = RowContext(row_unit(self.draft, row), self.comma, row.fit)
+        context = RowContext(self.units[row.id], self.comma, row.fit)
         if not row.nominal.strip() and nominal_may_be_blank(row.tolerance):
             row = row.but(nominal="0")
         for name, column in ROW_COLUMNS.items():
@@ -161,6 +149,8 @@ class _Builder:
         )
         if typed.uses_formula:
             names = tuple(row.name.strip() for _, row in self.rows)
+            if any(row.is_step for _, row in self.rows):
+                names += END_NAMES
             self.cell(label, "formula", lambda: parse_formula(typed.formula, names))
             return self.cell(label, "formula", lambda: with_limits(formula=typed.formula))
         column = _direction_column(self.draft, typed)
@@ -202,8 +192,9 @@ class _Builder:
 
 def _mixed_inches(draft: Draft) -> Iterator[str]:
     """A unit typed after the nominal is that cell's alone."""
+    units = row_units(draft)
     for row in draft.rows:
-        unit, tolerance = row_unit(draft, row), row.tolerance.strip()
+        unit, tolerance = units[row.id], row.tolerance.strip()
         is_bare = not split_unit(tolerance)[1] and not is_iso_class(tolerance)
         if row.callout:
             is_bare = with_units(tolerance, unit) != tolerance

@@ -8,10 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from tolcore.draft import cells
-from tolcore.draft.build import build_study, default_unit, row_unit, uses_decimal_comma
+from tolcore.draft.build import build_study, uses_decimal_comma
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.rounding import negligible_beside, shortest_conversion
 from tolcore.draft.row import ROW_COLUMNS, Row
+from tolcore.draft.units import row_units
 from tolcore.model.callouts.tokens import kind_of, with_units
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
@@ -42,13 +43,13 @@ def _differ(units: Units) -> bool:
 
 
 def _fresh_change(before: Draft, after: Draft) -> UnitChange:
-    old_default, new_default = default_unit(before), default_unit(after)
+    old_units, new_units = row_units(before), row_units(after)
     old_rows, rows = {row.id: row for row in before.rows}, {}
     for row in after.rows:
         old = old_rows.get(row.id)
-        if old is None or (old is row and old_default == new_default):
+        if old is None:
             continue
-        units = canonical_unit(old.unit) or old_default, canonical_unit(row.unit) or new_default
+        units = old_units[row.id], new_units[row.id]
         if _differ(units) and row.nominal.strip() and row.nominal == old.nominal:
             rows[row.id] = units
     old_items, requirements = {item.id: item for item in before.requirements}, {}
@@ -83,8 +84,8 @@ def unit_change(
             units = {key: (old, now[key]) for key, (old, _) in first.items() if key in now}
             return {key: pair for key, pair in units.items() if _differ(pair)}
 
-        default = default_unit(after)
-        of_rows = {x.id: canonical_unit(x.unit) or default for x in after.rows if x.holds_part}
+        now = row_units(after)
+        of_rows = {row.id: now[row.id] for row in after.rows if row.holds_part}
         of_limits = {item.id: canonical_unit(item.unit) for item in after.requirements}
         rows = since({**change.rows, **unanswered.rows}, of_rows)
         limits = since({**change.requirements, **unanswered.requirements}, of_limits)
@@ -170,9 +171,9 @@ class _Converter:
 
 def _negligible_by_row(draft: Draft, change: UnitChange, comma: bool) -> dict[str, float]:
     """In mm, for the lengths that have a tolerance."""
-    found = {}
+    found, units = {}, row_units(draft)
     for row in draft.rows:
-        unit = change.rows[row.id][0] if row.id in change.rows else row_unit(draft, row)
+        unit = change.rows[row.id][0] if row.id in change.rows else units[row.id]
         with suppress(InputError):
             nominal = parse_quantity(row.nominal, unit, decimal_comma=comma)
             lower, upper = parse_tolerance(row.tolerance, nominal, unit, decimal_comma=comma)

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from typing import Literal
 
 from tolcore.draft.base import Record, new_id
-from tolcore.draft.build import default_unit
 from tolcore.draft.records import CorrelationDraft, Draft, Scenario
 from tolcore.draft.row import Row
+from tolcore.draft.units import default_unit, row_units
 from tolcore.geometry.temperature import parse_condition
 from tolcore.model.callouts.tokens import with_names
 from tolcore.model.errors import InputError, quoted, suggestion
@@ -68,6 +68,9 @@ class RowFollower:
                 draft = draft.with_requirement(position, formula=formula)
         if moved:
             draft = _with_callouts_renamed(draft, moved)
+            for row in [x for x in draft.rows if 0 < len(x.formula) <= MAX_FORMULA_LENGTH]:
+                formula = renamed(row.formula, {*self._owners, *counts}, moved)
+                draft = draft.with_row(row.id, formula=formula)
         ids = {row.id for row in draft.rows}
         unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
         self._owners = {old: i for old, i in self._owners.items() if i in unsettled}
@@ -101,9 +104,10 @@ def unused_name(stem: str, taken: Iterable[str]) -> str:
 
 def keeping_row_units(before: Draft, after: Draft) -> Draft:
     """Writes the blank units out if the change would give them another meaning."""
-    if (unit := default_unit(before)) == default_unit(after):
+    if default_unit(before) == default_unit(after):
         return after
-    rows = (row if row.unit.strip() or row.is_empty else row.but(unit=unit) for row in after.rows)
+    units = row_units(before)
+    rows = (x if x.unit.strip() or x.is_empty else x.but(unit=units[x.id]) for x in after.rows)
     return after.but(rows=tuple(rows))
 
 
@@ -158,6 +162,15 @@ def with_row_added(draft: Draft, position: int, row: Row, direction: str) -> Dra
     directions = draft.requirements[position].directions | {row.id: direction}
     draft = draft.but(rows=(*draft.rows[:end], row))
     return draft.with_requirement(position, directions=directions)
+
+
+def with_end_as_result(draft: Draft, position: int) -> Draft:
+    """A sum in which no row takes part becomes the height of the 3D chain's end."""
+    item = draft.requirements[position]
+    directions = (item.directions.get(row.id, "0") for row in draft.rows if row.holds_part)
+    if item.uses_formula or any(text.strip() != "0" for text in directions):
+        return draft
+    return draft.with_requirement(position, uses_formula=True, formula="end_z")
 
 
 def with_condition_added(draft: Draft, text: str, material: str | None = None) -> Draft:

@@ -16,8 +16,10 @@ from tolcore.draft import cells
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.stored_fit import MEASURED, StoredFit
 from tolcore.geometry.materials import MATERIALS
+from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import CURVES
+from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.families import FAMILIES
 
 
@@ -171,6 +173,29 @@ class Row(Record):
             width=90,
         ),
     ] = ""
+    formula: Annotated[
+        str,
+        Column(
+            "Formula",
+            "For an unknown: an equation, or a loop such as: loop a @ 0; b @ phi; c @ 270",
+            synonyms="equation, gleichung",
+            goes_to=("Dimension", "formula"),
+            shows_when_used=True,
+            width=260,
+        ),
+    ] = ""
+    step: Annotated[
+        str,
+        Column(
+            "Step",
+            "In a 3D chain: x, y or z moves the frame; rx, ry or rz turns it",
+            parse=cells.keyword,
+            goes_to=("Dimension", "step"),
+            shows_when_used=True,
+            choices=MOVES + TURNS,
+            width=60,
+        ),
+    ] = ""
     description: Annotated[
         str,
         Column(
@@ -311,6 +336,15 @@ class Row(Record):
     def callout(self) -> str:
         """The tolerance cell, if it is meant as one."""
         return self.tolerance.strip() if kind_of(self.tolerance) else ""
+
+    @property
+    def is_unknown(self) -> bool:
+        return kind_of(self.tolerance) == UNKNOWN
+
+    @property
+    def is_step(self) -> bool:
+        """Whether it belongs to the 3D chain."""
+        return bool(self.step.strip()) or kind_of(self.tolerance) in (PLANE, AXIS)
 
     @property
     def holds_part(self) -> bool:

@@ -18,6 +18,9 @@ STUDIES = {
     "two_holes": "Two holes on two pins",
     "cold": "Aluminium housing in the cold",
     "shimmed": "Shimmed bearing",
+    "clutch": "One-way clutch",
+    "four_bar": "Four-bar linkage",
+    "flange": "Tilted flange",
 }
 
 

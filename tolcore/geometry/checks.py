@@ -27,7 +27,7 @@ def check_rows(study: Study, rows: Sequence[Dimension]) -> None:
             if row.id in paired and row.quantity > 1:
                 remedy = "Remove the pair; or use a factor, if all its parts are alike."
                 raise InputError("Separate parts cannot be correlated.", remedy, column="quantity")
-            if row.id in paired and not row.is_plain:
+            if row.id in paired and (row.is_spatial or not row.is_plain):
                 remedy = "Remove the pair. The sizes that a callout names may be correlated."
                 raise InputError("This callout cannot be correlated.", remedy, column="tolerance")
 

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from tolcore.model.formula.program import Call, Step, Variable
+from tolcore.model.formula.program import Call, Step, Steps, Variable, positions_in
 
-Steps = tuple[Step, ...]
 K = TypeVar("K")
 
 
@@ -67,8 +66,7 @@ class Expression:
 
     @property
     def bent_lines(self) -> list[int]:
-        steps = (step for bend in self.bends for step in bend)
-        return sorted({step.position for step in steps if isinstance(step, Variable)})
+        return sorted(positions_in(step for bend in self.bends for step in bend))
 
 
 def total(terms: Iterable[Expression]) -> Expression:

@@ -9,6 +9,7 @@ import numpy as np
 
 from tolcore.geometry.checks import check_rows, chosen_row, sorted_rows
 from tolcore.geometry.expression import Expression, total
+from tolcore.geometry.mechanisms import Mechanism, lowered_formula
 from tolcore.geometry.parts import Owners, Parts, hidden_id
 from tolcore.geometry.results import Fitted, Fitting, Lowered
 from tolcore.geometry.selection import Selection, sorted_into_groups
@@ -16,7 +17,7 @@ from tolcore.geometry.temperature import Condition
 from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted
-from tolcore.model.formula.program import Step, Variable
+from tolcore.model.mechanism import is_worked_out
 from tolcore.model.result import Result
 from tolcore.model.study import Requirement, Study
 from tolcore.model.units import conversion
@@ -35,6 +36,7 @@ class Lowering:
     fitting: Fitting | None = None
     selection: Selection | None = None
     is_plain: bool = True
+    mechanism: Mechanism = field(default_factory=Mechanism)
 
     @property
     def has_reaches(self) -> bool:
@@ -158,29 +160,34 @@ def _of_sum(
 def _of_formula(
     study: Study, requirement: Requirement, condition: Condition | None
 ) -> tuple[Result, Lowering]:
-    typed, used = study.result_of(requirement), study.used_by(requirement)
-    chosen_row(study, requirement, typed.rows)
+    typed = study.result_of(requirement)
+    used = tuple(row for row in study.used_by(requirement) if not row.is_unknown)
+    if not used:
+        raise InputError(
+            "It uses no dimension.", "Use the rows in its equations.", column="formula"
+        )
+    chosen_row(study, requirement, used)
     sorted_rows(study, requirement)
     parts = Parts(used, condition)
-    values = [parts.value(row, is_in_service=True).steps for row in typed.rows]
-    steps: list[Step] = []
-    for step in typed.program().steps:
-        steps += values[step.position] if isinstance(step, Variable) else [step]
-    result = Lowered(typed, parts.rows, Expression.of_steps(*steps))
+    result, mechanism = lowered_formula(typed, study.dimensions, parts)
     if np.isnan(result(np.array([row.midpoint for row in parts.rows]))):
         raise InputError(
             "It has no value at the middle of the tolerances.",
-            "Look at its quantities, floats and conditions.",
+            "Look for a division by 0, or a root, logarithm or arcsine of a value that has none.",
             column="formula",
         )
-    return result, Lowering(used, condition, parts.owners, parts.copies, is_plain=False)
+    return result, Lowering(
+        used, condition, parts.owners, parts.copies, mechanism=mechanism, is_plain=False
+    )
 
 
 def lower(
     study: Study, requirement: Requirement, condition: Condition | None
 ) -> tuple[Result, Lowering]:
     typed = study.result_of(requirement)
-    is_plain = all(row.is_plain and row.quantity == 1 for row in typed.rows)
+    is_plain = all(
+        row.is_plain and row.quantity == 1 and not is_worked_out(row) for row in typed.rows
+    )
     if is_plain and condition is None and requirement.groups is None:
         return typed, Lowering(typed.rows)
     with located(f"Requirement {quoted(requirement.name)}"):

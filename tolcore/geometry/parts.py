@@ -18,7 +18,7 @@ def hidden_id(*words: object) -> str:
     return "\0".join(["", *map(str, words)])
 
 
-def _hidden_name(name: str, suffix: str) -> str:
+def hidden_name(name: str, suffix: str) -> str:
     return f"{name[: MAX_NAME_LENGTH - 20]}{suffix}"
 
 
@@ -41,7 +41,7 @@ class Parts:
     def _each_part(self, row: Dimension) -> list[Expression]:
         found = [Expression.of_line(self.lines[row.id])]
         for number in range(2, row.quantity + 1):
-            name = _hidden_name(row.name, f", part {number}")
+            name = hidden_name(row.name, f", part {number}")
             copy = row.as_part(name, hidden_id("part", number, row.id))
             self.copies[copy.id] = row.id
             found.append(self.hidden(copy, {row.id: 1.0}))
@@ -58,7 +58,7 @@ class Parts:
         if not expansion.spread or not rise:
             return Expression()
         shared = Dimension(
-            _hidden_name(row.body.strip() or row.name, ", expansion"),
+            hidden_name(row.body.strip() or row.name, ", expansion"),
             expansion.alpha,
             -expansion.spread,
             expansion.spread,
@@ -107,6 +107,6 @@ class Parts:
     def gauge_error(self, row: Dimension, half_width: float) -> Expression:
         if not half_width:
             return Expression()
-        name, key = _hidden_name(row.name, ", gauge"), hidden_id("gauge", row.id)
+        name, key = hidden_name(row.name, ", gauge"), hidden_id("gauge", row.id)
         gauge = Dimension(name, 0, -half_width, half_width, mean_shift=0.0, unit=row.unit, id=key)
         return self.hidden(gauge, {row.id: 1.0})

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from tolcore.geometry.materials import Expansion, parse_expansion
-from tolcore.model.dimension import Dimension
+from tolcore.model.dimension import TURNS, Dimension
 from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.formula.tokens import name_key
@@ -78,7 +78,8 @@ def parse_condition(text: str) -> Condition:
 
 
 def expands(row: Dimension) -> bool:
-    return not row.unit or is_length(row.unit)
+    is_a_length = not row.unit or is_length(row.unit)
+    return is_a_length and not row.is_unknown and row.step not in TURNS
 
 
 def expansion_of(row: Dimension) -> Expansion:

@@ -7,14 +7,17 @@ from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from tolcore.model.callouts.kinds import FLATNESS, Callout, Limits, Reach, Zone
+from tolcore.model.callouts.mechanisms import SpatialZone, Unknown
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.cost import Cost
-from tolcore.model.errors import InputError, located
+from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_NAME_LENGTH
 from tolcore.model.numbers import checked
 from tolcore.model.process import AnyProcess, Process
 from tolcore.model.shapes import Distribution
-from tolcore.model.units import canonical_unit
+from tolcore.model.units import canonical_unit, is_length
+
+MOVES, TURNS = ("x", "y", "z"), ("rx", "ry", "rz")
 
 
 def check_mean_shift(share: float) -> None:
@@ -78,6 +81,9 @@ class Dimension:
     quantity : The number of separate parts with this dimension in the chain.
     alpha : For a study with conditions: the expansion in 10⁻⁶/K, as 23, "23 ±10%" or "aluminium".
     body : The name by which a condition gives this row a temperature of its own.
+    formula : Beside the callout "unknown": an equation, or a loop such as "loop a @ 0; b @ phi".
+    step : In a 3D chain, the row moves the frame along "x", "y" or "z", or turns it about "rx",
+        "ry" or "rz".
 
     Examples
     --------
@@ -102,6 +108,8 @@ class Dimension:
     quantity: int = 1
     alpha: str | float = ""
     body: str = ""
+    formula: str = ""
+    step: str = ""
     parsed: Callout | None = field(default=None, init=False, repr=False, compare=False)
     # A study sets these two: the sizes that this row's callout names, and whether one names it.
     sizes: NamedSizes | None = field(default=None, init=False, repr=False)
@@ -121,6 +129,8 @@ class Dimension:
         object.__setattr__(self, "unit", canonical_unit(self.unit))
         if self.callout:
             self._take_callout()
+        if self.formula or self.step or self.is_unknown or self.is_spatial:
+            self._check_as_part_of_a_mechanism()
         if self.quantity not in range(1, MAX_DIMENSIONS + 1):
             raise InputError(
                 f"{self.quantity} is not a number of parts.",
@@ -157,6 +167,38 @@ class Dimension:
                 raise InputError("A float has no mean shift.", remedy, column="mean_shift")
             object.__setattr__(self, "mean_shift", 0.0)
 
+    def _check_step(self) -> None:
+        if self.step not in MOVES + TURNS:
+            remedy = "Type x, y or z to move along an axis, or rx, ry or rz to turn about one."
+            raise InputError(f"{quoted(self.step)} is not a step.", remedy)
+        if self.is_unknown:
+            raise InputError("A 3D chain has no unknowns.", "Clear the cell, or give a tolerance.")
+        if self.step in TURNS and (self.callout or self.unit not in ("", "°", "rad")):
+            raise InputError("A turn is an angle.", "Give the row the unit ° and a ± tolerance.")
+        if self.step in MOVES and self.unit and not is_length(self.unit):
+            raise InputError("A move is a length.", f"Correct the unit, or type r{self.step}.")
+
+    def _check_as_part_of_a_mechanism(self) -> None:
+        if self.formula.strip() and not self.is_unknown:
+            remedy = "Type unknown as the row's tolerance, or clear the cell."
+            raise InputError("Only an unknown holds an equation.", remedy, column="formula")
+        if self.step:
+            with located(column="step"):
+                self._check_step()
+        if self.quantity > 1:
+            remedy = "Clear the cell, and give each part a row."
+            raise InputError("A step or an unknown has no quantity.", remedy, column="quantity")
+        if not self.is_spatial:
+            return
+        if self.nominal and not self.step:
+            remedy = "Type x, y or z to move by the nominal first, or make the nominal 0."
+            raise InputError("The nominal has no direction.", remedy, column="step")
+        if self.process.family != "normal":
+            problem = "The shift and tilt in a zone are taken as normal."
+            raise InputError(problem, "Type normal; a Cpk narrows them.", column="distribution")
+        if self.mean_shift:
+            raise InputError("This zone has no mean shift.", "Clear the cell.", column="mean_shift")
+
     def with_sizes(self, sizes: NamedSizes) -> Dimension:
         """Its limits are the reach at mid size, or the greatest reach if that is nothing."""
         is_pushed = self.parsed is not None and self.parsed.push != 0
@@ -183,6 +225,15 @@ class Dimension:
     def zone(self) -> Zone | None:
         """Its callout, if that depends on no size."""
         return self.parsed if isinstance(self.parsed, Zone) else None
+
+    @property
+    def is_unknown(self) -> bool:
+        return isinstance(self.parsed, Unknown)
+
+    @property
+    def is_spatial(self) -> bool:
+        """Whether it is a face or an axis of a 3D chain."""
+        return isinstance(self.parsed, SpatialZone)
 
     @property
     def is_plain(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -16,9 +17,10 @@ from tolcore.model.formula.entering import UnitPlan, plan_units
 from tolcore.model.formula.intervals import Interval
 from tolcore.model.formula.parser import parse_formula
 from tolcore.model.formula.program import Call, Formula, Step, Variable
-from tolcore.model.formula.units import check_units
+from tolcore.model.formula.units import check_units, unit_given
+from tolcore.model.mechanism import check_can_be_added, check_has_a_value, is_worked_out
 from tolcore.model.shapes import Array
-from tolcore.model.units import conversion
+from tolcore.model.units import conversion, is_length
 
 
 class Result(Protocol):
@@ -76,6 +78,7 @@ class Sum:
             )
         if not self.rows:
             raise InputError("No row takes part in it.", "Give at least one row a direction.")
+        check_can_be_added(self.rows)
         problems = []
         for row in self.rows:
             try:
@@ -130,17 +133,35 @@ class FormulaResult:
         self._formula = parse_formula(text, tuple(row.name for row in rows))
         names = set(self._formula.names)
         self.rows = tuple(row for row in rows if row.name in names)
-        self.unit = unit
+        self.unit = unit or self._unit_of_its_mechanism()
         self._units = [row.unit for row in self.rows]
-        self._plan = plan_units(self._formula, tuple(self._units), unit)
+        self._plan = plan_units(self._formula, tuple(self._units), self.unit)
         self._factors = np.array(list(map(conversion, self._units, self._plan.entering)))
         self._converts = bool((self._factors != 1).any())
         self._midpoints = np.array([row.midpoint for row in self.rows])
 
+    def _unit_of_its_mechanism(self) -> str:
+        if not any(map(is_worked_out, self.rows)):
+            return ""
+        with suppress(InputError):  # `check` reports it
+            return unit_given(self._formula, [row.unit for row in self.rows])
+        return ""
+
+    def _check_unit_of_its_mechanism(self) -> None:
+        """A new requirement is in mm, and an unknown is often an angle."""
+        given = self._unit_of_its_mechanism()
+        if given and is_length(given) != is_length(self.unit):
+            problem = f"It gives a value in {given}, but the requirement is in {self.unit}."
+            raise InputError(problem, f"Type {given} as the requirement's unit.")
+
     def check(self) -> None:
         with located(column="formula"):
             check_units(self._formula, self._plan.entering, self.unit)
-            if np.isnan(self(self._midpoints)):
+            for row in self.rows:
+                check_has_a_value(row)
+            if any(map(is_worked_out, self.rows)):
+                self._check_unit_of_its_mechanism()
+            elif np.isnan(self(self._midpoints)):
                 raise InputError(
                     "It has no value at the middle of the tolerances.",
                     "Look for a division by 0, an overflow, or a root, logarithm or arcsine of "

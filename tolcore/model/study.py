@@ -11,6 +11,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_REQUIREMENTS
+from tolcore.model.mechanism import END_IDS, check_mechanisms, end_point, steps_of, systems_for
 from tolcore.model.numbers import checked
 from tolcore.model.result import FormulaResult, Result, Sum
 from tolcore.model.settings import Settings
@@ -27,7 +28,8 @@ class Requirement:
     coefficients : Factors by the ids of dimensions: +1 adds one and −1 subtracts it.
     lower, upper : The limits. Either may be left out.
     unit : By default that of the sum's first row which has one.
-    formula : Instead of `coefficients`, the result from the dimensions' names.
+    formula : Instead of `coefficients`, the result from the dimensions' names. The end of a 3D
+        chain is `end_x`, `end_y` and `end_z`.
     target : What it must achieve: a method's name, "100 ppm", "99.99 %", "Cpk 1.33" or "4σ".
     groups : For selective assembly: a number of groups, and the ids of the two sorted rows.
 
@@ -130,6 +132,7 @@ class Study:
         if len({name_key(item.name) for item in self.requirements}) < len(self.requirements):
             raise InputError("Two requirements have the same name.", "Rename one.")
         object.__setattr__(self, "dimensions", with_sizes_joined(self.dimensions))
+        check_mechanisms(self.dimensions)
         for requirement in self.requirements:
             with located(f"Requirement {quoted(requirement.name)}"):
                 self.result_of(requirement).check()
@@ -138,15 +141,20 @@ class Study:
     def result_of(self, requirement: Requirement) -> Result:
         """The one place that tells the kinds of requirement apart."""
         if requirement.formula:
-            return FormulaResult(requirement.formula, self.dimensions, requirement.unit)
+            rows = (*self.dimensions, *end_point(self.dimensions))
+            return FormulaResult(requirement.formula, rows, requirement.unit)
         return Sum(requirement.name, requirement.coefficients, self.dimensions, requirement.unit)
 
     def used_by(self, requirement: Requirement) -> tuple[Dimension, ...]:
-        """Its own rows, and the sizes that their callouts name."""
-        own = self.result_of(requirement).rows
+        """Its own rows, those of the mechanisms that it uses, and the sizes that callouts name."""
+        own = list(self.result_of(requirement).rows)
+        for system in systems_for(own, self.dimensions):
+            own += [*system.unknowns, *system.inputs]
+        if any(row.id in END_IDS for row in own):
+            own += steps_of(self.dimensions)
         named = {size for row in own if row.sizes for size in row.sizes.ids}
         used = named.union(row.id for row in own)
-        return tuple(row for row in self.dimensions if row.id in used) if named else own
+        return tuple(row for row in self.dimensions if row.id in used)
 
     def unit_of(self, requirement: Requirement) -> str:
         """The requirement's unit; or for a linear chain, that of its first row which has one."""

@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from tolcore.draft.build import BadCell, row_unit, uses_decimal_comma
+from tolcore.draft.build import BadCell, uses_decimal_comma
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
+from tolcore.draft.units import row_units
 from tolcore.geometry.materials import parse_expansion
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.errors import InputError, listing, quoted
@@ -49,7 +50,7 @@ def _expansion_read_as(text: str) -> str:
 
 def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
     """A row's id, a column and the value. Bad cells elsewhere do not keep these from showing."""
-    comma = uses_decimal_comma(draft)
+    comma, units = uses_decimal_comma(draft), row_units(draft)
     for row in draft.rows:
         if row.holds_part and (
             family := family_of_callout(row) or _family_read_as(row.distribution)
@@ -61,7 +62,7 @@ def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
         shows_tolerance |= two_limits(row.tolerance, decimal_comma=comma) is not None
         if not shows_tolerance and not _is_worked_out(row.nominal):
             continue
-        unit = row_unit(draft, row)
+        unit = units[row.id]
         with suppress(InputError):
             nominal = parse_quantity(row.nominal, unit, decimal_comma=comma)
             if _is_worked_out(row.nominal):

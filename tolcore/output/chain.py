@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from tolcore.draft.build import row_unit
 from tolcore.draft.records import Draft
 from tolcore.draft.row import columns_of
+from tolcore.draft.units import row_units
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import coverage_text, exact, significant
 from tolcore.model.study import Study
@@ -21,6 +21,7 @@ _OPTIONAL = {name: column.label for name, column in columns_of("further").items(
 def typed_table(draft: Draft) -> Table:
     """Every row as it was typed, without the columns that nobody uses."""
     rows = [row for row in draft.rows if not row.is_empty]
+    units = row_units(draft)
     sums = [item for item in draft.requirements if item.uses_directions]
     if len(draft.requirements) > 3:
         sums = []  # each requirement's own section has its sensitivities
@@ -30,7 +31,7 @@ def typed_table(draft: Draft) -> Table:
         ["Name", "Nominal", "Tolerance", "Unit", *directions, "Distribution"]
         + [_OPTIONAL[cell] for cell in cells],
         [
-            [row.name, row.nominal, row.tolerance, row_unit(draft, row)]
+            [row.name, row.nominal, row.tolerance, units[row.id]]
             + [item.directions.get(row.id, "0") for item in sums]
             + [family_of_callout(row) or row.distribution]
             + [getattr(row, cell) for cell in cells]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import count_in_words, limits_text, significant, to_scale, with_unit
+from tolcore.output.geometry.mechanisms import has_no_value
 from tolcore.output.table import Table
 from tolcore.stack.chain import Chain
 from tolcore.stack.rare.likeliest import LikeliestFailure, Part, likeliest_failures
@@ -46,6 +47,8 @@ def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
         drawing = limits_text(part.row.minimum, part.row.maximum, part.row.unit)
         if part.row.sizes:
             drawing = "its reach"
+        if part.zone:
+            drawing = "its zone"
         place = "Within" if part.is_within_drawing else "Outside"
         yield [label, part.row.name, _value(part), _sigmas(part.sigmas), f"{place} {drawing}"]
     if rest := failure.parts[len(shown) :]:
@@ -68,7 +71,8 @@ def failures_table(chain: Chain) -> Table:
 
 
 def _drawings(failure: LikeliestFailure) -> str:
-    outside = [quoted(part.row.name) for part in failure.parts if not part.is_within_drawing]
+    rows = (part.zone or part.row for part in failure.parts if not part.is_within_drawing)
+    outside = list(dict.fromkeys(quoted(row.name) for row in rows))
     if not outside:
         return "every part is then within its drawing"
     if len(outside) == 1:
@@ -88,7 +92,7 @@ def failures_text(chain: Chain) -> str:
         )
     failures, rate = likeliest_failures(chain), rate_of(chain)
     if share_of(chain, "undefined").least > rate.below.most + rate.above.most:
-        return "Most failures are combinations of parts for which the formula has no value."
+        return f"Most failures are combinations of parts for which {has_no_value(chain)}."
     if not failures:
         return "No combination of parts from these processes was found that breaks a limit."
     failure = max(failures, key=lambda item: share_of(chain, item.side).ppm)

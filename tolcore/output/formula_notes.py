@@ -9,6 +9,7 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, with_unit
 from tolcore.model.outcome import Unavailable
 from tolcore.model.units import is_length
+from tolcore.output.geometry.mechanisms import has_no_value
 from tolcore.output.intervals import interval_text, span_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
@@ -25,7 +26,11 @@ from tolcore.stack.simulated.sampling import copula_of
 
 
 def _not_proved(chain: Chain, true: MethodResult) -> str:
-    why = ": the formula may have no value somewhere" if true.may_have_gaps else ""
+    why = ""
+    if true.may_have_gaps and chain.lowering.mechanism.solver:
+        why = ": the mechanism may not close somewhere"
+    elif true.may_have_gaps:
+        why = ": the formula may have no value somewhere"
     bounds = "no bound on the result was found"
     if true.enclosure is not None:
         outside = with_unit(interval_text(chain, *true.enclosure), chain.unit)
@@ -47,7 +52,10 @@ def _extremes(chain: Chain) -> Iterator[str]:
         yield f"{true.why} Look for a division by a value that can be 0."
         return
     if true.has_gaps:
-        yield "The formula has no value for some parts within limits, so the worst case fails."
+        yield (
+            f"{has_no_value(chain).capitalize()} for some parts within limits, so the worst case "
+            "fails."
+        )
     elif not true.is_proved:
         yield _not_proved(chain, true)
     linear = run_method(chain, WORST_CASE)
@@ -68,11 +76,12 @@ def _extremes(chain: Chain) -> Iterator[str]:
             yield f"The extremes that were found, {differ}"
 
 
-def undefined_warning(result: MethodResult | Unavailable) -> Iterator[str]:
+def undefined_warning(chain: Chain, result: MethodResult | Unavailable) -> Iterator[str]:
     if isinstance(result, MethodResult) and result.undefined_share:
         yield (
-            f"The formula has no value for {percent(result.undefined_share)} of the simulated "
-            "assemblies. They count as outside; the interval, mean and σ are those of the rest."
+            f"{has_no_value(chain).capitalize()} for {percent(result.undefined_share)} of the "
+            "simulated assemblies. They count as outside; the interval, mean and σ are those of "
+            "the rest."
         )
 
 
@@ -128,7 +137,7 @@ def _prefix_doubts(chain: Chain) -> Iterator[str]:
 
 def formula_doubts(chain: Chain) -> Iterator[str]:
     """What could change a number. Cheap: it needs no simulation and no search."""
-    if chain.is_formula:
+    if chain.requirement.formula:
         yield from _angle_doubts(chain)
         yield from _prefix_doubts(chain)
 
@@ -139,7 +148,7 @@ def formula_warnings(chain: Chain) -> Iterator[str]:
     yield from _conversions(chain, of_lengths=True)
     yield from _extremes(chain)
     if is_curved(chain):
-        yield from undefined_warning(run_method(chain, MONTE_CARLO))
+        yield from undefined_warning(chain, run_method(chain, MONTE_CARLO))
 
 
 def formula_notes(chain: Chain) -> Iterator[str]:
@@ -156,7 +165,7 @@ def formula_notes(chain: Chain) -> Iterator[str]:
             yield f"{slopes} it well here."
         else:
             yield f"{slopes} its usual values but not its rare ones. So they give no rate."
-        yield from undefined_warning(run_method(chain, MONTE_CARLO))
+        yield from undefined_warning(chain, run_method(chain, MONTE_CARLO))
     yield from formula_doubts(chain)
     yield from formula_warnings(chain)
 

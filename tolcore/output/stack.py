@@ -11,6 +11,7 @@ from tolcore.model.formatting import percent, ppm_text, significant, to_scale, w
 from tolcore.model.outcome import Unavailable
 from tolcore.output.failures import failures_text
 from tolcore.output.geometry.callouts import explained_callouts
+from tolcore.output.geometry.mechanisms import end_point_text
 from tolcore.output.geometry.tables import geometry_tables, groups_json, temperature_range_text
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import assumption_notes
@@ -85,20 +86,18 @@ def methods_table(
 
 
 def contributors_table(analysis: RequirementAnalysis, most: int | None = None) -> Table:
-    return Table(
-        ["Dimension", "Sensitivity", "Share of worst case", "Share of variance"],
-        [
-            [
-                item.name,
-                NOTHING if item.sensitivity is None else significant(item.sensitivity),
-                NOTHING
-                if item.worst_case_share is None
-                else percent(round(item.worst_case_share, 3)),
-                percent(round(item.variance_share, 3)),
-            ]
-            for item in analysis.contributions[:most]
-        ],
-    )
+    def share(value: float | None) -> str:
+        return NOTHING if value is None else percent(round(value, 3))
+
+    header = ["Dimension", "Sensitivity", "Share of worst case", "Share of variance"]
+    rows = []
+    for item in analysis.contributions[:most]:
+        slope = NOTHING if item.sensitivity is None else significant(item.sensitivity)
+        rows.append([item.name, slope, share(item.worst_case_share), share(item.variance_share)])
+        if item.tilt_share is not None:
+            rows[-1].append(share(item.tilt_share))
+    is_spatial = analysis.chain.lowering.mechanism.spatial is not None
+    return Table([*header, "Variance from tilt"] if is_spatial else header, rows)
 
 
 def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
@@ -118,6 +117,10 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
         "Assembly Cp": cp,
         "Assembly Cpk": cpk,
     }
+    if chain.lowering.mechanism.spatial and chain.is_linear:
+        figures = {
+            "Worst case": f"±{with_unit(significant(chain.reaches.sum()), chain.unit)}"
+        } | figures
     return {label: text for label, text in figures.items() if text != NOTHING}
 
 
@@ -128,7 +131,10 @@ def analysis_text(analysis: Analysis) -> str:
         blocks += [
             f"{verdict.headline}. {verdict.detail}{worst_of_conditions(item)}",
             *(table.as_text() for table in geometry_tables(item).values()),
-            *filter(None, [temperature_range_text(analysis.study, item)]),
+            *filter(
+                None,
+                [temperature_range_text(analysis.study, item), end_point_text(item.chains[-1])],
+            ),
             "   ".join(f"{label}: {value}" for label, value in key_figures(item).items()),
             methods_table(item, METHODS, assumptions=False).as_text(),
             contributors_table(item, 10).as_text(),
@@ -213,6 +219,7 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 or None,
                 "shims": [{"size": size, "share": x} for size, x in item.shims.items()] or None,
                 "groups": groups_json(item.chain),
+                "unknowns": item.unknowns or None,
                 "extremes": _extremes_json(item.extremes),
                 "contributions": [
                     {key: value for key, value in asdict(entry).items() if key != "id"}

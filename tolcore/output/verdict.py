@@ -8,16 +8,17 @@ from tolcore.geometry.interference import interferences
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text, percent, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
-from tolcore.output.basis import basis_text, outside_text
+from tolcore.output.basis import basis_text, outside_text, share_text
 from tolcore.output.doubts import measure_more_text, measurement_doubts
 from tolcore.output.geometry.assumptions import condition_label
+from tolcore.output.geometry.mechanisms import has_no_value, turns_are_too_large
 from tolcore.output.intervals import span_text
 from tolcore.output.notes import names_where
 from tolcore.stack.capability import sigmas_of
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import breaks_its_drawing
 from tolcore.stack.criterion import Criterion
-from tolcore.stack.drift import stated_rate, states_a_shift
+from tolcore.stack.drift import stated_rate, states_a_shift, worst_drifted
 from tolcore.stack.measured.interval import least_known_row
 from tolcore.stack.methods import (
     MEAN_SHIFT,
@@ -29,6 +30,7 @@ from tolcore.stack.methods import (
     in_sentence,
 )
 from tolcore.stack.nonlinear.curvature import is_curved
+from tolcore.stack.rate import share_of
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import (
     Judgement,
@@ -56,7 +58,7 @@ class Verdict:
     ppm: float | None
     ppm_is_bound: bool
     ppm_interval: tuple[float, float] | None
-    doubts: tuple[str, ...] = ()  # about its measurements, and bolts that may not go in
+    doubts: tuple[str, ...] = ()  # about its measurements and its model
 
     @property
     def tone(self) -> Status:
@@ -72,7 +74,8 @@ def _at_worst(chain: Chain, worst: Outcome) -> str:
     if isinstance(worst, Unavailable):
         return "without bound in the worst case"
     if worst.has_gaps:
-        return f"{span_text(chain, worst)} or undefined in the worst case"
+        gap = "does not close" if chain.lowering.mechanism.solver else "undefined"
+        return f"{span_text(chain, worst)} or {gap} in the worst case"
     if worst.is_proved:
         return f"{span_text(chain, worst)} in the worst case"
     if worst.passes:
@@ -103,6 +106,14 @@ def _rests_on_inspection(found: Judgement) -> bool:
     return by_worst_case and found.worst_passes and is_notable
 
 
+def _unclosed(chain: Chain) -> str:
+    """The rate of assemblies whose loops do not close; blank if it is too small to show."""
+    if chain.lowering.mechanism.solver is None:
+        return ""
+    share = share_of(worst_drifted(chain), "undefined")
+    return share_text(share) if share.ppm >= 0.001 and not share.is_bound else ""
+
+
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
     lead = "Without inspection, expect" if _rests_on_inspection(found) else "Expect"
@@ -113,8 +124,10 @@ def _rate_sentence(chain: Chain, found: Judgement) -> str:
         if is_hidden:  # by the rounding
             text += f" More exactly, it is {significant(rate.ppm, 6)} ppm."
     sides = stated_rate(chain)
-    if rate.least > 2 * (sides.below.most + sides.above.most):
-        text += " Most of that is assemblies for which the formula has no value."
+    if unclosed := _unclosed(chain):
+        text += f" That includes {unclosed} in which the mechanism does not close."
+    elif rate.least > 2 * (sides.below.most + sides.above.most):
+        text += f" Most of that is assemblies for which {has_no_value(chain)}."
     if advice := measure_more_text(chain):
         text += f" {advice}"
     return text
@@ -178,7 +191,10 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
         return "No result", likely.why
     if found.status == "open":
         at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, likely)
-        return "No limits yet", f"{chain.requirement.name} is {at_worst} and {statistically}."
+        detail = f"{chain.requirement.name} is {at_worst} and {statistically}."
+        if unclosed := _unclosed(chain):
+            detail += f" In {unclosed} the mechanism does not close."
+        return "No limits yet", detail
     if found.criterion:
         headline, detail = _with_target(chain, found, found.criterion)
     else:
@@ -252,10 +268,11 @@ def verdict_of(chain: Chain) -> Verdict:
         detail += f"; and for {len(doubts) - 3} more." if len(doubts) > 3 else "."
         if found.status in ("pass", "statistical"):
             headline += "; the measurements are in doubt"
-    if tight := tuple(
-        f"{quoted(x.bolt.name)} may not go in" for x in interferences(chain.lowering)
-    ):
-        headline += f"; {tight[0]}"
+    of_model = tuple(f"{quoted(x.bolt.name)} may not go in" for x in interferences(chain.lowering))
+    if turns_are_too_large(chain):
+        of_model += ("the turns are too large for a 3D chain",)
+    if of_model:
+        headline += f"; {of_model[0]}"
     return Verdict(
         status=found.status,
         headline=headline,
@@ -265,5 +282,5 @@ def verdict_of(chain: Chain) -> Verdict:
         ppm=found.rate.ppm if found.rate else None,
         ppm_is_bound=found.rate.is_bound if found.rate else False,
         ppm_interval=found.rate.interval if found.rate else None,
-        doubts=doubts + tight,
+        doubts=doubts + of_model,
     )

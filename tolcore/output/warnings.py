@@ -11,6 +11,7 @@ from tolcore.model.units import conversion
 from tolcore.output.doubts import measurement_warnings
 from tolcore.output.formula_notes import formula_doubts
 from tolcore.output.geometry.assumptions import geometry_doubts
+from tolcore.output.geometry.mechanisms import unused_mechanisms
 from tolcore.output.notes import factor_hints, sign_warnings
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.checks import has_oversized_tolerance
@@ -48,6 +49,7 @@ def study_warnings(analysis: Analysis) -> list[str]:
         found += [*sign_warnings(chain), *formula_doubts(chain)]
         found += measurement_warnings(chain)
         found += factor_hints(chain, least=3)  # 2 is usual, for a radius
+    found += unused_mechanisms(analysis.study, analysis.chains)
     return list(dict.fromkeys(found))
 
 

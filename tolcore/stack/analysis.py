@@ -60,6 +60,11 @@ class RequirementAnalysis:
         return dict(zip(fitting.choice.values, shares_of_use(self.chain, fitting), strict=True))
 
     @property
+    def unknowns(self) -> dict[str, float]:
+        """The solved value of each unknown at the middle of the tolerances, by its name."""
+        return {row.name: x for row, x in self.chain.lowering.mechanism.unknowns.items()}
+
+    @property
     def left_over(self) -> float | None:
         """Under selective assembly, the share of parts that find no partner."""
         selection = self.chain.lowering.selection

@@ -7,6 +7,7 @@ from scipy import special
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import is_not_normal, slopes_hold_in_the_tail
+from tolcore.stack.criterion import parse_target
 from tolcore.stack.drift import stated_rate, states_a_shift, worse_side
 from tolcore.stack.methods import INFLATED_RSS, run_method
 from tolcore.stack.rare.share import Share
@@ -33,12 +34,21 @@ def _of_a_normal(chain: Chain) -> Indices:
     )
 
 
+def _verdict_gives_an_index(chain: Chain) -> bool:
+    """From the true rate of a formula, which may differ from its slopes' in the last digit."""
+    target = parse_target(chain.requirement.target)
+    if chain.is_linear or target is None or not target.sigmas_per_unit:
+        return False
+    return sigmas_of(worse_side(stated_rate(chain))) is not None
+
+
 def assembly_capability(chain: Chain) -> Indices:
     """For a result that is not normal, those of the normal with the same rate at each limit."""
     if not chain.requirement.has_limits:
         return None, None
     drifts = any(map(states_a_shift, chain.rows))
-    if not drifts and not any(map(is_not_normal, chain.rows)) and slopes_hold_in_the_tail(chain):
+    is_normal = not drifts and not any(map(is_not_normal, chain.rows))
+    if is_normal and slopes_hold_in_the_tail(chain) and not _verdict_gives_an_index(chain):
         return _of_a_normal(chain)
     rate = stated_rate(chain)
     nearer = sigmas_of(worse_side(rate))

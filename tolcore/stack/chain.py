@@ -147,15 +147,30 @@ class Chain:
 
     @cached_property
     def directions(self) -> dict[str, float]:
-        """Of one part of each typed row. A size that is only named has none."""
+        """Of one part of each typed row; of a zone, its worst case for each unit of its ± value.
+
+        A size that is only named has none.
+        """
         if self.lowering.directions:
             return dict(self.lowering.directions)
-        return {row.id: self.slopes_by_id[row.id] / row.quantity for row in self.typed_rows}
+        found = {row.id: self.slopes_by_id[row.id] / row.quantity for row in self.typed_rows}
+        for zone in self.lowering.mechanism.zones:
+            found[zone.row.id] = float(self.reaches[zone.lines].sum()) / (zone.row.half_width or 1)
+        return found
 
     @cached_property
     def half_widths(self) -> Array:
         """`a·t` for each row, signed."""
         return self.coefficients * np.array([row.half_width for row in self.rows])
+
+    @cached_property
+    def reaches(self) -> Array:
+        """What each row adds to the worst case of the slopes. A zone is no box of its rows."""
+        found = np.abs(self.half_widths)
+        for zone in self.lowering.mechanism.zones:
+            slopes = self.coefficients[zone.lines]
+            found[zone.lines] = slopes * zone.room.farthest(slopes[:, None])[:, 0]
+        return found
 
     @cached_property
     def terms(self) -> tuple[Distribution, ...]:

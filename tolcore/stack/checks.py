@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL
 from tolcore.model.units import is_length
@@ -31,7 +29,7 @@ def is_skewed(row: Dimension) -> bool:
 
 def doubtful_signs(chain: Chain) -> list[tuple[Dimension, float]]:
     """Rows, each with its coefficient, whose minus sign may be meant twice."""
-    if chain.is_formula:
+    if chain.requirement.formula:
         return []
     return [
         (row, coefficient)
@@ -69,7 +67,7 @@ def breaks_its_drawing(row: Dimension) -> bool:
 
 def wider_than_worst_case(chain: Chain) -> list[str]:
     """The keys of the closed forms that are."""
-    worst = float(np.abs(chain.half_widths).sum())
+    worst = float(chain.reaches.sum())
     if chain.lowering.has_reaches:
         return []  # its worst case is no ± value about the same centre
     return [

@@ -19,6 +19,7 @@ class Contribution:
     sensitivity: float | None
     worst_case_share: float | None
     variance_share: float
+    tilt_share: float | None = None  # in a 3D chain, the part of that which turns or tilts cause
 
 
 def _shares(parts: Array) -> Array:
@@ -52,7 +53,7 @@ def by_typed_row(chain: Chain, shares: Array) -> dict[str, float]:
 
 def _reaches(chain: Chain) -> Array:
     """|a|·t. A play that is closed at mid size has no slope there, and counts at its greatest."""
-    reaches = np.abs(chain.half_widths)
+    reaches = chain.reaches.copy()
     for line, row in enumerate(chain.rows):
         if row.sizes and not row.sizes.at_mid_size:
             key = chain.lowering.copies.get(row.id, row.id)
@@ -65,6 +66,10 @@ def contributions(chain: Chain) -> tuple[Contribution, ...]:
     """Each typed row's share of the worst case and of the variance, the largest first."""
     worst = by_typed_row(chain, _shares(_reaches(chain)))
     variance = by_typed_row(chain, variance_shares(chain))
+    tilt = {}
+    if spatial := chain.lowering.mechanism.spatial:
+        is_tilt = np.array([row.id in spatial.tilt_ids for row in chain.rows])
+        tilt = by_typed_row(chain, is_tilt * variance_shares(chain))
     found = (
         Contribution(
             name=row.name,
@@ -72,6 +77,7 @@ def contributions(chain: Chain) -> tuple[Contribution, ...]:
             sensitivity=None if chain.why_not_linear else chain.directions.get(row.id, 0.0),
             worst_case_share=None if chain.why_not_linear else worst[row.id],
             variance_share=variance[row.id],
+            tilt_share=tilt.get(row.id),
         )
         for row in chain.typed_rows
     )

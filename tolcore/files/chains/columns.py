@@ -7,20 +7,30 @@ from collections.abc import Callable, Mapping, Sequence
 from tolcore.draft.row import COLUMNS
 from tolcore.files.chains.derived import is_square_or_share
 from tolcore.files.chains.directions import settle_directions
-from tolcore.files.chains.entries import Series
+from tolcore.files.chains.entries import Series, mostly
 from tolcore.files.chains.nominals import find_nominal, take_turns
 from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
 from tolcore.files.chains.tolerances import are_limits, settle_tolerance
 from tolcore.files.roles import IGNORED
+from tolcore.model.callouts.kinds import UNKNOWN
+from tolcore.model.callouts.tokens import kind_of
+from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.errors import InputError
 from tolcore.model.families import family_name
 from tolcore.model.units import is_known_unit
 
 
-def _belies_its_title(column: Series) -> bool:
+def _belies_its_title(plan: Plan, column: Series) -> bool:
     """`Nom` over names, or `+/-` over signs. Bad cells below a role's own name are just that."""
     title = column.title
+    if title.meaning == "step":  # more often, it numbers the rows or names operations
+        return not mostly(entry.text.casefold() in MOVES + TURNS for entry in column.filled)
+    if title.meaning == "formula":  # without an unknown, it is a remark
+        cells = (entry for other in plan.columns for entry in other.filled)
+        return not any(
+            entry.look == "tolerance" and kind_of(entry.text) == UNKNOWN for entry in cells
+        )
     if title.meaning not in SIZES or title.is_exact or not column.filled:
         return False
     return not any(entry.is_numeric for entry in column.filled) and (
@@ -51,7 +61,11 @@ def _choose(plan: Plan, role: str, rivals: list[Series]) -> None:
 def _by_titles(plan: Plan) -> None:
     claims: dict[str, list[Series]] = {}
     for column in plan.columns:
-        if column.title.meaning and not plan.is_given(column) and not _belies_its_title(column):
+        if (
+            column.title.meaning
+            and not plan.is_given(column)
+            and not _belies_its_title(plan, column)
+        ):
             claims.setdefault(column.title.meaning, []).append(column)
     has_nominal = "nominal" in claims or plan.has(*NOMINALS)
     for role, rivals in claims.items():

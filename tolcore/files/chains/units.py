@@ -35,6 +35,8 @@ def with_unit(text: str, unit: str) -> str:
 def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
     stated = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
     stated += [canonical_unit(reader.typed(line, "unit")) for line in lines]
+    if reader.has("formula", "step"):  # in a mechanism, the rows without a unit are lengths
+        stated = list(filter(is_length, stated))
     if units := list(filter(None, stated)):
         return "mm" if "mm" in units and is_length(units[0]) else units[0]
     nominals = [read_entry(reader.typed(line, role)) for line in lines for role in NOMINALS]

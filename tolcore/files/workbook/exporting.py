@@ -10,8 +10,8 @@ from itertools import zip_longest
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
-from tolcore.draft.build import default_unit
 from tolcore.draft.records import Draft
+from tolcore.draft.units import default_unit
 from tolcore.files.grid import Cell
 from tolcore.files.workbook import contents
 from tolcore.files.workbook.sheet_writer import FormulaCell, Sheet

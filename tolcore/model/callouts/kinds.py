@@ -16,6 +16,7 @@ Feature = Literal["hole", "pin"]
 POSITION, COAXIAL, RUNOUT, PROFILE = "position", "coaxial", "runout", "profile"
 ORIENTATION, FLATNESS, DATUM, FLOAT = "orientation", "flatness", "datum", "float"
 SHIMS, ADJUST = "shims", "adjust"
+UNKNOWN, PLANE, AXIS = "unknown", "plane", "axis"
 
 
 @dataclass(frozen=True)

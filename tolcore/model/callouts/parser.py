@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import Literal, NoReturn
 
-from tolcore.model.callouts import kinds
+from tolcore.model.callouts import kinds, mechanisms
 from tolcore.model.callouts.kinds import Callout, Feature
 from tolcore.model.callouts.tokens import Token, kind_of, tokens
 from tolcore.model.errors import InputError, quoted
@@ -27,13 +27,17 @@ FORMS = {
     kinds.FLOAT: "float [Hole] [Bolt], with + or - after it if it is pushed one way",
     kinds.SHIMS: "shims 1.05 to 1.75 by 0.07 ±0.01 gauge 0.005, or shims 0.7 0.8 1 ±0.01",
     kinds.ADJUST: "adjust 1.2 to 1.8 ±0.01",
+    kinds.UNKNOWN: "unknown, with a first guess as the nominal and the equation under Formula",
+    kinds.PLANE: "plane 0.1 on 40x20, or plane 0.1 on d50 parallel 0.04",
+    kinds.AXIS: "axis 0.1 over 20",
 }
+_DIAMETER_SIGN = re.compile(r"\bon\s*(?:[Ø⌀ø∅φΦ]|dia\b)", re.IGNORECASE)
 _DATUM_LETTERS = re.compile(r"[A-Z](?:-[A-Z])?")
 
 
 class _Parser:
     def __init__(self, text: str, unit: str) -> None:
-        self.kind, self.unit = kind_of(text), unit
+        self.text, self.kind, self.unit = text, kind_of(text), unit
         self.tokens = list(tokens(text))[::-1]
 
     def fail(self, problem: str) -> NoReturn:
@@ -172,7 +176,26 @@ class _Parser:
             given.get("aim"),
         )
 
+    def face(self) -> Callout:
+        width = self.length("width of the zone")
+        if not self.take("on"):
+            self.fail("The size of the face is missing.")
+        is_round = self.take("d") or _DIAMETER_SIGN.search(self.text)
+        sides = [self.length("size of the face", may_be_zero=False)]
+        if not is_round:
+            sides.append(self.after("x", "face's second side"))
+        parallel = self.length("parallelism") if self.take("parallel") else None
+        return mechanisms.Face(
+            self.kind, width, datums=self.datums(), sides=tuple(sides), parallel=parallel
+        )
+
+    def axis(self) -> Callout:
+        width, span = self.length("width of the zone"), self.after("over", "length of the axis")
+        return mechanisms.Axis(self.kind, width, datums=self.datums(), span=span)
+
     def callout(self) -> Callout:
+        if self.kind == kinds.UNKNOWN:
+            return mechanisms.Unknown()
         if self.kind == kinds.RUNOUT:
             return kinds.Zone(self.kind, self.length("width of the zone"), datums=self.datums())
         if self.kind == kinds.FLATNESS:
@@ -186,6 +209,8 @@ class _Parser:
             kinds.FLOAT: self.float_,
             kinds.SHIMS: self.choice,
             kinds.ADJUST: self.choice,
+            kinds.PLANE: self.face,
+            kinds.AXIS: self.axis,
         }[self.kind]()
 
 
@@ -195,7 +220,7 @@ def parse_callout(text: str, unit: str) -> Callout:
         raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
     if not kind_of(text):
         raise InputError(f"{quoted(text)} is not a callout.", f"Start with {', '.join(FORMS)}.")
-    if unit and not is_length(unit):
+    if unit and not is_length(unit) and kind_of(text) != kinds.UNKNOWN:
         raise InputError(f"A callout is for lengths, not for {unit}.", "Correct the row's unit.")
     parser = _Parser(text, unit)
     callout = parser.callout()

@@ -21,6 +21,9 @@ _SPELLINGS = {
     kinds.FLOAT: "float",
     kinds.SHIMS: "shims|shim",
     kinds.ADJUST: "adjust|adjustment",
+    kinds.UNKNOWN: "unknown",
+    kinds.PLANE: "plane",
+    kinds.AXIS: "axis",
 }
 KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words.split("|")}
 _LEAD = re.compile(
@@ -31,7 +34,7 @@ _TOKEN = re.compile(
     r"\[(?P<name>(?:[^\]]|\]\])*)\]"
     r"|(?P<sign>±|\+ ?/? ?[-−])"
     r"|(?P<number>[-−+]?(?:\d+/\d+|(?:\d+(?:[.,]\d+)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
-    r"(?P<unit> ?(?:mm|[µμu]m|cm|inch|in|thou|\"|″)(?![a-z]))?)"
+    r"(?P<unit> ?(?:mm|[µμu]m|cm|inch|in|thou|\"|″)(?!(?!x ?\d)[a-z]))?)"
     r"|(?P<skipped>[Ø⌀ø∅φΦ|;:\ufe0f]|,(?=\s)|\bdia\b\.?)"
     r"|(?P<word>\([A-Za-z]\)|[A-Z]-[A-Z]\b|[A-Za-z]+|\S)"
 )
@@ -43,6 +46,8 @@ _WORDS = {
     **dict.fromkeys(["slot", "bore"], "hole"),
     **dict.fromkeys(["tab", "shaft", "boss"], "pin"),
     **dict.fromkeys(["−", "–"], "-"),
+    **dict.fromkeys(["×", "*"], "x"),
+    **dict.fromkeys(["parallelism", "∥"], "parallel"),
     "step": "by",
 }
 
@@ -94,5 +99,6 @@ def with_units(text: str, unit: str) -> str:
     """With the unit after each number that has none."""
     for token in reversed(list(tokens(text))):
         if token.kind == "number" and not token.has_unit:
-            text = f"{text[: token.end]} {unit}{text[token.end :]}"
+            rest = text[token.end :]
+            text = f"{text[: token.end]} {unit}{' ' if rest[:1].isalpha() else ''}{rest}"
     return text

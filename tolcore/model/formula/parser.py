@@ -14,11 +14,12 @@ from tolcore.model.formula.program import Call, Formula, Step, Variable
 from tolcore.model.formula.tokens import Token, name_key, spelled, tokens
 from tolcore.model.limits import MAX_FORMULA_DEPTH, MAX_FORMULA_LENGTH
 
+END_NAMES = ("end_x", "end_y", "end_z")
 _SUPERSCRIPTS = {"²": 2.0, "³": 3.0}
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]")
 
 
-class _Parser:
+class Parser:
     def __init__(self, text: str, names: Sequence[str]) -> None:
         self.text, self.names = text, names
         self.positions = {name_key(name): position for position, name in enumerate(names)}
@@ -114,6 +115,8 @@ class _Parser:
         else:
             remedy = suggestion(token.text, map(spelled, self.names))
             remedy += "Use a name from the table; put one with signs in [brackets]."
+            if name_key(token.text) in END_NAMES:
+                remedy = "It is the end of a 3D chain. Give the chain's rows a Step first."
             self.fail(token, f"{quoted(token.text)} is not a dimension", remedy)
 
     def number(self, token: Token) -> None:
@@ -151,7 +154,7 @@ def evaluate_arithmetic(text: str) -> float:
     """The value of a formula that holds only numbers."""
     if len(text) > MAX_FORMULA_LENGTH:
         raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
-    parser = _Parser(text, ())
+    parser = Parser(text, ())
     parser.sum()
     parser.expect("")
     return float(Formula(tuple(parser.steps), ())([]))
@@ -164,7 +167,7 @@ def parse_formula(text: str, names: tuple[str, ...]) -> Formula:
             raise InputError("The formula is missing.", "Type one such as sqrt(x^2 + y^2).")
         if len(text) > MAX_FORMULA_LENGTH:
             raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
-        parser = _Parser(text, names)
+        parser = Parser(text, names)
         parser.sum()
         parser.expect("")
         used = sorted({step.position for step in parser.steps if isinstance(step, Variable)})

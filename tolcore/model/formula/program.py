@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -28,6 +28,19 @@ class Call:
 
 
 Step = float | Variable | Call
+Steps = tuple[Step, ...]
+
+
+def positions_in(steps: Iterable[Step]) -> set[int]:
+    return {step.position for step in steps if isinstance(step, Variable)}
+
+
+def substituted(steps: Iterable[Step], values: Mapping[int, Steps]) -> Steps:
+    """With other steps in place of each variable."""
+    found: list[Step] = []
+    for step in steps:
+        found += values[step.position] if isinstance(step, Variable) else [step]
+    return tuple(found)
 
 
 def _apply_in_place(name: str, arguments: list[tuple[Any, bool]]) -> tuple[Any, bool]:

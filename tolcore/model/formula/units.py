@@ -41,13 +41,19 @@ def _unit_of_call(name: str, arguments: list[Known]) -> Known:
     return _ANGLE_GIVEN.get(name)
 
 
-def check_units(formula: Formula, entering: Sequence[str], result_unit: str) -> None:
-    """Refuses only what is certainly wrong; the units of products are not followed."""
+def unit_given(formula: Formula, entering: Sequence[str]) -> str:
+    """Blank unless it is certain; the units of products are not followed."""
 
     def leaf(step: float | Variable) -> Known:
         return entering[step.position] or None if isinstance(step, Variable) else step
 
     given = formula.fold(leaf, _unit_of_call)
+    return given if isinstance(given, str) else ""
+
+
+def check_units(formula: Formula, entering: Sequence[str], result_unit: str) -> None:
+    """Refuses only what is certainly wrong."""
+    given = unit_given(formula, entering)
     if {given, split_prefix(result_unit)[0]} == {"°", "rad"}:
         raise InputError(
             f"It gives an angle in {given}, but the requirement is in {result_unit}.",

@@ -11,6 +11,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, ppm_text, significant
 from tolcore.output.basis import share_text
+from tolcore.output.geometry.mechanisms import large_turns, mechanism_assumptions
 from tolcore.stack.chain import Chain
 from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import RSS, run_method
@@ -125,7 +126,7 @@ def _of_groups(chain: Chain) -> Iterator[str]:
 
 
 def geometry_assumptions(chain: Chain) -> Iterator[str]:
-    for part in (_of_callouts, _of_temperature, _of_fitting, _of_groups):
+    for part in (_of_callouts, _of_temperature, _of_fitting, _of_groups, mechanism_assumptions):
         yield from part(chain)
 
 
@@ -151,6 +152,7 @@ def geometry_doubts(chain: Chain) -> Iterator[str]:
             f"assemblies{where}. The rate counts those as having no play, and not as failures."
         )
     yield from _holes_that_are_pins(chain)
+    yield from large_turns(chain)
     fitting = chain.lowering.fitting
     if fitting and (nominal := fitting.row.nominal):
         sizes = fitting.choice.values

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from tolcore.model.callouts import kinds
+from tolcore.model.callouts.mechanisms import Axis, Face
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import count_in_words, significant, tolerance_text, with_unit
@@ -64,6 +65,20 @@ def _of_zone(row: Dimension, zone: kinds.Zone) -> str:
     return f"{text}; plus adds material." if zone.offset else f"{text}, with no bonus."
 
 
+def _of_face(row: Dimension, face: Face) -> str:
+    size = " by ".join(significant(side, 6) for side in face.sides)
+    size = with_unit(f"Ø{size}" if face.is_round else size, row.unit)
+    text = f"A face of {size} shifts and tilts within a zone of {_length(face.width, row)}"
+    if face.tilt_width < face.width:
+        return f"{text}, and is parallel within {_length(face.tilt_width, row)}."
+    return f"{text}."
+
+
+def _of_axis(row: Dimension, axis: Axis) -> str:
+    length, width = _length(axis.span, row), _length(axis.width, row)
+    return f"Both ends of an axis of {length} lie within a circle of Ø{width}."
+
+
 def _of_choice(row: Dimension, choice: kinds.Choice) -> str:
     span = f"from {significant(choice.values[0], 6)} to {_length(choice.values[-1], row)}"
     count = len(choice.values)
@@ -82,6 +97,10 @@ def _of_choice(row: Dimension, choice: kinds.Choice) -> str:
 def _explained(row: Dimension, names: Mapping[str, str]) -> Explained:
     callout = row.parsed
     sizes = [quoted(names[key]) for key in row.sizes.ids] if row.sizes else []
+    if isinstance(callout, Face):
+        return Explained(row.name, (), _of_face(row, callout))
+    if isinstance(callout, Axis):
+        return Explained(row.name, (), _of_axis(row, callout))
     if isinstance(callout, kinds.Zone):
         return Explained(row.name, _frame(callout), _of_zone(row, callout))
     if isinstance(callout, kinds.Choice):
@@ -104,4 +123,6 @@ def _explained(row: Dimension, names: Mapping[str, str]) -> Explained:
 
 def explained_callouts(study: Study) -> Iterator[Explained]:
     names = {row.id: row.name for row in study.dimensions}
-    return (_explained(row, names) for row in study.dimensions if row.callout)
+    return (
+        _explained(row, names) for row in study.dimensions if row.callout and not row.is_unknown
+    )

@@ -10,6 +10,7 @@ from tolcore.model.formatting import limits_text, percent, significant
 from tolcore.model.study import Study
 from tolcore.output.digits import rate_text
 from tolcore.output.geometry.assumptions import condition_text
+from tolcore.output.geometry.mechanisms import solved_table
 from tolcore.output.intervals import interval_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading
 from tolcore.output.verdict import status_headline, verdict_of
@@ -97,6 +98,8 @@ def geometry_tables(item: RequirementAnalysis) -> dict[str, Table]:
         found["Conditions"] = Table(
             ["Condition", "Temperature", *spans, "Outside", "Verdict"], rows
         )
+    if solved := solved_table(item.chains[-1]):
+        found["Unknowns"] = solved
     if use := _use_table(item.chain):
         found[use[0]] = use[1]
     if groups := _groups_table(item.chain):

@@ -50,7 +50,7 @@ def worst_case(chain: Chain) -> Terms:
     Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
     """
     none = np.zeros(len(chain.rows))
-    return Terms(chain.centre, np.abs(chain.half_widths), none, none, 0.0)
+    return Terms(chain.centre, chain.reaches, none, none, 0.0)
 
 
 def rss(chain: Chain) -> Terms:

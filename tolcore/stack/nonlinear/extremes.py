@@ -16,6 +16,7 @@ from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.nonlinear.branching import Prover, Side, is_defined_everywhere
 from tolcore.stack.nonlinear.search import SIDES, Search
+from tolcore.stack.nonlinear.zones import extremes_within_zones
 from tolcore.stack.results import MethodResult
 
 # The two meet if they differ by no more than this share of the span, which no page shows.
@@ -101,6 +102,8 @@ def _with_every_reach_used(chain: Chain, side: int) -> float:
 def true_extremes(chain: Chain) -> MethodResult | Unavailable:
     """`lower` and `upper` are reached. It passes only if the enclosure lies within the limits,
     and the formula is proved to have a value everywhere."""
+    if chain.lowering.mechanism.zones:
+        return extremes_within_zones(chain)
     if chain.is_linear or (not chain.is_formula and chain.lowering.is_straight_at_its_corners):
         low, high = (_with_every_reach_used(chain, side) for side in (-1, 1))
         return MethodResult(

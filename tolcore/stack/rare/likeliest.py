@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -29,6 +29,8 @@ class Part:
     is_within_drawing: bool
     # Its part in what makes this assembly unusual; the parts add up to 1, or are all 0.
     share: float
+    # The face or axis, if the row is one of its shifts or tilts.
+    zone: Dimension | None = None
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,11 @@ def likeliest_failures(chain: Chain) -> tuple[LikeliestFailure, ...]:
             continue
         deviations, squares = space.deviations(point), space.own_scores(point)[:, 0] ** 2
         shares = squares / (squares.sum() or 1)
-        parts = map(_part, chain.rows, deviations[:, 0].tolist(), shares.tolist())
+        parts = list(map(_part, chain.rows, deviations[:, 0].tolist(), shares.tolist()))
+        for zone in chain.lowering.mechanism.zones:
+            is_within = zone.room.excess(deviations[zone.lines, 0]) <= 1e-6 * zone.row.half_width
+            for line in zone.lines:
+                parts[line] = replace(parts[line], is_within_drawing=is_within, zone=zone.row)
         # Rounded, so that equal rows stay in the order of the table.
         ordered = tuple(sorted(parts, key=lambda part: -float(f"{part.share:.2g}")))
         found.append(LikeliestFailure(side, limit, float(chain.at(deviations)[0]), ordered))

@@ -9,6 +9,7 @@ import numpy as np
 
 from tolcore.model.shapes import NORMAL, Array
 from tolcore.stack.rare.algebra import lengths
+from tolcore.stack.rare.closing import unclosed_points
 from tolcore.stack.rare.descent import Searches, descend
 from tolcore.stack.rare.problem import Problem, Way
 from tolcore.stack.rare.surface import OWN_BRANCH, RESULT, Edge, Integers
@@ -141,6 +142,9 @@ def design_points(problem: Problem) -> dict[Way, Array]:
     goals_of: dict[Way, list[tuple[int, float, float]]] = {"undefined": undefined}
     goals_of |= {way: [goal] for way, goal in limits.items()}
     points_of = {way: distinct(_pursuing(found, goals_of[way])) for way in problem.ways}
+    if solver := problem.chain.lowering.mechanism.solver:
+        unclosed = unclosed_points(problem, solver, stumbled["undefined"])
+        points_of["undefined"] = distinct(np.hstack([points_of["undefined"], unclosed]))
     return {way: points if points.size else stumbled[way] for way, points in points_of.items()}
 
 

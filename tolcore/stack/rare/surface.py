@@ -57,6 +57,7 @@ class Surface:
 
     def __init__(self, chain: Chain) -> None:
         self._steps, self._midpoints = chain.result.program().steps, chain.midpoints[:, None]
+        self._solver = chain.lowering.mechanism.solver
         self._children: list[list[int]] = []
         self._parents: dict[int, int] = {}
         # The number of branches of each fork, by its node.
@@ -77,7 +78,8 @@ class Surface:
         """A fifth of the spread of each fork's widest branch."""
         sds = np.array([[row.deviation.sd] for row in chain.rows])
         deviations = sds * np.random.default_rng(0).standard_normal((len(sds), 32))
-        values = self._forward(deviations, np.full((len(self.forks), 32), OWN_BRANCH))[0]
+        unforced = np.full((len(self.forks), 32), OWN_BRANCH)
+        values = self._forward(self._variables(deviations), unforced)[0]
         spreads = {
             fork: np.nan_to_num([values[child] for child in self._children[fork]]).std(axis=1)
             for fork in self.forks
@@ -107,7 +109,8 @@ class Surface:
 
     def _edges(self) -> Iterator[Edge]:
         unforced = np.full((len(self.forks), 1), OWN_BRANCH)
-        middle = [float(v[0]) for v in self._forward(0 * self._midpoints, unforced)[0]]
+        variables = self._variables(0 * self._midpoints)
+        middle = [float(v[0]) for v in self._forward(variables, unforced)[0]]
 
         def jump(node: int, level: float = 0.0) -> Edge:
             return Edge("jump", node, math.copysign(1, middle[node] - level), level)
@@ -138,12 +141,15 @@ class Surface:
             first = self._children[first][0]
         return any(isinstance(step, Variable) for step in self._steps[first : node + 1])
 
+    def _variables(self, deviations: Array) -> Array:
+        """The rows' values, and after them those of any unknowns."""
+        rows = self._midpoints + deviations
+        return np.vstack([rows, self._solver(rows)]) if self._solver else rows
+
     @np.errstate(all="ignore")
-    def _forward(
-        self, deviations: Array, branches: Integers
-    ) -> tuple[list[Array], dict[int, Integers]]:
+    def _forward(self, rows: Array, branches: Integers) -> tuple[list[Array], dict[int, Integers]]:
         """Every node's values, and the branches that the forks took."""
-        rows, columns = self._midpoints + deviations, deviations.shape[1]
+        columns = rows.shape[1]
         forced = dict(zip(self.forks, branches, strict=True))
         values: list[Array] = []
         taken: dict[int, Integers] = {}
@@ -170,14 +176,15 @@ class Surface:
 
         `signs` is 1 where the value is to be lowered, and −1 where it is to be raised.
         """
-        values, taken = self._forward(deviations, branches)
+        variables = self._variables(deviations)
+        values, taken = self._forward(variables, branches)
         seeds = {node: 1.0 * (nodes == node) for node in set(nodes.tolist()) - {RESULT}}
         found = values[-1]
         for node, seed in seeds.items():
             found = np.where(seed, values[node], found)
 
         # The chain rule from the top down costs one pass, however many rows there are.
-        slopes = np.zeros(deviations.shape)
+        slopes = np.zeros(variables.shape)
         effects = {len(values) - 1: 1.0 * (nodes == RESULT)}
         for node in reversed(range(len(values))):
             step, children, effect = self._steps[node], self._children[node], effects.pop(node)
@@ -198,4 +205,8 @@ class Surface:
                     partials = list(OPERATIONS[step.name].partials(*arguments))
                 for child, partial in zip(children, partials, strict=True):
                     effects[child] = np.where(effect, effect * partial, 0.0)
+        if self._solver:
+            count = len(deviations)
+            moves = self._solver.inverses_and_slopes(variables[:count], variables[count:])[1]
+            slopes = slopes[:count] + np.einsum("uk,kui->ik", slopes[count:], moves)
         return found, slopes

@@ -1,0 +1,96 @@
+"""Listing a loop's vectors, with its drawing beside them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from dashboard import session, ui
+from dashboard.mechanism import pictures
+from tolcore.draft.build import check_row
+from tolcore.draft.records import Draft
+from tolcore.draft.vectors import TypedVector, with_loop_added
+from tolcore.model.errors import InputError
+from tolcore.model.limits import MAX_VECTORS
+
+_FIELDS = {
+    "name": "Name",
+    "length": "Length",
+    "length_tolerance": "Its tolerance",
+    "angle": "Angle in °",
+    "angle_tolerance": "Its tolerance",
+}
+_HOW = (
+    "List the vectors head to tail, with angles from the x axis. Type ? as the tolerance of what "
+    "adjusts in assembly, with a first guess; a loop has two such unknowns. With no tolerance, a "
+    "value is exact, or is another row's name, or a formula such as phi + 90."
+)
+
+
+def _vector(number: int, added: int) -> TypedVector:
+    texts = {}
+    with st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall"):
+        for name in _FIELDS:
+            own = f"{name.replace('_', ' ').capitalize()} of vector {number}"
+            texts[name] = st.text_input(
+                own,
+                label_visibility="collapsed",
+                key=f"vector {added} {number} {name}",
+                persist_state="session",
+            )
+        is_backwards = st.checkbox(
+            "Backwards", key=f"vector {added} {number} back", persist_state="session", width=110
+        )
+    return TypedVector(**texts, is_backwards=is_backwards)
+
+
+def _added(vectors: list[TypedVector]) -> Draft:
+    space = session.workspace()
+    draft, known = with_loop_added(space.draft, space.requirement, vectors), space.draft.rows
+    for row in draft.rows:
+        if row not in known:
+            check_row(draft, row)
+    return draft
+
+
+def _preview(vectors: list[TypedVector]) -> None:
+    """Of the finished vectors. Until one has an unknown, a stand-in holds the loop."""
+    finished = [vector for vector in vectors if vector.length.strip() and vector.angle.strip()]
+    if not finished:
+        return
+    with suppress(InputError):
+        return pictures.loops(_added(finished))
+    with suppress(InputError):
+        pictures.loops(_added([replace(finished[0], angle_tolerance="?"), *finished[1:]]))
+
+
+def loop_form() -> None:
+    added = st.session_state.get("added by form", 0)
+    st.caption(_HOW)
+    fields, drawing = st.columns([1.7, 1], gap="medium")
+    with fields:
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            for label in _FIELDS.values():
+                st.caption(label, width="stretch")
+            st.space(110)
+        vectors: list[TypedVector] = []
+        # Two lines are always free, so that Tab finds the next before the server has answered.
+        while len(vectors) < 5 or not (vectors[-1].is_blank and vectors[-2].is_blank):
+            if len(vectors) == MAX_VECTORS:
+                break
+            vectors.append(_vector(len(vectors) + 1, added))
+    with drawing:
+        _preview(vectors)
+    if not fields.button("Add the loop", type="primary"):
+        return
+    try:
+        session.workspace().replace(_added(vectors))
+    except InputError as error:
+        with fields:
+            ui.problem(error, "It was not added")
+    else:
+        st.session_state["added by form"] = added + 1
+        st.session_state["close adding"] = True
+        st.rerun()

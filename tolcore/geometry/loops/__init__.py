@@ -1,0 +1,1 @@
+"""Unknowns that equations and 2D loops give: solving them, and bounding them."""

@@ -1,0 +1,110 @@
+"""The unknowns of many assemblies, by Newton steps from the linear prediction.
+
+The slopes are those of Chase, Gao and Magleby, "General 2-D Tolerance Analysis of Mechanical
+Assemblies with Small Kinematic Adjustments" (1995).
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tolcore.geometry.loops.residuals import Residuals, Slopes
+from tolcore.model.shapes import Array
+
+_MOST_STEPS, _SMALL_STEP = 30, 1e-8
+_BLOCK = 8192  # assemblies whose steps stay in a core's cache
+
+
+def _pivot_order(matrix: Array) -> list[int]:
+    """The equation to take for each unknown, as elimination with pivoting would."""
+    matrix, order = matrix / np.abs(matrix).max(axis=1, keepdims=True), []
+    for column in range(len(matrix)):
+        order.append(int(np.abs(matrix[:, column]).argmax()))
+        pivot = matrix[order[-1]]
+        matrix = matrix - np.outer(matrix[:, column], pivot / pivot[column])
+    return order
+
+
+def _eliminate(slopes: list[Slopes], right: list[Any], first: int) -> tuple[list[Any], Any]:
+    """Gauss's method on all assemblies at once, which skips the slopes that are always 0.
+
+    Gives the solution and the determinant. numpy's own takes a microsecond for each assembly.
+    """
+    rows, right, count = [dict(row) for row in slopes], list(right), len(right)
+    determinant: Any = 1.0
+    for k in range(count):
+        pivot = rows[k][first + k]
+        determinant = determinant * pivot
+        for below in range(k + 1, count):
+            if first + k not in rows[below]:
+                continue
+            factor = rows[below].pop(first + k) / pivot
+            for line, slope in rows[k].items():
+                if line != first + k:
+                    rows[below][line] = rows[below].get(line, 0.0) - factor * slope
+            right[below] = right[below] - factor * right[k]
+    for k in reversed(range(count)):
+        for line, slope in rows[k].items():
+            if line != first + k:
+                right[k] = right[k] - slope * right[line - first]
+        right[k] = right[k] / rows[k][first + k]
+    return right, determinant
+
+
+class Solver:
+    """For the branch through one solution. The unknowns are the last variables."""
+
+    def __init__(self, residuals: Residuals, middle: Array, solution: Array) -> None:
+        self.residuals, self.middle, self.solution = residuals, middle, solution
+        self.first = len(middle)
+        slopes = residuals.in_full(np.append(middle, solution)[:, None])[1][0]
+        by_inputs, by_unknowns = np.split(slopes, [self.first], axis=1)
+        self.slopes = -np.linalg.solve(by_unknowns, np.nan_to_num(by_inputs, posinf=0, neginf=0))
+        self._order = _pivot_order(by_unknowns)
+        self._sign = np.linalg.slogdet(by_unknowns[self._order])[0]
+        self.branch = float(np.linalg.slogdet(by_unknowns)[0])
+
+    def _solve_block(self, inputs: Array, found: Array) -> None:
+        offsets = inputs - self.middle[:, None]
+        unknowns = self.solution[:, None] + np.einsum("ij,jk->ik", self.slopes, offsets)
+        waiting = np.arange(inputs.shape[1])
+        for _ in range(_MOST_STEPS):
+            values, slopes = self.residuals.at([*inputs, *unknowns], self.first)
+            steps, determinant = _eliminate(
+                [slopes[x] for x in self._order], [values[x] for x in self._order], self.first
+            )
+            is_open = np.zeros(len(waiting), dtype=bool)
+            for line, step in zip(unknowns, steps, strict=True):
+                line -= step
+                is_open |= ~(np.abs(step) < _SMALL_STEP * (1 + np.abs(line)))
+            # Where the determinant has turned, the assembly has passed a toggle.
+            stays = (self._sign * determinant > 0) & np.isfinite(unknowns.sum(axis=0))
+            is_done, goes_on = stays & ~is_open, stays & is_open
+            if goes_on.all():
+                continue
+            found[:, waiting[is_done]] = unknowns.compress(is_done, axis=1)
+            if not goes_on.any():
+                return
+            waiting = waiting[goes_on]
+            inputs, unknowns = (x.compress(goes_on, axis=1) for x in (inputs, unknowns))
+
+    @np.errstate(all="ignore")
+    def __call__(self, inputs: Array) -> Array:
+        """A column of unknowns for each column of inputs; NaN where it does not close."""
+        found = np.full((len(self.solution), inputs.shape[1]), np.nan)
+        for start in range(0, inputs.shape[1], _BLOCK):
+            self._solve_block(inputs[:, start : start + _BLOCK], found[:, start : start + _BLOCK])
+        return found
+
+    def inverses_and_slopes(self, inputs: Array, unknowns: Array) -> tuple[Array, Array]:
+        """For each solved column: B⁻¹, and the unknowns' slopes by the inputs, −B⁻¹·A."""
+        slopes = self.residuals.in_full(np.vstack([inputs, unknowns]))[1]
+        by_inputs, by_unknowns = np.split(slopes, [self.first], axis=2)
+        with np.errstate(all="ignore"):
+            is_regular = np.abs(np.linalg.det(by_unknowns)) > 0
+            is_regular &= np.isfinite(unknowns).all(axis=0)
+            inverses = np.full(by_unknowns.shape, np.nan)
+            inverses[is_regular] = np.linalg.inv(by_unknowns[is_regular])
+            return inverses, -inverses @ by_inputs

@@ -1,0 +1,97 @@
+"""Loops and 3D chains, in words and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import significant, to_scale, with_unit
+from tolcore.model.mechanism import steps_of, systems_of
+from tolcore.model.study import Study
+from tolcore.output.table import Table
+from tolcore.stack.chain import Chain
+
+# The second-order error of a 3D chain, as a share of the result's half-width.
+_WORTH_A_WARNING, _SPOILS_THE_VERDICT = 0.01, 0.1
+
+
+def has_no_value(chain: Chain) -> str:
+    """A clause for an assembly without a result."""
+    if chain.lowering.mechanism.solver:
+        return "the mechanism does not close"
+    return "the formula has no value"
+
+
+def solved_table(chain: Chain) -> Table | None:
+    mechanism = chain.lowering.mechanism
+    rows = [
+        [row.name, with_unit(significant(round(value, 10) + 0.0, 5), row.unit), row.formula]
+        for row, value in mechanism.unknowns.items()
+    ]
+    return Table(["Unknown", "Solved", "Equation"], rows) if rows else None
+
+
+def end_point_text(chain: Chain) -> str:
+    if (spatial := chain.lowering.mechanism.spatial) is None:
+        return ""
+    scale = float(np.abs(spatial.end).max()) or 1.0
+    x, y, z = (to_scale(value, scale, 6) for value in spatial.end.tolist())
+    return f"The end point is at x {x}, y {y}, z {with_unit(z, spatial.unit)}."
+
+
+def mechanism_assumptions(chain: Chain) -> Iterator[str]:
+    mechanism = chain.lowering.mechanism
+    if mechanism.solver:
+        yield (
+            "The first guesses pick the branch, so check the solved values. An assembly that does "
+            "not close counts as outside. A number in an equation has no tolerance, and does not "
+            "expand."
+        )
+    if zones := listing(quoted(zone.row.name) for zone in mechanism.zones):
+        yield (
+            f"For {zones}, the worst case keeps to the zone. How that is split between shift and "
+            "tilt is an assumption: a corner or an end varies like a row of ± half the zone. A "
+            "face is its area of contact."
+        )
+    if mechanism.solver or mechanism.spatial:
+        yield "Form, redundant contacts, bending and play in the joints are not modelled."
+
+
+def _neglected_share(chain: Chain) -> float:
+    """The error of the end point, against what the end point's own spread does to the result."""
+    spatial = chain.lowering.mechanism.spatial
+    if spatial is None or not (neglected := spatial.neglected):
+        return 0.0
+    ends = [[x.slopes.get(n, 0.0) for n in range(len(chain.rows))] for x in spatial.coordinates]
+    gain = 1.0
+    if chain.unit != spatial.unit:  # such as an angle, or another length
+        gain = float(np.linalg.norm(chain.secants) / (np.linalg.norm(ends, 2) or 1.0))
+    return gain * neglected / max(float(chain.reaches.sum()), 1e-300)
+
+
+def turns_are_too_large(chain: Chain) -> bool:
+    return _neglected_share(chain) > _SPOILS_THE_VERDICT
+
+
+def large_turns(chain: Chain) -> Iterator[str]:
+    spatial = chain.lowering.mechanism.spatial
+    if spatial and _neglected_share(chain) > _WORTH_A_WARNING:
+        yield (
+            f"The 3D chain takes turns as small. With these, its end point may be off by "
+            f"{with_unit(significant(spatial.neglected, 2), spatial.unit)}, which is over 1 % of "
+            f"the ± value of {quoted(chain.requirement.name)}. Keep that much margin."
+        )
+
+
+def unused_mechanisms(study: Study, chains: list[Chain]) -> Iterator[str]:
+    mechanisms = [chain.lowering.mechanism for chain in chains]
+    if steps_of(study.dimensions) and not any(item.spatial for item in mechanisms):
+        yield (
+            "No requirement uses the 3D chain, so the column Step has no effect. Use a formula "
+            "with end_x, end_y or end_z."
+        )
+    if not any(item.solver for item in mechanisms):
+        for system in systems_of(study.dimensions):
+            yield f"No requirement uses {system.names}, so no result comes from their equations."
