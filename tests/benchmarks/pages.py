@@ -118,6 +118,8 @@ def callout_latency():
 
 def clutch_latency():
     edit_against_a_plain_chain("of the clutch", example_study("clutch"), 3)
+    untargeted = example_study("clutch").with_requirement(0, target="")
+    edit_against_a_plain_chain("of it without a target", untargeted, 3)
 
 
 BENCHMARKS = [page_latency, callout_latency, clutch_latency]

@@ -92,8 +92,9 @@ def _by_method(chain: Chain, result: MethodResult, key: str) -> str:
     return text
 
 
-def _statistically(chain: Chain, likely: MethodResult) -> str:
-    key = statistical_method(chain)
+def _statistically(chain: Chain, found: Judgement) -> str:
+    key, likely = statistical_method(chain), found.likely
+    assert isinstance(likely, MethodResult)
     if key != MEAN_SHIFT and any(map(states_a_shift, chain.rows)):
         return f"{_by_method(chain, likely, key)} with the stated shifts"
     return _by_method(chain, likely, key)
@@ -133,12 +134,12 @@ def _rate_sentence(chain: Chain, found: Judgement) -> str:
     return text
 
 
-def _without_target(chain: Chain, found: Judgement, likely: MethodResult) -> tuple[str, str]:
+def _without_target(chain: Chain, found: Judgement) -> tuple[str, str]:
     name, at_worst = chain.requirement.name, _at_worst(chain, found.worst)
     if found.status == "pass":
         detail = f"{name} is {at_worst} ({_allowed(chain)})."
         return "Fits with inspected parts" if _rests_on_inspection(found) else "Fits", detail
-    detail = f"{name} is {_statistically(chain, likely)}, and {at_worst} ({_allowed(chain)})."
+    detail = f"{name} is {_statistically(chain, found)}, and {at_worst} ({_allowed(chain)})."
     if found.status == "fail":
         return "Fits only if parts are inspected" if found.worst_passes else "Does not fit", detail
     if isinstance(found.worst, MethodResult) and is_unproved(found.worst):
@@ -186,11 +187,10 @@ def _with_target(chain: Chain, found: Judgement, criterion: Criterion) -> tuple[
 
 def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
     """The headline and the detail."""
-    likely = found.likely
-    if isinstance(likely, Unavailable):
-        return "No result", likely.why
+    if found.why_no_result:
+        return "No result", found.why_no_result
     if found.status == "open":
-        at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, likely)
+        at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, found)
         detail = f"{chain.requirement.name} is {at_worst} and {statistically}."
         if unclosed := _unclosed(chain):
             detail += f" In {unclosed} the mechanism does not close."
@@ -198,7 +198,7 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
     if found.criterion:
         headline, detail = _with_target(chain, found, found.criterion)
     else:
-        headline, detail = _without_target(chain, found, likely)
+        headline, detail = _without_target(chain, found)
     detail += f" {_rate_sentence(chain, found)}"
     if found.status != "fail" and (broken := names_where(chain, breaks_its_drawing)):
         detail += f" As measured, the drawing is not held by {broken}."
@@ -221,7 +221,7 @@ def _advice_with_target(chain: Chain, found: Judgement, criterion: Criterion) ->
 
 
 def _advice(chain: Chain, found: Judgement) -> str:
-    if isinstance(found.likely, Unavailable):
+    if found.why_no_result:
         return "Keep the rows within the range for which the formula has a value."
     if found.criterion and found.status != "open":
         return _advice_with_target(chain, found, found.criterion)

@@ -42,16 +42,36 @@ Outcome = MethodResult | Unavailable
 _TOUCHING, _TOUCHING_ON_A_GRID = 1 + 1e-7, 1 + 1e-4
 # An interval from the slopes cannot pass where the true rate is this far over its coverage.
 _BEYOND_COVERAGE = 1.1
+# Under this rate, enough assemblies have a value for any method.
+_MOST_FAIL_PPM = 500_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement:
+    """A target that is a rate needs neither interval, so they are worked out when asked for."""
+
+    chain: Chain
     status: Status
     method: str  # the one to go by
     criterion: Criterion | None
-    worst: Outcome
-    likely: Outcome  # by `statistical_method`, with the stated shifts
     rate: Share | None  # None without limits
+
+    @property
+    def worst(self) -> Outcome:
+        return true_worst_case(self.chain)
+
+    @property
+    def likely(self) -> Outcome:
+        """By `statistical_method`, with the stated shifts."""
+        return statistical_result(self.chain)
+
+    @property
+    def why_no_result(self) -> str:
+        """Blank if there is one."""
+        chain, by_rate = self.chain, self.criterion and not self.criterion.method
+        if by_rate and chain.requirement.has_limits and rate_of(chain).total.most < _MOST_FAIL_PPM:
+            return ""
+        return self.likely.why if isinstance(self.likely, Unavailable) else ""
 
     @property
     def worst_passes(self) -> bool:
@@ -152,14 +172,13 @@ def status_against(chain: Chain, criterion: Criterion) -> Status:
 @per_chain
 def judge(chain: Chain) -> Judgement:
     found = Judgement(
+        chain=chain,
         status="fail",
         method=statistical_method(chain),
         criterion=parse_target(chain.requirement.target),
-        worst=true_worst_case(chain),
-        likely=statistical_result(chain),
         rate=None,
     )
-    if isinstance(found.likely, Unavailable):
+    if found.why_no_result:
         return found
     if not chain.requirement.has_limits:
         return replace(found, status="open")

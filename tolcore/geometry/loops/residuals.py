@@ -49,7 +49,7 @@ class Residuals:
                 children = tuple([waiting.pop() for _ in range(count)][::-1])
                 waiting.append(numbers.setdefault((step, children), len(numbers)))
             self._results.append(waiting[0])
-        self._nodes = list(numbers)
+        self._nodes, self.size = list(numbers), len(numbers)
 
     @np.errstate(all="ignore")
     def at(self, lines: Sequence[Any], first: int) -> tuple[list[Any], list[Slopes]]:

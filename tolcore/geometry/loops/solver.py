@@ -14,7 +14,8 @@ from tolcore.geometry.loops.residuals import Residuals, Slopes
 from tolcore.model.shapes import Array
 
 _MOST_STEPS, _SMALL_STEP = 30, 1e-8
-_BLOCK = 8192  # assemblies whose steps stay in a core's cache
+# Assemblies times operations. Smaller blocks leave the threads waiting for each other.
+_BLOCK_OF_WORK = 650_000
 
 
 def _pivot_order(matrix: Array) -> list[int]:
@@ -94,8 +95,9 @@ class Solver:
     def __call__(self, inputs: Array) -> Array:
         """A column of unknowns for each column of inputs; NaN where it does not close."""
         found = np.full((len(self.solution), inputs.shape[1]), np.nan)
-        for start in range(0, inputs.shape[1], _BLOCK):
-            self._solve_block(inputs[:, start : start + _BLOCK], found[:, start : start + _BLOCK])
+        block = min(25_000, max(4_000, _BLOCK_OF_WORK // self.residuals.size))
+        for start in range(0, inputs.shape[1], block):
+            self._solve_block(inputs[:, start : start + block], found[:, start : start + block])
         return found
 
     def inverses_and_slopes(self, inputs: Array, unknowns: Array) -> tuple[Array, Array]:
