@@ -26,11 +26,18 @@ def _operate(name: str, arguments: list[Any]) -> tuple[Any, Sequence[Any]]:
     return value, OPERATIONS[name].partials(*arguments)
 
 
+def _product(first: Any, second: Any) -> Any:
+    """Most factors are a plain 1, which is not worth a pass over an array."""
+    if np.ndim(first) == 0 and first == 1:
+        return second
+    return first if np.ndim(second) == 0 and second == 1 else first * second
+
+
 def _chained(partials: Sequence[Any], inner: Sequence[Slopes]) -> Slopes:
     found: Slopes = {}
     for partial, slopes in zip(partials, inner, strict=True):
         for line, slope in slopes.items():
-            term = slope if isinstance(partial, int) and partial == 1 else partial * slope
+            term = _product(partial, slope)
             found[line] = found[line] + term if line in found else term
     return found
 

@@ -71,7 +71,7 @@ class Solver:
         offsets = inputs - self.middle[:, None]
         unknowns = self.solution[:, None] + np.einsum("ij,jk->ik", self.slopes, offsets)
         waiting = np.arange(inputs.shape[1])
-        for _ in range(_MOST_STEPS):
+        for number in range(_MOST_STEPS):
             values, slopes = self.residuals.at([*inputs, *unknowns], self.first)
             steps, determinant = _eliminate(
                 [slopes[x] for x in self._order], [values[x] for x in self._order], self.first
@@ -82,14 +82,15 @@ class Solver:
                 is_open |= ~(np.abs(step) < _SMALL_STEP * (1 + np.abs(line)))
             # Where the determinant has turned, the assembly has passed a toggle.
             stays = (self._sign * determinant > 0) & np.isfinite(unknowns.sum(axis=0))
-            is_done, goes_on = stays & ~is_open, stays & is_open
-            if goes_on.all():
-                continue
-            found[:, waiting[is_done]] = unknowns.compress(is_done, axis=1)
-            if not goes_on.any():
+            done, going = np.flatnonzero(stays & ~is_open), np.flatnonzero(stays & is_open)
+            if number == 0 and stays.all() and len(done) < len(going):
+                continue  # another step for all costs less than sorting out a few
+            for line, solved in zip(found, unknowns, strict=True):
+                line[waiting.take(done)] = solved.take(done)
+            if not len(going):
                 return
-            waiting = waiting[goes_on]
-            inputs, unknowns = (x.compress(goes_on, axis=1) for x in (inputs, unknowns))
+            waiting = waiting.take(going)
+            inputs, unknowns = inputs.take(going, axis=1), unknowns.take(going, axis=1)
 
     @np.errstate(all="ignore")
     def __call__(self, inputs: Array) -> Array:

@@ -73,14 +73,15 @@ def _vector(parser: Parser) -> Vector:
 
 
 def _component(vectors: list[Vector], function: str) -> Steps:
-    steps: list[Step] = [0.0]
+    steps: list[Step] = []
     for vector in vectors:
-        factor = (*vector.angle, Call(function, 1))
-        if not positions_in(vector.angle):  # worked out now, and exactly 0 at a right angle
+        factor: Steps = (*vector.angle, Call(function, 1))
+        if not positions_in(vector.angle):  # worked out now, and exact at a right angle
             factor = (float(FUNCTIONS[function].apply(vector.angle[0])),)
+        term = vector.length if factor == (1.0,) else (*vector.length, *factor, Call("*", 2))
         if factor != (0.0,):
-            steps += [*vector.length, *factor, Call("*", 2), Call("+", 2)]
-    return tuple(steps)
+            steps += [*term, Call("+", 2)] if steps else term
+    return tuple(steps) or (0.0,)
 
 
 def _loop(parser: Parser) -> Equations:
