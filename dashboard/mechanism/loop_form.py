@@ -9,11 +9,12 @@ import streamlit as st
 
 from dashboard import session, ui
 from dashboard.mechanism import pictures
-from tolcore.draft.build import check_row
+from tolcore.draft.build import check_row, sound_dimensions
 from tolcore.draft.records import Draft
 from tolcore.draft.vectors import TypedVector, with_loop_added
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_VECTORS
+from tolcore.model.mechanism import systems_of
 
 _FIELDS = {
     "name": "Name",
@@ -71,10 +72,8 @@ def loop_form() -> None:
     st.caption(_HOW)
     fields, drawing = st.columns([1.7, 1], gap="medium")
     with fields:
-        with st.container(horizontal=True, wrap=False, gap="xsmall"):
-            for label in _FIELDS.values():
-                st.caption(label, width="stretch")
-            st.space(110)
+        titles = "".join(f"<span>{label}</span>" for label in _FIELDS.values())
+        st.html(f'<div class="vector-titles">{titles}</div>')
         vectors: list[TypedVector] = []
         # Two lines are always free, so that Tab finds the next before the server has answered.
         while len(vectors) < 5 or not (vectors[-1].is_blank and vectors[-2].is_blank):
@@ -86,7 +85,11 @@ def loop_form() -> None:
     if not fields.button("Add the loop", type="primary"):
         return
     try:
-        session.workspace().replace(_added(vectors))
+        draft = _added(vectors)
+        for system in systems_of(list(sound_dimensions(draft).values())):
+            if system.equation_count > len(system.unknowns):  # with fewer, a loop may follow
+                raise InputError("A loop fixes two unknowns.", "Type ? as one more tolerance.")
+        session.workspace().replace(draft)
     except InputError as error:
         with fields:
             ui.problem(error, "It was not added")

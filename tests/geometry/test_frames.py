@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from tests.geometry.mechanisms import FLANGE, analysed, extremes, typed
 from tolcore import InputError, allocate, analyze
 from tolcore.draft.build import build_study
+from tolcore.files.chain_table import read_any
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.callouts.tokens import with_units
 
@@ -176,3 +177,12 @@ def test_a_face_keeps_its_size_when_its_unit_is_spelled_out():
 def test_a_message_names_the_cause(rows, formula, words):
     with pytest.raises(InputError, match=words):
         analysed(rows, formula)
+
+
+def test_what_a_3d_chain_leaves_out_is_a_warning():
+    draft = typed(FLANGE.format("40x20") + "Hole,0,position 0.4", "end_x")
+    assert "No result counts “Hole”" in analyze(build_study(draft)).warnings[-1]
+    text = "name,nominal,tolerance,direction,Étape\nF,0,plane 0.1 on 4x2,+,\nQ,20,0.1,-,z\n"
+    draft = read_any(text.encode(), "a.csv").draft
+    assert draft.rows[1].step == "z"
+    assert "ignores the direction of “Q”" in draft.warnings[0]

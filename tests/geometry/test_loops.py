@@ -283,3 +283,21 @@ def test_the_sweep_ends_at_a_toggle():
     motion = motion_of(study, study.requirements[0], study.dimensions[4], (-180, 180))
     # Coupler and rocker reach 125, which the diagonal does at 120.2°.
     assert (motion.positions[0].value, motion.positions[-1].value) == (-120, 120)
+
+
+@pytest.mark.parametrize("cell", ["40,90", "180,180", "40,400"])
+def test_a_crank_at_any_angle_keeps_its_branch(cell):
+    rows = FOUR_BAR.replace("input,40,0.2", f"input,{cell}")
+    if cell.startswith("180"):
+        rows = rows.replace("output,60", "output,120")
+    found = analysed(rows, "output", 50, 135)
+    chain = found.chain
+    points = chain.midpoints[:, None].repeat(2001, axis=1)
+    points[4] += np.linspace(-2, 2, 2001) * chain.rows[4].half_width
+    assert chain.result(points) == approx(rocker_angle(*points), abs=1e-7)
+    assert found.method("monte_carlo").undefined_share == 0
+
+
+def test_the_equations_are_found_under_any_title():
+    text = "Nom;Valeur;Tol;Relation\na;5;0,1;\nx;1;unknown;x = 2*a\n"
+    assert read_any(text.encode(), "a.csv").draft.rows[1].formula == "x = 2*a"

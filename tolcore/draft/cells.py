@@ -99,6 +99,8 @@ def deviations(text: str, row: RowContext) -> tuple[float, float]:
     """A reach that follows from other rows counts as none here; the study works it out."""
     if kind_of(text):
         return parse_callout(text.strip(), row.unit).limits or (0.0, 0.0)
+    if text.strip() == "?":
+        raise InputError("“?” is not a tolerance.", "Type one such as ±0.1, or the word unknown.")
     word = re.match(r"[^\W\d]{4,20}", text.strip().casefold())
     if word and (close := difflib.get_close_matches(word[0], FORMS, 1, 0.7)):
         problem = f"{quoted(text.strip())} is not a tolerance."

@@ -17,7 +17,7 @@ from tolcore.files.roles import Answers, Survey
 from tolcore.files.study_file import is_study_file, parse_study
 from tolcore.files.table import read_grids
 from tolcore.files.workbook.importing import read_exported
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.study import check_size
 
 _NO_ANSWERS = Answers()
@@ -98,6 +98,18 @@ def _draft(reading: Reading, cells: list[dict[str, str]]) -> Draft:
     return draft.with_costing(currency=reading.reader.title_unit("cost"))
 
 
+def _ignored_directions(draft: Draft) -> list[str]:
+    directions = draft.requirements[0].directions
+    steps = (row for row in draft.rows if row.is_step)
+    if names := listing(
+        quoted(x.name) for x in steps if directions[x.id] not in ("+", "0", "1", "")
+    ):
+        return [
+            f"A 3D chain ignores the direction of {names}. To go back, make the nominal negative."
+        ]
+    return []
+
+
 def read_chain(
     data: bytes, *, sheet: str | None = None, answers: Answers = _NO_ANSWERS
 ) -> Imported:
@@ -112,6 +124,7 @@ def read_chain(
     reading = _settled(grid, answers)
     draft = _draft(reading, reading.rows())
     warnings += reading.warnings()
+    warnings += _ignored_directions(draft)
     notes = [*grid.notes, *reading.column_notes()]
     has_signs = reading.columns.has("direction", "signed", "factor", "subtracts")
     is_mechanism = any(row.is_unknown or row.is_step for row in draft.rows)

@@ -24,6 +24,9 @@ def check_rows(study: Study, rows: Sequence[Dimension]) -> None:
     paired = _paired_ids(study)
     for row in rows:
         with located(f"Row {quoted(row.name)}"):
+            if row.id in paired and row.is_unknown:
+                remedy = "Remove the pair. It follows from the other rows already."
+                raise InputError("An unknown cannot be correlated.", remedy, column="tolerance")
             if row.id in paired and row.quantity > 1:
                 remedy = "Remove the pair; or use a factor, if all its parts are alike."
                 raise InputError("Separate parts cannot be correlated.", remedy, column="quantity")

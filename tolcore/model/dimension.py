@@ -170,6 +170,7 @@ class Dimension:
     def _check_step(self) -> None:
         if self.step not in MOVES + TURNS:
             remedy = "Type x, y or z to move along an axis, or rx, ry or rz to turn about one."
+            remedy += " A negative nominal goes the other way."
             raise InputError(f"{quoted(self.step)} is not a step.", remedy)
         if self.is_unknown:
             raise InputError("A 3D chain has no unknowns.", "Clear the cell, or give a tolerance.")

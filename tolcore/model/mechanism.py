@@ -44,8 +44,12 @@ class System:
         holders = (row for row in self.unknowns if row.id in self.equations)
         return row_place(next(holders, self.unknowns[0]))
 
+    @property
+    def equation_count(self) -> int:
+        return sum(len(item.residuals) for item in self.equations.values())
+
     def check_count(self) -> None:
-        count = sum(len(item.residuals) for item in self.equations.values())
+        count = self.equation_count
         if count == len(self.unknowns):
             return
         has = "has" if len(self.unknowns) == 1 else "have"

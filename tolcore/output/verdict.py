@@ -127,7 +127,7 @@ def _rate_sentence(chain: Chain, found: Judgement) -> str:
     sides = stated_rate(chain)
     if unclosed := _unclosed(chain):
         text += f" That includes {unclosed} in which the mechanism does not close."
-    elif rate.least > 2 * (sides.below.most + sides.above.most):
+    elif rate.least > max(0.001, 2 * (sides.below.most + sides.above.most)):
         text += f" Most of that is assemblies for which {has_no_value(chain)}."
     if advice := measure_more_text(chain):
         text += f" {advice}"

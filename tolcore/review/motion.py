@@ -68,7 +68,8 @@ def inputs_of(chain: Chain) -> list[Dimension]:
 
 def usual_travel(row: Dimension) -> tuple[float, float]:
     if turn := _FULL_TURN.get(row.unit):
-        return (0.0, turn) if 0 <= row.nominal <= turn else (-turn / 2, turn / 2)
+        middle = round(36 * row.nominal / turn) * turn / 36
+        return middle - turn / 2, middle + turn / 2
     reach = 0.2 * abs(row.nominal) or 10 * row.half_width or 1.0
     return row.nominal - reach, row.nominal + reach
 

@@ -13,7 +13,7 @@ from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
 from tolcore.files.chains.tolerances import are_limits, settle_tolerance
 from tolcore.files.roles import IGNORED
-from tolcore.model.callouts.kinds import UNKNOWN
+from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.errors import InputError
@@ -21,16 +21,33 @@ from tolcore.model.families import family_name
 from tolcore.model.units import is_known_unit
 
 
+def _has_callout(plan: Plan, *kinds: str) -> bool:
+    cells = (entry for column in plan.columns for entry in column.filled)
+    return any(entry.look == "tolerance" and kind_of(entry.text) in kinds for entry in cells)
+
+
+def _holds_steps(column: Series) -> bool:
+    return mostly(entry.text.casefold().lstrip("-") in MOVES + TURNS for entry in column.filled)
+
+
+def _find_mechanism(plan: Plan) -> None:
+    """By their cells, whatever the language of their titles."""
+    for column in plan.free():
+        texts = [entry.text for entry in column.filled]
+        if not plan.has("step") and _holds_steps(column) and _has_callout(plan, PLANE, AXIS):
+            plan.assign(column, "step")
+        is_equations = mostly("=" in text or "@" in text for text in texts)
+        if not plan.has("formula") and is_equations and _has_callout(plan, UNKNOWN):
+            plan.assign(column, "formula")
+
+
 def _belies_its_title(plan: Plan, column: Series) -> bool:
     """`Nom` over names, or `+/-` over signs. Bad cells below a role's own name are just that."""
     title = column.title
     if title.meaning == "step":  # more often, it numbers the rows or names operations
-        return not mostly(entry.text.casefold() in MOVES + TURNS for entry in column.filled)
+        return not _holds_steps(column)
     if title.meaning == "formula":  # without an unknown, it is a remark
-        cells = (entry for other in plan.columns for entry in other.filled)
-        return not any(
-            entry.look == "tolerance" and kind_of(entry.text) == UNKNOWN for entry in cells
-        )
+        return not _has_callout(plan, UNKNOWN)
     if title.meaning not in SIZES or title.is_exact or not column.filled:
         return False
     return not any(entry.is_numeric for entry in column.filled) and (
@@ -144,6 +161,7 @@ def _ask_if_limits(plan: Plan) -> None:
 def propose_columns(columns: Sequence[Series], given: Mapping[int, str]) -> Plan:
     plan = Plan(columns, given)
     _by_titles(plan)
+    _find_mechanism(plan)
     if not plan.is_crowded:
         find_nominal(plan)
     for column in plan.free():

@@ -108,11 +108,12 @@ class Reading:
         for line in self.lines.dimensions if width else ():
             extra = enumerate(self.table.body[line][width:], start=width)
             if any(cell_text(cell) and not self._is_titled(index) for index, cell in extra):
+                remedy = "If its numbers have decimal commas, save the file with semicolons "
+                remedy += "between cells."
+                if any("@" in cell_text(cell) for cell in self.table.body[line][width:]):
+                    remedy = 'Put the loop in "quotes", as it holds semicolons.'
                 raise InputError(
-                    "This line has more cells than the header.",
-                    "If its numbers have decimal commas, save the file with semicolons between "
-                    "cells.",
-                    row=f"Line {line}",
+                    "This line has more cells than the header.", remedy, row=f"Line {line}"
                 )
 
     def rows(self) -> list[dict[str, str]]:

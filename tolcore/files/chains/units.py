@@ -34,11 +34,16 @@ def with_unit(text: str, unit: str) -> str:
 
 def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
     stated = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
-    stated += [canonical_unit(reader.typed(line, "unit")) for line in lines]
+    is_titled, own_units = any(stated), [canonical_unit(reader.typed(x, "unit")) for x in lines]
+    stated += own_units
     if reader.has("formula", "step"):  # in a mechanism, the rows without a unit are lengths
         stated = list(filter(is_length, stated))
     if units := list(filter(None, stated)):
-        return "mm" if "mm" in units and is_length(units[0]) else units[0]
+        unit = "mm" if "mm" in units and is_length(units[0]) else units[0]
+        # A unit in the first row may be meant for all. One further down is more likely its own.
+        if is_inch(unit) and not is_titled and not own_units[0]:
+            reader.doubts[f"Only some rows give the unit “{unit}”, and the others got it too"] = []
+        return unit
     nominals = [read_entry(reader.typed(line, role)) for line in lines for role in NOMINALS]
     own = {entry.unit for entry in nominals if entry.is_numeric}
     beside = reader.title_unit(*SPREADS)

@@ -13,18 +13,18 @@ from tolcore.model.formatting import significant, with_unit
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion, is_length
 
-_RADIAN = {"°": 180 / np.pi, "rad": 1.0}
+RADIAN = {"°": 180 / np.pi, "rad": 1.0}
 _MOST_STEPS, _OTHER_GUESSES = 80, 60
 _LONGEST_TURN = 0.5  # in radians; a longer step could leap to another branch
 _SHORTER = 0.5 ** np.arange(12)
 
 
-def usual_sizes(rows: Sequence[Dimension], values: Array) -> Array:
+def _usual_sizes(rows: Sequence[Dimension], values: Array) -> Array:
     """For each variable a change that is large: a radian, or the longest length."""
     pairs = list(zip(rows, np.abs(values).tolist(), strict=True))
     longest = max((x * conversion(r.unit, "mm") for r, x in pairs if is_length(r.unit)), default=0)
     sizes = [
-        longest * conversion("mm", row.unit) if is_length(row.unit) else _RADIAN.get(row.unit, x)
+        longest * conversion("mm", row.unit) if is_length(row.unit) else RADIAN.get(row.unit, x)
         for row, x in pairs
     ]
     return np.array([size or 1.0 for size in sizes])
@@ -34,9 +34,9 @@ class _Search:
     """Damped Newton steps. Variables are in their usual sizes, and the unknowns come last."""
 
     def __init__(self, residuals: Residuals, rows: Sequence[Dimension], start: Array) -> None:
-        self.residuals, self.sizes = residuals, usual_sizes(rows, start)
+        self.residuals, self.sizes = residuals, _usual_sizes(rows, start)
         self.first = len(rows) - len(residuals.programs)
-        self.is_angle = np.array([row.unit in _RADIAN for row in rows[self.first :]])
+        self.is_angle = np.array([row.unit in RADIAN for row in rows[self.first :]])
         self.inputs = start[: self.first, None]
 
     def at(self, unknowns: Array) -> tuple[Array, Array]:
@@ -110,7 +110,7 @@ def _why_not_solved(search: _Search, guess: Array, unknowns: Sequence[Dimension]
         return InputError(
             "The mechanism cannot close at the middle of the tolerances: no values of "
             f"{listing(quoted(row.name) for row in unknowns)} were found that fit.",
-            "Check the lengths, signs and angles, and that the input is within its travel.",
+            "Check the lengths, units, signs and angles, and that the input is within its travel.",
         )
     ends = ends[:, closes]
     nearest = ends[:, np.linalg.norm(ends - guess, axis=0).argmin()] * search.sizes[search.first :]

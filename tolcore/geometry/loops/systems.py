@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from tolcore.geometry.loops.nominal import nominal_solution
+from tolcore.geometry.loops.nominal import RADIAN, nominal_solution
 from tolcore.geometry.loops.residuals import Residuals
 from tolcore.geometry.loops.solver import Solver
 from tolcore.model.dimension import Dimension
@@ -81,21 +82,32 @@ def unknown_lines(unknowns: Sequence[Dimension], first: int) -> dict[str, Steps]
     return {row.id: (Variable(first + number),) for number, row in enumerate(unknowns)}
 
 
+def _as_angles(rows: Sequence[Dimension], systems: Sequence[System]) -> list[Dimension]:
+    """With the unit ° for the rows that have none, and are used as angles."""
+    ids = {
+        x.all_rows[at].id for x in systems for item in x.equations.values() for at in item.angles
+    }
+    return [replace(row, unit="°") if row.id in ids and not row.unit else row for row in rows]
+
+
+def _residuals(systems: Sequence[System], values: Mapping[str, Steps], first: int) -> Residuals:
+    lines = unknown_lines([row for system in systems for row in system.unknowns], first)
+    return Residuals([steps for x in systems for steps in _programs(x, {**values, **lines})])
+
+
 def solver_of(
     systems: Sequence[System], rows: Sequence[Dimension], values: Mapping[str, Steps]
 ) -> Solver:
     """`values` give the systems' inputs from `rows`. Their unknowns follow those, in turn."""
     middle, solution = np.array([row.midpoint for row in rows]), list[float]()
     for system in systems:  # one by one, so that a message names the one at fault
-        own = Residuals(
-            list(_programs(system, {**values, **unknown_lines(system.unknowns, len(rows))}))
-        )
+        own, variables = _residuals([system], values, len(rows)), [*rows, *system.unknowns]
         start = np.append(middle, [row.nominal for row in system.unknowns])
         with located(system.place, "formula"):
-            solution += nominal_solution(own, [*rows, *system.unknowns], start).tolist()
-    lines = unknown_lines([row for system in systems for row in system.unknowns], len(rows))
-    programs = [steps for system in systems for steps in _programs(system, {**values, **lines})]
-    return Solver(Residuals(programs), middle, np.array(solution))
+            solution += nominal_solution(own, _as_angles(variables, systems), start).tolist()
+    variables = _as_angles([*rows, *(row for x in systems for row in x.unknowns)], systems)
+    radians = np.array([1 / RADIAN.get(row.unit, np.inf) for row in variables])
+    return Solver(_residuals(systems, values, len(rows)), middle, np.array(solution), radians)
 
 
 def doubtful_angles_in(system: System) -> Iterator[DoubtfulAngle]:

@@ -99,6 +99,8 @@ def _equation(parser: Parser) -> Equations:
     left = _next_sum(parser)
     token = parser.tokens[-1]
     if not parser.take("="):
+        if parser.text.lstrip().startswith("="):
+            raise InputError("It has no left side.", "Type the unknown's name before the =.")
         parser.fail(token, "An = is missing", _FORMS)
     right = _next_sum(parser)
     parser.expect("")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,10 +25,19 @@ def has_no_value(chain: Chain) -> str:
     return "the formula has no value"
 
 
+def _unbroken(formula: str) -> str:
+    """A line may break after a hyphen, which would part a minus from its vector."""
+    return re.sub(r"(?<=[;\s])-(?=\S)", "−", formula)
+
+
 def solved_table(chain: Chain) -> Table | None:
     mechanism = chain.lowering.mechanism
     rows = [
-        [row.name, with_unit(significant(round(value, 10) + 0.0, 5), row.unit), row.formula]
+        [
+            row.name,
+            with_unit(significant(round(value, 10) + 0.0, 5), row.unit),
+            _unbroken(row.formula),
+        ]
         for row, value in mechanism.unknowns.items()
     ]
     return Table(["Unknown", "Solved", "Equation"], rows) if rows else None
@@ -92,6 +102,14 @@ def unused_mechanisms(study: Study, chains: list[Chain]) -> Iterator[str]:
             "No requirement uses the 3D chain, so the column Step has no effect. Use a formula "
             "with end_x, end_y or end_z."
         )
+    used = {row.id for chain in chains for row in chain.typed_rows}
+    idle = listing(
+        quoted(x.name) for x in study.dimensions if x.id not in used and not x.is_unknown
+    )
+    if idle and any(item.spatial for item in mechanisms):
+        yield f"No result counts {idle}. To be in the 3D chain, a row needs a Step."
+    elif idle and any(item.solver for item in mechanisms):
+        yield f"No result counts {idle}. To be in the mechanism, a row must stand in a loop."
     if not any(item.solver for item in mechanisms):
         for system in systems_of(study.dimensions):
             yield f"No requirement uses {system.names}, so no result comes from their equations."

@@ -104,7 +104,7 @@ def widening(chain: Chain) -> Array:
 
 def largest_shifts(chain: Chain) -> Array:
     """η·|a|·t for each row."""
-    return chain.shift_shares * np.abs(chain.half_widths) * widening(chain)
+    return chain.shift_shares * chain.reaches * widening(chain)
 
 
 def spread_factors(chain: Chain) -> Array:
