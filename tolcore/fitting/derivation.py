@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from tolcore.fitting.capability import Capability, capabilities
 from tolcore.fitting.doubts import chart_for
@@ -38,7 +39,7 @@ def tolerance_factor(
         held = np.sum(weights * special.chdtrc(n - 1, (n - 1) * needed / k**2)) / weights.sum()
         return float(held) - confidence
 
-    return float(optimize.brentq(shortfall, 0.01, 1e4))
+    return float(scipy.optimize.brentq(shortfall, 0.01, 1e4))
 
 
 def assembly_width(widths: Sequence[float]) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tolcore.fitting import folded
 from tolcore.fitting.sample import Sample
@@ -78,7 +78,7 @@ def _triangular(sample: Sample) -> Estimate:
     middle, gap = (z[0] + z[-1]) / 4, -0.5 * math.log(sample.n)
     simplex = [[middle, gap], [middle + math.exp(gap), gap], [middle, gap + 1]]
     options = {"initial_simplex": simplex, "xatol": 1e-2, "fatol": 1e-3}
-    best = optimize.minimize(misfit, simplex[0], method="Nelder-Mead", options=options)
+    best = scipy.optimize.minimize(misfit, simplex[0], method="Nelder-Mead", options=options)
     parameters = {
         "centre": sample.mean + sample.sd * float(best.x[0]),
         "half_width": sample.sd * half_width(best.x),

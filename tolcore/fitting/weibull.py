@@ -11,7 +11,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError
@@ -96,7 +97,7 @@ def fit_weibull3(sample: Sample) -> tuple[WeibullFit, float]:
             "Use the two-parameter Weibull or another family.",
         )
     best = peaks[np.argmax(profile[peaks])]
-    log_gap = optimize.minimize_scalar(
+    log_gap = scipy.optimize.minimize_scalar(
         lambda x: -fit_at(x).log_likelihood,
         bounds=(grid[best - 1], grid[best + 1]),
         options={"xatol": 1e-3},

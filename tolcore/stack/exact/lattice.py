@@ -15,13 +15,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, special
+import scipy
+from scipy import special
 
 from tolcore.model.shapes import NORMAL, Array, Distribution
 
 _NEGLIGIBLE = 1e-15
 _CELLS_PER_WINDOW = 640
 _ZOOM = 5
+_SIGMAS, _MOST_POINTS = 9.0, 2**16
 _FADING = 0.7  # the outer share of a window
 # Cell edges crowd towards the anchor, where a density may be infinite or very narrow.
 _CROWDED = np.concatenate([-(0.5 ** np.arange(1, 28)), [0], 0.5 ** np.arange(1, 28)])
@@ -112,8 +114,10 @@ def _convolved(a: _Masses, b: _Masses) -> _Masses:
     if len(a.values) * len(b.values) < 300_000:
         values = np.convolve(a.values, b.values)
     else:
-        padded = fft.next_fast_len(size, real=True)
-        values = fft.irfft(fft.rfft(a.values, padded) * fft.rfft(b.values, padded), padded)[:size]
+        padded = scipy.fft.next_fast_len(size, real=True)
+        values = scipy.fft.irfft(
+            scipy.fft.rfft(a.values, padded) * scipy.fft.rfft(b.values, padded), padded
+        )[:size]
     start, stop = 0, size
     if size > 16_384:  # long chains would otherwise carry mostly empty tails
         floor = _NEGLIGIBLE * values.sum()
@@ -134,17 +138,51 @@ def _table(parts: Sequence[_Masses], step: float) -> Table:
     return Table((total.first - 0.5 + np.arange(len(above))) * step, above)
 
 
+def _by_transform(distributions: Sequence[Distribution], step: float) -> Table | None:
+    """About the mean, for one normal and sums of uniforms, whose Fourier transforms are known.
+
+    The normal leaves only a few dozen frequencies. None for other shapes, or too fine a step.
+    """
+    others = [item for item in distributions if item.shape is not NORMAL]
+    if not step or not all(item.shape.uniform_parts for item in others):
+        return None
+    sd = math.hypot(*(item.sd for item in distributions if item.shape is NORMAL))
+    halves = np.array([abs(x.scale) * part for x in others for part in x.shape.uniform_parts or ()])
+    # By Hoeffding's bound, nothing that matters lies further out.
+    reach = min(_SIGMAS * sd + halves.sum(), _SIGMAS * math.hypot(sd, *halves))
+    if 2 * reach / step > _MOST_POINTS:
+        return None
+    count = 2 ** math.ceil(math.log2(2 * reach / step))
+    frequencies = 2 * np.pi / (count * step) * np.arange(count // 2 + 1)
+    frequencies = frequencies[frequencies < _SIGMAS / sd]
+    widths = np.append(halves, step / 2)  # the last makes a density the mass of a cell
+    spectrum = np.sinc(np.outer(widths, frequencies / np.pi)).prod(axis=0)
+    masses = np.fft.fftshift(np.fft.irfft(spectrum * np.exp(-((sd * frequencies) ** 2) / 2), count))
+    above = np.append(np.cumsum(masses[::-1])[::-1], 0.0)
+    return Table((np.arange(count + 1) - count // 2 - 0.5) * step, above)
+
+
 class UpperTail:
     """`P(sum > x)` for variables that are not constant."""
 
     def __init__(self, distributions: Sequence[Distribution]) -> None:
-        variables = [_Variable(distribution) for distribution in distributions]
-        self.origin = math.fsum(variable.anchor for variable in variables)
-        self._blur = math.sqrt(len(variables) / 5)
-        reaches = np.array([variable.reach for variable in variables])
+        self._blur = math.sqrt(len(distributions) / 5)
         normal_sd = max((d.sd for d in distributions if d.shape is NORMAL), default=0.0)
         # A normal part smooths the sum; at this step the error at 6σ is about 0.1 %.
         fine_enough = 0.01 * normal_sd / self._blur
+        self._has_inner_edges = any(item.shape.has_inner_edges for item in distributions)
+        self._levels: list[tuple[Table, Table, float, float]] = []
+        if table := _by_transform(distributions, fine_enough / 2):  # a finer step costs little
+            self.origin = math.fsum(item.mean for item in distributions)
+            self.base, self._base_step = table, fine_enough / 2
+            self.is_smooth = True  # whether the first grid alone resolves both tails
+        else:
+            self._lay_grids(distributions, fine_enough)
+
+    def _lay_grids(self, distributions: Sequence[Distribution], fine_enough: float) -> None:
+        variables = [_Variable(distribution) for distribution in distributions]
+        self.origin = math.fsum(variable.anchor for variable in variables)
+        reaches = np.array([variable.reach for variable in variables])
 
         def step_for(window: float) -> float:
             typical = math.sqrt(float(np.mean(np.minimum(reaches, window) ** 2)))
@@ -154,11 +192,8 @@ class UpperTail:
         step = step_for(window)
         parts = [variable.masses(window, step) for variable in variables]
         self.base = _table(parts, step)
-        # Whether the first grid alone resolves both tails.
         self.is_smooth = step <= fine_enough
         self._base_step = step
-        self._has_inner_edges = any(item.shape.has_inner_edges for item in distributions)
-        self._levels: list[tuple[Table, Table, float, float]] = []
         smallest = 1e-13 * max(
             abs(variable.anchor) + 1e-9 * variable.reach for variable in variables
         )

@@ -12,8 +12,8 @@ import math
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.interpolate import PchipInterpolator
 
 from tolcore.model.shapes import Array, Distribution, Shape
 from tolcore.stack.groups import Group
@@ -133,7 +133,7 @@ def _shape_of_sum(
         points, scores = _tabulate(pair, sd)
     except _Unresolved:
         return None
-    score_at = PchipInterpolator(points, scores)
+    score_at = scipy.interpolate.PchipInterpolator(points, scores)
     closer = np.interp(np.arange(8 * len(points) - 7) / 8, np.arange(len(points)), points)
     closer_scores = score_at(closer)
     return Shape(

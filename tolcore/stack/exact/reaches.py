@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
-from scipy import fft, special
+import scipy
+from scipy import special
 
 from tolcore.model import shapes
 from tolcore.model.dimension import Dimension
@@ -177,7 +178,7 @@ def sum_with_reaches(chain: Chain) -> Distribution | None:
         return None
     frequencies = np.arange(count) * math.pi / reach
     spectrum = reduce(np.multiply, (cluster.spectrum(frequencies) for cluster in clusters))
-    masses = np.maximum(fft.fftshift(fft.irfft(spectrum, _POINTS)), 0)
+    masses = np.maximum(scipy.fft.fftshift(scipy.fft.irfft(spectrum, _POINTS)), 0)
     masses /= masses.sum()
     step = 2 * reach / _POINTS
     places = step * (np.arange(_POINTS) - _POINTS // 2)

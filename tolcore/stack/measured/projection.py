@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from tolcore.fitting.evidence import DRAWS_FOR_A_CHAIN, evidence_for
 from tolcore.model.dimension import Dimension
@@ -55,7 +55,7 @@ class Projection:
         reach = min(farthest_limit / self.sd, _FARTHEST) + _BEYOND
         self._step = 4 * reach / self._size
         self._edges = self._step * (np.arange(-self._size // 4, self._size // 4) + 0.5)
-        self._places = self._step * fft.fftfreq(self._size, 1 / self._size)
+        self._places = self._step * scipy.fft.fftfreq(self._size, 1 / self._size)
         terms = [
             row.deviation.plus(-row.deviation.mean).times(slope)
             for row, slope in zip(rows, self._slopes.tolist(), strict=True)
@@ -67,7 +67,7 @@ class Projection:
     def _spectrum(self, below: Array) -> np.ndarray:
         masses = np.diff(below, prepend=0.0, append=1.0)
         # The first mass lies a quarter of the grid below 0.
-        return fft.rfft(masses, self._size) * 1j ** (np.arange(self._size // 2 + 1) % 4)
+        return scipy.fft.rfft(masses, self._size) * 1j ** (np.arange(self._size // 2 + 1) % 4)
 
     def _drawn(self, line: int) -> np.ndarray:
         slope = float(self._slopes[line])
@@ -76,7 +76,7 @@ class Projection:
 
     def distance_for(self, outwards: int, share: float) -> float:
         """How far from the mean a limit lies that leaves `share` beyond it, as fitted."""
-        masses = fft.irfft(math.prod(self._fitted, start=self._rest), self._size)
+        masses = scipy.fft.irfft(math.prod(self._fitted, start=self._rest), self._size)
         inwards = np.argsort(-outwards * self._places)
         beyond = np.cumsum(np.maximum(masses[inwards], 1e-18))
         edges = outwards * self._places[inwards] - self._step / 2
@@ -86,7 +86,7 @@ class Projection:
         """What a spectrum is multiplied by to give its share beyond a limit, by Parseval's rule."""
         limit = min(max(distance / self.sd, -_FARTHEST), _FARTHEST)
         is_beyond = np.clip((outwards * self._places - limit) / self._step + 0.5, 0, 1)
-        weights = np.conj(fft.rfft(is_beyond)) / self._size
+        weights = np.conj(scipy.fft.rfft(is_beyond)) / self._size
         weights[1:-1] *= 2
         return weights
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
@@ -101,9 +101,9 @@ class Search:
             stop_if_abandoned()
             return float(height(point[:, None])[0]), sign * self._slopes(point) / self.size
 
-        bounds, options = optimize.Bounds(-1, 1), {"maxfun": steps, "maxls": min(steps, 20)}
+        bounds, options = scipy.optimize.Bounds(-1, 1), {"maxfun": steps, "maxls": min(steps, 20)}
         for start in starts:
-            optimize.minimize(
+            scipy.optimize.minimize(
                 with_slopes, start, jac=True, bounds=bounds, tol=1e-13, options=options
             )
             if is_done():

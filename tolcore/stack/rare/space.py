@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage, special
+import scipy
+from scipy import special
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL, Array, Shape
@@ -26,7 +27,7 @@ def _quantiles(shape: Shape) -> Array:
     values = np.asarray(shape.ppf(special.ndtr(_SCORES)), dtype=float)
     if shape.atoms is None:
         return values
-    return ndimage.gaussian_filter1d(values, _BLUR / _STEP, mode="nearest")
+    return scipy.ndimage.gaussian_filter1d(values, _BLUR / _STEP, mode="nearest")
 
 
 class Space:

@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from tolcore.model.shapes import Array
 from tolcore.stack.rare.algebra import lengths, product
@@ -63,7 +63,7 @@ class _Tilt:
         theta = 0.0
         if mean_margin(-1) > 0 > mean_margin(25):
             high = 4 if mean_margin(4) < 0 else 25
-            theta = math.exp(optimize.brentq(mean_margin, -1, high, xtol=0.003)) / spread
+            theta = math.exp(scipy.optimize.brentq(mean_margin, -1, high, xtol=0.003)) / spread
         tilted, self._shifts = chances(theta), -theta * pulls
         self._below = tilted.cumsum(axis=1)[:, :-1]
         self._logs = np.log(tilted * math.sqrt(2 * math.pi) / _WIDTH).ravel()

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from tolcore.model.correlation import linked_groups, linked_pairs
 from tolcore.model.shapes import NORMAL, Array, Distribution, Shape
@@ -56,7 +57,7 @@ def _score_correlation(first: Shape, second: Shape, rho: float) -> float:
     low, high = _evaluate(series, -1), _evaluate(series, 1)
     if abs(rho) == 1 or not low < rho < high:
         return math.copysign(1, rho)
-    return optimize.brentq(lambda r: _evaluate(series, r) - rho, -1, 1)
+    return scipy.optimize.brentq(lambda r: _evaluate(series, r) - rho, -1, 1)
 
 
 def _draw_alone(process: Distribution, rng: np.random.Generator, out: Array) -> None:
