@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import io
-import os
+import gc
 import sys
 from collections.abc import Sequence
 
-from tolcore.cli.arguments import parser_of_commands
-from tolcore.cli.common import BAD_INPUT, RAN
+from tolcore.cli.arguments import parsed
+from tolcore.cli.common import BAD_INPUT
+from tolcore.cli.console import print_quietly, spell_out_missing_signs
 from tolcore.model.errors import InputError
 
 
@@ -21,19 +21,24 @@ def _with_formula_attached(arguments: Sequence[str]) -> list[str]:
     return words
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows pipe has no σ or ✓
+def _run(words: Sequence[str]) -> int:
     try:
-        options = parser_of_commands().parse_args(
-            _with_formula_attached(sys.argv[1:] if arguments is None else arguments)
-        )
+        options = parsed(_with_formula_attached(words))
         return int(options.run(options))
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return RAN
     except InputError as error:
         more = len(error.problems) - 1
         print(f"tolcore: {error}" + (f" ({more} more to mend.)" if more else ""), file=sys.stderr)
         return BAD_INPUT
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    spell_out_missing_signs()
+    if arguments is not None:
+        return _run(arguments)
+    # Collecting, while importing and again at the exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        return _run(sys.argv[1:])
+    finally:
+        print_quietly("", end="")  # what `--help` has left in the buffer
+        gc.freeze()

@@ -7,6 +7,7 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from tolcore.cli.console import print_quietly
 from tolcore.files.roles import Answers
 
 RAN, CHECK_FAILED, BAD_INPUT = 0, 1, 2
@@ -29,7 +30,7 @@ def show(
 ) -> None:
     if options.json:
         whole = {**document(), "warnings": list(warnings), "file_notes": list(notes)}
-        print(json.dumps(whole, indent=2, allow_nan=False))
+        print_quietly(json.dumps(whole, indent=2, allow_nan=False))
         return
     others = (f"- {note}" for note in notes if note not in warnings)
-    print("\n".join([*(f"Warning: {warning}" for warning in warnings), text(), *others]))
+    print_quietly("\n".join([*(f"Warning: {warning}" for warning in warnings), text(), *others]))

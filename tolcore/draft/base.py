@@ -16,7 +16,7 @@ Id = Annotated[str, Field(min_length=1, max_length=64)]
 
 
 class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

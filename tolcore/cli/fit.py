@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from dataclasses import replace
+from typing import get_args
 
 from tolcore.api.measurements import read_files
 from tolcore.cli.common import RAN, answers_in, given, show
@@ -11,6 +12,7 @@ from tolcore.draft.measurements import Choice
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements import combining
 from tolcore.files.measurements.outcome import ReadOptions
+from tolcore.files.measurements.structure import Layout
 from tolcore.files.measurements.vocabulary import SUBGROUP
 from tolcore.fitting.fits import FIT_FAMILIES
 from tolcore.measuring.selection import Selection, finding_of, fits_of, parse_required_ppk, select
@@ -25,6 +27,33 @@ from tolcore.output.measurements import (
     reading_notes,
     reading_warnings,
 )
+
+
+def add_arguments(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("files", nargs="+", metavar="FILE", help="a table, a report, Q-DAS or QIF")
+    sub.add_argument("--column", metavar="NAME", help="only this characteristic")
+    sub.add_argument(
+        "--family",
+        action="append",
+        choices=FIT_FAMILIES,
+        metavar="NAME",
+        help="only this family; may be repeated",
+    )
+    sub.add_argument(
+        "--where",
+        nargs=2,
+        action="append",
+        metavar=("COLUMN", "TEXT"),
+        help="only parts with this text",
+    )
+    sub.add_argument("--subgroup", metavar="COLUMN", help="the column that names the subgroups")
+    sub.add_argument("--mixture", metavar="COLUMN", help="fit a normal to each of its groups")
+    sub.add_argument("--ppk", metavar="X", help="the Ppk that is required (default 1)")
+    sub.add_argument("--natural-zero", choices=["yes", "no"], help="as for a flatness")
+    sub.add_argument("--separator", choices=SEPARATORS.values())
+    sub.add_argument("--header-line", type=int, metavar="N", help="0 for no header")
+    sub.add_argument("--layout", choices=get_args(Layout))
+    sub.add_argument("--decimal", choices=[".", ","], metavar="MARK", help=". or ,")
 
 
 def _read_options(options: argparse.Namespace) -> ReadOptions:
@@ -64,7 +93,7 @@ def _selected(measured: Characteristic, options: argparse.Namespace) -> Selectio
     return select(measured, choice)
 
 
-def run_fit(options: argparse.Namespace) -> int:
+def run(options: argparse.Namespace) -> int:
     required = parse_required_ppk(options.ppk or "")
     readings = read_files(options.files, _read_options(options))
     warnings = reading_warnings(readings)
