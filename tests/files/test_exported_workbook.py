@@ -2,6 +2,8 @@ import io
 import math
 import shutil
 import subprocess
+import zipfile
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -119,3 +121,15 @@ def test_libreoffice_recalculates_the_same_numbers(tmp_path):
     squares = 0.0126 - 0.08**2 + 0.1**2 - 0.02**2 + 0.0254**2
     assert reworked["RSS ±"] == pytest.approx((math.sqrt(squares),))
     assert results(new["misspelt"])["RSS ±"][0].startswith("#")
+
+
+@pytest.mark.parametrize("sign", ["\x0b", "\x00", "\x1f", "\uffff"])
+def test_a_control_character_leaves_every_sheet_well_formed(sign):
+    text, motor = f"A{sign}B", example_study("motor")
+    draft = motor.with_row("shaft", name=text, description=text).with_requirement(0, name=text)
+    draft = draft.but(title=text)
+    content = workbook_bytes(draft, analyze(build_study(draft)))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for name in archive.namelist():
+            ElementTree.fromstring(archive.read(name))
+    assert read_any(content, "study.xlsx").draft == draft

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from tolcore.files.grid import Cell
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def _writable(text: str) -> str:
+    """The library escapes control characters in plain cells, but not in a formula or its value."""
+    return _NOT_IN_XML.sub(" ", text)
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,8 @@ class Sheet:
     def add(self, cells: Iterable[Cell | FormulaCell | None], style: Any = None) -> None:
         for column, cell in enumerate(cells):
             if isinstance(cell, FormulaCell):
-                self.cells.write_formula(self.count, column, cell.formula, style, cell.value)
+                value = _writable(cell.value) if isinstance(cell.value, str) else cell.value
+                self.cells.write_formula(self.count, column, _writable(cell.formula), style, value)
             elif isinstance(cell, str) and cell:
                 # The library takes text of this form for XML that it made itself.
                 text = f"{cell} " if cell.startswith("<r>") else cell
