@@ -63,10 +63,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     from streamlit import net_util
     from streamlit.web import cli
 
+    from dashboard.warming import warm_up
+
     # Streamlit asks the internet for this machine's address at start-up and whenever a request
     # comes from another origin. No option turns the second off.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     net_util.get_internal_ip = lambda: None
+    warm_up()
     threading.Thread(target=_collect_garbage_now_and_then, daemon=True).start()
     own = ["--server.address", options.host, "--server.port", str(options.port)]
     own += ["--runner.postScriptGC", "false"]

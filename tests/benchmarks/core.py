@@ -1,14 +1,19 @@
 """Speed of the mathematics, as ratios to a baseline in the same run."""
 
+import os
+import subprocess
+import sys
+import tempfile
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
 from tests.benchmarks.timing import median_seconds, report
-from tests.chains import formula_study, row, stack, study
+from tests.chains import HOUSING_CSV, formula_study, row, stack, study
 from tolcore import Cost, Quote, allocate, analyze
 from tolcore.draft.build import build_study
 from tolcore.draft.measurements import Choice
@@ -39,7 +44,7 @@ def stack_methods():
         return lambda: stack(TWENTY_ROWS, 199.6, 200.4).method(key)
 
     baseline, simulated, exact = median_seconds(plain_numpy, run("monte_carlo"), run("convolution"))
-    for name, seconds, target in (("Monte Carlo", simulated, 2.5), ("Convolution", exact, 40)):
+    for name, seconds, target in (("Monte Carlo", simulated, 2.5), ("Convolution", exact, 60)):
         detail = f"{1000 * seconds:.1f} ms against {1000 * baseline:.0f} ms"
         report(f"{name}, times as fast as plain numpy", baseline / seconds, f"≥ {target}", detail)
 
@@ -51,6 +56,25 @@ def clutch_samples():
     )
     detail = f"{1000 * own:.0f} ms against {1000 * baseline:.0f} ms"
     report("A million clutch samples, times plain numpy", own / baseline, "≤ 3", detail)
+
+
+def command_start():
+    """With compiled modules, as after any install that may write them."""
+    with tempfile.TemporaryDirectory() as folder:
+        chain = Path(folder, "chain.csv")
+        chain.write_text(HOUSING_CSV, encoding="utf-8")
+        cached = os.environ | {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+
+        def run(*words):
+            command = [sys.executable, "-c", *words]
+            return lambda: subprocess.run(command, env=cached, capture_output=True, check=True)
+
+        analyse = run("from tolcore.cli import main; main()", "analyze", chain, "--lower", "0")
+        baseline, own = median_seconds(run("import numpy, scipy.special"), analyse)
+    detail = f"{1000 * own:.0f} ms against {1000 * baseline:.0f} ms"
+    report(
+        "tolcore analyze, times importing numpy and scipy.special", own / baseline, "≤ 2", detail
+    )
 
 
 def weibull():
@@ -151,4 +175,12 @@ def long_allocations():
         report(name, large / small, "≤ 15", f"{large:.2f} s against {small:.2f} s")
 
 
-BENCHMARKS = [stack_methods, clutch_samples, weibull, allocation, long_allocations, scaling]
+BENCHMARKS = [
+    stack_methods,
+    command_start,
+    clutch_samples,
+    weibull,
+    allocation,
+    long_allocations,
+    scaling,
+]

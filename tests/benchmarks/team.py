@@ -1,4 +1,4 @@
-"""Twenty users at once on one real server, one of them in a long simulation."""
+"""Fifty users at once on one real server, one of them in a long simulation."""
 
 import random
 import re
@@ -70,7 +70,7 @@ def team_load():
         with ThreadPoolExecutor(1) as pool:
             long_runs = pool.submit(long_simulations, server, stop)
             try:
-                together = work_together(server, range(1, 20), 16, 3)
+                together = work_together(server, range(1, 50), 16, 3)
             finally:
                 stop.set()
         assert "Traceback" not in server.log.read_text(encoding="utf-8")
@@ -80,11 +80,13 @@ def team_load():
                 f"median {1000 * median:.0f} ms, 95th percentile {1000 * slow:.0f} ms, "
                 f"alone {1000 * single:.0f} ms"
             )
-            report(f"Twenty users, {kind}, times one user", median / single, "none", detail)
+            report(f"Fifty users, {kind}, times one user", median / single, "none", detail)
+        slow = np.percentile(together["edit"], 95)
+        report("Fifty users, an edit's 95th percentile, s", slow, "< 1")
         detail = (
             f"{idle:.0f} MB after one user; long runs took {np.median(long_runs.result()):.0f} s"
         )
-        report("Twenty users, peak memory, MB", megabytes(server, "VmHWM"), "none", detail)
+        report("Fifty users, peak memory, MB", megabytes(server, "VmHWM"), "none", detail)
 
 
 BENCHMARKS = [team_load]
