@@ -9,11 +9,13 @@ from dashboard.paths import PAGES, asset_text, page_script
 from dashboard.saving.courier import take_edits
 
 st.set_page_config(page_icon="📐", layout="wide")
-page = st.navigation(
-    [st.Page(page_script(name), title=title, url_path=name) for name, title in PAGES.items()],
-    position="top",
-)
+pages = [st.Page(page_script(name), title=title, url_path=name) for name, title in PAGES.items()]
+manual = st.Page(page_script("manual"), title="Manual", url_path="manual", visibility="hidden")
+page = st.navigation([*pages, manual], position="top")
 st.html(f"<style>{asset_text('shared.css')}{asset_text('app.css')}</style>")
+if page.title == manual.title:
+    page.run()
+    st.stop()
 session.workspace().visit(page.title)
 with st.container(key="unseen"):
     take_edits()

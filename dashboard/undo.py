@@ -26,6 +26,8 @@ def _own_bytes(draft: Draft, successor: Draft) -> int:
                 size += len(row.fit.values)
     kept = {id(file.content) for file in successor.measurements.files}
     size += sum(len(x.content) for x in draft.measurements.files if id(x.content) not in kept)
+    if draft.picture.content is not successor.picture.content:
+        size += len(draft.picture.content)
     own = (item.directions for item in draft.requirements if id(item.directions) not in shared)
     return size + 40 * sum(map(len, own))
 

@@ -37,7 +37,7 @@ class Workspace:
         # Studies that were deleted or not found, which the browser takes off its recent ones.
         self.gone: list[str] = []
         self._requirement = 0
-        self._page = ""
+        self.page = ""  # the title of the one that is shown
         self._analysed: tuple[Draft, Analysis | InputError] | None = None
         self._saves_later = False
         self._clear_messages()
@@ -84,9 +84,9 @@ class Workspace:
         """At the start of every run."""
         if self.stored_as.trouble:
             self.stored_as.save(self.draft)
-        if page == self._page:
+        if page == self.page:
             return
-        self._page = page
+        self.page = page
         self.refresh_widgets()
         was_stored = self.stored_as.own_id
         if self.catch_up():

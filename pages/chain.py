@@ -14,9 +14,9 @@ from dashboard.geometry.settings import conditions_and_groups
 from dashboard.mechanism import pictures
 from dashboard.mechanism.sweep import sweep_panel
 from dashboard.paths import asset_text
+from dashboard.picture.panel import marked_picture
 from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
-from dashboard.widgets.title import title_fields
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
 
@@ -68,13 +68,14 @@ with editor:
         ui.aside(space.draft.description[:300])
 
 with diagram:
+    marked_picture()
     pictures.loops(space.draft)
 
 summary = st.container()
 row_panel()
 ui.lazy_expander("Correlated rows", "correlations", correlation_panel)
-ui.lazy_expander("Title, author and description", "title panel", title_fields)
-ui.lazy_expander("Earlier revisions, or delete the study", "history", history_panel)
+ui.lazy_expander("Picture, title and description", "title panel", details.picture_and_title)
+ui.lazy_expander("What changed, earlier revisions, or delete the study", "history", history_panel)
 
 if not isinstance(analysis, InputError):
     if not has_results:

@@ -3,9 +3,8 @@
 import streamlit as st
 
 from dashboard import background, session, ui
-from dashboard.report.content import sections
+from dashboard.report import controls
 from dashboard.report.document import report_html
-from dashboard.widgets.title import title_and_author
 from dashboard.widgets.toolbar import toolbar
 from tolcore.output.workbook import workbook_bytes
 
@@ -18,19 +17,19 @@ with toolbar():
 analysis = ui.require_analysis()
 ui.verdict(analysis, space.requirement)
 ui.warnings(ui.require_analysis())
-controls = st.container(horizontal=True, vertical_alignment="bottom")
-with controls:
-    title_and_author()
+controls.first_page_fields()
+buttons = st.container(horizontal=True, vertical_alignment="center")
+with st.expander("Sections and methods"):
+    controls.contents_fields()
 
-with st.spinner("Writing the report"), background.progress("Analysing") as progress:
-    content = session.remembered(
-        "report", draft.but(title="", author=""), lambda: sections(draft, analysis, progress)
-    )
+with st.container(), st.spinner("Writing the report"), background.progress("Analysing") as progress:
+    first_page, details = controls.report_sections(draft, analysis, progress)
     today = f"{session.local_time():%Y-%m-%d}"
-    html = background.calculated(lambda: report_html(draft, content, today))
-with controls:
-    ui.download("Download report", "-report.html", "text/html", html.encode, type="primary")
+    html = background.calculated(lambda: report_html(draft, first_page, details, today))
+with buttons:
+    hint = "Choose “Save as PDF” as the printer."
+    is_printing = st.button("Print to PDF", type="primary", icon=":material/print:", help=hint)
+    ui.download("Download report", "-report.html", "text/html", html.encode)
     ui.download("Download workbook", ".xlsx", WORKBOOK, lambda: workbook_bytes(draft, analysis))
     ui.download_study("study file")
-st.iframe(html, height=900, alt="Preview of the report")
-st.caption("For a PDF, open the downloaded report and print it.")
+controls.preview(html, is_printing=is_printing)

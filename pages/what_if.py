@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import session, ui
 from dashboard.background import calculated
-from dashboard.what_if import controls, details
+from dashboard.what_if import controls, details, rows
 from dashboard.what_if.charts import overlaid_densities
 from dashboard.what_if.scenarios import analyse_scenario, compared_in_full
 from dashboard.widgets.toolbar import toolbar
@@ -22,6 +22,7 @@ baseline = ui.require_analysis()
 
 answer = st.container()
 fields, results = st.columns([1, 1.3], gap="medium")
+at_a_glance = results.container(key="kept") if draft.scenarios else results
 tried = None
 try:
     tried = analyse_scenario(draft, baseline, draft.what_if)
@@ -42,12 +43,17 @@ else:
         st.caption(review.method_note([before, after]))
         ui.notes(review.what_if_notes(before, after))
 with fields:
-    controls.row_controls(baseline.requirements[position], baseline, tried)
+    rows.row_controls(baseline.requirements[position], baseline, tried)
+    controls.requirement_controls()
+
+if kept := details.kept_scenarios(baseline):
+    with at_a_glance:
+        ui.table(kept.at_a_glance)
 
 ui.lazy_tabs(
     "what-if details",
     {
-        "Scenarios": lambda: details.named_scenarios(baseline),
+        "Scenarios": lambda: details.named_scenarios(kept),
         "Sweep": lambda: details.sweep_of_a_row(baseline),
     },
 )

@@ -27,6 +27,8 @@ from dashboard import paths
 from streamlit.testing.v1 import AppTest
 os.environ[paths.DATA_DIR_VARIABLE] = "."
 assert paths.ROOT.name == "_bundled" and (paths.ROOT / ".streamlit" / "config.toml").exists()
+from dashboard.manual import manual_html
+assert "A design review" in manual_html()
 app = AppTest.from_file(str(paths.APP_SCRIPT), default_timeout=60).run()
 assert not app.exception
 assert any("0.04 to 0.56" in element.proto.body for element in app.get("html"))

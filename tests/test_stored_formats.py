@@ -67,6 +67,20 @@ def test_version_2_with_callouts_conditions_groups_and_kept_measurements():
     assert (list(fit.conditions), round(fit.left_over, 4)) == (["cold", "20 °C"], 0.3512)
 
 
+def test_version_2_with_a_mechanism_a_picture_a_report_and_wider_scenarios(tmp_path):
+    shutil.copy(VERSION_2 / "review.sqlite3", tmp_path / "studies.sqlite3")
+    store = Store(tmp_path)
+    drafts = [store.load(store.library()[0].snapshot).draft]
+    drafts += [
+        read_any((VERSION_2 / x).read_bytes(), x).draft for x in ("review.json", "review.xlsx")
+    ]
+    for draft in drafts:
+        assert_whole(draft, VERSION_2, "review.json")
+    angle, height = analyze(load_study(VERSION_2 / "review.json")).requirements
+    assert angle.nominal == pytest.approx(57.325, abs=5e-4)
+    assert height.extremes.half_width == pytest.approx(0.25)
+
+
 def test_the_database_of_version_2(tmp_path):
     shutil.copy(VERSION_2 / "studies.sqlite3", tmp_path)
     store = Store(tmp_path)

@@ -11,6 +11,8 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.background import calculated
 from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
+from dashboard.picture.panel import attach_panel
+from dashboard.widgets.title import title_fields
 from tolcore.output.formula_notes import formula_warnings
 from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import requirements_table, together_text, usage_table
@@ -40,11 +42,14 @@ def picture(analysis: Analysis) -> None:
 
 
 def all_requirements(analysis: Analysis) -> None:
-    verdicts, usage = st.columns([1.15, 1], gap="medium")
-    with usage:
-        ui.section("Where each dimension is used")
-        ui.table(usage_table(analysis))
-    with verdicts:
-        ui.section("All requirements")
-        ui.table(requirements_table(analysis))
-        ui.notes([together_text(calculated(lambda: analysis.together))])
+    ui.section("All requirements")
+    ui.table(calculated(lambda: requirements_table(analysis)))
+    ui.notes([together_text(calculated(lambda: analysis.together))])
+    ui.lazy_expander(
+        "Where each dimension is used", "usage", lambda: ui.table(usage_table(analysis))
+    )
+
+
+def picture_and_title() -> None:
+    attach_panel()
+    title_fields()

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard import session, ui
 from dashboard.analyses import analyse_draft
+from dashboard.chain.since import what_changed
 from dashboard.storage.database import StoreError
 from tolcore.model.errors import InputError
 from tolcore.output.chain import typed_table
@@ -40,10 +43,11 @@ def _revision(study: str) -> None:
 def history_panel() -> None:
     space = session.workspace()
     if (study := space.stored_as.own_id) is None:
-        st.caption("Revisions start with your first edit.")
+        st.caption("Revisions start with your first edit. Share a snapshot at each review.")
         return
     try:
-        _revision(study)
+        tabs = {"What changed since the last review": what_changed, "Restore a revision": _revision}
+        ui.lazy_tabs("history tabs", {name: partial(draw, study) for name, draw in tabs.items()})
     except StoreError as error:
         ui.banner("error", "The revisions cannot be read", str(error))
     with st.container(horizontal=True, vertical_alignment="center"):

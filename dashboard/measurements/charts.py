@@ -103,7 +103,7 @@ def pairs_plot(found: Pairing, first: Characteristic, second: Characteristic) ->
     )
 
 
-def stored_fit_chart(name: str, fit: StoredFit) -> Any:
+def stored_fit_chart(name: str, fit: StoredFit, lower: float | None, upper: float | None) -> Any:
     """The values that a row keeps, under their fit; None if there are too few to draw."""
     values = np.frombuffer(fit.values, "<f8")
     if len(values) < 2 or not np.ptp(values):
@@ -124,4 +124,26 @@ def stored_fit_chart(name: str, fit: StoredFit) -> Any:
         )
         line = style.rows({"x": x, "y": y} for x, y in points).mark_line(color=style.ORANGE)
         layers.append(line.encode(*axes))
+    return style.finished([*layers, *style.limit_rules(lower, upper)], 190)
+
+
+def printed_control_chart(chart: ControlChart, unit: str) -> Any:
+    """The individuals chart, as Vega-Lite."""
+    shown, (low, high) = plot_data.thinned(chart.values).tolist(), chart.limits
+    records = [{"n": n + 1, "y": float(chart.values[n])} for n in shown]
+    points, beyond = style.rows(records), [x for x in records if not low <= x["y"] <= high]
+    limits = style.rows({"y": y, "text": "Control limit"} for y in (low, high))
+    x = alt.X("n:Q", title="Value number, in file order", scale=alt.Scale(nice=False, zero=False))
+    scale, axis = alt.Scale(zero=False, padding=14), alt.Axis(format=".10~g", tickCount=4)
+    y = alt.Y("y:Q", title=heading("Value", unit), scale=scale, axis=axis)
+    layers = [
+        points.mark_line(color=style.BLUE, strokeWidth=1).encode(x, y),
+        limits.mark_rule(color=style.RED, strokeDash=[6, 3]).encode(y),
+        limits.mark_text(align="right", dy=-7, fontSize=11).encode(
+            y, x=alt.value("width"), text=alt.Text("text:N")
+        ),
+    ]
+    if beyond:
+        marks = style.rows(beyond).mark_point(color=style.RED, shape="cross", filled=True)
+        layers.append(marks.encode(x, y))
     return style.finished(layers, 190)

@@ -14,6 +14,7 @@ from tolcore.draft.records import Draft
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.measuring.matching import namesakes, with_limits_of
 from tolcore.measuring.selection import Finding, finding_of, fits_of, parse_required_ppk, select
+from tolcore.measuring.stored import choice_of
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress, ignore, stop_if_abandoned
@@ -114,15 +115,10 @@ class Findings:
         for row in draft.rows:
             if row.fit and row.fit.values:
                 label, fit = label_in_the_chain(row.name), row.fit
-                as_stored = Choice(
-                    family=fit.family,
-                    mixture_by=fit.mixture_by or None,
-                    natural_zero=fit.natural_zero,
-                )
                 entry = Entry(
                     label,
                     self._with_limits(stored_characteristic(row), row.id),
-                    self.kept.choices.get(label, as_stored),
+                    self.kept.choices.get(label, choice_of(fit)),
                     row.id,
                     (hash(fit.values), hash(fit.members)),
                     fit.warnings,

@@ -11,7 +11,7 @@ from jinja2 import Environment
 
 from dashboard import markup
 from dashboard.paths import asset_text
-from dashboard.report.content import Section
+from dashboard.report.section import Section
 from dashboard.report.svg import rendered
 from tolcore.draft.records import Draft
 
@@ -28,11 +28,22 @@ def _pictures(sections: Sequence[Section]) -> list[str]:
         return [markup.notes(["The server could not draw this chart."])] * len(charts)
 
 
-def report_html(draft: Draft, sections: Sequence[Section], date: str) -> str:
-    pictures = iter(_pictures(sections))
-    drawn = [
-        (section, [part if isinstance(part, str) else next(pictures) for part in section.parts])
-        for section in sections
-    ]
+def report_html(
+    draft: Draft, first_page: Sequence[Section], details: Sequence[Section], date: str
+) -> str:
+    pictures = iter(_pictures([*first_page, *details]))
+
+    def drawn(sections: Sequence[Section]) -> list[tuple[Section, list[str]]]:
+        return [
+            (section, [part if isinstance(part, str) else next(pictures) for part in section.parts])
+            for section in sections
+        ]
+
     template = Environment(autoescape=True).from_string(_TEMPLATE.read_text(encoding="utf-8"))
-    return template.render(draft=draft, date=date, sections=drawn, styles=asset_text("shared.css"))
+    return template.render(
+        draft=draft,
+        date=date,
+        first_page=drawn(first_page),
+        details=drawn(details),
+        styles=asset_text("shared.css"),
+    )

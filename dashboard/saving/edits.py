@@ -13,6 +13,7 @@ from tolcore.draft.base import Id
 from tolcore.draft.belongings import belongings, cleared_rows, without_belongings
 from tolcore.draft.editing import Part, part_of, with_field
 from tolcore.draft.pasting import PasteTarget
+from tolcore.draft.picture import Share
 from tolcore.draft.records import Draft
 from tolcore.draft.row import COLUMNS, columns_of
 from tolcore.model.limits import MAX_DIMENSIONS
@@ -119,6 +120,19 @@ class Move(Edit):
         return row_editing.with_rows_moved(draft, self.ids, self.before)
 
 
+class Mark(Edit):
+    """Places a row's number on the picture, or takes it off."""
+
+    kind: Literal["mark"]
+    row: Id
+    place: tuple[Share, Share] | None
+
+    def changed(self, draft: Draft) -> Draft:
+        if all(row.id != self.row for row in draft.rows):
+            return draft
+        return draft.but(picture=draft.picture.with_mark(self.row, self.place))
+
+
 class Step(Edit):
     """Unlike the buttons, the keys never lead out of the study that is being typed."""
 
@@ -150,6 +164,6 @@ class Paste(Edit):
 
 
 AnyEdit = Annotated[
-    Marker | SetField | SetCells | Insert | Duplicate | Delete | Move | Step | Paste,
+    Marker | SetField | SetCells | Insert | Duplicate | Delete | Move | Mark | Step | Paste,
     Field(discriminator="kind"),
 ]

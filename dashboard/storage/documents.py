@@ -1,4 +1,4 @@
-"""A draft as the database holds it: a compressed document, and its measurements apart."""
+"""A draft as the database holds it: a compressed document, and its bulky parts apart."""
 
 from __future__ import annotations
 
@@ -25,15 +25,20 @@ def _with_contents(draft: Draft, contents: Iterable[bytes]) -> Draft:
 
 
 def packed(draft: Draft) -> tuple[bytes, dict[str, bytes]]:
-    """The document; and the measured values and files by their digests."""
+    """The document; and the measured values, files and picture by their digests."""
     values = {row.id: row.fit.values for row in draft.rows if row.fit}
     contents = [file.content for file in draft.measurements.files]
-    digests = {data: digest_of(data) for data in (*values.values(), *contents)}
-    bare = draft.but(rows=tuple(_with_values(row, b"") for row in draft.rows))
+    pictures = [draft.picture.content] if draft.picture.content else []
+    digests = {data: digest_of(data) for data in (*values.values(), *contents, *pictures)}
+    bare = draft.but(
+        rows=tuple(_with_values(row, b"") for row in draft.rows),
+        picture=draft.picture.but(content=b""),
+    )
     document = {
         "study": document_of(_with_contents(bare, [b""] * len(contents))),
         "measurements": {row_id: digests[data] for row_id, data in values.items()},
         "files": [digests[content] for content in contents],
+        "picture": digests[pictures[0]] if pictures else None,
     }
     by_digest = {digest: data for data, digest in digests.items()}
     return zlib.compress(json.dumps(document).encode()), by_digest
@@ -54,7 +59,7 @@ def keep_values(db: Connection, study: str, values: dict[str, bytes]) -> None:
 def _checked_values(db: Connection, digest: str) -> bytes:
     values = _stored_values(db, digest)
     if not isinstance(values, bytes) or digest_of(values) != digest:
-        raise Damaged("The measured values of this revision are damaged.")
+        raise Damaged("The measured values or the picture of this revision are damaged.")
     return values
 
 
@@ -67,6 +72,8 @@ def unpacked(db: Connection, packed_document: bytes) -> Draft:
                 row = _with_values(row, _checked_values(db, document["measurements"][row.id]))
             rows.append(row)
         draft = _with_contents(draft, [_checked_values(db, x) for x in document.get("files", ())])
+        if picture := document.get("picture"):
+            draft = draft.but(picture=draft.picture.but(content=_checked_values(db, picture)))
     except InputError as error:
         raise StoreError(error.problem) from None
     except (zlib.error, ValueError, KeyError, TypeError):

@@ -176,6 +176,16 @@ class Store:
             _insert(db, snapshot, 1, draft, "shared")
         return snapshot
 
+    def snapshots(self, origin: str) -> dict[str, float]:
+        """When each was taken, by its id; newest first."""
+        with transaction(self.path) as db:
+            found = db.execute(
+                """SELECT id, saved_at FROM studies JOIN revisions ON id = study
+                WHERE origin = ? ORDER BY saved_at DESC""",
+                (origin,),
+            )
+            return dict(found.fetchall())
+
     def list_in_library(self, origin: str, snapshot: str, draft: Draft) -> None:
         with transaction(self.path, write=True) as db:
             db.execute(

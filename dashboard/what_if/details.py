@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import get_args
 
 import streamlit as st
 
 from dashboard import background, session, ui
 from dashboard.what_if.charts import sweep_plot
-from dashboard.what_if.scenarios import compared_scenarios
-from tolcore.draft.records import Scenario
+from dashboard.what_if.scenarios import Comparison, compared_scenarios, kept_and_tried
 from tolcore.draft.scenarios import applied, with_scenario_kept
 from tolcore.model.errors import InputError
 from tolcore.output.table import heading
@@ -25,7 +25,7 @@ def _keep() -> None:
         st.session_state["not kept"] = error
 
 
-def named_scenarios(baseline: Analysis) -> None:
+def _keep_and_load() -> None:
     space = session.workspace()
     draft = space.draft
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -39,22 +39,37 @@ def named_scenarios(baseline: Analysis) -> None:
             st.button("Delete", on_click=lambda: space.replace(space.draft.but(scenarios=rest)))
     if error := st.session_state.pop("not kept", None):
         ui.problem(error, "The scenario was not kept")
-    if draft.scenarios:
-        with ui.stopping_on_bad_input():
-            table, note = session.remembered(
-                "scenarios",
-                (draft.but(what_if=Scenario()), space.requirement),
-                lambda: compared_scenarios(draft, baseline, space.requirement, draft.scenarios),
-            )
-        ui.table(table)
-        ui.aside(note)
+
+
+def kept_scenarios(baseline: Analysis) -> Comparison | None:
+    space = session.workspace()
+    draft = space.draft
+    if not draft.scenarios:
+        return None
+    with suppress(InputError):  # the page says why the baseline has no result
+        return session.remembered(
+            "scenarios",
+            (draft, space.requirement),
+            lambda: compared_scenarios(draft, baseline, space.requirement, kept_and_tried(draft)),
+        )
+    return None
+
+
+def named_scenarios(kept: Comparison | None) -> None:
+    _keep_and_load()
+    if kept:
+        ui.table(kept.in_full)
+        ui.aside(kept.note)
 
 
 def sweep_of_a_row(baseline: Analysis) -> None:
     space = session.workspace()
     draft, shown = space.draft, baseline.requirements[space.requirement]
     plain = {row.id for row in baseline.study.dimensions if row.is_plain}
-    rows = sorted(shown.contributions, key=lambda item: item.id not in plain)
+    kept = (item for item in shown.contributions if item.id not in draft.what_if.removed)
+    rows = sorted(kept, key=lambda item: item.id not in plain)
+    if not rows:
+        return
     names = {item.id: item.name for item in rows}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         row_id = st.selectbox(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from dashboard.analyses import cached_analysis
 from tolcore.draft.build import build_study
@@ -13,6 +14,7 @@ from tolcore.output.review import (
     held_spreads,
     method_note,
     scenario_changes,
+    scenarios_at_a_glance,
     scenarios_table,
 )
 from tolcore.output.table import Table
@@ -39,10 +41,25 @@ def compared_in_full(
     return variants
 
 
+def kept_and_tried(draft: Draft) -> list[Scenario]:
+    """The one that is being tried comes last, unless it is kept already."""
+    tried = draft.what_if
+    if tried.is_empty or any(item.but(name=tried.name) == tried for item in draft.scenarios):
+        return list(draft.scenarios)
+    return [*draft.scenarios, tried.but(name=tried.name or "Being tried")]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    in_full: Table
+    at_a_glance: Table
+    note: str  # on its method
+
+
 def compared_scenarios(
     draft: Draft, baseline: Analysis, position: int, scenarios: Sequence[Scenario]
-) -> tuple[Table, str]:
-    """One table, and a note on its method. A scenario that no longer builds says why."""
+) -> Comparison:
+    """A scenario that no longer builds says why."""
     analyses: dict[int, Analysis] = {}
     outcomes: dict[int, Variant | str] = {}
     for number, scenario in enumerate(scenarios):
@@ -54,12 +71,14 @@ def compared_scenarios(
             outcomes[number] = str(error)
     first, *others = compare([baseline, *analyses.values()], position, draft.costing.index)
     outcomes |= dict(zip(analyses, others, strict=True))
-    named = [
+    named: list[tuple[str, str, Variant | str]] = [("Baseline", "", first)]
+    named += [
         (item.name, scenario_changes(draft, item) or "None", outcomes[number])
         for number, item in enumerate(scenarios)
     ]
     notes = [method_note([first, *others])]
     notes += dict.fromkeys(note for item in others for note in held_spreads(first, item))
-    return scenarios_table([("Baseline", "", first), *named], draft.costing.currency), " ".join(
-        notes
+    currency = draft.costing.currency
+    return Comparison(
+        scenarios_table(named, currency), scenarios_at_a_glance(named, currency), " ".join(notes)
     )

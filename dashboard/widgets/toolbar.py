@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from dashboard import markup, session, ui
+from dashboard.manual import PARTS, anchor
 from dashboard.saving.courier import state_text
 from dashboard.widgets.sharing import share_menu
 
@@ -26,6 +27,12 @@ def _requirement_picker() -> None:
         label_visibility="collapsed",
         width=220,
     )
+
+
+def _help_link() -> None:
+    base = str(st.get_option("server.baseUrlPath")).strip("/")
+    address = f"/{base}/manual".replace("//", "/") + "#" + anchor(PARTS[session.workspace().page])
+    st.link_button("Help", address, type="tertiary")
 
 
 def _storage_notices() -> None:
@@ -73,4 +80,5 @@ def toolbar() -> Iterator[None]:
             st.button(
                 "Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future
             )
+            _help_link()
         _storage_notices()

@@ -24,7 +24,7 @@ def proxied(tmp_path):
         (tmp_path / "tolerances.htpasswd").write_text("user:{PLAIN}test\n", encoding="ascii")
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         (tmp_path / "nginx.conf").write_text(
-            "daemon off; master_process off; pid nginx.pid; error_log stderr; events {} http {"
+            "daemon off; master_process off; pid nginx.pid; error_log error.log; events {} http {"
             + "".join(f"{kind}_temp_path {kind};" for kind in kinds)
             + f"access_log off; server {{ listen 127.0.0.1:{port}; {location} }} }}",
             encoding="utf-8",
@@ -38,9 +38,10 @@ def proxied(tmp_path):
                 nginx.kill()
 
 
-def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied):
+def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied, tmp_path):
     with browser.new_context(http_credentials=LOGIN | {"password": "wrong"}) as stranger:
-        assert stranger.new_page().goto(f"{proxied}/").status == 401
+        assert stranger.new_page().goto(f"{proxied}/?study=secret").status == 401
+    assert "secret" not in (tmp_path / "error.log").read_text(encoding="utf-8")
     with browser.new_context(http_credentials=LOGIN) as context:
         tab = Tab(context, proxied)
         tab.click("Open")
@@ -50,6 +51,9 @@ def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied)
         tab.go("Compare")
         tab.page.reload()
         expect(tab.body).to_contain_text("15.3")
+        expect(tab.page.get_by_role("link", name="Help")).to_have_attribute(
+            "href", re.compile("^/tolerances/manual#")
+        )
         tab.click("Share")
         link = tab.page.get_by_test_id("stPopoverBody").locator("code").inner_text()
         assert re.fullmatch(rf"{proxied}/\w*\?study=\w{{32}}", link)

@@ -24,7 +24,6 @@ def opened_offline(tab, html, path):
 def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
     tab.type_cell(2, "tolerance", "0.1")
     tab.go("Compare")
-    tab.click_text("All eleven methods")
     verdict, methods = tab.banner.text_content(), cells(tab.page.locator(".results").first)
     tab.go("Cost")
     costs = cells(tab.page.locator(".results").first)
@@ -35,7 +34,7 @@ def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
 
     assert "0.02 to 0.58" in verdict
     assert report.locator(".banner").first.text_content() == verdict
-    assert len(methods) == 12
+    assert len(methods) == 7
     assert cells(report.locator("section:has(h2:text-is('Methods compared'))")) == methods
     assert cells(report.locator("section:has(h2:text-is('Cost'))")) == costs
     expect(report.locator("header")).to_contain_text(re.compile(r"Quality team · \d{4}-"))

@@ -37,4 +37,5 @@ def test_the_design_review(tab):
     tab.click("Apply to chain")
     tab.go("Report")
     expect(tab.banner).to_contain_text("0.15 to 0.45 mm in the worst case")
+    picture(tab, "report")
     assert b"Motor end play" in tab.download("Download report")

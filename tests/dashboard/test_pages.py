@@ -4,7 +4,7 @@ from dashboard.paths import ROOT
 from tolcore.draft.records import CorrelationDraft, blank_draft
 from tolcore.examples import STUDIES, example_study
 
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "manual")
 MOTOR, HOLES = example_study("motor"), example_study("holes")
 AWKWARD = {
     "blank": blank_draft(),

@@ -7,11 +7,21 @@ from scipy import stats
 from dashboard.what_if.scenarios import analyse_scenario, compared_scenarios
 from tolcore import InputError, analyze
 from tolcore.draft.build import build_study
-from tolcore.draft.records import Scenario
-from tolcore.draft.scenarios import adopted, with_change, with_scenario_kept
+from tolcore.draft.records import CorrelationDraft, Scenario
+from tolcore.draft.scenarios import (
+    adopted,
+    applied,
+    with_change,
+    with_condition_tried,
+    with_direction,
+    with_row_left_out,
+    with_row_tried,
+    with_scenario_kept,
+)
 from tolcore.draft.stored_fit import StoredFit
 from tolcore.examples import example_study
 from tolcore.files.study_file import dump_study, parse_study
+from tolcore.output.review import scenario_changes
 from tolcore.review.comparison import compare, densities
 from tolcore.review.sweep import sweep
 from tolcore.stack.simulated.sampling import draw
@@ -102,7 +112,47 @@ def test_named_scenarios_are_kept_with_the_study_and_compared():
     draft = with_scenario_kept(draft.but(what_if=draft.what_if.but(name="Wide")))
     draft = parse_study(dump_study(draft))
     broken = Scenario(name="Broken", rows={"shaft": {"tolerance": "?"}, "gone": {"nominal": "1"}})
-    table, _ = compared_scenarios(draft, analyze(build_study(draft)), 0, [broken, *draft.scenarios])
+    baseline = analyze(build_study(draft))
+    table = compared_scenarios(draft, baseline, 0, [broken, *draft.scenarios]).in_full
     assert [row[0] for row in table.rows] == ["Baseline", "Broken", "Wide"]
     assert "Row 1 “Shaft”, tolerance" in table.rows[1][2]
     assert table.rows[2][2:4] == ["✓ Fits", "✓ Pass, margin 0.04 mm"]
+
+
+def standing(draft):
+    (found,) = analyze(build_study(applied(draft, build_study(draft), draft.what_if))).requirements
+    return found.extremes.lower, found.extremes.upper
+
+
+def test_a_scenario_adds_removes_and_turns_rows_and_leaves_the_study():
+    motor = example_study("motor").with_correlation(
+        CorrelationDraft(first="shaft", second="washer", rho="0.5")
+    )
+    draft = with_row_tried(with_row_left_out(motor, "washer"), 0)
+    draft = with_change(draft, draft.what_if.added[0].id, nominal="1.05", tolerance="0.01")
+    assert standing(draft) == pytest.approx((0.25 - 0.23, 0.25 + 0.23))
+    assert standing(with_direction(draft, 0, "spacer", "0")) == pytest.approx((3.25, 3.65))
+    assert draft.but(what_if=Scenario()) == motor
+    assert parse_study(dump_study(draft)) == draft
+    back = with_row_left_out(
+        with_row_left_out(draft, draft.what_if.added[0].id), "washer", is_left_out=False
+    )
+    assert back.what_if.is_empty
+
+
+def test_a_kept_row_stays_as_it_was_after_its_successor_is_adopted():
+    draft = with_row_tried(example_study("motor"), 0)
+    added = draft.what_if.added[0].id
+    thin = with_change(draft, added, nominal="0.05").what_if
+    after = adopted(with_change(draft, added, nominal="0.1"))
+    assert len(after.rows) == 8
+    assert standing(after) == pytest.approx((-0.06, 0.46))
+    assert standing(after.but(what_if=thin)) == pytest.approx((-0.01, 0.51))
+
+
+def test_a_scenario_changes_a_condition():
+    cold = example_study("cold")
+    warm = with_condition_tried(cold, 0, "warm: 120")
+    assert applied(warm, build_study(cold), warm.what_if).conditions[0] == "warm: 120"
+    assert with_condition_tried(warm, 0, cold.conditions[0]).what_if.is_empty
+    assert "warm: 120" in scenario_changes(warm, warm.what_if)

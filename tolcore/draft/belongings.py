@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.row import ROW_CELLS, Row, columns_of
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,18 @@ def without_belongings(
             typed.pop("distribution", None)
         return Row(id=row.id).but(**{name: text for name, text in typed.items() if text.strip()})
 
+    def without(by_row: Mapping[str, T]) -> dict[str, T]:
+        return {key: value for key, value in by_row.items() if key not in ids}
+
     def scenario(item: Scenario) -> Scenario:
-        return item.but(rows={key: cells for key, cells in item.rows.items() if key not in ids})
+        return item.but(
+            rows=without(item.rows),
+            directions={key: without(own) for key, own in item.directions.items() if without(own)},
+            removed=tuple(key for key in item.removed if key not in ids),
+        )
 
     for index, item in enumerate(draft.requirements):
-        directions = {key: text for key, text in item.directions.items() if key not in ids}
+        directions = without(item.directions)
         if index == position:
             typed = item.directions if "direction" in shown else {}
             directions |= {key: typed.get(key, "").strip() or "+" for key in ids}
@@ -66,6 +76,7 @@ def without_belongings(
     return draft.but(
         rows=tuple(renewed(row) if row.id in ids else row for row in draft.rows),
         correlations=tuple(pairs),
+        picture=draft.picture.but(marks=without(draft.picture.marks)),
         what_if=scenario(draft.what_if),
         scenarios=tuple(map(scenario, draft.scenarios)),
     )

@@ -25,6 +25,7 @@ from tolcore.stack.results import MethodResult
 
 Units = tuple[str, str]  # the old and the new
 _SIZES = [name for name, column in ROW_COLUMNS.items() if column.is_size]
+_CONVERTED = {*_SIZES, "lower", "upper"}
 _NEGLIGIBLE_MM = 1e-7  # where no row has a tolerance
 
 
@@ -224,7 +225,10 @@ def _converted(draft: Draft, change: UnitChange, *, is_rounded: bool) -> Draft:
         for key in typed.keys() & converters.keys():
             nominal = typed[key].get("nominal", nominals.get(key, ""))
             convert = converters[key].cell
-            found[key] = {name: convert(name, x, nominal) for name, x in typed[key].items()}
+            found[key] = {
+                name: convert(name, x, nominal) if name in _CONVERTED else x
+                for name, x in typed[key].items()
+            }
         return found
 
     def scenario(item: Scenario) -> Scenario:

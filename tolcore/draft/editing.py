@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal
 
 from tolcore.draft.base import Record, new_id
@@ -17,20 +17,30 @@ from tolcore.model.formula.tokens import name_key, renamed
 from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH
 
 
-def _with_callouts_renamed(draft: Draft, new_names: Mapping[str, str]) -> Draft:
+def _with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[str, str]) -> Draft:
+    """Wherever a formula or a callout names them. Both go by `name_key`."""
+
+    def in_cell(name: str, text: str) -> str:
+        if name == "formula" and 0 < len(text) <= MAX_FORMULA_LENGTH:
+            return renamed(text, known, new_names)
+        return with_names(text, new_names) if name == "tolerance" else text
+
     def in_row(row: Row) -> Row:
-        text = with_names(row.tolerance, new_names)
-        return row if text == row.tolerance else row.but(tolerance=text)
+        cells = {name: in_cell(name, getattr(row, name)) for name in ("tolerance", "formula")}
+        return row if (row.tolerance, row.formula) == tuple(cells.values()) else row.but(**cells)
+
+    def in_changes(changes: Mapping[str, Mapping[str, str]]) -> dict[str, dict[str, str]]:
+        return {key: {x: in_cell(x, cells[x]) for x in cells} for key, cells in changes.items()}
 
     def in_scenario(item: Scenario) -> Scenario:
-        rows = {
-            key: {name: with_names(text, new_names) for name, text in cells.items()}
-            for key, cells in item.rows.items()
-        }
-        return item.but(rows=rows)
+        added = tuple(map(in_row, item.added))
+        return item.but(rows=in_changes(item.rows), limits=in_changes(item.limits), added=added)
 
     return draft.but(
         rows=tuple(map(in_row, draft.rows)),
+        requirements=tuple(
+            x.but(formula=in_cell("formula", x.formula)) for x in draft.requirements
+        ),
         what_if=in_scenario(draft.what_if),
         scenarios=tuple(map(in_scenario, draft.scenarios)),
     )
@@ -62,15 +72,8 @@ class RowFollower:
             for old, row_id in self._owners.items()
             if name_key(settled.get(row_id, old)) != old and not (is_paste and counts[old])
         }
-        for position, item in enumerate(draft.requirements):
-            if moved and 0 < len(item.formula) <= MAX_FORMULA_LENGTH:
-                formula = renamed(item.formula, {*self._owners, *counts}, moved)
-                draft = draft.with_requirement(position, formula=formula)
         if moved:
-            draft = _with_callouts_renamed(draft, moved)
-            for row in [x for x in draft.rows if 0 < len(x.formula) <= MAX_FORMULA_LENGTH]:
-                formula = renamed(row.formula, {*self._owners, *counts}, moved)
-                draft = draft.with_row(row.id, formula=formula)
+            draft = _with_rows_renamed(draft, {*self._owners, *counts}, moved)
         ids = {row.id for row in draft.rows}
         unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
         self._owners = {old: i for old, i in self._owners.items() if i in unsettled}
@@ -79,7 +82,7 @@ class RowFollower:
         return draft if pairs == draft.correlations else draft.but(correlations=pairs)
 
 
-Part = Literal["study", "requirement", "settings", "costing"]
+Part = Literal["study", "requirement", "settings", "costing", "report"]
 
 
 def part_of(draft: Draft, part: Part, position: int) -> Record:

@@ -12,8 +12,9 @@ from pydantic import Field, model_validator
 
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.measurements import Measurements
+from tolcore.draft.picture import Picture
 from tolcore.draft.row import ROW_COLUMNS, Row
-from tolcore.model.limits import MAX_CONDITIONS, MAX_SCENARIOS
+from tolcore.model.limits import MAX_ADDED_ROWS, MAX_CONDITIONS, MAX_SCENARIOS
 from tolcore.stack.methods import WORST_CASE
 
 
@@ -74,16 +75,36 @@ NEW_COSTING = CostingDraft(rounding="preferred", index="size")
 
 TRIED_CELLS = [name for name, column in ROW_COLUMNS.items() if column.may_be_tried]
 TriedCell = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_CELLS)})$")]
-TRIED_LIMITS = ("lower", "upper", "target")
+TRIED_LIMITS = ("lower", "upper", "target", "formula")
 TriedLimit = Annotated[str, Field(pattern=f"^({'|'.join(TRIED_LIMITS)})$")]
 
 
 class Scenario(Record):
-    """The cells that differ from the study, by the id of their row or requirement."""
+    """What differs from the study, by the id of its row or requirement."""
 
     name: str = ""
     rows: dict[str, dict[TriedCell, str]] = Field(default_factory=dict)
     limits: dict[str, dict[TriedLimit, str]] = Field(default_factory=dict)
+    directions: dict[str, dict[str, str]] = Field(default_factory=dict)  # by requirement and row
+    added: tuple[Row, ...] = Field(default=(), max_length=MAX_ADDED_ROWS)
+    removed: tuple[str, ...] = ()
+    # None keeps the study's own.
+    conditions: tuple[str, ...] | None = Field(default=None, max_length=10 * MAX_CONDITIONS)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.but(name="") == Scenario()
+
+
+class ReportDraft(Record):
+    project: str = ""
+    drawing: str = ""
+    revision: str = ""
+    checker: str = ""
+    approver: str = ""
+    decision: str = ""
+    left_out: tuple[str, ...] = ()  # keys of sections
+    methods: tuple[str, ...] = ()  # none stands for the common ones
 
 
 class Draft(Record):
@@ -99,6 +120,8 @@ class Draft(Record):
     what_if: Scenario = Scenario()  # the one that is being tried
     scenarios: tuple[Scenario, ...] = Field(default=(), max_length=MAX_SCENARIOS)
     measurements: Measurements = Measurements()
+    picture: Picture = Picture()
+    report: ReportDraft = ReportDraft()
     # Doubts from reading the chain's file, until the user says that they are checked.
     warnings: tuple[str, ...] = ()
 

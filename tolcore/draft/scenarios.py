@@ -2,38 +2,112 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
-from tolcore.draft.records import TRIED_LIMITS, Draft, Scenario
+from tolcore.draft.editing import unused_name
+from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.row import Row
+from tolcore.draft.units import default_unit
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
-from tolcore.model.limits import MAX_NAME_LENGTH, MAX_SCENARIOS
+from tolcore.model.limits import MAX_ADDED_ROWS, MAX_CONDITIONS, MAX_NAME_LENGTH, MAX_SCENARIOS
 from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
 from tolcore.model.study import Study
 
 
+def _with_tried(draft: Draft, **parts: object) -> Draft:
+    return draft.but(what_if=draft.what_if.but(**parts))
+
+
+def _merged(
+    changes: Mapping[str, Mapping[str, str]],
+    key: str,
+    new: Mapping[str, str],
+    today: Mapping[str, str],
+) -> dict[str, Mapping[str, str]]:
+    """A cell that is typed back is no change."""
+    own = {x: text for x, text in {**changes.get(key, {}), **new}.items() if text != today[x]}
+    return {other: cells for other, cells in {**changes, key: own}.items() if cells}
+
+
+def _added_rows(draft: Draft, scenario: Scenario) -> list[Row]:
+    """Without those that the study has adopted since."""
+    ids = {row.id for row in draft.rows}
+    return [row for row in scenario.added if row.id not in ids]
+
+
 def with_change(draft: Draft, target_id: str, **cells: str) -> Draft:
-    """Tries cells of a row, or limits of a requirement. A cell typed back is no change."""
-    part = "limits" if cells.keys() <= set(TRIED_LIMITS) else "rows"
-    target = next(
-        x for x in (draft.rows if part == "rows" else draft.requirements) if x.id == target_id
+    """Tries cells of a row, or limits of a requirement."""
+    tried = draft.what_if
+    if any(row.id == target_id for row in tried.added):
+        added = (row.but(**cells) if row.id == target_id else row for row in tried.added)
+        return _with_tried(draft, added=tuple(added))
+    if item := next((x for x in draft.requirements if x.id == target_id), None):
+        return _with_tried(draft, limits=_merged(tried.limits, target_id, cells, dict(item)))
+    return _with_tried(
+        draft, rows=_merged(tried.rows, target_id, cells, dict(draft.row(target_id)))
     )
-    changes = getattr(draft.what_if, part)
-    tried = changes.get(target_id, {}) | cells
-    changes = changes | {target_id: {k: v for k, v in tried.items() if v != getattr(target, k)}}
-    return draft.but(what_if=draft.what_if.but(**{part: {k: v for k, v in changes.items() if v}}))
+
+
+def with_direction(draft: Draft, position: int, row_id: str, text: str) -> Draft:
+    item = draft.requirements[position]
+    today = defaultdict(lambda: "0", item.directions)
+    return _with_tried(
+        draft, directions=_merged(draft.what_if.directions, item.id, {row_id: text}, today)
+    )
+
+
+def with_row_tried(draft: Draft, position: int) -> Draft:
+    """A new row that changes nothing yet. Its unit is spelled out, so that it keeps its meaning."""
+    if len(draft.what_if.added) >= MAX_ADDED_ROWS:
+        return draft
+    name = unused_name("New row", (row.name for row in (*draft.rows, *draft.what_if.added)))
+    row = Row(name=name, nominal="0", tolerance="0", unit=default_unit(draft))
+    draft = _with_tried(draft, added=(*draft.what_if.added, row))
+    return with_direction(draft, position, row.id, "-")
+
+
+def with_row_left_out(draft: Draft, row_id: str, *, is_left_out: bool = True) -> Draft:
+    tried = draft.what_if
+    if any(row.id == row_id for row in _added_rows(draft, tried)):
+        for position in range(len(draft.requirements)):
+            draft = with_direction(draft, position, row_id, "0")
+        return _with_tried(draft, added=tuple(row for row in tried.added if row.id != row_id))
+    others = tuple(key for key in tried.removed if key != row_id)
+    return _with_tried(draft, removed=(*others, row_id) if is_left_out else others)
+
+
+def with_condition_tried(draft: Draft, index: int, text: str) -> Draft:
+    """A blank text takes the condition away, and an index past the last adds one."""
+    now = overlaid(draft, draft.what_if).conditions
+    texts = tuple(filter(str.strip, (*now[:index], text, *now[index + 1 :])))[: 2 * MAX_CONDITIONS]
+    return _with_tried(draft, conditions=None if texts == draft.conditions else texts)
 
 
 def overlaid(draft: Draft, scenario: Scenario) -> Draft:
     """Only the typed cells. Changes to rows that were since deleted have no effect."""
-    rows = (row.but(**scenario.rows.get(row.id, {})) for row in draft.rows)
-    requirements = (item.but(**scenario.limits.get(item.id, {})) for item in draft.requirements)
-    return draft.but(rows=tuple(rows), requirements=tuple(requirements))
+    own = {row.id: row for row in scenario.added}
+    kept = [x for x in (*draft.rows, *_added_rows(draft, scenario)) if x.id not in scenario.removed]
+    rows = (own.get(row.id, row).but(**scenario.rows.get(row.id, {})) for row in kept)
+    requirements = (
+        item.but(
+            directions=item.directions | scenario.directions.get(item.id, {}),
+            **scenario.limits.get(item.id, {}),
+        )
+        for item in draft.requirements
+    )
+    pairs = (x for x in draft.correlations if not {x.first, x.second} & set(scenario.removed))
+    return draft.but(
+        rows=tuple(rows),
+        requirements=tuple(requirements),
+        correlations=tuple(pairs),
+        conditions=draft.conditions if scenario.conditions is None else scenario.conditions,
+    )
 
 
 def _with_consequences(row: Row, old: Dimension, new: Dimension) -> Row:
@@ -53,8 +127,8 @@ def _with_consequences(row: Row, old: Dimension, new: Dimension) -> Row:
 def applied(draft: Draft, baseline: Study, scenario: Scenario) -> Draft:
     """The study as it would be. `baseline` is `draft`, built."""
     typed = overlaid(draft, scenario)
-    pairs = zip(baseline.dimensions, build_study(typed).dimensions, strict=True)
-    changed = {old.id: (old, new) for old, new in pairs if old.id in scenario.rows}
+    old = {row.id: row for row in baseline.dimensions if row.id in scenario.rows}
+    changed = {new.id: (old[new.id], new) for new in build_study(typed).dimensions if new.id in old}
     rows = (_with_consequences(r, *changed[r.id]) if r.id in changed else r for r in typed.rows)
     return typed.but(rows=tuple(rows))
 

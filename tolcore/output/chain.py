@@ -20,6 +20,7 @@ _OPTIONAL = {name: column.label for name, column in columns_of("further").items(
 
 def typed_table(draft: Draft) -> Table:
     """Every row as it was typed, without the columns that nobody uses."""
+    numbers = {row.id: str(number) for number, row in enumerate(draft.rows, start=1)}
     rows = [row for row in draft.rows if not row.is_empty]
     units = row_units(draft)
     sums = [item for item in draft.requirements if item.uses_directions]
@@ -27,7 +28,7 @@ def typed_table(draft: Draft) -> Table:
         sums = []  # each requirement's own section has its sensitivities
     cells = [cell for cell in _OPTIONAL if any(getattr(row, cell).strip() for row in rows)]
     directions = ["Direction" if len(draft.requirements) == 1 else f"In {x.name}" for x in sums]
-    return Table(
+    table = Table(
         ["Name", "Nominal", "Tolerance", "Unit", *directions, "Distribution"]
         + [_OPTIONAL[cell] for cell in cells],
         [
@@ -38,6 +39,10 @@ def typed_table(draft: Draft) -> Table:
             for row in rows
         ],
     )
+    if not draft.picture.marks:
+        return table
+    numbered = [[numbers[row.id], *line] for row, line in zip(rows, table.rows, strict=True)]
+    return Table(["#", *table.header], numbered)
 
 
 def correlations_in_words(draft: Draft) -> list[str]:

@@ -9,6 +9,7 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import (
     count_in_words,
     limits_text,
+    percent,
     ppm_number,
     ppm_text,
     significant,
@@ -19,11 +20,20 @@ from tolcore.model.formatting import (
 from tolcore.model.notation import is_iso_class
 from tolcore.model.study import Study
 from tolcore.output.digits import rate_text
+from tolcore.output.names import short_names
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.simulated.together import JointRate
+
+_STATUS_WORDS = {
+    "pass": "Pass",
+    "statistical": "Statistical pass",
+    "unsure": "Unsure",
+    "fail": "Fail",
+    "open": "No limits",
+}
 
 
 def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
@@ -35,6 +45,20 @@ def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
             yield f"{quoted(row.name)}: {size} {typed[row.id]} is {deviations}."
 
 
+def short_verdict(chain: Chain) -> str:
+    verdict = verdict_of(chain)
+    doubt = ", with doubts" if verdict.doubts else ""
+    return f"{STATUS_ICONS[verdict.tone]} {_STATUS_WORDS[verdict.status]}{doubt}"
+
+
+def drivers_text(item: RequirementAnalysis) -> str:
+    """The rows with the largest shares of the variance."""
+    leading = [x for x in item.contributions[:3] if x.variance_share >= 0.005]
+    names = short_names([x.name for x in leading], 28)
+    shares = (percent(round(x.variance_share, 2)) for x in leading)
+    return ", ".join(map("{} {}".format, names, shares)) or NOTHING
+
+
 def requirements_table(analysis: Analysis) -> Table:
     rows = []
     for item in analysis.requirements:
@@ -43,11 +67,14 @@ def requirements_table(analysis: Analysis) -> Table:
             [
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
+                limits.target or NOTHING,
                 rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound),
                 f"{STATUS_ICONS[verdict.tone]} {verdict.headline}",
+                drivers_text(item),
             ]
         )
-    return Table(["Requirement", "Limits", "Outside", "Verdict"], rows)
+    header = ["Requirement", "Limits", "Target", "Outside", "Verdict"]
+    return Table([*header, "Driven by, of the variance"], rows)
 
 
 def worst_of_conditions(item: RequirementAnalysis) -> str:

@@ -13,7 +13,7 @@ from tolcore.output.basis import share_text
 from tolcore.output.changes import changes_text
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.notes import measured_warnings
-from tolcore.output.requirements import others_failing
+from tolcore.output.requirements import others_failing, short_verdict
 from tolcore.output.stack import margin_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, verdict_text
 from tolcore.output.verdict import verdict_of
@@ -98,6 +98,23 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
         header = header or list(figures)
         rows.append([name, changes, *figures.values()])
     return Table(["Scenario", "Changes", *header], rows)
+
+
+def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], currency: str) -> Table:
+    """As `scenarios_table`, on one line each."""
+    rows, cost = [], ""
+    for name, _, variant in named:
+        if isinstance(variant, str):
+            rows.append([name, "✗ No result"])
+            continue
+        item = variant.analysis.requirements[variant.position]
+        verdict, worst = short_verdict(item.chain), item.extremes
+        if others_failing(variant.analysis, variant.position):
+            verdict += "; not all others"
+        margin = margin_text(worst) if isinstance(worst, MethodResult) else NOTHING
+        rows.append([name, verdict, _rate(variant), margin, _cost(variant)])
+        cost = cost or cost_heading("Cost", variant.cost_is_index, currency)
+    return Table(["Scenario", "Verdict", "Outside", "Worst-case margin", cost], rows)
 
 
 def method_note(variants: Sequence[Variant]) -> str:

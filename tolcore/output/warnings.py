@@ -9,10 +9,10 @@ from tolcore.model.formatting import significant, tolerance_text, with_unit
 from tolcore.model.study import Study
 from tolcore.model.units import conversion
 from tolcore.output.doubts import measurement_warnings
-from tolcore.output.formula_notes import formula_doubts
-from tolcore.output.geometry.assumptions import geometry_doubts
+from tolcore.output.formula_notes import formula_doubts, formula_warnings
+from tolcore.output.geometry.assumptions import geometry_doubts, misleading_root_sum
 from tolcore.output.geometry.mechanisms import unused_mechanisms
-from tolcore.output.notes import factor_hints, sign_warnings
+from tolcore.output.notes import factor_hints, measured_warnings, sign_warnings
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.checks import has_oversized_tolerance
 
@@ -50,6 +50,17 @@ def study_warnings(analysis: Analysis) -> list[str]:
         found += measurement_warnings(chain)
         found += factor_hints(chain, least=3)  # 2 is usual, for a radius
     found += unused_mechanisms(analysis.study, analysis.chains)
+    return list(dict.fromkeys(found))
+
+
+def all_warnings(analysis: Analysis) -> list[str]:
+    """With those that the pages show only beside their own requirement."""
+    found = study_warnings(analysis)
+    for item in analysis.requirements:
+        lead = f"{item.name}: " if len(analysis.requirements) > 1 else ""
+        found += measured_warnings(item.chain)
+        found += (lead + text for text in formula_warnings(item.chain))
+        found += (lead + text for text in misleading_root_sum(item.chain))
     return list(dict.fromkeys(found))
 
 

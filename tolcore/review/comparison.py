@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tolcore.cost.curves import FLAT, Pricing
+from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import Array, Distribution
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
@@ -86,6 +87,23 @@ class Variant:
         )
 
 
+def _as_priced(row: Dimension, before: Dimension) -> Dimension:
+    return before if before.quantity == row.quantity else replace(before, quantity=row.quantity)
+
+
+def _cost(baseline: Pricing, rows: Sequence[Dimension]) -> float | None:
+    """By the baseline's cost curves. None if a row that was added has no price beside them."""
+    known = {row.id: row for row in baseline.rows}
+    priced = [_as_priced(row, known.get(row.id, row)) for row in rows]
+    pricing = Pricing(priced, baseline.index)
+    is_unpriced = not pricing.is_index and any(
+        x.id not in known and not x.cost.is_money for x in rows
+    )
+    if is_unpriced or pricing.is_index != baseline.is_index:
+        return None
+    return pricing.total([row.half_width for row in rows])
+
+
 def compare(analyses: Sequence[Analysis], position: int, index: str = FLAT) -> list[Variant]:
     """The first is the baseline, whose cost curves price them all."""
     pricing = Pricing(analyses[0].study.dimensions, index)
@@ -97,7 +115,7 @@ def compare(analyses: Sequence[Analysis], position: int, index: str = FLAT) -> l
             chain=chain,
             method=method,
             rate=predicted_result(chain, method),
-            cost=pricing.total([row.half_width for row in analysis.study.dimensions]),
+            cost=_cost(pricing, analysis.study.dimensions),
             cost_is_index=pricing.is_index,
         )
         for analysis, (chain, method) in zip(analyses, chains, strict=True)
