@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any
 
 import altair as alt
@@ -77,18 +79,17 @@ def _arrows(chain: Chain) -> list[dict[str, Any]]:
     return arrows
 
 
-def loop_diagram(chain: Chain) -> Any:
-    arrows = _arrows(chain)
+@lru_cache(maxsize=256)
+def _empty_diagram(names: tuple[str, ...], unit: str) -> dict[str, Any]:
+    """Most edits change only the arrows, and Altair takes longer than the analysis."""
     kinds = alt.Scale(
         domain=["adds", "subtracts", "result"], range=[style.BLUE, style.ORANGE, style.GREEN]
     )
-    base = style.rows(arrows).encode(
-        y=style.names_axis("name", [arrow["name"] for arrow in arrows])
-    )
+    base = style.rows([]).encode(y=style.names_axis("name", names))
     coloured = base.encode(color=alt.Color("kind:N", scale=kinds))
     layers = [
         coloured.mark_rule(strokeWidth=3).encode(
-            x=style.value_axis("start", heading("Position", chain.unit)), x2=alt.X2("end:Q")
+            x=style.value_axis("start", heading("Position", unit)), x2=alt.X2("end:Q")
         ),
         coloured.mark_tick(thickness=2, size=12).encode(x=alt.X("start:Q")),
         coloured.mark_point(shape="triangle", filled=True, size=130, opacity=1).encode(
@@ -98,4 +99,10 @@ def loop_diagram(chain: Chain) -> Any:
             x=alt.X("middle:Q"), text=alt.Text("text:N")
         ),
     ]
-    return style.finished(layers, 34 * len(arrows) + 120)
+    return style.finished(layers, 34 * len(names) + 120)
+
+
+def loop_diagram(chain: Chain) -> dict[str, Any]:
+    arrows = _arrows(chain)
+    empty = _empty_diagram(tuple(arrow["name"] for arrow in arrows), chain.unit)
+    return deepcopy(empty) | {"datasets": dict.fromkeys(empty["datasets"], arrows)}

@@ -147,16 +147,16 @@ def loops_drawing(outline: Outline) -> dict[str, Any]:
     return _to_scale(list(_strokes(outline)), titles)
 
 
-def _isometric(point: Sequence[float]) -> complex:
+def _oblique(point: Sequence[float]) -> complex:
     x, y, z = point
-    return complex(math.sqrt(3) / 2 * (x + y), z + (y - x) / 2)
+    return complex(x, z) + cmath.rect(y / 2, math.pi / 4)
 
 
 def spatial_drawing(spatial: SpatialChain) -> dict[str, Any]:
-    """Isometric. Rows that stay in one place share a label."""
+    """With x to the right, z upwards, and y at half its length into the paper."""
     strokes, start = list[_Stroke](), 0j
     for frame in spatial.frames:
-        end, name = _isometric(frame.origin.tolist()), frame.row.name[:22]
+        end, name = _oblique(frame.origin.tolist()), frame.row.name[:22]
         if abs(end - start) > 1e-9:
             strokes.append(_Stroke(start, end, f"{name} ({frame.row.step})", "given"))
         if frame.row.is_spatial or abs(end - start) <= 1e-9:

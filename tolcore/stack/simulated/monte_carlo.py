@@ -45,7 +45,7 @@ def _tail_quantiles(values: Array, tail: float) -> tuple[float, float]:
     return float(first + weight * (second - first)), float(last + weight * (before - last))
 
 
-def _mean_and_sd(values: Array) -> tuple[float, float]:
+def mean_and_sd(values: Array) -> tuple[float, float]:
     """In slices, so that no second array of the full length is needed."""
     origin, total, squares = float(values[0]), 0.0, 0.0
     for start in range(0, len(values), 65_536):
@@ -94,7 +94,7 @@ def summarise(chain: Chain, values: Array, *, in_lots: bool = False) -> MethodRe
     tail = chain.settings.tail
     if len(numbers) < 10:
         raise NotApplicable("The formula has no value for nearly every simulated assembly.")
-    mean, sd = _mean_and_sd(numbers)
+    mean, sd = mean_and_sd(numbers)
     lower, upper = _touching_ends(chain, numbers, _tail_quantiles(numbers, tail), sd)
     undefined = 1 - len(numbers) / len(values)
     ppm, interval, count = None, None, 1

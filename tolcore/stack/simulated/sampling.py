@@ -7,10 +7,10 @@ same samples on any number of cores, and a longer run starts with the samples of
 from __future__ import annotations
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,7 @@ from tolcore.stack.exact.pair import sum_of_pair
 from tolcore.stack.groups import Group, split_into_groups
 from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.copula import Copula
+from tolcore.stack.simulated.workers import CORES, in_turn
 
 Shifts = Literal["none", "worst", "per_lot"]
 BlockFiller = Callable[[np.random.Generator, Array], None]
@@ -53,15 +54,12 @@ def draw_blocks(
         stream = np.random.SeedSequence(seed, spawn_key=(number,))
         fill(np.random.Generator(np.random.SFC64(stream)), blocks[number])
 
-    pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 8))
-    try:
-        for done, _ in enumerate(pool.map(fill_block, range(len(blocks))), start=1):
+    tasks = (partial(fill_block, number) for number in range(len(blocks)))
+    with closing(in_turn(tasks, threads or 2 * CORES)) as filled:  # `progress` may raise
+        for done, _ in enumerate(filled, start=1):
             stop_if_abandoned()
             if progress:
                 progress(done / len(blocks))
-    finally:
-        # `progress` may raise to abandon the run.
-        pool.shutdown(cancel_futures=True)
     return blocks.reshape(-1)[:count]
 
 

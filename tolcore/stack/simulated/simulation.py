@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -21,9 +22,11 @@ from tolcore.stack.simulated.monte_carlo import (
     defined,
     failed,
     lot_effect,
+    mean_and_sd,
     summarise,
 )
 from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts, draw, shifted_terms
+from tolcore.stack.simulated.workers import in_turn
 
 _Z_99 = float(special.ndtri(0.995))
 
@@ -64,10 +67,12 @@ def sd_precision(values: Array, *, in_lots: bool = False) -> float:
     np.square(squares, out=squares)
     if in_lots and len(squares) >= 2 * LOT_SIZE:
         squares = squares[: len(squares) // LOT_SIZE * LOT_SIZE].reshape(-1, LOT_SIZE).mean(axis=1)
-    variance = float(squares.mean())
     if np.ptp(values) == 0:
         return 0.0
-    return _Z_99 * float(squares.std()) / variance / math.sqrt(len(squares))
+    variance = float(squares.mean())
+    squares -= variance
+    spread = math.sqrt(float(np.einsum("i,i", squares, squares)) / len(squares))
+    return _Z_99 * spread / variance / math.sqrt(len(squares))
 
 
 def samples_for_quantile(tail: float) -> int:
@@ -101,7 +106,7 @@ def _checkpoint(chain: Chain, values: Array, in_lots: bool) -> Checkpoint:
     low, high = clopper_pearson(count / effect, len(values) / effect)
     return Checkpoint(
         len(values),
-        float(numbers.std(ddof=1)) if len(numbers) > 1 else 0.0,
+        mean_and_sd(numbers)[1] if len(numbers) > 1 else 0.0,
         sd_precision(numbers, in_lots=in_lots),
         1e6 * count / len(values),
         (1e6 * low, 1e6 * high),
@@ -127,7 +132,7 @@ def simulate(
     result = summarise(chain, values, in_lots=in_lots)
     failures = int(np.count_nonzero(failed(chain, values)))
     steps = np.unique(np.geomspace(MIN_SAMPLES, count, 14).round().astype(int))
-    checkpoints = tuple(_checkpoint(chain, values[:step], in_lots) for step in steps)
+    checkpoints = tuple(in_turn(partial(_checkpoint, chain, values[:x], in_lots) for x in steps))
 
     values = defined(values)
     values.sort()
