@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 # Before numpy is imported. The workers fill the cores, and idle BLAS threads spin.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# Or each server and command that a test starts would compile the whole project anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 untimed = settings(deadline=None, suppress_health_check=[HealthCheck.too_slow], database=None)
 settings.register_profile("seeded", untimed, derandomize=True, max_examples=40)
@@ -17,11 +19,14 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(wrapper=True)
 def pytest_xdist_auto_num_workers(config):
-    """No workers for one file or test, or with -s, so that it starts at once and can print."""
+    """No workers for one file or test, or with -s, so that it starts at once and can print.
+
+    Otherwise one more than there are cores, as a browser test mostly waits.
+    """
     cores = yield
     files = {Path(argument.partition("::")[0]) for argument in config.args}
     is_one_file = len(files) == 1 and files.pop().suffix == ".py"
-    return 0 if is_one_file or config.getoption("capture") == "no" else min(cores, 8)
+    return 0 if is_one_file or config.getoption("capture") == "no" else min(cores + 1, 8)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -12,6 +12,7 @@ from tolcore.draft.picture import media_type
 from tolcore.draft.records import Draft
 from tolcore.files.pictures import size_of
 from tolcore.model.errors import InputError
+from tolcore.output.names import short_names
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,9 @@ def source_of(content: bytes) -> str:
 
 
 def numbered_rows(draft: Draft) -> list[Numbered]:
+    names = short_names([row.name.strip() for row in draft.rows], 60)
     return [
-        Numbered(row.id, number, row.name.strip()[:60], draft.picture.marks.get(row.id))
+        Numbered(row.id, number, names[number - 1], draft.picture.marks.get(row.id))
         for number, row in enumerate(draft.rows, start=1)
         if row.holds_part
     ]

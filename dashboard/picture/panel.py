@@ -53,6 +53,7 @@ def _attach_pasted() -> None:
 def attach_panel() -> None:
     space = session.workspace()
     key = f"picture@{space.epoch}"
+    refusal = st.container()
     st.file_uploader(
         "A section view as PNG or JPEG. Or copy one, and press Ctrl+V while this panel is open",
         key=key,
@@ -62,7 +63,8 @@ def attach_panel() -> None:
     )
     _PASTING(key="pasting", data=MAX_PICTURE_BYTES, on_picture_change=_attach_pasted)
     if error := st.session_state.pop("picture refused", None):
-        ui.problem(error, "The picture was not attached")
+        with refusal:
+            ui.problem(error, "The picture was not attached")
     if space.draft.picture.content:
         st.button(
             "Remove the picture", on_click=lambda: space.replace(space.draft.but(picture=Picture()))

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard import session
+from dashboard.analyses import cached_analysis
+from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
-from tolcore.draft.scenarios import adopted, overlaid, with_change, with_condition_tried
+from tolcore.draft.scenarios import (
+    adopted,
+    overlaid,
+    tried_conditions,
+    with_change,
+    with_condition_tried,
+)
 from tolcore.model.errors import InputError
 
 
@@ -25,13 +32,14 @@ def _with_condition(index: int, draft: Draft, text: str) -> Draft:
     return with_condition_tried(draft, index, text)
 
 
-def _conditions(typed: Draft) -> None:
+def _conditions(draft: Draft) -> None:
+    texts = tried_conditions(draft, draft.what_if)
     with st.container(horizontal=True):
-        for index, text in enumerate([*typed.conditions, ""]):
+        for index, text in enumerate([*texts, ""]):
             binding = session.synced(
                 f"try condition {index}", text, partial(_with_condition, index)
             )
-            label = f"Condition {index + 1}" if text else "Another condition"
+            label = f"Condition {index + 1}" if index < len(texts) else "Another condition"
             st.text_input(label, placeholder="such as hot: 90", width=160, **binding)
 
 
@@ -46,7 +54,7 @@ def requirement_controls() -> None:
     if item.uses_formula:
         tried_text("Formula", item.id, "formula", item.formula)
     if space.draft.conditions or typed.conditions or any(row.alpha for row in typed.rows):
-        _conditions(typed)
+        _conditions(space.draft)
 
 
 def adopt_and_reset() -> None:
@@ -54,8 +62,13 @@ def adopt_and_reset() -> None:
     is_unchanged = space.draft.what_if.is_empty
 
     def adopt() -> None:
-        with suppress(InputError):  # the page shows what is wrong with the scenario
-            space.replace(adopted(space.draft))
+        try:
+            draft = adopted(space.draft)
+            cached_analysis(build_study(draft))
+        except InputError:  # the page shows what is wrong
+            st.toast("A scenario without a result is not adopted.")
+        else:
+            space.replace(draft)
             st.toast("The chain has the scenario's values. Undo takes them back.")
 
     st.button("Adopt", type="primary", on_click=adopt, disabled=is_unchanged)

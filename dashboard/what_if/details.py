@@ -19,10 +19,14 @@ from tolcore.stack.analysis import Analysis
 
 def _keep() -> None:
     space = session.workspace()
+    count = len(space.draft.scenarios)
     try:
         space.replace(with_scenario_kept(space.draft))
     except InputError as error:
         st.session_state["not kept"] = error
+    else:
+        if len(space.draft.scenarios) == count:
+            st.toast("It took the place of the scenario with that name. Undo brings that back.")
 
 
 def _keep_and_load() -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from dashboard.analyses import cached_analysis
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
-from tolcore.draft.scenarios import applied
+from tolcore.draft.scenarios import applied, is_outdated
 from tolcore.model.errors import InputError
 from tolcore.output.review import (
     held_spreads,
@@ -49,6 +49,12 @@ def kept_and_tried(draft: Draft) -> list[Scenario]:
     return [*draft.scenarios, tried.but(name=tried.name or "Being tried")]
 
 
+def _label(draft: Draft, scenario: Scenario, outcome: Variant | str) -> str:
+    if isinstance(outcome, Variant) and is_outdated(draft, scenario):
+        return f"△ {scenario.name}, without its change to what the study no longer has"
+    return scenario.name
+
+
 @dataclass(frozen=True)
 class Comparison:
     in_full: Table
@@ -73,7 +79,11 @@ def compared_scenarios(
     outcomes |= dict(zip(analyses, others, strict=True))
     named: list[tuple[str, str, Variant | str]] = [("Baseline", "", first)]
     named += [
-        (item.name, scenario_changes(draft, item) or "None", outcomes[number])
+        (
+            _label(draft, item, outcomes[number]),
+            scenario_changes(draft, item) or "None",
+            outcomes[number],
+        )
         for number, item in enumerate(scenarios)
     ]
     notes = [method_note([first, *others])]

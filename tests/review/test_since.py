@@ -5,6 +5,7 @@ from tolcore.draft.editing import with_row_added
 from tolcore.draft.row import Row
 from tolcore.draft.row_editing import with_cells, without_rows
 from tolcore.examples import example_study
+from tolcore.output.digits import rate_text
 from tolcore.output.requirements import requirements_table
 from tolcore.output.since import changes_table, verdicts_table
 
@@ -39,3 +40,8 @@ def test_one_table_has_the_verdicts_and_their_drivers():
     (row,) = requirements_table(analyse_draft(MOTOR.with_requirement(0, target="100 ppm"))).rows
     assert row[2:4] == ["100 ppm", "61 ppm"]
     assert row[-1] == "Housing 51 %, Shaft 20 %, Washer 13 %"  # 64, 25 and 16 of 126
+
+
+def test_a_vague_rate_is_not_rounded_across_its_target():
+    texts = [rate_text(1303, (400, 4000), target=target) for target in (5000, 1000, 1200, 1301)]
+    assert texts == ["1,000 ppm", "1,300 ppm", "1,300 ppm", "1,303 ppm"]

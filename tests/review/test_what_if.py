@@ -156,3 +156,26 @@ def test_a_scenario_changes_a_condition():
     assert applied(warm, build_study(cold), warm.what_if).conditions[0] == "warm: 120"
     assert with_condition_tried(warm, 0, cold.conditions[0]).what_if.is_empty
     assert "warm: 120" in scenario_changes(warm, warm.what_if)
+
+
+def test_a_scenario_follows_the_conditions_that_it_does_not_change():
+    cold = example_study("cold")
+    tried = with_condition_tried(cold, 2, "warm-up: 30; shaft 120")
+    assert scenario_changes(tried, tried.what_if).endswith("shaft 90 → warm-up: 30; shaft 120")
+    later = tried.but(conditions=("cold: -60", *cold.conditions[1:]))
+    assert adopted(later).conditions == ("cold: -60", "hot: 120", "warm-up: 30; shaft 120")
+
+
+def test_a_scenario_whose_row_is_gone_is_marked():
+    motor = example_study("motor")
+    kept = with_change(motor, "washer", tolerance="0.01").what_if.but(name="Tight")
+    draft = motor.but(rows=motor.rows[:-1])
+    table = compared_scenarios(draft, analyze(build_study(draft)), 0, [kept]).at_a_glance
+    assert table.rows[1][0].startswith("△ Tight, without its change")
+
+
+def test_a_formula_follows_an_added_rows_name():
+    draft = with_row_tried(example_study("four_bar"), 0)
+    draft = with_change(draft, "q1", formula="Output + New row")
+    draft = with_change(draft, draft.what_if.added[0].id, name="Play")
+    assert draft.what_if.limits["q1"]["formula"] == "Output + Play"

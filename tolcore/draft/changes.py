@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from tolcore.draft.base import Record
@@ -22,6 +22,7 @@ class Change:
     old: object = None
     new: object = None
     owner: str = ""  # the id of that row or requirement, or else a field of the draft
+    direction: str = ""  # of an added row, in each sum
 
 
 def _fields(
@@ -63,7 +64,10 @@ def _directions(before: Draft, after: Draft) -> Iterator[Change]:
 
 
 def changes(before: Draft, after: Draft) -> Iterator[Change]:
-    yield from _items(before.rows, after.rows)
+    sums = [item.directions for item in after.requirements if item.uses_directions]
+    for change in _items(before.rows, after.rows):
+        directions = ", ".join(own.get(change.owner, "0") for own in sums)
+        yield replace(change, direction=directions) if change.kind == "added" else change
     yield from _directions(before, after)
     yield from _items(before.requirements, after.requirements)
     yield from _fields(before.settings, after.settings, None, "settings")

@@ -17,7 +17,7 @@ from tolcore.model.formula.tokens import name_key, renamed
 from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH
 
 
-def _with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[str, str]) -> Draft:
+def with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[str, str]) -> Draft:
     """Wherever a formula or a callout names them. Both go by `name_key`."""
 
     def in_cell(name: str, text: str) -> str:
@@ -73,7 +73,7 @@ class RowFollower:
             if name_key(settled.get(row_id, old)) != old and not (is_paste and counts[old])
         }
         if moved:
-            draft = _with_rows_renamed(draft, {*self._owners, *counts}, moved)
+            draft = with_rows_renamed(draft, {*self._owners, *counts}, moved)
         ids = {row.id for row in draft.rows}
         unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
         self._owners = {old: i for old, i in self._owners.items() if i in unsettled}

@@ -88,8 +88,9 @@ class Scenario(Record):
     directions: dict[str, dict[str, str]] = Field(default_factory=dict)  # by requirement and row
     added: tuple[Row, ...] = Field(default=(), max_length=MAX_ADDED_ROWS)
     removed: tuple[str, ...] = ()
-    # None keeps the study's own.
-    conditions: tuple[str, ...] | None = Field(default=None, max_length=10 * MAX_CONDITIONS)
+    # By the name of the study's condition, which a blank text removes.
+    conditions: dict[str, str] = Field(default_factory=dict)
+    added_conditions: tuple[str, ...] = Field(default=(), max_length=MAX_CONDITIONS)
 
     @property
     def is_empty(self) -> bool:

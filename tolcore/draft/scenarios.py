@@ -8,13 +8,14 @@ from contextlib import suppress
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
-from tolcore.draft.editing import unused_name
+from tolcore.draft.editing import unused_name, with_rows_renamed
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.draft.units import default_unit
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
+from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_ADDED_ROWS, MAX_CONDITIONS, MAX_NAME_LENGTH, MAX_SCENARIOS
 from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
 from tolcore.model.study import Study
@@ -41,12 +42,23 @@ def _added_rows(draft: Draft, scenario: Scenario) -> list[Row]:
     return [row for row in scenario.added if row.id not in ids]
 
 
+def _following_name(before: Draft, after: Draft, row_id: str) -> Draft:
+    """The scenario's formulas and callouts follow an added row's new name."""
+    old, new = (next(x.name for x in d.what_if.added if x.id == row_id) for d in (before, after))
+    names = {name_key(row.name) for row in before.rows}
+    if not old.strip() or not new.strip() or name_key(old) in names:
+        return after
+    known = names | {name_key(row.name) for row in before.what_if.added}
+    return after.but(what_if=with_rows_renamed(after, known, {name_key(old): new.strip()}).what_if)
+
+
 def with_change(draft: Draft, target_id: str, **cells: str) -> Draft:
     """Tries cells of a row, or limits of a requirement."""
     tried = draft.what_if
     if any(row.id == target_id for row in tried.added):
         added = (row.but(**cells) if row.id == target_id else row for row in tried.added)
-        return _with_tried(draft, added=tuple(added))
+        changed = _with_tried(draft, added=tuple(added))
+        return _following_name(draft, changed, target_id) if "name" in cells else changed
     if item := next((x for x in draft.requirements if x.id == target_id), None):
         return _with_tried(draft, limits=_merged(tried.limits, target_id, cells, dict(item)))
     return _with_tried(
@@ -82,11 +94,40 @@ def with_row_left_out(draft: Draft, row_id: str, *, is_left_out: bool = True) ->
     return _with_tried(draft, removed=(*others, row_id) if is_left_out else others)
 
 
+def _condition_name(text: str) -> str:
+    return name_key(text.partition(":")[0])
+
+
+def tried_conditions(draft: Draft, scenario: Scenario) -> list[str]:
+    """One for each of the study's, blank if it is removed; and then the added ones."""
+    own = [scenario.conditions.get(_condition_name(text), text) for text in draft.conditions]
+    return [*own, *(text for text in scenario.added_conditions if text not in own)]
+
+
 def with_condition_tried(draft: Draft, index: int, text: str) -> Draft:
-    """A blank text takes the condition away, and an index past the last adds one."""
-    now = overlaid(draft, draft.what_if).conditions
-    texts = tuple(filter(str.strip, (*now[:index], text, *now[index + 1 :])))[: 2 * MAX_CONDITIONS]
-    return _with_tried(draft, conditions=None if texts == draft.conditions else texts)
+    """`index` counts through `tried_conditions`. One past the last adds a condition."""
+    tried, count = draft.what_if, len(draft.conditions)
+    if index >= count:
+        added = tried_conditions(draft, tried)[count:]
+        added[index - count : index - count + 1] = [text] if text.strip() else []
+        return _with_tried(draft, added_conditions=tuple(added[:MAX_CONDITIONS]))
+    name = _condition_name(draft.conditions[index])
+    changes = {key: other for key, other in tried.conditions.items() if key != name}
+    if text != draft.conditions[index]:
+        changes[name] = text
+    return _with_tried(draft, conditions=changes)
+
+
+def is_outdated(draft: Draft, scenario: Scenario) -> bool:
+    """Whether it changes a row or a condition that the study no longer has."""
+    rows = {row.id for row in (*draft.rows, *scenario.added)}
+    changed = set(scenario.rows).union(*scenario.directions.values())
+    conditions = {
+        name
+        for name, text in scenario.conditions.items()
+        if text not in draft.conditions and text.strip()
+    }
+    return bool(changed - rows or conditions - set(map(_condition_name, draft.conditions)))
 
 
 def overlaid(draft: Draft, scenario: Scenario) -> Draft:
@@ -106,7 +147,7 @@ def overlaid(draft: Draft, scenario: Scenario) -> Draft:
         rows=tuple(rows),
         requirements=tuple(requirements),
         correlations=tuple(pairs),
-        conditions=draft.conditions if scenario.conditions is None else scenario.conditions,
+        conditions=tuple(filter(str.strip, tried_conditions(draft, scenario))),
     )
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing
 from tolcore.model.formatting import count_in_words, ppm_text
-from tolcore.output.digits import rate_interval_text, rate_text
+from tolcore.output.digits import is_vague, rate_interval_text, rate_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import differs_from_rss
 from tolcore.stack.drift import states_a_shift
 from tolcore.stack.rare.share import Share
+from tolcore.stack.verdict import Judgement
 
 # What is said of one process, and of several.
 _CENTRED = "is centred at ±3σ", "are centred at ±3σ"
@@ -51,12 +53,28 @@ def basis_text(chain: Chain) -> str:
     return f"{text}; {'it is not' if len(varying) == 1 else 'none is'} measured"
 
 
-def share_text(share: Share | None) -> str:
-    return ppm_text(None) if share is None else rate_text(share.ppm, share.interval, share.is_bound)
+def share_text(share: Share | None, target: float = math.inf) -> str:
+    if share is None:
+        return ppm_text(None)
+    return rate_text(share.ppm, share.interval, share.is_bound, target)
 
 
-def outside_text(share: Share) -> str:
-    text = f"{share_text(share)} outside"
-    if share.is_bound or not share.interval or not (ends := rate_interval_text(share.interval)):
+def judged_rate_text(found: Judgement) -> str:
+    by_rate = found.criterion and not found.criterion.method
+    return share_text(found.rate, found.criterion.ppm if found.criterion and by_rate else math.inf)
+
+
+def rate_for_a_table(found: Judgement) -> str:
+    """With its interval only where that is wide."""
+    text, rate = judged_rate_text(found), found.rate
+    if rate is None or rate.is_bound or not rate.interval or not is_vague(rate.interval):
         return text
-    return f"{text} ({ends} with 95 % confidence)"
+    return f"{text} ({ends})" if (ends := rate_interval_text(rate.interval)) else text
+
+
+def outside_text(found: Judgement) -> str:
+    text, share = f"{judged_rate_text(found)} outside", found.rate
+    if share is None or share.is_bound or not share.interval:
+        return text
+    ends = rate_interval_text(share.interval)
+    return f"{text} ({ends} with 95 % confidence)" if ends else text

@@ -18,7 +18,7 @@ def _to_digits(value: float, digits: int, rounding: Callable[[float], int] = rou
     return place * rounding(round(value / place, 9))
 
 
-def _is_vague(interval: Interval) -> bool:
+def is_vague(interval: Interval) -> bool:
     return interval[1] > 1.2 * interval[0]
 
 
@@ -31,20 +31,25 @@ def _to_its_width(value: float, interval: Interval, rounding: Callable[[float], 
 
 
 def _rate_ends(interval: Interval) -> Interval:
-    if not _is_vague(interval):
+    if not is_vague(interval):
         low, high = interval
         return _to_its_width(low, interval, math.floor), _to_its_width(high, interval, math.ceil)
     return _to_digits(interval[0], 2, math.floor), _to_digits(interval[1], 2, math.ceil)
 
 
-def rate_text(ppm: float | None, interval: Interval | None, is_bound: bool = False) -> str:
+def rate_text(
+    ppm: float | None, interval: Interval | None, is_bound: bool = False, target: float = math.inf
+) -> str:
+    """A vague rate is not rounded onto or across its target."""
     if ppm is None or ppm < _LEAST_SHOWN_PPM or is_bound or not interval:
         return ppm_text(ppm, is_bound)
-    if not _is_vague(interval):
+    if not is_vague(interval):
         return ppm_text(_to_its_width(ppm, interval, round))
     (low, high), rough = _rate_ends(interval), _to_digits(ppm, 1)
     is_rough = interval[1] > 3 * interval[0] and low <= rough <= high
-    return ppm_text(rough if is_rough else _to_digits(ppm, 2))
+    options = [rough] if is_rough else []
+    options += [_to_digits(ppm, 2), _to_digits(ppm, 3)]
+    return ppm_text(next((x for x in options if (x > target) == (ppm > target)), ppm))
 
 
 def rate_interval_text(interval: Interval) -> str:

@@ -19,13 +19,14 @@ from tolcore.model.formatting import (
 )
 from tolcore.model.notation import is_iso_class
 from tolcore.model.study import Study
-from tolcore.output.digits import rate_text
+from tolcore.output.basis import rate_for_a_table
 from tolcore.output.names import short_names
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.simulated.together import JointRate
+from tolcore.stack.verdict import judge
 
 _STATUS_WORDS = {
     "pass": "Pass",
@@ -68,7 +69,7 @@ def requirements_table(analysis: Analysis) -> Table:
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
                 limits.target or NOTHING,
-                rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound),
+                rate_for_a_table(judge(item.chain)),
                 f"{STATUS_ICONS[verdict.tone]} {verdict.headline}",
                 drivers_text(item),
             ]
@@ -88,8 +89,8 @@ def others_failing(analysis: Analysis, position: int) -> str:
     others = [item for index, item in enumerate(analysis.requirements) if index != position]
     text = ""
     for status, words in (("fail", "not met"), ("unsure", "unsure")):
-        names = (quoted(x.name) for x in others if verdict_of(x.chain).status == status)
-        if listed := listing(names):
+        names = [x.name for x in others if verdict_of(x.chain).status == status]
+        if listed := listing(f"“{name}”" for name in short_names(names, 40)):
             text += f" Elsewhere in this study, {words}: {listed}."
     return text
 

@@ -9,7 +9,7 @@ from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import ppm_text, with_unit
 from tolcore.model.outcome import Unavailable
-from tolcore.output.basis import share_text
+from tolcore.output.basis import judged_rate_text
 from tolcore.output.changes import changes_text
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.notes import measured_warnings
@@ -31,11 +31,11 @@ from tolcore.stack.results import MethodResult
 
 
 def scenario_changes(draft: Draft, scenario: Scenario, most: int = 20) -> str:
-    return changes_text(draft, overlaid(draft, scenario), most)
+    return changes_text(draft, overlaid(draft, scenario), most, longest=200)
 
 
 def _rate(variant: Variant) -> str:
-    return share_text(variant.judgement.rate)
+    return judged_rate_text(variant.judgement)
 
 
 def _cost(variant: Variant) -> str:
@@ -47,13 +47,14 @@ def _verdict(variant: Variant) -> str:
     return f"{STATUS_ICONS[verdict.tone]} {verdict.headline}"
 
 
-def _outcome(result: MethodResult | Unavailable, unit: str) -> str:
+def _outcome(result: MethodResult | Unavailable, unit: str, *, is_judged: bool = True) -> str:
     if isinstance(result, Unavailable):
         return "Does not apply"
     if result.margin is None:
         return NOTHING
     rate = "" if result.ppm is None else f", {ppm_text(result.ppm, result.ppm_is_bound)}"
-    return f"{verdict_text(result.passes)}, margin {with_unit(margin_text(result), unit)}{rate}"
+    lead = f"{verdict_text(result.passes)}, margin" if is_judged else "Margin"
+    return f"{lead} {with_unit(margin_text(result), unit)}{rate}"
 
 
 def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[str, str, str]:
@@ -70,12 +71,16 @@ def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[
 
 
 def _figures(variant: Variant, currency: str) -> dict[str, str]:
-    item = variant.analysis.requirements[variant.position]
+    item, target = variant.analysis.requirements[variant.position], variant.judgement.criterion
+    # Beside a target in ppm, a pass for the usual coverage would contradict the verdict.
+    is_judged = target is None or bool(target.method)
     return {
         "Verdict": _verdict(variant),
         METHODS[WORST_CASE].label: _outcome(item.extremes, item.unit),
-        "Statistical": _outcome(variant.statistical, item.unit),
-        METHODS[MEAN_SHIFT].label: _outcome(item.method(MEAN_SHIFT), item.unit),
+        "Statistical": _outcome(variant.statistical, item.unit, is_judged=is_judged),
+        METHODS[MEAN_SHIFT].label: _outcome(
+            item.method(MEAN_SHIFT), item.unit, is_judged=is_judged
+        ),
         cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
     }
 

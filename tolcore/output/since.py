@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterator
 from tolcore.draft.changes import Change, changes, with_only
 from tolcore.draft.records import Draft
 from tolcore.model.errors import InputError
+from tolcore.output.basis import rate_for_a_table
 from tolcore.output.changes import change_text
-from tolcore.output.digits import rate_text
 from tolcore.output.intervals import span_text
 from tolcore.output.requirements import short_verdict
 from tolcore.output.table import NOTHING, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.results import MethodResult
+from tolcore.stack.verdict import judge
 
 Analyser = Callable[[Draft], Analysis | InputError]
 _MOST_TRIED, _MOST_LISTED = 12, 200
@@ -30,7 +31,7 @@ def _by_id(draft: Draft, analyse: Analyser) -> dict[str, RequirementAnalysis]:
 def _standing(item: RequirementAnalysis) -> str:
     verdict, parts = verdict_of(item.chain), [short_verdict(item.chain)]
     if verdict.ppm is not None:
-        parts.append(rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound))
+        parts.append(rate_for_a_table(judge(item.chain)))
     if isinstance(worst := item.extremes, MethodResult):
         parts.append(f"worst case {span_text(item.chain, worst)}")
     return ", ".join(parts)

@@ -64,7 +64,8 @@ def labelled_results(
 def methods_table(
     analysis: RequirementAnalysis, keys: Iterable[str], *, assumptions: bool = True
 ) -> Table:
-    header = ["Method", heading("Interval", analysis.unit), "±", "Margin", "Outside", "Verdict"]
+    header = ["Method", heading("Interval", analysis.unit), "±", "Margin", "Outside"]
+    header.append("Interval fits" if analysis.requirement.target else "Verdict")
     rows = []
     for label, assumes, result in labelled_results(analysis, keys):
         if isinstance(result, Unavailable):

@@ -118,7 +118,7 @@ def _unclosed(chain: Chain) -> str:
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
     lead = "Without inspection, expect" if _rests_on_inspection(found) else "Expect"
-    text = f"{lead} {outside_text(found.rate)}, {basis_text(chain)}."
+    text = f"{lead} {outside_text(found)}, {basis_text(chain)}."
     target, rate = found.criterion, found.rate
     if target and not target.method and not target.sigmas_per_unit and found.status == "fail":
         is_hidden = rate.ppm < 0.001 or ppm_number(rate.ppm) == ppm_number(target.ppm)

@@ -8,7 +8,7 @@ from typing import Any
 from tolcore.geometry.temperature import celsius_text
 from tolcore.model.formatting import limits_text, percent, significant
 from tolcore.model.study import Study
-from tolcore.output.digits import rate_text
+from tolcore.output.basis import rate_for_a_table
 from tolcore.output.geometry.assumptions import condition_text
 from tolcore.output.geometry.mechanisms import solved_table
 from tolcore.output.intervals import interval_text
@@ -37,7 +37,7 @@ def _condition_rows(item: RequirementAnalysis) -> Iterator[list[str]]:
                 condition_text(condition),
                 _span(chain, found.worst),
                 _span(chain, found.likely),
-                rate_text(verdict.ppm, verdict.ppm_interval, verdict.ppm_is_bound),
+                rate_for_a_table(found),
                 f"{STATUS_ICONS[verdict.tone]} {status_headline(chain)}",
             ]
 
