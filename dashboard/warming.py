@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import gc
 import pkgutil
+from contextlib import suppress
 from importlib import import_module
 
 import dashboard
 import tolcore
+from dashboard.report.svg import RENDERER
 from dashboard.widgets import chart_style
 
 _NOT_FOR_IMPORT = {"dashboard.app", "dashboard.launcher"}
@@ -29,6 +31,8 @@ def _draw_each_kind_of_chart() -> None:
 
 
 def warm_up() -> None:
+    with suppress(OSError):  # the report then says that it cannot draw
+        RENDERER.start()
     for package in (dashboard, tolcore):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             if module.name not in _NOT_FOR_IMPORT:

@@ -18,7 +18,7 @@ def processes():
     if sys.platform != "linux":
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "openpyxl"])
+    context.set_forkserver_preload([__name__, "openpyxl", "tolcore.cli.analyze", "tolcore.cli.fit"])
     return context
 
 

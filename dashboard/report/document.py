@@ -5,14 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from subprocess import SubprocessError
 
 from jinja2 import Environment
 
 from dashboard import markup
 from dashboard.paths import asset_text
 from dashboard.report.section import Section
-from dashboard.report.svg import rendered
+from dashboard.report.svg import RenderingFailed, rendered
 from tolcore.draft.records import Draft
 
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -24,7 +23,7 @@ def _pictures(sections: Sequence[Section]) -> list[str]:
     size = {"width": _WIDTH, "autosize": {"type": "fit", "contains": "padding"}}
     try:
         return rendered(json.dumps([size | chart for chart in charts]))
-    except (SubprocessError, OSError):
+    except RenderingFailed:
         return [markup.notes(["The server could not draw this chart."])] * len(charts)
 
 

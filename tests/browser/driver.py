@@ -111,6 +111,7 @@ class Tab:
                 return true;
             }""",
             timeout=120_000,
+            polling=25,  # on every frame, the browser would have to draw each one
         )
 
     def go(self, title):

@@ -9,6 +9,7 @@ from dashboard.manual import PARTS, anchor, manual_html
 from dashboard.paths import PAGES
 from dashboard.report.content import details
 from dashboard.report.first_page import first_page
+from dashboard.report.svg import RENDERER, RenderingFailed
 from tolcore import allocate
 from tolcore.draft.adopting import with_tolerances
 from tolcore.draft.build import build_study
@@ -67,3 +68,9 @@ def test_every_link_of_the_served_manual_leads_to_a_heading_in_it():
     assert len(links) > 30
     assert links - {f"#{key}" for key in ids} == set()
     assert all(source.startswith("data:") for source in re.findall(r' src="([^"]+)"', html))
+
+
+def test_the_renderer_recovers_from_a_chart_that_it_cannot_draw():
+    with pytest.raises(RenderingFailed):
+        RENDERER.render("[5]")
+    assert RENDERER.render('[{"mark": "point"}]')[0].startswith("<svg")
