@@ -26,7 +26,8 @@ def _remove_condition(index: int) -> None:
 
 def _conditions(draft: Draft) -> None:
     for index, text in enumerate(draft.conditions):
-        binding = session.bound(f"condition {index}", partial(_with_condition, index))
+        # guards.js reads the index from this key.
+        binding = session.bound(f"condition-{index}", partial(_with_condition, index))
         st.text_input(f"Condition {index + 1}", text, help=_CONDITION_HELP, width=220, **binding)
         st.button(
             "Remove",
@@ -39,8 +40,7 @@ def _conditions(draft: Draft) -> None:
 def _groups(draft: Draft, position: int) -> None:
     space, typed = session.workspace(), draft.requirements[position]
     names = (quoted(row_names().get(key, "a deleted row")) for key in typed.sorted_rows)
-    binding = session.bound("groups", lambda d, text: d.with_requirement(position, groups=text))
-    st.text_input("Groups", typed.groups, width=90, **binding)
+    st.text_input("Groups", typed.groups, width=90, **session.field("requirement", "groups"))
     st.text(f"of {listing(names)}")
     st.button(
         "Stop sorting",

@@ -16,6 +16,7 @@ from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.picture import Share
 from tolcore.draft.records import Draft
 from tolcore.draft.row import COLUMNS, columns_of
+from tolcore.draft.scenarios import with_cell_tried
 from tolcore.model.limits import MAX_DIMENSIONS
 from tolcore.output.edits import UNDO, losses
 
@@ -60,6 +61,26 @@ class SetField(Edit):
         if self.name == "id" or not isinstance(fields.get(self.name), str):
             return draft
         return with_field(draft, self.part, position, self.name, self.text)
+
+
+class SetCondition(Edit):
+    kind: Literal["condition"]
+    index: int = Field(ge=0)
+    text: str
+
+    def changed(self, draft: Draft) -> Draft:
+        texts = (self.text if n == self.index else x for n, x in enumerate(draft.conditions))
+        return draft.but(conditions=tuple(texts))
+
+
+class TryCell(Edit):
+    kind: Literal["tried"]
+    target: str
+    cell: str
+    text: str
+
+    def changed(self, draft: Draft) -> Draft:
+        return with_cell_tried(draft, self.position(draft), self.target, self.cell, self.text)
 
 
 class SetCells(Edit):
@@ -164,6 +185,17 @@ class Paste(Edit):
 
 
 AnyEdit = Annotated[
-    Marker | SetField | SetCells | Insert | Duplicate | Delete | Move | Mark | Step | Paste,
+    Marker
+    | SetField
+    | SetCondition
+    | TryCell
+    | SetCells
+    | Insert
+    | Duplicate
+    | Delete
+    | Move
+    | Mark
+    | Step
+    | Paste,
     Field(discriminator="kind"),
 ]

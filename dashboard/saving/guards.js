@@ -23,13 +23,23 @@ function markAfterAMoment(name, holds) {
   }
 }
 
+// A field's key says what it holds. Any other is only followed by a marker.
+function editOf(input) {
+  const key = input.closest(".stElementContainer")?.className ?? "";
+  const text = input.value;
+  const [, part, name] = key.match(/st-key-field-(\w+)-(\w+)-/) ?? [];
+  if (part) return { kind: "field", part, name, text };
+  const [, cell, hex] = key.match(/st-key-tried-(\w+)-(\w+)-/) ?? [];
+  if (cell) return { kind: "tried", cell, target: decodeURIComponent(hex.replace(/../g, "%$&")), text };
+  const [, index] = key.match(/st-key-condition-(\d+)-/) ?? [];
+  return index ? { kind: "condition", index: Number(index), text } : { kind: "marker" };
+}
+
 function watchTextFields() {
   let unsent = null;
   const send = () => {
     if (!unsent || !outbox.standing) return;
-    const holder = unsent.closest("[class*=st-key-field-]");
-    const [, part, name] = holder?.className.match(/st-key-field-(\w+)-(\w+)-/) ?? [];
-    const edit = part ? { kind: "field", part, name, text: unsent.value } : { kind: "marker" };
+    const edit = editOf(unsent);
     unsent = null;
     outbox.push(outbox.standing, edit);
   };

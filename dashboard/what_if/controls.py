@@ -15,15 +15,19 @@ from tolcore.draft.scenarios import (
     adopted,
     overlaid,
     tried_conditions,
-    with_change,
+    with_cell_tried,
     with_condition_tried,
 )
 from tolcore.model.errors import InputError
 
 
 def tried_text(label: str, target_id: str, cell: str, value: str, **more: Any) -> None:
+    position = session.workspace().requirement
+    # guards.js reads the cell and the id from this key, and keeps the text until it is saved.
     binding = session.synced(
-        f"try {cell} {target_id}", value, lambda d, text: with_change(d, target_id, **{cell: text})
+        f"tried-{cell}-{target_id.encode().hex()}",
+        value,
+        lambda draft, text: with_cell_tried(draft, position, target_id, cell, text),
     )
     st.text_input(label, **binding, **more)
 

@@ -15,7 +15,6 @@ from tolcore.draft.scenarios import (
     overlaid,
     tolerance_about_midpoint,
     with_change,
-    with_direction,
     with_row_left_out,
     with_row_tried,
 )
@@ -77,14 +76,8 @@ def _distribution(original: Row, row: Row) -> None:
 
 
 def _direction(typed: Draft, row: Row) -> None:
-    position = session.workspace().requirement
-    if (item := typed.requirements[position]).uses_directions:
-        binding = session.synced(
-            f"try direction {row.id}",
-            item.directions.get(row.id, "0"),
-            lambda draft, text: with_direction(draft, position, row.id, text),
-        )
-        st.text_input(DIRECTION.label, **binding)
+    if (item := typed.requirements[session.workspace().requirement]).uses_directions:
+        tried_text(DIRECTION.label, row.id, "direction", item.directions.get(row.id, "0"))
 
 
 def _leave_out(row_id: str, is_left_out: bool) -> None:
@@ -116,10 +109,10 @@ def _own_row(typed: Draft, share: float, today: Dimension, now: Dimension) -> No
         if today.half_width and now.is_plain and today.is_plain:
             _slider(today, now)
         _more(typed, row, is_added=False)
-    if not today.is_plain:  # such a callout needs a line of its own
+    if today.callout:  # it needs a line of its own
         tried_text("Tolerance", row.id, "tolerance", row.tolerance)
     with st.container(horizontal=True, wrap=False):
-        if today.is_plain:
+        if not today.callout:
             tried_text("Tolerance", row.id, "tolerance", row.tolerance)
         tried_text("Nominal", row.id, "nominal", row.nominal)
         _distribution(draft.row(row.id), row)

@@ -204,3 +204,15 @@ def test_a_refresh_that_outruns_the_new_address_still_finds_the_study(tab):
     expect(tab.banner).to_contain_text("0.03 to 0.57")
     tab.click("Open")
     expect(tab.page.get_by_role("region", name="Recent")).to_contain_text("±0.05 → 0.06")
+
+
+def test_a_scenarios_field_and_a_condition_survive_a_refresh_while_they_are_open(server, visit):
+    tab = visit(f"{server.url}/?example=cold")
+    tab.page.get_by_role("textbox", name="Condition 1").fill("cold: -20")
+    tab.page.reload()
+    expect(tab.page.get_by_role("textbox", name="Condition 1")).to_have_value("cold: -20")
+    tab.settle()
+    tab.go("What-if")
+    tab.page.locator(".st-key-row-0").get_by_role("textbox", name="Tolerance").fill("0.02")
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("“Housing” tolerance ±0.05 → 0.02")

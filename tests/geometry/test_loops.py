@@ -14,8 +14,9 @@ from scipy import stats
 from tests.geometry.mechanisms import CLUTCH, FOUR_BAR, analysed, extremes, typed
 from tolcore import Cost, InputError, allocate, analyze
 from tolcore.draft.build import build_study, sound_dimensions
-from tolcore.draft.editing import RowFollower
+from tolcore.draft.editing import RowFollower, with_correlation_by_name
 from tolcore.draft.records import blank_draft
+from tolcore.draft.stored_fit import StoredFit
 from tolcore.draft.vectors import TypedVector, with_loop_added
 from tolcore.files.chain_table import read_any
 from tolcore.geometry.loops.outline import outline_of
@@ -301,3 +302,20 @@ def test_a_crank_at_any_angle_keeps_its_branch(cell):
 def test_the_equations_are_found_under_any_title():
     text = "Nom;Valeur;Tol;Relation\na;5;0,1;\nx;1;unknown;x = 2*a\n"
     assert read_any(text.encode(), "a.csv").draft.rows[1].formula == "x = 2*a"
+
+
+def test_a_measured_and_a_correlated_row_count_as_in_the_closed_form():
+    values = np.random.default_rng(1).normal(11.433, 0.004, 200)
+    parameters = {"mean": float(values.mean()), "sd": float(values.std(ddof=1))}
+    fit = StoredFit(family="normal", parameters=parameters, values=values.tolist())
+    verdicts = []
+    for formula in ("phi", "acosd((a + c)/(e - c))"):
+        draft = typed(TIGHT, formula, 6.5, 7.5, unit="°")
+        draft = draft.with_row(draft.rows[1].id, distribution="measured", fit=fit)
+        draft = with_correlation_by_name(draft, "a", "e", "-0.5")
+        verdicts.append(analyze(build_study(draft)).requirements[0].verdict)
+    solved, closed = verdicts
+    assert solved.ppm > 100
+    assert (solved.ppm, *solved.ppm_interval) == approx(
+        (closed.ppm, *closed.ppm_interval), rel=0.05
+    )

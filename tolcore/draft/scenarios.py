@@ -9,7 +9,7 @@ from contextlib import suppress
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study
 from tolcore.draft.editing import unused_name, with_rows_renamed
-from tolcore.draft.records import Draft, Scenario
+from tolcore.draft.records import TRIED_CELLS, TRIED_LIMITS, Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.draft.units import default_unit
 from tolcore.model.dimension import Dimension
@@ -72,6 +72,19 @@ def with_direction(draft: Draft, position: int, row_id: str, text: str) -> Draft
     return _with_tried(
         draft, directions=_merged(draft.what_if.directions, item.id, {row_id: text}, today)
     )
+
+
+def with_cell_tried(draft: Draft, position: int, target_id: str, cell: str, text: str) -> Draft:
+    """Any one cell, by its name. One that a scenario cannot change is passed over."""
+    added = {row.id for row in draft.what_if.added}
+    is_a_row = target_id in added or any(row.id == target_id for row in draft.rows)
+    if is_a_row and cell == "direction":
+        return with_direction(draft, position, target_id, text)
+    cells = ["name", *TRIED_CELLS] if target_id in added else TRIED_CELLS
+    is_a_limit = cell in TRIED_LIMITS and any(x.id == target_id for x in draft.requirements)
+    if is_a_limit or (is_a_row and cell in cells):
+        return with_change(draft, target_id, **{cell: text})
+    return draft
 
 
 def with_row_tried(draft: Draft, position: int) -> Draft:

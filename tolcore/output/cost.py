@@ -171,6 +171,8 @@ def fewest_changes_answer(found: Allocation, currency: str) -> tuple[str, str]:
 def _change_word(old: Dimension, new: Dimension) -> str:
     if not math.isclose(new.half_width, old.half_width):
         return "tighter" if new.half_width < old.half_width else "wider"
+    if old.is_unknown:
+        return "solved"
     if old.cost.fixed:
         return "fixed"
     if old.is_named or not old.is_plain:

@@ -14,7 +14,6 @@ from tolcore.model.measured import Characteristic
 @dataclass(frozen=True)
 class Format:
     name: str
-    suffixes: tuple[str, ...]
     # From the file's text and its name.
     recognises: Callable[[str, str], bool]
     # From the text. It appends doubts that could change a number to the list.
@@ -22,8 +21,8 @@ class Format:
 
 
 FORMATS = (
-    Format("QIF", ("qif", "xml"), is_qif, read_qif),
-    Format("Q-DAS", ("dfq", "dfd", "dfx"), is_qdas, read_qdas),
+    Format("QIF", is_qif, read_qif),
+    Format("Q-DAS", is_qdas, read_qdas),
 )
 
 
