@@ -18,7 +18,8 @@ import streamlit as st
 from tolcore.model.outcome import Progress, is_abandoned, stop_if_abandoned
 
 T = TypeVar("T")
-_STEP_SECONDS = 0.015
+# Steps grow with the wait, or many waiting users would keep the server busy.
+_SHORTEST_STEP, _LONGEST_STEP = 0.015, 0.12
 _on_this_thread = threading.local()
 
 
@@ -44,7 +45,9 @@ def _started(compute: Callable[[], T]) -> Iterator[Future[T]]:
 
 
 def _wait(outcome: Future[T], deadline: float) -> bool:
-    while not wait([outcome], _STEP_SECONDS).done:
+    step = _SHORTEST_STEP
+    while not wait([outcome], max(0.0, min(step, deadline - time.monotonic()))).done:
+        step = min(1.15 * step, _LONGEST_STEP)
         if time.monotonic() > deadline:
             return False
         st.session_state.get("workspace")  # any call lets Streamlit end this run for a new one
@@ -77,7 +80,7 @@ def progress(label: str) -> Iterator[Progress]:
         nonlocal due
         if time.monotonic() > due:
             place.progress(min(1.0, done), label)
-            due = time.monotonic() + 0.15
+            due = time.monotonic() + 0.5
 
     def report(share: float) -> None:
         nonlocal done

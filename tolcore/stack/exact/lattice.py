@@ -23,7 +23,8 @@ from tolcore.model.shapes import NORMAL, Array, Distribution
 _NEGLIGIBLE = 1e-15
 _CELLS_PER_WINDOW = 640
 _ZOOM = 5
-_SIGMAS, _MOST_POINTS = 9.0, 2**16
+_SIGMAS = 9.0
+_MOST_POINTS, _MOST_CELLS = 2**16, 2**12  # of one even grid: in all, and for one variable
 _FADING = 0.7  # the outer share of a window
 # Cell edges crowd towards the anchor, where a density may be infinite or very narrow.
 _CROWDED = np.concatenate([-(0.5 ** np.arange(1, 28)), [0], 0.5 ** np.arange(1, 28)])
@@ -138,19 +139,22 @@ def _table(parts: Sequence[_Masses], step: float) -> Table:
     return Table((total.first - 0.5 + np.arange(len(above))) * step, above)
 
 
-def _by_transform(distributions: Sequence[Distribution], step: float) -> Table | None:
-    """About the mean, for one normal and sums of uniforms, whose Fourier transforms are known.
+def _has_known_transform(distribution: Distribution) -> bool:
+    return distribution.shape is NORMAL or bool(distribution.shape.uniform_parts)
 
-    The normal leaves only a few dozen frequencies. None for other shapes, or too fine a step.
+
+def _by_transform(distributions: Sequence[Distribution], step: float) -> _Masses | None:
+    """The sum of normals and uniforms about its mean; None if the step is too fine.
+
+    Their Fourier transforms are known, and the normals leave only a few dozen frequencies.
     """
-    others = [item for item in distributions if item.shape is not NORMAL]
-    if not step or not all(item.shape.uniform_parts for item in others):
-        return None
     sd = math.hypot(*(item.sd for item in distributions if item.shape is NORMAL))
-    halves = np.array([abs(x.scale) * part for x in others for part in x.shape.uniform_parts or ()])
+    halves = np.array(
+        [abs(x.scale) * part for x in distributions for part in x.shape.uniform_parts]
+    )
     # By Hoeffding's bound, nothing that matters lies further out.
     reach = min(_SIGMAS * sd + halves.sum(), _SIGMAS * math.hypot(sd, *halves))
-    if 2 * reach / step > _MOST_POINTS:
+    if 2 * reach > _MOST_POINTS * step:
         return None
     count = 2 ** math.ceil(math.log2(2 * reach / step))
     frequencies = 2 * np.pi / (count * step) * np.arange(count // 2 + 1)
@@ -158,28 +162,41 @@ def _by_transform(distributions: Sequence[Distribution], step: float) -> Table |
     widths = np.append(halves, step / 2)  # the last makes a density the mass of a cell
     spectrum = np.sinc(np.outer(widths, frequencies / np.pi)).prod(axis=0)
     masses = np.fft.fftshift(np.fft.irfft(spectrum * np.exp(-((sd * frequencies) ** 2) / 2), count))
-    above = np.append(np.cumsum(masses[::-1])[::-1], 0.0)
-    return Table((np.arange(count + 1) - count // 2 - 0.5) * step, above)
+    kept = min(count // 2 - 1, math.ceil(reach / step))
+    return _Masses(-kept, masses[count // 2 - kept : count // 2 + kept + 1])
 
 
 class UpperTail:
     """`P(sum > x)` for variables that are not constant."""
 
     def __init__(self, distributions: Sequence[Distribution]) -> None:
-        self._blur = math.sqrt(len(distributions) / 5)
         normal_sd = max((d.sd for d in distributions if d.shape is NORMAL), default=0.0)
-        # A normal part smooths the sum; at this step the error at 6σ is about 0.1 %.
-        fine_enough = 0.01 * normal_sd / self._blur
+        # A normal part smooths the sum; with this much noise the error at 6σ is about 0.1 %.
+        allowed_noise = 0.01 * normal_sd
         self._has_inner_edges = any(item.shape.has_inner_edges for item in distributions)
         self._levels: list[tuple[Table, Table, float, float]] = []
-        if table := _by_transform(distributions, fine_enough / 2):  # a finer step costs little
-            self.origin = math.fsum(item.mean for item in distributions)
-            self.base, self._base_step = table, fine_enough / 2
-            self.is_smooth = True  # whether the first grid alone resolves both tails
-        else:
-            self._lay_grids(distributions, fine_enough)
+        if not (allowed_noise and self._lay_one_grid(distributions, allowed_noise)):
+            self._lay_grids(distributions, allowed_noise)
 
-    def _lay_grids(self, distributions: Sequence[Distribution], fine_enough: float) -> None:
+    def _lay_one_grid(self, distributions: Sequence[Distribution], allowed_noise: float) -> bool:
+        """False if the normal part is too narrow beside the others for that."""
+        known = list(filter(_has_known_transform, distributions))
+        others = [_Variable(item) for item in distributions if not _has_known_transform(item)]
+        self._blur = math.sqrt((len(others) + 1) / 5)
+        step = allowed_noise / self._blur / (1 if others else 2)  # alone, finer costs little
+        if any(variable.reach > _MOST_CELLS * step for variable in others):
+            return False
+        if (together := _by_transform(known, step)) is None:
+            return False
+        self.origin = math.fsum([*(x.mean for x in known), *(x.anchor for x in others)])
+        self.base = _table([together, *(x.masses(x.reach, step) for x in others)], step)
+        self._base_step = step
+        self.is_smooth = True  # whether the first grid alone resolves both tails
+        return True
+
+    def _lay_grids(self, distributions: Sequence[Distribution], allowed_noise: float) -> None:
+        self._blur = math.sqrt(len(distributions) / 5)
+        fine_enough = allowed_noise / self._blur
         variables = [_Variable(distribution) for distribution in distributions]
         self.origin = math.fsum(variable.anchor for variable in variables)
         reaches = np.array([variable.reach for variable in variables])

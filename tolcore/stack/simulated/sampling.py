@@ -24,7 +24,7 @@ from tolcore.stack.exact.pair import sum_of_pair
 from tolcore.stack.groups import Group, split_into_groups
 from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.copula import Copula
-from tolcore.stack.simulated.workers import CORES, in_turn
+from tolcore.stack.simulated.workers import in_turn
 
 Shifts = Literal["none", "worst", "per_lot"]
 BlockFiller = Callable[[np.random.Generator, Array], None]
@@ -55,7 +55,7 @@ def draw_blocks(
         fill(np.random.Generator(np.random.SFC64(stream)), blocks[number])
 
     tasks = (partial(fill_block, number) for number in range(len(blocks)))
-    with closing(in_turn(tasks, threads or 2 * CORES)) as filled:  # `progress` may raise
+    with closing(in_turn(tasks, threads)) as filled:  # `progress` may raise
         for done, _ in enumerate(filled, start=1):
             stop_if_abandoned()
             if progress:

@@ -1,4 +1,4 @@
-"""The threads that all simulations of a process share, one for each core.
+"""The threads of simulations. Runs at the same time share one for each core.
 
 With threads of its own for each, a few simulations at once would leave no core for an edit.
 """
@@ -13,24 +13,32 @@ from functools import cache
 from typing import TypeVar
 
 T = TypeVar("T")
-CORES = min(os.cpu_count() or 1, 8)
+_CORES = min(os.cpu_count() or 1, 8)
+_runs: set[ThreadPoolExecutor] = set()  # the own threads of those under way
 
 
 @cache
-def _pool(process_id: int) -> ThreadPoolExecutor:
+def _shared(process_id: int) -> ThreadPoolExecutor:
     """A forked process has none of its parent's threads, and so needs its own."""
-    return ThreadPoolExecutor(CORES)
+    return ThreadPoolExecutor(_CORES)
 
 
-def in_turn(tasks: Iterable[Callable[[], T]], at_once: int = 2 * CORES) -> Generator[T, None, None]:
+def in_turn(
+    tasks: Iterable[Callable[[], T]], threads: int | None = None
+) -> Generator[T, None, None]:
     """Their results, in order. Only a few wait at a time, so a long run holds up no short one."""
-    waiting = deque[Future[T]]()
+    own, waiting = ThreadPoolExecutor(threads or _CORES), deque[Future[T]]()
+    _runs.add(own)
     try:
         for task in tasks:
-            waiting.append(_pool(os.getpid()).submit(task))
-            if len(waiting) >= at_once:
+            # New threads are a third faster than kept ones, so a run that is alone uses its own.
+            pool = own if len(_runs) == 1 else _shared(os.getpid())
+            waiting.append(pool.submit(task))
+            if len(waiting) >= 2 * _CORES:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
     finally:
         wait([future for future in waiting if not future.cancel()])
+        own.shutdown()
+        _runs.remove(own)
