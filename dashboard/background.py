@@ -56,6 +56,11 @@ def _wait(outcome: Future[T], deadline: float) -> bool:
     return True
 
 
+def pause(seconds: float) -> None:
+    """A new edit ends it."""
+    _wait(Future[None](), time.monotonic() + seconds)
+
+
 def calculated(compute: Callable[[], T]) -> T:
     """The result of `compute`, which must not call Streamlit."""
     with _started(compute) as outcome:

@@ -1,4 +1,4 @@
-"""A user who speaks Streamlit's protocol, since twenty browsers would starve a small server."""
+"""A user who speaks Streamlit's protocol, since fifty browsers would starve a small server."""
 
 import json
 import secrets

@@ -15,6 +15,8 @@ from tolcore.stack.analysis import Analysis
 from tolcore.stack.contributions import contributions
 
 _PATIENCE_SECONDS = 0.3
+# The browser then draws a new verdict by itself, and not together with the rest of the page.
+_HEAD_START_SECONDS = 0.06
 
 
 def _work_out(analysis: Analysis, position: int) -> None:
@@ -47,6 +49,9 @@ def show_answer() -> bool:
     if is_known or background.finishes_within(_PATIENCE_SECONDS, work):
         ui.verdict(analysis, space.requirement, is_worked_out=True)
         ui.warnings(analysis)
+        if st.session_state.get("last answered", analysis) is not analysis:
+            background.pause(_HEAD_START_SECONDS)
+        st.session_state["last answered"] = analysis
         return True
     ui.banner("open", "Calculating…", "You can go on typing; saving does not wait for the result.")
     return False
