@@ -39,7 +39,7 @@ with top:
 if st.session_state.pop("close adding", False):
     st.session_state["adding"] = False
 all_columns = st.session_state.get("all columns", False)
-is_mechanism = pictures.has_mechanism(space.draft)
+is_mechanism = space.draft.has_mechanism
 if all_columns or st.session_state.get("adding") or table.needs_full_width(space.draft):
     st.html(f"<style>{asset_text('wide_chain.css')}</style>")
 # The same columns either way, so that the table keeps its cursor when it grows.

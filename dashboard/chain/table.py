@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dashboard import session
-from dashboard.mechanism.pictures import has_mechanism
 from dashboard.table.component import table
 from dashboard.table.notes import cell_notes, frame_of
 from tolcore.draft.records import Draft
@@ -40,7 +39,7 @@ def _widths(draft: Draft) -> dict[str, int]:
 
 
 def needs_full_width(draft: Draft) -> bool:
-    if has_mechanism(draft):  # its picture stays beside it
+    if draft.has_mechanism:  # its picture stays beside it
         return bool(draft.conditions)
     return bool(_columns_in_use(draft)) or _widths(draft).get("tolerance", 0) > 150
 

@@ -3,31 +3,32 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from dashboard import session
 from dashboard.widgets.row_pairs import row_names
+from tolcore.draft.editing import with_condition
 from tolcore.draft.records import Draft
 from tolcore.model.errors import listing, quoted
 
 _CONDITION_HELP = "A name and °C, as `cold: -40`. A body may differ, as in `warm-up: 30; shaft 90`."
 
 
-def _with_condition(index: int, draft: Draft, text: str | None) -> Draft:
-    kept = () if text is None else (text,)
-    return draft.but(conditions=(*draft.conditions[:index], *kept, *draft.conditions[index + 1 :]))
-
-
 def _remove_condition(index: int) -> None:
     space = session.workspace()
-    space.replace(_with_condition(index, space.draft, None))
+    space.replace(with_condition(space.draft, index, None))
+
+
+def _binding(index: int) -> dict[str, Any]:
+    # guards.js reads the index from this key.
+    return session.bound(f"condition-{index}", lambda d, text: with_condition(d, index, text))
 
 
 def _conditions(draft: Draft) -> None:
     for index, text in enumerate(draft.conditions):
-        # guards.js reads the index from this key.
-        binding = session.bound(f"condition-{index}", partial(_with_condition, index))
+        binding = _binding(index)
         st.text_input(f"Condition {index + 1}", text, help=_CONDITION_HELP, width=220, **binding)
         st.button(
             "Remove",

@@ -15,10 +15,6 @@ from tolcore.output.geometry.mechanisms import end_point_text
 from tolcore.stack.chain import Chain
 
 
-def has_mechanism(draft: Draft) -> bool:
-    return any(row.is_unknown or row.is_step for row in draft.rows)
-
-
 def loops(draft: Draft) -> None:
     """From the draft, so that a loop which does not close yet is drawn too."""
     if not any(row.formula for row in draft.rows):

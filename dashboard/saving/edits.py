@@ -11,7 +11,7 @@ from dashboard.workspace import Workspace
 from tolcore.draft import row_editing
 from tolcore.draft.base import Id
 from tolcore.draft.belongings import belongings, cleared_rows, without_belongings
-from tolcore.draft.editing import Part, part_of, with_field
+from tolcore.draft.editing import Part, part_of, with_condition, with_field
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.picture import Share
 from tolcore.draft.records import Draft
@@ -69,8 +69,7 @@ class SetCondition(Edit):
     text: str
 
     def changed(self, draft: Draft) -> Draft:
-        texts = (self.text if n == self.index else x for n, x in enumerate(draft.conditions))
-        return draft.but(conditions=tuple(texts))
+        return with_condition(draft, self.index, self.text)
 
 
 class TryCell(Edit):

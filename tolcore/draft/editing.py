@@ -176,6 +176,12 @@ def with_end_as_result(draft: Draft, position: int) -> Draft:
     return draft.with_requirement(position, uses_formula=True, formula="end_z")
 
 
+def with_condition(draft: Draft, index: int, text: str | None) -> Draft:
+    """None removes it. An index past the last changes nothing."""
+    texts = (text if n == index else old for n, old in enumerate(draft.conditions))
+    return draft.but(conditions=tuple(x for x in texts if x is not None))
+
+
 def with_condition_added(draft: Draft, text: str, material: str | None = None) -> Draft:
     """The material goes to the rows that have no expansion yet."""
     parse_condition(text)

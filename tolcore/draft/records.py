@@ -133,6 +133,10 @@ class Draft(Record):
                 raise ValueError("two rows or requirements have the same id")
         return self
 
+    @property
+    def has_mechanism(self) -> bool:
+        return any(row.is_unknown or row.is_step for row in self.rows)
+
     def row(self, row_id: str) -> Row:
         return next(row for row in self.rows if row.id == row_id)
 

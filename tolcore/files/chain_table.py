@@ -127,8 +127,7 @@ def read_chain(
     warnings += _ignored_directions(draft)
     notes = [*grid.notes, *reading.column_notes()]
     has_signs = reading.columns.has("direction", "signed", "factor", "subtracts")
-    is_mechanism = any(row.is_unknown or row.is_step for row in draft.rows)
-    if not has_signs and not reading.reader.names_have_signs and not is_mechanism:
+    if not has_signs and not reading.reader.names_have_signs and not draft.has_mechanism:
         notes.append("There is no direction column, so every row adds (+).")
     notes += [*reading.line_notes(), *warnings]
     return Imported(draft.but(warnings=tuple(warnings)), tuple(notes), reading.survey(), sheets)
