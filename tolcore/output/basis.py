@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import listing
+from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import count_in_words, ppm_text
 from tolcore.output.digits import is_vague, rate_interval_text, rate_text
 from tolcore.stack.chain import Chain
@@ -29,6 +30,10 @@ def _assumption(row: Dimension) -> tuple[str, str]:
     if row.has_own_spread:
         return _MEASURED if row.process.planned_change == (0, 1) else _PLANNED
     return _STATED if differs_from_rss(row) else _CENTRED
+
+
+def names_where(chain: Chain, test: Callable[[Dimension], object]) -> str:
+    return listing(quoted(row.name) for row in chain.typed_rows if test(row))
 
 
 def basis_text(chain: Chain) -> str:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
 from tolcore.model.measured import HARD_ENDED
+from tolcore.output.basis import names_where
 from tolcore.output.formula_notes import correlation_notes, formula_notes
 from tolcore.output.geometry.assumptions import (
     geometry_assumptions,
@@ -35,10 +35,6 @@ from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.simulation import samples_for_quantile
-
-
-def names_where(chain: Chain, condition: Callable[[Dimension], object]) -> str:
-    return listing(quoted(row.name) for row in chain.typed_rows if condition(row))
 
 
 def sign_warnings(chain: Chain) -> Iterator[str]:

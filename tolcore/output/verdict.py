@@ -8,12 +8,11 @@ from tolcore.geometry.interference import interferences
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text, percent, ppm_number, significant, to_scale
 from tolcore.model.outcome import Unavailable
-from tolcore.output.basis import basis_text, outside_text, share_text
+from tolcore.output.basis import basis_text, names_where, outside_text, share_text
 from tolcore.output.doubts import measure_more_text, measurement_doubts
 from tolcore.output.geometry.assumptions import condition_label
 from tolcore.output.geometry.mechanisms import has_no_value, turns_are_too_large
 from tolcore.output.intervals import span_text
-from tolcore.output.notes import names_where
 from tolcore.stack.capability import sigmas_of
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.checks import breaks_its_drawing

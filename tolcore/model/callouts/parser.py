@@ -11,8 +11,9 @@ from tolcore.model.callouts.kinds import Callout, Feature
 from tolcore.model.callouts.tokens import Token, kind_of, tokens
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact
+from tolcore.model.formula.parser import check_length
 from tolcore.model.formula.tokens import name_key
-from tolcore.model.limits import MAX_FORMULA_LENGTH, MAX_SHIMS
+from tolcore.model.limits import MAX_SHIMS
 from tolcore.model.numbers import parse_quantity
 from tolcore.model.units import is_length
 
@@ -216,8 +217,7 @@ class _Parser:
 
 @lru_cache(maxsize=1024)
 def parse_callout(text: str, unit: str) -> Callout:
-    if len(text) > MAX_FORMULA_LENGTH:
-        raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+    check_length(text)
     if not kind_of(text):
         raise InputError(f"{quoted(text)} is not a callout.", f"Start with {', '.join(FORMS)}.")
     if unit and not is_length(unit) and kind_of(text) != kinds.UNKNOWN:

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from tolcore.model.errors import InputError, located
 from tolcore.model.formula.operations import FUNCTIONS
-from tolcore.model.formula.parser import Parser
+from tolcore.model.formula.parser import Parser, check_length
 from tolcore.model.formula.program import Call, Formula, Step, Steps, Variable, positions_in
-from tolcore.model.limits import MAX_FORMULA_LENGTH, MAX_VECTORS
+from tolcore.model.limits import MAX_VECTORS
 
 _LOOP = re.compile(r"\s*loop\b\s*:?(?=.*[@∠])", re.IGNORECASE | re.DOTALL)
 _FORMS = (
@@ -110,8 +110,7 @@ def _equation(parser: Parser) -> Equations:
 @lru_cache(maxsize=256)
 def parse_equations(text: str, names: tuple[str, ...]) -> Equations:
     with located(column="formula"):
-        if len(text) > MAX_FORMULA_LENGTH:
-            raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+        check_length(text)
         if lead := _LOOP.match(text):
             return _loop(Parser(" " * lead.end() + text[lead.end() :], names))
         if "@" in text and "=" not in text:

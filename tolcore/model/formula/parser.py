@@ -19,6 +19,11 @@ _SUPERSCRIPTS = {"²": 2.0, "³": 3.0}
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]")
 
 
+def check_length(text: str) -> None:
+    if len(text) > MAX_FORMULA_LENGTH:
+        raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+
+
 class Parser:
     def __init__(self, text: str, names: Sequence[str]) -> None:
         self.text, self.names = text, names
@@ -152,8 +157,7 @@ class Parser:
 
 def evaluate_arithmetic(text: str) -> float:
     """The value of a formula that holds only numbers."""
-    if len(text) > MAX_FORMULA_LENGTH:
-        raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+    check_length(text)
     parser = Parser(text, ())
     parser.sum()
     parser.expect("")
@@ -165,8 +169,7 @@ def parse_formula(text: str, names: tuple[str, ...]) -> Formula:
     with located(column="formula"):
         if not text.strip():
             raise InputError("The formula is missing.", "Type one such as sqrt(x^2 + y^2).")
-        if len(text) > MAX_FORMULA_LENGTH:
-            raise InputError(f"It is over {MAX_FORMULA_LENGTH:,} characters long.", "Shorten it.")
+        check_length(text)
         parser = Parser(text, names)
         parser.sum()
         parser.expect("")

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from tolcore.geometry.interference import interferences
 from tolcore.geometry.temperature import Condition, celsius_text, expands, expansion_of
 from tolcore.model.callouts import kinds
-from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, ppm_text, significant
-from tolcore.output.basis import share_text
+from tolcore.output.basis import names_where, share_text
 from tolcore.output.geometry.mechanisms import large_turns, mechanism_assumptions
 from tolcore.stack.chain import Chain
 from tolcore.stack.drift import states_a_shift
@@ -33,10 +32,6 @@ def condition_label(condition: Condition) -> str:
     return text if text == condition.name else f"{quoted(condition.name)} ({text})"
 
 
-def _names(chain: Chain, test: Callable[[Dimension], object]) -> str:
-    return listing(quoted(row.name) for row in chain.typed_rows if test(row))
-
-
 def misleading_root_sum(chain: Chain) -> Iterator[str]:
     if not chain.lowering.has_reaches or not chain.requirement.has_limits:
         return
@@ -46,14 +41,14 @@ def misleading_root_sum(chain: Chain) -> Iterator[str]:
     is_off = _MISLEADS * rss.ppm < true.least or rss.ppm > _MISLEADS * true.most
     if is_off and max(rss.ppm, true.least) > _MATTERS_PPM:
         why = "it takes each reach at mid size"
-        if _names(chain, lambda row: row.parsed and row.parsed.is_loose and row.half_width):
+        if names_where(chain, lambda row: row.parsed and row.parsed.is_loose and row.half_width):
             why += ", and a float as normal at ±3σ"
         yield f"RSS misleads here: it gives {ppm_text(rss.ppm)} for {share_text(true)}, as {why}."
 
 
 def _of_callouts(chain: Chain) -> Iterator[str]:
     def named(kind: type) -> str:
-        return _names(chain, lambda row: isinstance(row.parsed, kind))
+        return names_where(chain, lambda row: isinstance(row.parsed, kind))
 
     if rows := named(kinds.ZoneWithBonus):
         yield (
@@ -71,12 +66,12 @@ def _of_callouts(chain: Chain) -> Iterator[str]:
             "joint share one float; turning on two bolts is not modelled."
         )
     forms = (kinds.FLATNESS, kinds.ORIENTATION)
-    if rows := _names(chain, lambda row: row.zone and row.zone.kind in forms):
+    if rows := names_where(chain, lambda row: row.zone and row.zone.kind in forms):
         yield (
             f"{rows} should be in the chain only if no locating zone holds that error already, or "
             "if a lever enlarges it."
         )
-    if rows := _names(chain, lambda row: row.quantity > 1):
+    if rows := names_where(chain, lambda row: row.quantity > 1):
         yield f"The parts of {rows} are separate and independent; parts from one lot are less so."
 
 
@@ -105,7 +100,7 @@ def _of_fitting(chain: Chain) -> Iterator[str]:
             "from a reading of the gap without it. Floats and temperature act afterwards. The "
             "other rows count as contributors only where its sizes run out."
         )
-        if pushed := _names(chain, lambda row: row.parsed and row.parsed.push):
+        if pushed := names_where(chain, lambda row: row.parsed and row.parsed.push):
             yield (
                 f"{pushed} is pushed after the choice. If the fitter reads the gap with it pushed, "
                 "aim off by its play; a designed set does so."
@@ -137,7 +132,7 @@ def _holes_that_are_pins(chain: Chain) -> Iterator[str]:
         if row.sizes and row.parsed
         for key, feature in zip(row.sizes.ids, row.parsed.features, strict=True)
     }
-    if rows := _names(chain, lambda row: {(row.id, "hole"), (row.id, "pin")} <= uses):
+    if rows := names_where(chain, lambda row: {(row.id, "hole"), (row.id, "pin")} <= uses):
         yield f"One callout takes {rows} as a hole, and another as a pin. Correct one of them."
 
 

@@ -139,7 +139,7 @@ def _table(parts: Sequence[_Masses], step: float) -> Table:
     return Table((total.first - 0.5 + np.arange(len(above))) * step, above)
 
 
-def _has_known_transform(distribution: Distribution) -> bool:
+def has_known_transform(distribution: Distribution) -> bool:
     return distribution.shape is NORMAL or bool(distribution.shape.uniform_parts)
 
 
@@ -180,8 +180,8 @@ class UpperTail:
 
     def _lay_one_grid(self, distributions: Sequence[Distribution], allowed_noise: float) -> bool:
         """False if the normal part is too narrow beside the others for that."""
-        known = list(filter(_has_known_transform, distributions))
-        others = [_Variable(item) for item in distributions if not _has_known_transform(item)]
+        known = list(filter(has_known_transform, distributions))
+        others = [_Variable(item) for item in distributions if not has_known_transform(item)]
         self._blur = math.sqrt((len(others) + 1) / 5)
         step = allowed_noise / self._blur / (1 if others else 2)  # alone, finer costs little
         if any(variable.reach > _MOST_CELLS * step for variable in others):

@@ -19,6 +19,7 @@ from tolcore.model import shapes
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import NORMAL, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.exact.lattice import has_known_transform
 
 _MOST_ROWS, _MOST_FREQUENCIES, _MOST_VALUES, _POINTS = 100, 1000, 1_000_000, 8192
 _LAST_SCORE = 7.5
@@ -74,10 +75,6 @@ class _Cluster:
         return np.einsum("i,ij,ij->j", self.weights.ravel(), sizes, phases)
 
 
-def _has_closed_spectrum(deviation: Distribution) -> bool:
-    return deviation.shape is NORMAL or bool(deviation.shape.uniform_parts)
-
-
 def _nodes(size: Dimension, count: int) -> tuple[Array, Array]:
     """Deviations and weights. The panels meet at the limits, where a bonus stops changing."""
     limits = special.ndtri(size.deviation.cdf([-size.half_width, size.half_width]))
@@ -122,7 +119,7 @@ def _cluster(chain: Chain, sizes: list[int], reaches: list[int], count: int) -> 
 
 def _of_one_row(term: Distribution) -> _Cluster:
     """A row of another shape is a cluster of its own values."""
-    if not term.sd or _has_closed_spectrum(term):
+    if not term.sd or has_known_transform(term):
         return _Cluster(np.ones(1), np.zeros(1), [(term, np.ones(1))])
     least, most = np.sort(term.ppf([1e-13, 1 - 1e-13]))
     edges = np.linspace(least, most, 513)
@@ -160,7 +157,7 @@ def _is_suited(chain: Chain) -> bool:
     if lowering.fitting or lowering.has_uncertain_expansion or chain.correlation is not None:
         return False
     return all(
-        row.deviation.shape.atoms is None and (not row.sizes or _has_closed_spectrum(row.deviation))
+        row.deviation.shape.atoms is None and (not row.sizes or has_known_transform(row.deviation))
         for row in chain.rows
     )
 
