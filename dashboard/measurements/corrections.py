@@ -14,19 +14,13 @@ from dashboard.measurements.uploads import MeasurementFiles, answers_of
 from dashboard.roles.grid import ask, remembered_note, role_grid
 from dashboard.storage.role_memory import remember_answers
 from tolcore.files.delimited import SEPARATORS
+from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.outcome import Reading
 from tolcore.files.roles import Answers, Question
 from tolcore.files.table import sheet_names
 from tolcore.model.errors import InputError
 from tolcore.output.measurements import reading_notes, reading_table
 from tolcore.output.warnings import warnings_text
-
-_LAYOUTS = {
-    "wide": "A column for each characteristic",
-    "long": "A row for each value, with its name",
-    "transposed": "A row for each characteristic",
-    "block": "All one characteristic",
-}
 
 
 def _answer(files: MeasurementFiles, name: str, answers: Answers) -> None:
@@ -90,7 +84,7 @@ def _option_fields(files: MeasurementFiles, name: str, targets: Sequence[str]) -
         else:
             choice("Separator", "separator", SEPARATORS)
         choice("Header", "header_line", {0: "none"} | {n: f"line {n}" for n in range(1, 301)})
-        choice("Layout", "layout", _LAYOUTS)
+        choice("Layout", "layout", {key: layout.label for key, layout in LAYOUTS.items()})
         choice("Decimal mark", "decimal", {".": "point", ",": "comma"})
 
 

@@ -8,11 +8,10 @@ from typing import get_args
 
 from tolcore.api.measurements import read_files
 from tolcore.cli.common import RAN, answers_in, given, show
-from tolcore.draft.measurements import Choice
+from tolcore.draft.measurements import Choice, Layout
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements import combining
 from tolcore.files.measurements.outcome import ReadOptions
-from tolcore.files.measurements.structure import Layout
 from tolcore.files.measurements.vocabulary import SUBGROUP
 from tolcore.fitting.fits import FIT_FAMILIES
 from tolcore.measuring.selection import Selection, finding_of, fits_of, parse_required_ppk, select

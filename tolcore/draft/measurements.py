@@ -13,6 +13,9 @@ from tolcore.draft.base import Record
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.model.limits import MAX_KEPT_FILE_BYTES, MAX_MEASUREMENT_FILES
 
+# The keys of `LAYOUTS` in `tolcore.files.measurements.layouts`. Studies store them: rename none.
+Layout = Literal["wide", "long", "transposed", "block"]
+
 
 def _decoded(content: object) -> bytes:
     if isinstance(content, bytes):
@@ -39,7 +42,7 @@ class Corrections(Record):
     sheet: str | None = None
     separator: Literal[",", ";", "\t", "|", " ", "none"] | None = None
     header_line: int | None = Field(default=None, ge=0)
-    layout: Literal["wide", "long", "transposed", "block"] | None = None
+    layout: Layout | None = None
     decimal: Literal[".", ","] | None = None
     # The roles that the user gave.
     columns: dict[str, str] = Field(default_factory=dict)

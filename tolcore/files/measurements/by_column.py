@@ -20,7 +20,6 @@ from tolcore.files.measurements.series import (
     numbered,
     pattern,
 )
-from tolcore.files.measurements.structure import Layout
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
@@ -32,6 +31,9 @@ from tolcore.files.measurements.vocabulary import (
 )
 from tolcore.files.roles import line_label
 from tolcore.model.errors import listing, quoted
+
+_FEWEST_LINES = 3  # to tell that a column is constant, or like another
+_MOST_IN_A_SUBGROUP = 60
 
 
 def _column_roles(table: Evidence) -> list[str]:
@@ -101,33 +103,29 @@ def _attach_limit_columns(table: Evidence, plan: Plan) -> None:
                 plan.inferred.append((table.title(index), found.roles[index]))
 
 
-def _find_subgroups(table: Evidence, plan: Plan, *, is_asked_for: bool) -> None:
-    """Columns that are alike are one characteristic if a summary of them stands beside them."""
-    rows = _part_rows(table, plan)
-    columns = [table.column(i, rows) for i in plan.columns_that_are(VALUE)[:60]]
-    free = [x for x in columns if x.key not in table.answered_columns]
-    alike, summaries = columns, []
-    for count in range(2, len(columns)) if len(rows) > 2 else ():
-        parts = Parts(np.array([series.numbers for series in columns[:count]]).T)
-        is_titled = table.meanings[columns[count].key] == SUMMARY and all(
-            numbered([series.title for series in columns[:count]])
-        )
-        if columns[count] in free and (is_titled or parts.is_summarised_by(columns[count])):
-            alike, summaries = columns[:count], [x for x in columns[count:] if x in free]
-            break
-    if is_asked_for:
-        summaries += [series for series in free if table.meanings[series.key] == SUMMARY]
-        pooled = [series for series in alike if series not in summaries]
-        if len(rows) > 2 and len(pooled) > 1 and not _have_one_distribution(pooled):
-            plan.doubts.append(
-                "Columns whose values differ widely were read as one characteristic."
-            )
-    else:
-        is_one_process = len(alike) > 1 and len(rows) > 2 and _have_one_distribution(alike)
-        if not is_one_process or not _are_repeats(
-            alike, table, plan, has_summaries=bool(summaries)
-        ):
-            return
+def _split_off_summaries(
+    table: Evidence, columns: Sequence[Series], line_count: int
+) -> tuple[Sequence[Series], list[Series]]:
+    """For a sheet such as `x1, x2, x3, Mean, Range`: the values, and the summaries after them."""
+    if line_count < _FEWEST_LINES:
+        return columns, []
+    for count in range(2, len(columns)):
+        values, following = columns[:count], columns[count]
+        if following.key in table.answered_columns:
+            continue
+        titles = [series.title for series in values]
+        is_titled = table.meanings[following.key] == SUMMARY and all(numbered(titles))
+        parts = Parts(np.array([series.numbers for series in values]).T)
+        if is_titled or parts.is_summarised_by(following):
+            return values, [x for x in columns[count:] if x.key not in table.answered_columns]
+    return columns, []
+
+
+def _value_columns(table: Evidence, plan: Plan, rows: Sequence[Sequence[Cell]]) -> list[Series]:
+    return [table.column(i, rows) for i in plan.columns_that_are(VALUE)[:_MOST_IN_A_SUBGROUP]]
+
+
+def _make_block(plan: Plan, summaries: Sequence[Series]) -> None:
     plan.layout = "block"
     for series in summaries:
         plan.columns[series.key] = SUMMARY
@@ -138,32 +136,55 @@ def _have_one_distribution(columns: Sequence[Series]) -> bool:
     return bool(np.ptp(parts.centre) <= 3 * median(parts.spread))
 
 
-def _are_repeats(
-    alike: Sequence[Series], table: Evidence, plan: Plan, *, has_summaries: bool
-) -> bool:
-    if has_summaries:
-        return True
+def _are_titled_as_repeats(alike: Sequence[Series], plan: Plan) -> bool:
+    """As `x1, x2, x3` are. Titles that may as well name characteristics leave a doubt."""
     patterns = {pattern(series.title) for series in alike}
-    if len(patterns) > 1 or not (stem := patterns.pop()):
+    if len(alike) < 3 or len(patterns) > 1 or not (stem := patterns.pop()):
         return False
     is_repeat = meaning(stem.replace("#", "")) in {VALUE, SUBGROUP} or stem.strip("x# ") == ""
-    if len(alike) > 2 and "#" in stem and (is_repeat or SUBGROUP in plan.columns):
+    if "#" in stem and (is_repeat or SUBGROUP in plan.columns):
         return True
-    if len(alike) > 2:
-        plan.doubts.append(
-            f"{listing(quoted(series.title) for series in alike)} were read as separate "
-            "characteristics, and their values are alike. If each line is a subgroup of one, "
-            "choose that layout (on the command line, with --layout block)."
-        )
+    plan.doubts.append(
+        f"{listing(quoted(series.title) for series in alike)} were read as separate "
+        "characteristics, and their values are alike. If each line is a subgroup of one, "
+        "choose that layout (on the command line, with --layout block)."
+    )
     return False
 
 
-def plan_by_column(table: Evidence, layout: Layout | None) -> Plan:
+def _plan_by_column(table: Evidence) -> Plan:
     plan = Plan("wide", _column_roles(table))
+    if VALUE in plan.columns:
+        LineSorter(table, plan).sort()
+        _attach_limit_columns(table, plan)
+    return plan
+
+
+def plan_wide(table: Evidence) -> Plan:
+    """Unless the user chose this layout, columns that repeat one measurement become a block."""
+    plan = _plan_by_column(table)
+    if table.answered_layout == "wide":
+        return plan
+    rows = _part_rows(table, plan)
+    values, summaries = _split_off_summaries(table, _value_columns(table, plan, rows), len(rows))
+    are_alike = len(values) > 1 and len(rows) >= _FEWEST_LINES and _have_one_distribution(values)
+    if are_alike and (summaries or _are_titled_as_repeats(values, plan)):
+        _make_block(plan, summaries)
+    return plan
+
+
+def plan_block(table: Evidence) -> Plan:
+    """The user says that all columns are one characteristic, so unlike ones only leave a doubt."""
+    plan = _plan_by_column(table)
     if VALUE not in plan.columns:
         return plan
-    LineSorter(table, plan).sort()
-    _attach_limit_columns(table, plan)
-    if layout != "wide":
-        _find_subgroups(table, plan, is_asked_for=layout == "block")
+    rows = _part_rows(table, plan)
+    columns = _value_columns(table, plan, rows)
+    values, summaries = _split_off_summaries(table, columns, len(rows))
+    unanswered = [series for series in columns if series.key not in table.answered_columns]
+    summaries += [series for series in unanswered if table.meanings[series.key] == SUMMARY]
+    pooled = [series for series in values if series not in summaries]
+    if len(pooled) > 1 and len(rows) >= _FEWEST_LINES and not _have_one_distribution(pooled):
+        plan.doubts.append("Columns whose values differ widely were read as one characteristic.")
+    _make_block(plan, summaries)
     return plan

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tolcore.draft.measurements import Layout
 from tolcore.files.measurements.explaining import explain
 from tolcore.files.measurements.names import groups_of, name_columns
 from tolcore.files.measurements.plan import Evidence, Plan
@@ -19,7 +20,6 @@ from tolcore.files.measurements.series import (
     numbered,
     pattern,
 )
-from tolcore.files.measurements.structure import Layout
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,

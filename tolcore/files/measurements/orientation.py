@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from tolcore.draft.measurements import Layout
 from tolcore.files.grid import cell_at
 from tolcore.files.measurements.by_row import candidates, fineness, part_family, varied_columns
 from tolcore.files.measurements.callouts import callout
@@ -21,7 +22,6 @@ from tolcore.files.measurements.names import (
 )
 from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Parts, Series, median, numbered
-from tolcore.files.measurements.structure import Layout
 from tolcore.files.measurements.vocabulary import DRAWING, NAME, NOMINAL, SUMMARY, VALUE, meaning
 from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array

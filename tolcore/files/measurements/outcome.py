@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from tolcore.draft.measurements import Layout
 from tolcore.files.measurements.cells import Skipped
-from tolcore.files.measurements.structure import Layout
 from tolcore.files.roles import Answers, Survey
 from tolcore.files.text import Remark
 from tolcore.model.measured import Characteristic

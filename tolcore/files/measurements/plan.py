@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from tolcore.draft.measurements import Layout
 from tolcore.files.grid import Cell, cell_at, split_header
 from tolcore.files.measurements.cells import NumberReader
 from tolcore.files.measurements.series import Series
-from tolcore.files.measurements.structure import Body, Layout, is_numeric
+from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import DRAWING, SUMMARY, VALUE, meaning
 
 _SAMPLE_ROWS = 1200
@@ -42,12 +43,13 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """What a plan is made from: the table, and the roles that the user gave."""
+    """What a plan is made from: the table, and the roles and layout that the user gave."""
 
     body: Body
     numbers: NumberReader
     answered_columns: Mapping[int, str]
     answered_lines: Mapping[int, str]
+    answered_layout: Layout | None
 
     def title(self, index: int) -> str:
         return split_header(cell_at(self.body.header, index))[0]

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.callouts import callout
@@ -16,7 +15,6 @@ from tolcore.files.sizes import check_cells
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import MAX_COLUMNS
 
-Layout = Literal["wide", "long", "transposed", "block"]
 _LOOK_AHEAD = 300
 
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
-from tolcore.files.measurements.by_column import plan_by_column
 from tolcore.files.measurements.by_row import plan_by_row
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
-from tolcore.files.measurements.layouts import LAYOUTS, Reader
+from tolcore.files.measurements.characteristics import Reader
+from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.orientation import find_layout
 from tolcore.files.measurements.outcome import Reading, ReadOptions
 from tolcore.files.measurements.plan import Evidence, Plan
@@ -79,18 +79,22 @@ def _stated_unit(body: Body) -> str:
     return ""
 
 
-def _plan(table: Evidence, grid: Grid, options: ReadOptions) -> Plan:
-    if grid.lines[0] == 0 and table.title(0) == HEADING:  # made from a text report
-        is_doubtful = 0 not in table.answered_columns and headings_count_parts(grid)
-        roles = {0: LABEL if is_doubtful else NAME, 1: NAME} | dict(table.answered_columns)
-        plan = plan_by_row(replace(table, answered_columns=roles), options.layout or "long")
-        if is_doubtful:
-            plan.open_columns.append(0)
-        return plan
-    layout = options.layout or find_layout(table)
-    if layout in ("long", "transposed"):
-        return plan_by_row(table, layout)
-    return plan_by_column(table, options.layout)
+def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
+    """For the table made from a text report, whose first columns are the heading and the axis."""
+    is_doubtful = 0 not in table.answered_columns and headings_count_parts(grid)
+    roles = {0: LABEL if is_doubtful else NAME, 1: NAME} | dict(table.answered_columns)
+    plan = plan_by_row(replace(table, answered_columns=roles), table.answered_layout or "long")
+    if is_doubtful:
+        plan.open_columns.append(0)
+    return plan
+
+
+def _plan(table: Evidence, grid: Grid) -> Plan:
+    is_report = grid.lines[0] == 0 and table.title(0) == HEADING
+    if is_report:
+        return _plan_of_report(table, grid)
+    layout = table.answered_layout or find_layout(table)
+    return LAYOUTS[layout].plan(table)
 
 
 def _survey(grid: Grid, body: Body, plan: Plan) -> Survey:
@@ -180,8 +184,9 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     body, loose = without_side_box(body)
     body = with_merged_cells_filled(with_second_lines_joined(body, numbers), numbers)
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
-    table = Evidence(body, numbers, columns, options.answers.of_lines(grid, LINE_ROLES))
-    plan = _plan(table, grid, options)
+    lines = options.answers.of_lines(grid, LINE_ROLES)
+    table = Evidence(body, numbers, columns, lines, options.layout)
+    plan = _plan(table, grid)
     plan.open_columns = [index for index in plan.open_columns if index not in columns]
     survey = _survey(grid, body, plan)
     if survey.open_columns or survey.open_lines:
@@ -207,5 +212,5 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     for line, row in body.preamble[-20:]:
         if line not in plan.lines and line not in table.answered_lines:
             loose += labelled_numbers(row, line)
-    found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout](reader), loose)
+    found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout].read(reader), loose)
     return Reading(name, found, used, skipped, notes, sheets, survey)
