@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from tolcore.model.errors import listing, quoted
 
 _FEWEST_LINES = 3  # to tell that a column is constant, or like another
 _MOST_IN_A_SUBGROUP = 60
+_MOST_COLUMNS_TO_SEARCH = 300  # for limits
 
 
 def _column_roles(table: Evidence) -> list[str]:
@@ -68,39 +69,57 @@ def _part_rows(table: Evidence, plan: Plan) -> list[Sequence[Cell]]:
     return [row for line, row in pairs if line not in plan.lines]
 
 
+def _may_be_limit(table: Evidence, plan: Plan, series: Series) -> bool:
+    """By its title or the user's answer; or else because it is the same for every part."""
+    if plan.columns[series.key] in DRAWING:
+        return True
+    if series.key in table.answered_columns or len(series.cells) < _FEWEST_LINES:
+        return False
+    return len(set(series.numbers[series.given].tolist())) == 1
+
+
+def _owner_of(limits: Sequence[Series], measured: Sequence[Series]) -> Series | None:
+    """The measured column to their left, unless only the one to their right lies near them."""
+    left = [series for series in measured if series.key < limits[0].key]
+    right = [series for series in measured if series.key > limits[0].key]
+    neighbours = left[-1:] + right[:1]
+    for neighbour in neighbours:
+        if any(map(Parts(neighbour.numbers[:, None]).is_near, limits)):
+            return neighbour
+    return neighbours[0] if neighbours else None
+
+
+def _attach_to(owner: Series, limits: Sequence[Series], table: Evidence, plan: Plan) -> None:
+    """A column without a telling title stays measured, unless its numbers prove it a drawing."""
+    found = explain(limits, Parts(owner.numbers[:, None]), table.answered_columns)
+    has_limits = bool(set(found.roles.values()) & (DRAWING - {NOMINAL}))
+    for series in limits:
+        index, role = series.key, found.roles[series.key]
+        is_proved = has_limits and index in found.inferred
+        if is_proved or plan.columns[index] in DRAWING:
+            plan.columns[index] = role
+            plan.owners[index] = owner.key
+        if is_proved:
+            plan.inferred.append((series.title, role))
+
+
 def _attach_limit_columns(table: Evidence, plan: Plan) -> None:
-    """Columns of limits, titled or just constant, belong to a neighbour whose values they fit."""
+    """For a sheet such as `Bore, LSL, USL, Depth, LSL, USL`: whose limits each column holds."""
     rows = _part_rows(table, plan)
-    columns = {i: table.column(i, rows) for i in plan.columns_that_are(VALUE, *DRAWING)[:300]}
-
-    def is_limit(index: int) -> bool:
-        if plan.columns[index] in DRAWING or index in table.answered_columns:
-            return plan.columns[index] in DRAWING
-        numbers = columns[index].numbers[columns[index].given]
-        return len(rows) > 2 and len(set(numbers.tolist())) == 1
-
-    measured = [i for i in columns if not is_limit(i) and table.meanings[i] != SUMMARY]
-    runs = [list(run) for is_run, run in groupby(columns, is_limit) if is_run]
-    if len(measured) == 1:
-        runs = [[index for run in runs for index in run]]
-    for run in filter(None, runs):
-        before = [index for index in measured if index < run[0]][-1:]
-        after = [index for index in measured if index > run[0]][:1]
-        others = [columns[index] for index in run]
-        neighbours = {i: Parts(columns[i].numbers[:, None]) for i in (*before, *after)}
-        near = [i for i, parts in neighbours.items() if any(map(parts.is_near, others))]
-        if (owner := next(iter(near or neighbours), None)) is None:
-            continue
-        found = explain(others, neighbours[owner], table.answered_columns)
-        for index in run:
-            is_titled = plan.columns[index] in DRAWING
-            is_proved = index in found.inferred and set(found.roles.values()) & (
-                DRAWING - {NOMINAL}
-            )
-            if is_titled or is_proved:
-                plan.columns[index], plan.owners[index] = found.roles[index], owner
-            if is_proved:
-                plan.inferred.append((table.title(index), found.roles[index]))
+    indices = plan.columns_that_are(VALUE, *DRAWING)[:_MOST_COLUMNS_TO_SEARCH]
+    columns = [table.column(index, rows) for index in indices]
+    measured: list[Series] = []
+    limit_groups: list[list[Series]] = []
+    for are_limits, adjacent in groupby(columns, lambda x: _may_be_limit(table, plan, x)):
+        if are_limits:
+            limit_groups.append(list(adjacent))
+        else:
+            measured += [series for series in adjacent if table.meanings[series.key] != SUMMARY]
+    if len(measured) == 1 and limit_groups:  # its limits may stand on both sides of it
+        limit_groups = [list(chain.from_iterable(limit_groups))]
+    for limits in limit_groups:
+        if owner := _owner_of(limits, measured):
+            _attach_to(owner, limits, table, plan)
 
 
 def _split_off_summaries(
