@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from tolcore.files.grid import cell_at, cell_text
 from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.series import Parts, decimals, median, numbered
 from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NAME, NOMINAL, VALUE
@@ -39,16 +38,6 @@ def separation(values: Array, groups: Sequence[Sequence[int]]) -> float:
     return float(np.ptp([x.mean() for x in samples]) / max(within, step / 2) / (1 + 2 / freedom))
 
 
-def texts_of(table: Evidence, index: int) -> list[str]:
-    return [" ".join(cell_text(cell_at(row, index)).split()) for row in table.sample]
-
-
-def text_columns(table: Evidence) -> list[int]:
-    """Those that are filled with words in most lines."""
-    others = [i for i in range(min(table.body.width, 60)) if i not in table.numeric]
-    return [i for i in others if 3 * sum(map(bool, texts_of(table, i))) >= len(table.sample)]
-
-
 def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
     """A column of whole numbers that tells unlike sizes apart. Cavities would differ far less."""
     for index in table.numeric[:12]:
@@ -68,7 +57,7 @@ class _Search:
         self.has_value = ~np.isnan(parts.centre)
 
     def keys(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
-        texts = [texts_of(self.table, index) for index in columns]
+        texts = [self.table.texts(index) for index in columns]
         return list(zip(*texts, strict=True)) if texts else [()] * len(self.centre)
 
     def groups(self, columns: Sequence[int]) -> list[list[int]]:
@@ -81,7 +70,7 @@ class _Search:
         return sum(len({drawings[p] for p in group}) - 1 for group in self.groups(names))
 
     def splits_values(self, names: Sequence[int], index: int) -> float:
-        texts = texts_of(self.table, index)
+        texts = self.table.texts(index)
         found = [
             separation(self.centre[group], groups_of(texts[p] for p in group))
             for group in self.groups(names)
@@ -89,7 +78,7 @@ class _Search:
         return max(found, default=0.0)
 
     def is_name(self, names: Sequence[int], index: int) -> bool:
-        proposed, texts = self.table.meanings[index], texts_of(self.table, index)
+        proposed, texts = self.table.meanings[index], self.table.texts(index)
         if proposed == "axis" and set(texts) - {""}:
             is_needed = len(self.groups([*names, index])) > len(self.groups(names))
             return is_needed or self.table.title(index).casefold().startswith("ax")
@@ -107,7 +96,7 @@ class _Search:
         return self.splits_values(names, index) > 6 and index < self.plan.columns.index(VALUE)
 
     def has_headings(self, index: int) -> bool:
-        named = np.array(list(map(bool, texts_of(self.table, index))))
+        named = np.array(list(map(bool, self.table.texts(index))))
         return int(np.count_nonzero(named & ~self.has_value)) > 1
 
     def first_name(self, free: Sequence[int]) -> int | None:
@@ -132,9 +121,9 @@ class _Search:
 def _numbered_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
     """The column, if any, whose numbers name the characteristics, as balloons on a drawing do."""
     index = numbering_of_sizes(table, parts.centre) if plan.layout == "long" else None
-    drawings = set(zip(*(texts_of(table, i) for i in plan.columns_that_are(*DRAWING)), strict=True))
+    drawings = set(zip(*(table.texts(i) for i in plan.columns_that_are(*DRAWING)), strict=True))
     has_a_line_each = plan.layout == "transposed" or 2 * len(drawings) > len(table.sample) > 1
-    if index is None and has_a_line_each and all(x.isdigit() for x in texts_of(table, 0)):
+    if index is None and has_a_line_each and all(x.isdigit() for x in table.texts(0)):
         index = 0
     if index is None or index in table.answered_columns:
         return []
@@ -146,7 +135,7 @@ def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
     is_free = [
         role == LABEL and i not in table.answered_columns for i, role in enumerate(plan.columns)
     ]
-    free = [index for index in text_columns(table) if is_free[index]]
+    free = [index for index in table.text_columns if is_free[index]]
     names = plan.columns_that_are(NAME)
     if not names:
         counted = [
@@ -171,7 +160,7 @@ def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
         plan.columns[index] = NAME
     beside = max(names, default=-2) + 1
     if plan.layout == "long" and beside in free and not table.meanings[beside]:
-        texts = set(texts_of(table, beside))
+        texts = set(table.texts(beside))
         splits = len(search.groups([*names, beside])) > len(search.groups(names))
         if splits and not any(numbered(list(texts))):
             plan.doubts.append(

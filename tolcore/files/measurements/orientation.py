@@ -17,8 +17,6 @@ from tolcore.files.measurements.names import (
     groups_of,
     numbering_of_sizes,
     separation,
-    text_columns,
-    texts_of,
 )
 from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Parts, Series, median, numbered
@@ -76,11 +74,11 @@ def _spreads(table: Evidence, columns: Sequence[Series]) -> tuple[float, float]:
 def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
     """Whether a column of round numbers, which differ, runs along a column of measured ones."""
     drawing = [table.column(i) for i in table.numeric if table.meanings[i] in DRAWING]
-    if table.meanings.count(NOMINAL) == 1 and text_columns(table):
+    if table.meanings.count(NOMINAL) == 1 and table.text_columns:
         titled = table.column(table.meanings.index(NOMINAL))
         if len(set(titled.numbers[titled.given].tolist())) > 1:
             return True
-    for index in text_columns(table):
+    for index in table.text_columns:
         sizes = np.array([callout(x).get(NOMINAL, np.nan) for x in table.column(index).cells])
         if not np.isnan(sizes).all():
             drawing.append(Series(index, "", (), sizes))
@@ -109,9 +107,9 @@ def _is_grouped(table: Evidence, columns: Sequence[Series]) -> bool:
     """Whether the one column of values falls into far-apart groups by one or two others."""
     if len(columns) == 1 and numbering_of_sizes(table, columns[0].numbers) is not None:
         return True
-    words = [i for i in text_columns(table) if table.meanings[i] not in MARKS_A_PART]
+    words = [i for i in table.text_columns if table.meanings[i] not in MARKS_A_PART]
     for indices in (*combinations(words, 1), *combinations(words[:5], 2)):
-        groups = groups_of(zip(*(texts_of(table, index) for index in indices), strict=True))
+        groups = groups_of(zip(*(table.texts(index) for index in indices), strict=True))
         # What is constant in each group is its drawing.
         varying = [x for x in columns[:30] if any(len({x.cells[p] for p in g}) > 1 for g in groups)]
         if 0 < len(varying) <= 2 and separation(varying[0].numbers, groups) > _FAR_APART:
@@ -120,7 +118,7 @@ def _is_grouped(table: Evidence, columns: Sequence[Series]) -> bool:
 
 
 def _is_unique(table: Evidence, index: int) -> bool:
-    return len(set(texts_of(table, index))) == len(table.sample)
+    return len(set(table.texts(index))) == len(table.sample)
 
 
 def _are_parts(table: Evidence, family: Sequence[Series]) -> bool:
@@ -171,7 +169,7 @@ def find_layout(table: Evidence) -> Layout:
         return by_row
     if _is_titled_long(table) and not (len(family) > 1 and _are_parts(table, family)):
         return "long"
-    words = text_columns(table)
+    words = table.text_columns
     has_names = bool(columns) and any(
         index == 0 or (index < columns[0].key and _is_unique(table, index)) for index in words
     )

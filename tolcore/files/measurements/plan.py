@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from tolcore.draft.measurements import Layout
-from tolcore.files.grid import Cell, cell_at, split_header
+from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.cells import NumberReader
 from tolcore.files.measurements.series import Series
 from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import DRAWING, SUMMARY, VALUE, meaning
 
 _SAMPLE_ROWS = 1200
+_MOST_COLUMNS_TO_SEARCH = 60  # for words
 
 # A part of the drawing: its role, its cell, its line, and the unit that its title gives.
 Stated = tuple[str, Cell, int, str]
@@ -67,6 +68,13 @@ class Evidence:
         return [index for index in range(self.body.width) if is_numeric(self.body.glimpse(index))]
 
     @cached_property
+    def text_columns(self) -> list[int]:
+        """Those that have words in at least a third of the lines."""
+        searched = range(min(self.body.width, _MOST_COLUMNS_TO_SEARCH))
+        others = [index for index in searched if index not in self.numeric]
+        return [i for i in others if 3 * sum(map(bool, self.texts(i))) >= len(self.sample)]
+
+    @cached_property
     def sample(self) -> Sequence[Sequence[Cell]]:
         """Rows from the start, in order, and some from all over."""
         count = len(self.body.rows)
@@ -74,6 +82,9 @@ class Evidence:
         positions = [*range(min(count, most)), *range(most, count, 1 + 3 * count // most)]
         skipped = {line for line, role in self.answered_lines.items() if role != "value"}
         return [self.body.rows[p] for p in positions if self.body.lines[p] not in skipped]
+
+    def texts(self, index: int) -> list[str]:
+        return [" ".join(cell_text(cell_at(row, index)).split()) for row in self.sample]
 
     def column(self, index: int, rows: Sequence[Sequence[Cell]] | None = None) -> Series:
         cells = [cell_at(row, index) for row in (self.sample if rows is None else rows)]
