@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -51,7 +51,9 @@ def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
     return None
 
 
-class _Search:
+class _NameSearch:
+    """Tries columns as names, by how they divide the lines into characteristics."""
+
     def __init__(self, table: Evidence, plan: Plan, parts: Parts) -> None:
         self.table, self.plan, self.centre = table, plan, parts.centre
         self.has_value = ~np.isnan(parts.centre)
@@ -64,10 +66,19 @@ class _Search:
         found = ([p for p in group if self.has_value[p]] for group in groups_of(self.keys(columns)))
         return [group for group in found if group]
 
-    def clashes(self, names: Sequence[int], roles: Iterable[str]) -> int:
+    def divides(self, names: Sequence[int], index: int) -> bool:
+        """Whether this column tells apart lines that these names do not."""
+        return len(self.groups([*names, index])) > len(self.groups(names))
+
+    def extra_drawings(self, names: Sequence[int], roles: Iterable[str]) -> int:
         """How many more drawings than one the characteristics have."""
         drawings = self.keys(self.plan.columns_that_are(*roles))
         return sum(len({drawings[p] for p in group}) - 1 for group in self.groups(names))
+
+    def tells_drawings_apart(
+        self, names: Sequence[int], index: int, roles: Collection[str]
+    ) -> bool:
+        return self.extra_drawings([*names, index], roles) < self.extra_drawings(names, roles)
 
     def splits_values(self, names: Sequence[int], index: int) -> float:
         texts = self.table.texts(index)
@@ -80,18 +91,15 @@ class _Search:
     def is_name(self, names: Sequence[int], index: int) -> bool:
         proposed, texts = self.table.meanings[index], self.table.texts(index)
         if proposed == "axis" and set(texts) - {""}:
-            is_needed = len(self.groups([*names, index])) > len(self.groups(names))
-            return is_needed or self.table.title(index).casefold().startswith("ax")
-        if proposed in MARKS_A_PART:
-            return False
-        if len(self.groups([*names, index])) == len(self.groups(names)):
+            return self.divides(names, index) or self.table.title(index).casefold().startswith("ax")
+        if proposed in MARKS_A_PART or not self.divides(names, index):
             return False
         if {"X", "Y"} <= set(texts) <= _AXES | {""}:
             return True
-        if self.clashes([*names, index], [NOMINAL]) < self.clashes(names, [NOMINAL]):
+        if self.tells_drawings_apart(names, index, [NOMINAL]):
             return True
         is_serial = 2 * sum(numbered(list(set(texts)))) > len(set(texts))
-        if not is_serial and self.clashes([*names, index], DRAWING) < self.clashes(names, DRAWING):
+        if not is_serial and self.tells_drawings_apart(names, index, DRAWING):
             return index < self.plan.columns.index(VALUE)  # a verdict stands after the value
         return self.splits_values(names, index) > 6 and index < self.plan.columns.index(VALUE)
 
@@ -99,15 +107,34 @@ class _Search:
         named = np.array(list(map(bool, self.table.texts(index))))
         return int(np.count_nonzero(named & ~self.has_value)) > 1
 
-    def first_name(self, free: Sequence[int]) -> int | None:
+    def likely_names(self, candidates: list[int], *, has_numeric_names: bool) -> list[int]:
+        """Without the columns of words that say something other than what was measured."""
+        likely = candidates
+        if self.extra_drawings([], DRAWING):  # then a word that all lines share names none of them
+            meanings = self.table.meanings
+            likely = [i for i in candidates if meanings[i] or len(self.groups([i])) > 1] or likely
+        value = self.plan.columns.index(VALUE)
+        if has_numeric_names and not any(index < value for index in likely):
+            return []  # words after the values are a gauge or a verdict
+        return likely
+
+    def with_further_names(self, names: Sequence[int], candidates: Sequence[int]) -> list[int]:
+        """Such as the axis after a feature. Those nearest to the first name are tried first."""
+        found = list(names)
+        for index in sorted(candidates, key=lambda index: abs(index - names[0])):
+            if index not in found and self.is_name(found, index):
+                found.append(index)
+        return found
+
+    def first_name(self, candidates: Sequence[int]) -> int:
         """By its title; or else the column that best tells the values apart."""
         meanings = self.table.meanings
         for wanted in ("characteristic", NAME):
-            if titled := [index for index in free if meanings[index] == wanted]:
+            if titled := [index for index in candidates if meanings[index] == wanted]:
                 return titled[0]
-        untitled = [index for index in free if meanings[index] not in MARKS_A_PART] or free
+        untitled = [i for i in candidates if meanings[i] not in MARKS_A_PART] or candidates
         if self.plan.layout == "transposed":
-            return next(iter(untitled), None)
+            return untitled[0]
 
         def scatter(index: int) -> float:
             groups = self.groups([index])
@@ -115,10 +142,10 @@ class _Search:
                 return float("inf")  # a serial number, unless nothing else names the lines
             return float(median(np.array([np.ptp(self.centre[group]) for group in groups])))
 
-        return min(untitled, key=scatter, default=None)
+        return min(untitled, key=scatter)
 
 
-def _numbered_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
+def _balloon_numbers(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
     """The column, if any, whose numbers name the characteristics, as balloons on a drawing do."""
     index = numbering_of_sizes(table, parts.centre) if plan.layout == "long" else None
     drawings = set(zip(*(table.texts(i) for i in plan.columns_that_are(*DRAWING)), strict=True))
@@ -130,40 +157,46 @@ def _numbered_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
     return [index] if plan.columns[index] in {LABEL, IGNORED} else []
 
 
+def _unanswered_labels(table: Evidence, plan: Plan, columns: Sequence[int]) -> list[int]:
+    """Those of these columns that are still free to become a name."""
+    return [i for i in columns if plan.columns[i] == LABEL and i not in table.answered_columns]
+
+
+def _numeric_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
+    """Columns of numbers that could name the characteristics; first those whose title says so."""
+    labels = _unanswered_labels(table, plan, table.numeric)
+    titled = [index for index in labels if table.meanings[index] in {"characteristic", NAME}]
+    return titled + _balloon_numbers(table, plan, parts)
+
+
+def _warn_of_pooling(search: _NameSearch, names: Sequence[int], index: int) -> None:
+    """A column of words beside the name, under an unknown title, may be the rest of that name."""
+    table = search.table
+    if table.meanings[index] or not search.divides(names, index):
+        return
+    if not any(numbered(list(set(table.texts(index))))):
+        search.plan.doubts.append(
+            f"Values that differ in {quoted(table.title(index))} were pooled. If it names "
+            "what was measured, give that column the role name."
+        )
+
+
 def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
-    search = _Search(table, plan, parts)
-    is_free = [
-        role == LABEL and i not in table.answered_columns for i, role in enumerate(plan.columns)
-    ]
-    free = [index for index in table.text_columns if is_free[index]]
+    """Gives the role `name` to a first column, and to those that tell like names apart."""
+    search = _NameSearch(table, plan, parts)
+    candidates = _unanswered_labels(table, plan, table.text_columns)
     names = plan.columns_that_are(NAME)
     if not names:
-        counted = [
-            i for i in table.numeric if is_free[i] and table.meanings[i] in {"characteristic", NAME}
-        ]
-        value = plan.columns.index(VALUE)
-        balloons = _numbered_names(table, plan, parts)
-        if search.clashes([], DRAWING):  # then a word that all lines share names none of them
-            free = [
-                index for index in free if table.meanings[index] or len(search.groups([index])) > 1
-            ] or free
-        if counted + balloons and not any(index < value for index in free):
-            free = []  # words after the values are a gauge or a verdict
-        first = search.first_name(free) if free else next(iter(counted + balloons), None)
-        names = [] if first is None else [first]
-    if plan.layout == "transposed" and names and search.has_headings(names[0]):
-        free = []  # the headings tell like names apart
-    for index in sorted(free, key=lambda index: abs(index - names[0]) if names else 0):
-        if index not in names and search.is_name(names, index):
-            names.append(index)
+        numeric = _numeric_names(table, plan, parts)
+        candidates = search.likely_names(candidates, has_numeric_names=bool(numeric))
+        names = [search.first_name(candidates)] if candidates else numeric[:1]
+    if not names:
+        return
+    # Where headings stand between the lines, they tell like names apart.
+    has_headings = plan.layout == "transposed" and search.has_headings(names[0])
+    if not has_headings:
+        names = search.with_further_names(names, candidates)
     for index in names:
         plan.columns[index] = NAME
-    beside = max(names, default=-2) + 1
-    if plan.layout == "long" and beside in free and not table.meanings[beside]:
-        texts = set(table.texts(beside))
-        splits = len(search.groups([*names, beside])) > len(search.groups(names))
-        if splits and not any(numbered(list(texts))):
-            plan.doubts.append(
-                f"Values that differ in {quoted(table.title(beside))} were pooled. If it names "
-                "what was measured, give that column the role name."
-            )
+    if plan.layout == "long" and (beside := max(names) + 1) in candidates:
+        _warn_of_pooling(search, names, beside)
