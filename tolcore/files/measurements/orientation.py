@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from tolcore.draft.measurements import Layout
-from tolcore.files.grid import cell_at
+from tolcore.files.grid import Cell, cell_at
 from tolcore.files.measurements.by_row import candidates, fineness, part_family, varied_columns
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import is_number
@@ -25,35 +25,54 @@ from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array
 
 _FAR_APART = 10  # times the spread within a group
+_MOST_COMPARED = 30  # columns, where each is compared with every other
+_TITLES_OF_NAMES = {"characteristic", NAME, "axis"}
+
+Rows = Sequence[Sequence[Cell]]
+
+
+def _is_number_and_value(table: Evidence, columns: Sequence[Series]) -> bool:
+    """For a sheet such as `Char No, Value`, whose characteristics have numbers for names."""
+    return len(columns) == 2 and numbering_of_sizes(table, columns[1].numbers) == columns[0].key
+
+
+def _nominals_show_characteristics(table: Evidence, rows: Rows) -> bool:
+    """The nominals differ; or there is one, in a single line or in an export from Calypso."""
+    columns = [index for index, role in enumerate(table.meanings) if role == NOMINAL]
+    if not columns:
+        return False
+    nominals = {cell_at(row, index) for row in rows for index in columns}
+    is_from_calypso = "partnb" in map(str.casefold, table.body.header)
+    return len(nominals) > 1 or len(rows) == 1 or is_from_calypso
+
+
+def _holds_names(table: Evidence, rows: Rows, index: int) -> bool:
+    """Unlike serial numbers, names repeat; or they stand beside a drawing and do not count up."""
+    texts = [str(cell_at(row, index)) for row in rows]
+    if len(set(texts)) <= len(rows) / 2:
+        return True
+    return _has_drawing_titles(table) and not any(numbered(texts))
+
+
+def _has_drawing_titles(table: Evidence) -> bool:
+    return bool(DRAWING & set(table.meanings))
 
 
 def _is_titled_long(table: Evidence) -> bool:
-    body, meanings = table.body, table.meanings
+    """For a sheet such as `Feature, Actual`, whose titles announce a name and a value."""
+    meanings = table.meanings
     values = [index for index in table.numeric if meanings[index] == VALUE]
-    titled = [
-        i
-        for wanted in ("characteristic", NAME, "axis")
-        for i, x in enumerate(meanings)
-        if x == wanted
-    ]
-    if not values or not titled:
+    names = [index for index, role in enumerate(meanings) if role in _TITLES_OF_NAMES]
+    if not values or not names:
         return False
-    words = [index for index in titled if index not in table.numeric]
+    words = [index for index in names if index not in table.numeric]
     if any(meanings[index] != NAME for index in words):
         return True
-    # `id` may as well be the serial number of a part.
-    data = [row for row in table.sample if is_number(cell_at(row, values[0]))]
-    drawing = [index for index, role in enumerate(meanings) if role in DRAWING]
-    nominal = [index for index in drawing if meanings[index] == NOMINAL]
-    if len({cell_at(row, index) for row in data for index in nominal}) > 1:
+    # `id` may as well be the serial number of a part, so the cells must decide.
+    rows = [row for row in table.sample if is_number(cell_at(row, values[0]))]
+    if _nominals_show_characteristics(table, rows):
         return True
-    if nominal and ("partnb" in map(str.casefold, body.header) or len(data) == 1):
-        return True
-    for index in words:
-        names = [str(cell_at(row, index)) for row in data]
-        if len(set(names)) <= len(data) / 2 or (drawing and not any(numbered(names))):
-            return True
-    return False
+    return any(_holds_names(table, rows, index) for index in words)
 
 
 def _typical_spread(values: Array) -> float:
@@ -71,34 +90,49 @@ def _spreads(table: Evidence, columns: Sequence[Series]) -> tuple[float, float]:
     return _typical_spread(values), _typical_spread(values.T)
 
 
-def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
-    """Whether a column of round numbers, which differ, runs along a column of measured ones."""
-    drawing = [table.column(i) for i in table.numeric if table.meanings[i] in DRAWING]
-    if table.meanings.count(NOMINAL) == 1 and table.text_columns:
-        titled = table.column(table.meanings.index(NOMINAL))
-        if len(set(titled.numbers[titled.given].tolist())) > 1:
-            return True
+def _titled_nominals_differ(table: Evidence) -> bool:
+    """For a sheet with words to name its lines, and one column that is titled as the nominal."""
+    if table.meanings.count(NOMINAL) != 1 or not table.text_columns:
+        return False
+    nominals = table.column(table.meanings.index(NOMINAL))
+    return len(set(nominals.numbers[nominals.given].tolist())) > 1
+
+
+def _drawing_columns(table: Evidence) -> list[Series]:
+    """Those that are titled so, and the nominals in columns of callouts such as `20 ±0.1`."""
+    found = [table.column(i) for i in table.numeric if table.meanings[i] in DRAWING]
     for index in table.text_columns:
         sizes = np.array([callout(x).get(NOMINAL, np.nan) for x in table.column(index).cells])
         if not np.isnan(sizes).all():
-            drawing.append(Series(index, "", (), sizes))
-    for series in columns[:30]:
+            found.append(Series(index, "", (), sizes))
+    return found
+
+
+def _running_along(series: Series, others: Sequence[Series]) -> Iterator[Series]:
+    """Those that rise and fall with it from line to line, and stay close to it."""
+    close = np.ptp(series.numbers[series.given]) / 20 if series.given.any() else 0.0
+    for other in others:
+        both = other.given & series.given
+        distances = np.abs(other.numbers - series.numbers)
+        if 2 * np.count_nonzero(distances < close) < both.sum():
+            continue  # as for most pairs, and far quicker to tell than a median
+        theirs, own = other.numbers[both], series.numbers[both]
+        if other is series or len(set(theirs.tolist())) < 2:
+            continue
+        stays_close = median(distances) < min(np.ptp(theirs), np.ptp(own)) / 20
+        if stays_close and np.corrcoef(theirs, own)[0, 1] > 0.99:
+            yield other
+
+
+def _has_nominals(table: Evidence, columns: Sequence[Series]) -> bool:
+    """Whether a column of round numbers, which differ, runs along a column of measured ones."""
+    if _titled_nominals_differ(table):
+        return True
+    compared, drawing = columns[:_MOST_COMPARED], _drawing_columns(table)
+    for series in compared:
         parts = Parts(series.numbers[:, None])
-        close = np.ptp(series.numbers[series.given]) / 20 if series.given.any() else 0.0
-        for other in (*columns[:30], *drawing):
-            both = other.given & series.given
-            if 2 * np.count_nonzero(np.abs(other.numbers - series.numbers) < close) < both.sum():
-                continue  # as for most pairs, and far quicker to tell than a median
-            if other is series or len(set(other.numbers[both].tolist())) < 2:
-                continue
-            apart = median(np.abs(other.numbers - series.numbers))
-            reach = min(np.ptp(other.numbers[both]), np.ptp(series.numbers[both]))
-            runs_along = (
-                apart < reach / 20
-                and np.corrcoef(other.numbers[both], series.numbers[both])[0, 1] > 0.99
-                and parts.is_near(other)
-            )
-            if runs_along and (parts.is_rounder(other) or other in drawing):
+        for other in _running_along(series, [*compared, *drawing]):
+            if parts.is_near(other) and (other in drawing or parts.is_rounder(other)):
                 return True
     return False
 
@@ -108,10 +142,11 @@ def _is_grouped(table: Evidence, columns: Sequence[Series]) -> bool:
     if len(columns) == 1 and numbering_of_sizes(table, columns[0].numbers) is not None:
         return True
     words = [i for i in table.text_columns if table.meanings[i] not in MARKS_A_PART]
+    compared = columns[:_MOST_COMPARED]
     for indices in (*combinations(words, 1), *combinations(words[:5], 2)):
         groups = groups_of(zip(*(table.texts(index) for index in indices), strict=True))
         # What is constant in each group is its drawing.
-        varying = [x for x in columns[:30] if any(len({x.cells[p] for p in g}) > 1 for g in groups)]
+        varying = [x for x in compared if any(len({x.cells[p] for p in g}) > 1 for g in groups)]
         if 0 < len(varying) <= 2 and separation(varying[0].numbers, groups) > _FAR_APART:
             return len(varying) == 1 or len(varying) < len(columns)
     return False
@@ -133,7 +168,7 @@ def _row_layout(table: Evidence, columns: Sequence[Series]) -> Layout:
         return "transposed"
     if not columns or VALUE in table.meanings:
         return "long"
-    places = {series: fineness(series) for series in varied_columns(columns[:30])}
+    places = {series: fineness(series) for series in varied_columns(columns[:_MOST_COMPARED])}
     for series, own in places.items():
         alike = [other for other, theirs in places.items() if abs(theirs - own) < 0.7]
         company = sum(map(Parts(series.numbers[:, None]).is_near, alike))
@@ -143,11 +178,52 @@ def _row_layout(table: Evidence, columns: Sequence[Series]) -> Layout:
     return "long"
 
 
-def _by_spreads(table: Evidence, columns: Sequence[Series], has_names: bool) -> Layout:
+def _lines_have_names(table: Evidence, columns: Sequence[Series]) -> bool:
+    """Words in the first column; or words left of the values, which differ in every line."""
+    return any(
+        index == 0 or (index < columns[0].key and _is_unique(table, index))
+        for index in table.text_columns
+    )
+
+
+def _has_numbered_parts(table: Evidence, columns: Sequence[Series]) -> bool:
+    """For a sheet with `Part 1, Part 2, Part 3` after the names or the drawing."""
+    family = part_family(columns)
+    if not family or len(table.body.rows) < 2 or not _are_parts(table, family):
+        return False
+    has_drawing = len(family) < len(columns) or _has_drawing_titles(table)
+    return has_drawing or (len(family) > 2 and _lines_have_names(table, columns))
+
+
+def _has_several_values_in_a_line(table: Evidence, columns: Sequence[Series]) -> bool:
+    """For a sheet that is titled like a long one, but has further parts after its first value."""
+    family = part_family(columns)
+    return len(family) > 1 and _are_parts(table, family)
+
+
+def _lists_each_characteristic_once(table: Evidence) -> bool:
+    """For a sheet with a title such as `Feature`, whose first column of words never repeats."""
+    words = table.text_columns
+    is_titled = any(table.meanings[index] == "characteristic" for index in words)
+    return is_titled and _is_unique(table, words[0])
+
+
+def _starts_with_characteristics(table: Evidence, columns: Sequence[Series]) -> bool:
+    """The first title says so; or words stand first, before a drawing or parts `1, 2, 3`."""
+    if table.meanings[0] == "characteristic":
+        return True
+    are_counted = all(series.title.isdigit() for series in columns)
+    is_likely = 0 in table.text_columns and (are_counted or _has_drawing_titles(table))
+    return is_likely and _row_layout(table, columns) == "transposed"
+
+
+def _by_spreads(table: Evidence, columns: Sequence[Series]) -> Layout:
+    """Where nothing else tells: the values of one characteristic lie closer together."""
     if len(table.body.rows) == 1:
         return "transposed"
     down, across = _spreads(table, columns)
     if across < down / 5:
+        has_names = _lines_have_names(table, columns)
         return "transposed" if has_names or not table.body.header else "wide"
     has_many_lines = len(table.body.rows) >= len(columns)
     if down < across / 5 or (table.body.header and (has_many_lines or 0 in table.numeric)):
@@ -159,35 +235,24 @@ def _by_spreads(table: Evidence, columns: Sequence[Series], has_names: bool) -> 
 
 
 def find_layout(table: Evidence) -> Layout:
-    """`wide` stands for `block` too, which is told from it later."""
+    """The first rule that holds decides. `wide` stands for `block` too: its plan tells which."""
     columns = candidates(table)
-    if len(columns) == 2 and numbering_of_sizes(table, columns[1].numbers) == columns[0].key:
+    if _is_number_and_value(table, columns):
         return "long"
-    family = part_family(columns)
-    by_row = _row_layout(table, columns)
-    if NAME in table.answered_columns.values():
-        return by_row
-    if _is_titled_long(table) and not (len(family) > 1 and _are_parts(table, family)):
+    if NAME in table.answered_columns.values():  # the user says that the lines have names
+        return _row_layout(table, columns)
+    if _is_titled_long(table) and not _has_several_values_in_a_line(table, columns):
         return "long"
-    words = table.text_columns
-    has_names = bool(columns) and any(
-        index == 0 or (index < columns[0].key and _is_unique(table, index)) for index in words
-    )
-    if _has_nominals(table, columns):
-        return by_row
-    if family and len(table.body.rows) > 1:
-        has_drawing = len(family) < len(columns) or bool(DRAWING & set(table.meanings))
-        if _are_parts(table, family) and (has_drawing or (has_names and len(family) > 2)):
-            return "transposed"
+    if _has_nominals(table, columns):  # lines with different nominals are no parts
+        return _row_layout(table, columns)
+    if _has_numbered_parts(table, columns):
+        return "transposed"
     if _is_grouped(table, columns):
         return "long"
-    if len(columns) < 3:
-        is_titled = "characteristic" in [table.meanings[index] for index in words]
-        is_unique = is_titled and _is_unique(table, words[0])
-        return by_row if is_unique and columns else "wide"
-    is_counted = all(series.title.isdigit() for series in columns)
-    if table.meanings[0] == "characteristic" or (
-        0 in words and (is_counted or DRAWING & set(table.meanings)) and by_row == "transposed"
-    ):
+    if len(columns) < 3:  # too few to compare the spreads
+        if columns and _lists_each_characteristic_once(table):
+            return _row_layout(table, columns)
+        return "wide"
+    if _starts_with_characteristics(table, columns):
         return "transposed"
-    return _by_spreads(table, columns, has_names)
+    return _by_spreads(table, columns)
