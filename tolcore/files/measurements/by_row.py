@@ -118,11 +118,18 @@ def _one_value_column(table: Evidence, columns: Sequence[Series], plan: Plan) ->
     return best
 
 
-def _value_columns(table: Evidence, layout: Layout, plan: Plan) -> list[Series]:
+def _part_columns(table: Evidence, columns: list[Series], chosen: list[Series]) -> list[Series]:
+    """In a transposed table: the columns that look like parts, and those that the user chose."""
+    if not table.body.header or not columns:
+        return columns or chosen
+    found = part_family(columns) or _alike_columns(columns)
+    by_index = {series.key: series for series in (*found, *chosen)}
+    return [by_index[index] for index in sorted(by_index)]
+
+
+def _value_columns(table: Evidence, plan: Plan) -> list[Series]:
     chosen = [table.column(i) for i, role in table.answered_columns.items() if role == VALUE]
     columns = candidates(table)
-    if layout == "long" and chosen:
-        return chosen
     if not columns and not chosen:
         titled = [i for i in table.numeric if table.meanings[i] == VALUE]
         if not titled:
@@ -130,14 +137,9 @@ def _value_columns(table: Evidence, layout: Layout, plan: Plan) -> list[Series]:
                 "No column holds measured values.", "Give one the role value, or choose a layout."
             )
         return [table.column(titled[0])]
-    if layout == "long":
-        return [_one_value_column(table, columns, plan)]
-    if not table.body.header or not columns:
-        return columns or chosen
-    found = part_family(columns) or _alike_columns(columns)
-    return sorted(
-        {series.key: series for series in (*found, *chosen)}.values(), key=lambda x: x.key
-    )
+    if plan.layout == "long":
+        return chosen or [_one_value_column(table, columns, plan)]
+    return _part_columns(table, columns, chosen)
 
 
 def _holds_units(series: Series) -> bool:
@@ -145,30 +147,47 @@ def _holds_units(series: Series) -> bool:
     return bool(texts) and all(map(is_known_unit, texts))
 
 
-def plan_by_row(table: Evidence, layout: Layout) -> Plan:
-    plan = Plan(layout, [LABEL] * table.body.width)
-    plan.lines = {line: role for line, role in table.answered_lines.items() if role != VALUE}
-    values = _value_columns(table, layout, plan)
-    parts, others = Parts(np.array([series.numbers for series in values]).T), []
-    for series in values:
-        plan.columns[series.key] = VALUE
-    for index in plan.columns_that_are(LABEL):
-        series, proposed = table.column(index), table.meanings[index]
-        if (answer := table.answered_columns.get(index)) and answer not in DRAWING:
-            plan.columns[index] = answer
-        elif not answer and (proposed in {UNIT, SUBGROUP, NATURAL} or _holds_units(series)):
-            plan.columns[index] = proposed if proposed in {SUBGROUP, NATURAL} else UNIT
-        elif answer or proposed in DRAWING | {SUMMARY} or _may_be_drawing(table, series):
-            others.append(series)
-    found = explain(others, parts, table.answered_columns)
-    for series in others:
+def _plain_role(table: Evidence, series: Series) -> str | None:
+    """Of a column beside the values. None if it may be the drawing or a summary."""
+    if answer := table.answered_columns.get(series.key):
+        return None if answer in DRAWING else answer
+    proposed = table.meanings[series.key]
+    if proposed in {UNIT, SUBGROUP, NATURAL}:
+        return proposed
+    if _holds_units(series):
+        return UNIT
+    if proposed in DRAWING | {SUMMARY} or _may_be_drawing(table, series):
+        return None
+    return LABEL
+
+
+def _explain_columns(table: Evidence, plan: Plan, columns: Sequence[Series], parts: Parts) -> None:
+    """Gives these columns the roles that their titles and numbers show, beside these values."""
+    found = explain(columns, parts, table.answered_columns)
+    for series in columns:
         role = found.roles[series.key]
-        if layout == "long" and role == IGNORED and series.key not in table.answered_columns:
+        if plan.layout == "long" and role == IGNORED and series.key not in table.answered_columns:
             role = LABEL  # such as a temperature, which can still filter
         plan.columns[series.key] = role
         if series.key in found.inferred:
             plan.inferred.append((series.title or f"column {series.key + 1}", role))
     plan.open_columns += [index for index in found.open if _matters(plan, index)]
+
+
+def plan_by_row(table: Evidence, layout: Layout) -> Plan:
+    plan = Plan(layout, [LABEL] * table.body.width)
+    plan.lines = {line: role for line, role in table.answered_lines.items() if role != VALUE}
+    values = _value_columns(table, plan)
+    for series in values:
+        plan.columns[series.key] = VALUE
+    unexplained = []
+    for series in map(table.column, plan.columns_that_are(LABEL)):
+        if role := _plain_role(table, series):
+            plan.columns[series.key] = role
+        else:
+            unexplained.append(series)
+    parts = Parts(np.array([series.numbers for series in values]).T)
+    _explain_columns(table, plan, unexplained, parts)
     name_columns(table, plan, parts)
     if layout == "transposed":
         _find_summary_lines(table, plan, parts)
