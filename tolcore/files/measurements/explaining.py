@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -69,6 +69,11 @@ def _is_summary(series: Series, parts: Parts) -> bool:
     return is_word or series.given.sum() > 3 or parts.is_finer(series) or not parts.is_among(series)
 
 
+def _is_derived(series: Series, parts: Parts, others: Sequence[Series]) -> bool:
+    """Whether it was calculated from the measured values."""
+    return _is_summary(series, parts) or _is_deviation(series, parts, others)
+
+
 def _may_be_drawn(series: Series, parts: Parts) -> bool:
     """A drawing has round numbers, which equal a summary only by chance, and seldom for many."""
     places = decimals(series.numbers)
@@ -100,29 +105,55 @@ def _is_form_tolerance(drawn: Mapping[str, Series], parts: Parts) -> bool:
     return mostly((parts.centre >= 0) & (parts.centre <= 2 * limit.numbers), limit.given)
 
 
-def _left_over(series: Series, parts: Parts, found: Explanation) -> tuple[str, bool]:
-    """The role of what no reading of the drawing explains, and whether that is only a guess."""
-    roles = set(found.roles.values())
-    has_limits = bool(roles & (DRAWING - {NOMINAL}))
-    is_round, side = parts.is_rounder(series), side_of(series.title)
-    if side in {"+", "-"} and meaning(series.title) == SUMMARY:
-        is_limit = is_round and not has_limits and parts.is_near(series)
-        return ((UPPER if side == "+" else LOWER) if is_limit else SUMMARY), False
-    if parts.values.shape[1] > 1 and parts.is_among(series):
-        if not is_round and not parts.is_finer(series):
-            # Among summaries, such as the control limits after a mean, it is no part either.
-            return (SUMMARY, True) if SUMMARY in roles else (VALUE, False)
-        if not re.search(r"[^\W\d]", series.title):
-            return VALUE, False
-    if parts.is_near(series) and not has_limits:
-        if is_round and NOMINAL not in roles and parts.is_among(series):
-            return NOMINAL, series.given.sum() < 2
-        return (SUMMARY if SUMMARY in roles else _lone_limit(series, parts)), True
-    if parts.values.shape[1] > 1 and parts.is_near(series):
+def _has_limits(roles: Set[str]) -> bool:
+    return bool(roles & (DRAWING - {NOMINAL}))
+
+
+def _role_of_min_or_max(series: Series, parts: Parts, roles: Set[str]) -> str:
+    """`Min` and `Max` are the limits if they are round, near the values, and the only ones."""
+    if parts.is_rounder(series) and parts.is_near(series) and not _has_limits(roles):
+        return UPPER if side_of(series.title) == "+" else LOWER
+    return SUMMARY
+
+
+def _role_without_limits(series: Series, parts: Parts, roles: Set[str]) -> tuple[str, bool]:
+    """For what lies near the values while no limits are known: a nominal, or else a guess."""
+    if NOMINAL not in roles and parts.is_rounder(series) and parts.is_among(series):
+        return NOMINAL, series.given.sum() < 2  # one number may be round by chance
+    if SUMMARY in roles:
+        return SUMMARY, True
+    return _lone_limit(series, parts), True
+
+
+def _role_among_parts(series: Series, parts: Parts, roles: Set[str]) -> tuple[str, bool] | None:
+    """For what lies among the values. None if its digits and a word both set it apart."""
+    if not parts.is_rounder(series) and not parts.is_finer(series):
+        # Among summaries, such as the control limits after a mean, it is no part either.
+        return (SUMMARY, True) if SUMMARY in roles else (VALUE, False)
+    if not re.search(r"[^\W\d]", series.title):
+        return VALUE, False
+    return None
+
+
+def _left_over(series: Series, parts: Parts, roles: Set[str]) -> tuple[str, bool]:
+    """The role of what no reading of the drawing explains, and whether that is only a guess.
+
+    `roles` are those that other series have by now.
+    """
+    if side_of(series.title) in {"+", "-"} and meaning(series.title) == SUMMARY:
+        return _role_of_min_or_max(series, parts, roles), False
+    has_several_parts = parts.values.shape[1] > 1
+    may_be_part = has_several_parts and parts.is_among(series)
+    if may_be_part and (found := _role_among_parts(series, parts, roles)):
+        return found
+    is_near, is_round = parts.is_near(series), parts.is_rounder(series)
+    if is_near and not _has_limits(roles):
+        return _role_without_limits(series, parts, roles)
+    if is_near and has_several_parts:
         return IGNORED, not is_round and SUMMARY not in roles  # a part that is far out?
     if SUMMARY in roles and not is_round:
         return SUMMARY, False
-    return IGNORED, not has_limits and _could_be_tolerance(series, parts)
+    return IGNORED, not _has_limits(roles) and _could_be_tolerance(series, parts)
 
 
 def _try_as_drawing(
@@ -173,16 +204,15 @@ def explain(others: Sequence[Series], parts: Parts, answered: Mapping[int, str])
 
     # A nominal or a limit can equal a summary by chance, so round numbers get their turn first.
     for series in waiting():
-        is_derived = _is_summary(series, parts) or _is_deviation(series, parts, others)
-        if is_derived and not _may_be_drawn(series, parts):
+        if _is_derived(series, parts, others) and not _may_be_drawn(series, parts):
             found.roles[series.key] = SUMMARY
     _try_as_drawing(waiting(), others, parts, found)
     _find_nominal(waiting(), others, parts, found)
     for series in waiting():
-        if _is_summary(series, parts) or _is_deviation(series, parts, others):
+        if _is_derived(series, parts, others):
             found.roles[series.key] = SUMMARY
     for series in waiting():
-        role, is_guess = _left_over(series, parts, found)
+        role, is_guess = _left_over(series, parts, set(found.roles.values()))
         found.roles[series.key] = role
         if is_guess:
             found.open.append(series.key)

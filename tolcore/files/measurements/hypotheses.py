@@ -113,28 +113,31 @@ def _inside_share(guess: Hypothesis, parts: Parts) -> float:
     return float(((guess.lower <= parts.centre) & (parts.centre <= guess.upper))[given].mean())
 
 
+def _distinct(guesses: Sequence[Hypothesis], parts: Parts) -> list[Hypothesis]:
+    """One for each pair of limits, the best kept first. Far wider ones are no rivals."""
+    narrowest = min(guess.width for guess in guesses)
+    found: list[Hypothesis] = []
+    for guess in sorted(guesses, key=lambda guess: -_inside_share(guess, parts)):
+        if guess.width <= 20 * narrowest and not any(map(guess.agrees_with, found)):
+            found.append(guess)
+    return found
+
+
 def best_hypotheses(
     named: Mapping[str, Series], unnamed: Sequence[Series], parts: Parts
 ) -> list[Hypothesis]:
     """The readings that explain the most and disagree on the limits. One alone is the answer."""
-    found = [
-        guess
-        for series in _assignments(named, unnamed)
-        if (guess := _with_limits(series))
-        and _fits_the_values(guess, parts)
-        and (NOMINAL in named or _has_a_likely_nominal(guess))
-    ]
-    if not found:
+    possible = []
+    for series in _assignments(named, unnamed):
+        guess = _with_limits(series)
+        if guess is None or not _fits_the_values(guess, parts):
+            continue
+        if NOMINAL in named or _has_a_likely_nominal(guess):
+            possible.append(guess)
+    if not possible:
         return []
-    most = max(len(guess.series) for guess in found)
-    found = [guess for guess in found if len(guess.series) == most]
+    most = max(len(guess.series) for guess in possible)
+    fullest = [guess for guess in possible if len(guess.series) == most]
     # Limits that most characteristics miss lose to limits that they keep.
-    kept = [guess for guess in found if _inside_share(guess, parts) >= 0.5]
-    if kept and len(parts.centre) > 2:
-        found = kept
-    narrowest = min(guess.width for guess in found)
-    distinct: list[Hypothesis] = []
-    for guess in sorted(found, key=lambda guess: -_inside_share(guess, parts)):
-        if guess.width <= 20 * narrowest and not any(map(guess.agrees_with, distinct)):
-            distinct.append(guess)
-    return distinct
+    kept = [guess for guess in fullest if _inside_share(guess, parts) >= 0.5]
+    return _distinct(kept if kept and len(parts.centre) > 2 else fullest, parts)

@@ -50,28 +50,29 @@ def _is_word(text: str) -> bool:
     return bool(re.search(r"[^\W\d]|[±+]", text)) and not re.search(r"\d\d", text)
 
 
+def _has_serial_number(texts: Sequence[str]) -> list[bool]:
+    """Which of these labels count along with others, or start like `4711` or `A123`."""
+    pairs = zip(texts, numbered(texts), strict=True)
+    return [counts or bool(re.match(r"\w?\d{3}", text)) for text, counts in pairs]
+
+
+def _parts_have_words(texts: Sequence[str], is_part: Sequence[bool]) -> bool:
+    """As they have in the operator's column, where a word therefore sets no line apart."""
+    cells = zip(texts, numbered(texts), is_part, strict=True)
+    return any(of_part and _is_word(text) and not counts for text, counts, of_part in cells)
+
+
 def _unusual_labels(rows: Sequence[Sequence[Cell]], labels: Sequence[int]) -> list[bool]:
     """Which rows have a word, and none of the serial numbers or dates that the parts have."""
     columns = [[cell_text(cell_at(row, index)) for row in rows] for index in labels[:12]]
-    counted = [texts for texts in columns if 3 * sum(numbered(texts)) >= len(rows)]
-    numbering = [(texts, numbered(texts)) for texts in counted]
-    # A column in which the parts have words too, such as the operator's, sets no line apart.
-    is_part = [
-        any(usual[n] or re.match(r"\w?\d{3}", texts[n]) for texts, usual in numbering)
-        for n in range(len(rows))
-    ]
-    telling = [
-        texts
-        for texts in columns
-        if not any(
-            _is_word(x) and not n
-            for x, n, part in zip(texts, numbered(texts), is_part, strict=True)
-            if part
-        )
-    ]
+    counting = [texts for texts in columns if 3 * sum(numbered(texts)) >= len(rows)]
+    if not counting:
+        return [False] * len(rows)
+    is_part = [any(row) for row in zip(*map(_has_serial_number, counting), strict=True)]
+    telling = [texts for texts in columns if not _parts_have_words(texts, is_part)]
     return [
-        bool(counted) and not is_part[n] and any(_is_word(texts[n]) for texts in telling)
-        for n in range(len(rows))
+        not is_part[position] and any(_is_word(texts[position]) for texts in telling)
+        for position in range(len(rows))
     ]
 
 
@@ -87,6 +88,21 @@ def _could_be_drawing(series: Series, parts: Parts) -> bool:
     return series.holds_callouts or bool(
         series.given.any() and np.all((is_drawn | is_apart)[series.given])
     )
+
+
+def _is_beyond_chance(tail: Sequence[Series], parts: Parts, titles: Counter[str]) -> bool:
+    """Whether last lines that equal summaries are more than parts that happen to.
+
+    `titles` counts the labels of the lines near the end.
+    """
+    is_varied = bool(np.all(parts.spread > 2 * parts.step))  # on a coarse gauge, parts often do
+    stands_out = any(parts.is_finer(series) or not parts.is_among(series) for series in tail)
+    if stands_out and (is_varied or len(tail) > 1):
+        return True
+    has_own_words = all(_is_word(series.title) and titles[series.title] == 1 for series in tail)
+    is_titled = has_own_words and len(titles) < len(tail) + 4
+    fewest_characteristics = 2 if is_titled else 4
+    return is_varied and len(parts.centre) >= fewest_characteristics
 
 
 class LineSorter:
@@ -196,15 +212,7 @@ class LineSorter:
             if not all(self.has_own_label(series, positions[:-count]) for series in tail):
                 continue
             parts = Parts(numbers[..., :-count])
-            if not all(map(parts.is_summarised_by, tail)):
-                continue
-            is_titled = len(titles) < count + 4 and all(
-                _is_word(x.title) and titles[x.title] == 1 for x in tail
-            )
-            stands_out = any(parts.is_finer(x) or not parts.is_among(x) for x in tail)
-            is_varied = bool(np.all(parts.spread > 2 * parts.step))
-            is_wide = len(self.columns) > (1 if is_titled else 3)
-            if (stands_out and (is_varied or count > 1)) or (is_wide and is_varied):
+            if all(map(parts.is_summarised_by, tail)) and _is_beyond_chance(tail, parts, titles):
                 self.plan.lines |= {series.key: SUMMARY for series in tail}
                 return positions[-count:]
         return []
