@@ -63,12 +63,19 @@ def _is_mistitled(
     measured: Characteristic, nominal: float, limits: Limits, as_deviations: bool
 ) -> bool:
     """Some machines head deviations "limit". The values show it, by lying far from any such."""
+    if not len(measured.values):
+        return False
     stated = [limit for limit in limits if limit is not None]
     middle, median = sum(stated) / len(stated), float(np.median(measured.values))
     as_titled, otherwise = abs(median - nominal - middle), abs(median - middle)
     if not as_deviations:
         as_titled, otherwise = otherwise, as_titled
     return otherwise < as_titled / 10 and as_titled > 3 * (max(stated) - min(stated) or abs(middle))
+
+
+def _are_small_beside(nominal: float, limits: Limits) -> bool:
+    """Too small for limits of that size. Values that keep them are deviations too."""
+    return max(abs(limit or 0) for limit in limits) < abs(nominal) / 2
 
 
 def _without_nominal(measured: Characteristic, limits: Limits, notes: list[str]) -> Characteristic:
@@ -108,18 +115,16 @@ def with_drawing(measured: Characteristic, given: Given, notes: list[str]) -> Ch
         limits = _deviations(measured, given, notes)
     if not any(limits) and (are_deviations or limits[0] == limits[1]):
         return replace(measured, nominal=nominal)
-    if (
-        nominal
-        and len(measured.values)
-        and _is_mistitled(measured, nominal, limits, are_deviations)
-    ):
+    if nominal and _is_mistitled(measured, nominal, limits, are_deviations):
+        name = quoted(measured.name)
         are_deviations = not are_deviations
-        reading = "deviations from the nominal" if are_deviations else "absolute limits"
-        if not are_deviations and max(abs(x or 0) for x in limits) < abs(nominal) / 2:
-            notes.append(f"{quoted(measured.name)} holds deviations from its nominal, not sizes.")
+        if are_deviations:
+            notes.append(f"The limits of {name} were read as deviations from the nominal.")
+        elif _are_small_beside(nominal, limits):
+            notes.append(f"{name} holds deviations from its nominal, not sizes.")
             nominal = 0.0
         else:
-            notes.append(f"The limits of {quoted(measured.name)} were read as {reading}.")
+            notes.append(f"The limits of {name} were read as absolute limits.")
     lower, upper = limits
     if are_deviations:
         if nominal is None:

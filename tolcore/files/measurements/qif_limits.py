@@ -75,21 +75,29 @@ def _signed_zone(item: Characteristic, stated: Stated, width: float) -> Characte
     return replace(item, nominal=0.0, lower=lower, upper=upper)
 
 
+def _fixed_width(stated: Stated, *, is_signed: bool) -> float | None:
+    """The width of the zone. None if it has none, if it varies, or if the zone may shift."""
+    width = stated.number(stated.definition.first("ToleranceValue"))
+    may_shift = is_signed and stated.definition.text("OffsetZone") in {"true", "1"}
+    if not width or width < 0 or may_shift or stated.kind.endswith("NonUniform"):
+        return None
+    return width
+
+
 def _with_zone(item: Characteristic, stated: Stated, doubts: Doubts) -> Characteristic:
     definition = stated.definition
-    width = stated.number(definition.first("ToleranceValue"))
+    is_stated_signed = stated.is_deviation or stated.kind == "PointProfile"
+    is_signed = is_stated_signed or bool((item.values < 0).any())
+    width = _fixed_width(stated, is_signed=is_signed)
     if stated.has_bonus or definition.text("MaterialCondition").startswith(("MAXIMUM", "LEAST")):
         doubts.add(_BONUS, stated.name)
-    is_signed = stated.is_deviation or stated.kind == "PointProfile"
-    has_negative = bool((item.values < 0).any())
-    floats = definition.text("OffsetZone") in {"true", "1"} and (is_signed or has_negative)
-    if not width or width < 0 or floats or stated.kind.endswith("NonUniform"):
+    if width is None:
         if definition.id:
             doubts.add(_NO_ZONE, stated.name)
-        return replace(item, nominal=0.0, natural_lower=None if is_signed or has_negative else 0.0)
-    if has_negative and not is_signed:
-        doubts.add(_SIGNED, stated.name)
-    if is_signed or has_negative:
+        return replace(item, nominal=0.0, natural_lower=None if is_signed else 0.0)
+    if is_signed:
+        if not is_stated_signed:
+            doubts.add(_SIGNED, stated.name)
         return _signed_zone(item, stated, width)
     if "Profile" in stated.kind:
         doubts.add(_WIDTH, stated.name)
