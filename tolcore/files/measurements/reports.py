@@ -12,6 +12,7 @@ from tolcore.files.measurements.vocabulary import DRAWING, NOMINAL, VALUE, meani
 from tolcore.files.sizes import check_values
 
 HEADING = "Heading"
+_MOST_LINES_IN_A_BLOCK = 12  # on average
 _NUMBER = r"[+−-]?\d*[.,]\d+"
 # A label, numbers with decimals, and perhaps a bar graph or a verdict.
 _DATA_LINE = re.compile(
@@ -74,19 +75,32 @@ def _entries(lines: list[str]) -> list[_Entry]:
     return entries
 
 
+def _has_many_other_numbers(lines: list[str], entries: list[_Entry]) -> bool:
+    """Lines that start with a number belong to a table, not to a report."""
+    taken = {entry.line for entry in entries}
+    others = [line for number, line in enumerate(lines, start=1) if number not in taken]
+    return sum(bool(re.match(r"\s*[+-]?\d", line)) for line in others) > len(entries) / 2
+
+
+def _has_axes(entries: list[_Entry]) -> bool:
+    """For a report with lines such as `X` and `D`, under titles for the nominal and the value."""
+    roles = {meaning(title) for title in entries[0].cells}
+    return {NOMINAL, VALUE} <= roles and all(len(entry.label) <= 2 for entry in entries)
+
+
+def _has_repeating_blocks(lines: list[str], entries: list[_Entry]) -> bool:
+    """For a report of short blocks, each under a heading, whose labels come again."""
+    blocks = 1 + sum(_has_heading(lines, before, after) for before, after in pairwise(entries))
+    repeated_labels = len(entries) - len({entry.label for entry in entries})
+    are_short = len(entries) <= _MOST_LINES_IN_A_BLOCK * blocks
+    return blocks > 1 and are_short and repeated_labels >= blocks - 1
+
+
 def _is_report(lines: list[str]) -> bool:
     entries = [entry for entry in _entries(lines) if entry.heading]
-    if not entries:
+    if not entries or _has_many_other_numbers(lines, entries):
         return False
-    others = {entry.line for entry in entries}
-    strays = [x for n, x in enumerate(lines, 1) if n not in others and re.match(r"\s*[+-]?\d", x)]
-    if len(strays) > len(entries) / 2:
-        return False
-    roles = {meaning(title) for title in entries[0].cells}
-    has_axes = {NOMINAL, VALUE} <= roles and all(len(entry.label) <= 2 for entry in entries)
-    breaks = [b for a, b in pairwise(entries) if _has_heading(lines, a, b)]
-    repeats = len({entry.label for entry in entries}) <= len(entries) - len(breaks)
-    return has_axes or (len(breaks) > 0 and repeats and len(entries) <= 12 * (len(breaks) + 1))
+    return _has_axes(entries) or _has_repeating_blocks(lines, entries)
 
 
 def _has_heading(lines: list[str], before: _Entry, after: _Entry) -> bool:

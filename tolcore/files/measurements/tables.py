@@ -14,7 +14,7 @@ from tolcore.files.measurements.characteristics import Reader
 from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.orientation import find_layout
 from tolcore.files.measurements.outcome import Reading, ReadOptions
-from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.plan import Evidence, Plan, Stated
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
 from tolcore.files.measurements.tidying import (
@@ -173,6 +173,15 @@ def _doubts(plan: Plan) -> list[str]:
     ]
 
 
+def _drawing_above_header(table: Evidence, plan: Plan) -> list[Stated]:
+    """From lines such as `USL, 20.05, LSL, 19.95` that have no role of their own."""
+    found = []
+    for line, row in table.body.preamble[-20:]:
+        if line not in plan.lines and line not in table.answered_lines:
+            found += labelled_numbers(row, line)
+    return found
+
+
 def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Progress) -> Reading:
     notes, skipped = list(grids[0].notes), Skipped()
     grid = _choose_sheet(grids, options.sheet, notes)
@@ -181,7 +190,7 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     numbers = NumberReader(mark, bool(options.decimal), skipped)
     if options.header_line is None:
         refuse_stacked_tables(body)
-    body, loose = without_side_box(body)
+    body, drawing_in_box = without_side_box(body)
     body = with_merged_cells_filled(with_second_lines_joined(body, numbers), numbers)
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
     lines = options.answers.of_lines(grid, LINE_ROLES)
@@ -209,8 +218,6 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
         decimal=mark or ".",
     )
     sheets = [item.sheet for item in grids if item.sheet]
-    for line, row in body.preamble[-20:]:
-        if line not in plan.lines and line not in table.answered_lines:
-            loose += labelled_numbers(row, line)
+    loose = drawing_in_box + _drawing_above_header(table, plan)
     found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout].read(reader), loose)
     return Reading(name, found, used, skipped, notes, sheets, survey)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -67,19 +67,22 @@ def _as_one_cell(upper: float, lower: float) -> str:
     return "/".join(f"+{exact(x)}" if x > 0 else exact(x) for x in (upper, lower))
 
 
+def _is_second_line(body: Body, filled: Sequence[Sequence[int]], position: int) -> bool:
+    """A lone number, under a number amid a full line. `filled` has each line's columns in use."""
+    above, own = filled[position - 1], filled[position]
+    if len(own) != 1 or len(above) < 4:
+        return False
+    column = own[0]
+    are_numbers = all(is_number(cell_at(body.rows[p], column)) for p in (position - 1, position))
+    return are_numbers and above[0] < column < above[-1]
+
+
 def with_second_lines_joined(body: Body, numbers: NumberReader) -> Body:
     """A lower deviation or limit that stands alone under the upper one."""
     if body.width < 4 or len(body.rows) > _MOST_ROWS:
         return body
     filled = [[i for i, cell in enumerate(row) if not _is_blank(cell)] for row in body.rows]
-    seconds = [
-        position
-        for position, (above, own) in enumerate(pairwise(filled), start=1)
-        if len(own) == 1
-        and len(above) > 3
-        and above[0] < own[0] < above[-1]
-        and all(is_number(cell_at(row, own[0])) for row in body.rows[position - 1 : position + 1])
-    ]
+    seconds = [p for p in range(1, len(filled)) if _is_second_line(body, filled, p)]
     if 5 * len(seconds) < len(filled) or len({filled[p][0] for p in seconds}) != 1:
         return body
     rows, column = [list(row) for row in body.rows], filled[seconds[0]][0]
@@ -107,30 +110,41 @@ def _is_drawing_of(column: Series, others: Sequence[Series]) -> bool:
     return meaning(column.title) in DRAWING or is_nominal
 
 
+def _merged_columns(columns: Sequence[Series], starts: Mapping[int, list[int]]) -> list[int]:
+    """The names, and the drawing in the same lines. `starts` has those lines for each name."""
+    full = [series for series in columns if series.given.mean() > 0.8]
+    if not full:
+        return []
+    # A remark stands after the values, and holds for its own line only.
+    names = [index for index in starts if index < full[-1].key]
+    named_lines = [starts[index] for index in names]
+    drawing = [
+        series.key
+        for series in columns
+        if np.flatnonzero(series.given).tolist() in named_lines and _is_drawing_of(series, full)
+    ]
+    return names + drawing
+
+
+def _filled_down(body: Body, columns: Sequence[int]) -> Body:
+    rows = [[*row, *[""] * (body.width - len(row))] for row in body.rows]
+    for index in columns:
+        for above, row in pairwise(rows):
+            if _is_blank(row[index]) and not all(map(is_missing, row)):
+                row[index] = above[index]
+    return replace(body, rows=rows)
+
+
 def with_merged_cells_filled(body: Body, numbers: NumberReader) -> Body:
     """A name that stands once for several lines, and the drawing beside it, count for all."""
     if len(body.rows) > _MOST_ROWS or not body.header:
         return body
     columns = [body.column(index) for index in range(min(body.width, _MOST_LEADING_COLUMNS))]
-    named = {i: starts for i, cells in enumerate(columns) if (starts := _starts_of_groups(cells))}
-    if not named:
+    starts = {i: found for i, cells in enumerate(columns) if (found := _starts_of_groups(cells))}
+    if not starts:
         return body
     series = [
         Series(index, cell_text(cell_at(body.header, index)), cells, numbers.peek(cells))
         for index, cells in enumerate(columns)
     ]
-    dense = [x for x in series if x.given.mean() > 0.8]
-    # A remark stands after the values, and holds for its own line only.
-    merged = [index for index in named if dense and index < dense[-1].key]
-    merged += [
-        x.key
-        for x in series
-        if any(np.flatnonzero(x.given).tolist() == named[index] for index in merged)
-        and _is_drawing_of(x, dense)
-    ]
-    rows = [[*row, *[""] * (body.width - len(row))] for row in body.rows]
-    for index in merged:
-        for above, row in pairwise(rows):
-            if _is_blank(row[index]) and not all(map(is_missing, row)):
-                row[index] = above[index]
-    return replace(body, rows=rows)
+    return _filled_down(body, _merged_columns(series, starts))
