@@ -66,6 +66,11 @@ def _has_decimals(cell: Cell) -> bool:
     return is_number(cell) and bool(re.search("[.,]", cell_text(cell)))
 
 
+def _has_title_over_number(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
+    """Such as `Nominal`. The first column does not count, because parts have labels there too."""
+    return any(_is_word(row[i]) and is_number(cell_at(below, i)) for i in range(1, len(row)))
+
+
 def _numbers_the_parts(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
     """Whether this is a header such as `Feature, 1, 2, 3` or `Feature, Nominal, 107, 112`."""
     columns = [index for index, cell in enumerate(row) if is_number(cell)]
@@ -79,9 +84,7 @@ def _numbers_the_parts(row: Sequence[Cell], below: Sequence[Cell]) -> bool:
         return False
     if 2 * sum(_has_decimals(cell_at(below, index)) for index in columns) <= len(columns):
         return False
-    stacked = zip(row[1:], below[1:], strict=False)
-    has_title_over_number = any(_is_word(upper) and is_number(lower) for upper, lower in stacked)
-    return has_title_over_number or _are_serial_numbers(list(map(int, texts)))
+    return _has_title_over_number(row, below) or _are_serial_numbers(list(map(int, texts)))
 
 
 def _shape_of_data(grid: Grid) -> tuple[int, set[int]]:
