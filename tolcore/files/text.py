@@ -1,7 +1,6 @@
 """From bytes to text, in whatever encoding it was saved."""
 
 import codecs
-import re
 import unicodedata
 
 from tolcore.model.errors import InputError
@@ -14,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = re.compile("[\x00-\x08]")
+_CONTROL_CHARACTERS = [chr(code) for code in range(9)]
 
 
 class Remark(str):
@@ -53,7 +52,8 @@ def decode_exactly(data: bytes) -> tuple[str, list[str]]:
             Remark(f"The file was read as {encoding}. If names look wrong, save it as UTF-8.")
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if _BINARY.search(text):
+    # On a large file, nine plain searches are far quicker than one regular expression.
+    if any(character in text for character in _CONTROL_CHARACTERS):
         raise InputError("This is not a text file or a workbook.", "Save it as CSV or .xlsx.")
     if not text.strip():
         raise InputError("The file is empty.", "Choose one that holds a table.")
