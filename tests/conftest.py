@@ -5,9 +5,14 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.server import Server
+
 # Before numpy is imported. The workers fill the cores, and idle BLAS threads spin.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# Or glibc hands each freed array back to the system, and the next one pays for its pages again.
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 * 1024**2))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 * 1024**2))
 # Or each server and command that a test starts would compile the whole project anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
@@ -15,6 +20,15 @@ untimed = settings(deadline=None, suppress_health_check=[HealthCheck.too_slow], 
 settings.register_profile("seeded", untimed, derandomize=True, max_examples=40)
 settings.register_profile("fuzz", untimed, derandomize=False, max_examples=1000)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One for all the tests of a worker, as a start takes seconds."""
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        assert not (running.folder / "data").exists()
+        yield running
+    assert "Traceback" not in running.log.read_text(encoding="utf-8")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -33,9 +47,10 @@ def pytest_xdist_auto_num_workers(config):
 def pytest_collection_modifyitems(items):
     for item in items:
         is_long_module = item.path.name in {"test_fuzz.py", "test_pages.py", "test_rare_rates.py"}
-        if is_long_module or "browser" in getattr(item, "fixturenames", ()):
+        if is_long_module or {"server", "browser"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection would walk all the imported libraries
+    gc.set_threshold(20_000)

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tests.browser.driver import ROOT
 from tests.chains import HOUSING_CSV
+from tests.server import ROOT
 
 MAIN = "import sys; from tolcore.cli import main; code = main(); {}; sys.exit(code)"
 

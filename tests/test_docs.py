@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import tolcore
-from tests.browser.driver import ROOT
+from tests.server import ROOT
 from tolcore.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

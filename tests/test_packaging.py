@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from tests.browser.driver import ROOT
+from tests.server import ROOT
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,8 @@ from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.studies import chain_with_callouts, stored, typed_chain
 from tests.benchmarks.timing import report
-from tests.browser.driver import ROOT, Server, Tab, launch_chromium
+from tests.browser.driver import Tab, launch_chromium
+from tests.server import ROOT, Server
 from tolcore.examples import example_study
 
 # Resolves with the milliseconds from the next key press to the frame in which the markup differs.

@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.storage.store import Store
 from tests.benchmarks.studies import HALF_WIDTHS, stored, typed_chain
 from tests.benchmarks.timing import report
-from tests.browser.driver import Server
+from tests.server import Server
 from tests.websocket_user import User
 
 

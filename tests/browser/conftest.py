@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, find_chromium, launch_chromium
+from tests.browser.driver import find_chromium, launch_chromium
 from tests.browser.profiles import Profiles
 
 
@@ -13,14 +13,8 @@ def browser():
         reason = "browser tests need Chromium on the PATH, or its path in CHROMIUM"
         (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
     with sync_playwright() as playwright:
-        yield launch_chromium(playwright)
-
-
-@pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as running:
-        yield running
-    assert "Traceback" not in running.log.read_text(encoding="utf-8")
+        # A test leaves its page before optimised scripts would repay their compiling.
+        yield launch_chromium(playwright, "--js-flags=--no-opt --no-maglev")
 
 
 @pytest.fixture(scope="session")
@@ -41,3 +35,13 @@ def visit(profiles):
 @pytest.fixture
 def tab(server, visit):
     return visit(server.url)
+
+
+@pytest.fixture
+def empty_server(server):
+    """The server without a database. The test may kill it, or block its data directory."""
+    server.forget_all_studies()
+    yield server
+    server.forget_all_studies()
+    if server.process.poll() is not None:
+        server.start()

@@ -1,21 +1,15 @@
-"""A real server and a real Chromium, used as a colleague on the intranet would."""
+"""A real Chromium, used as a colleague on the intranet would."""
 
 import json
 import os
 import re
 import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
 from pathlib import Path
 
 from playwright.sync_api import expect
 
-ROOT = Path(__file__).parents[2]
-# Not localhost: browsers withhold the clipboard from other plain-HTTP hosts.
-HOST = "tolerances.test"
+from tests.server import HOST
+
 expect.set_options(timeout=20_000)
 
 
@@ -26,69 +20,26 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright, *options):
     rules = f"--host-resolver-rules=MAP {HOST} 127.0.0.1, MAP * ~NOTFOUND"
     return playwright.chromium.launch(
-        executable_path=find_chromium(), args=[rules, "--no-proxy-server"]
+        executable_path=find_chromium(), args=[rules, "--no-proxy-server", *options]
     )
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-class Server:
-    def __init__(
-        self, folder, *options, command=(sys.executable, "-m", "dashboard.launcher"), base=""
-    ):
-        self.folder, self.port, self.base = Path(folder), free_port(), base
-        self.command = [*command, "--port", str(self.port), "--data-dir", "data", *options]
-        self.url = f"http://{HOST}:{self.port}{base}"
-        self.log = self.folder / "server.log"
-        self.environment = {"PYTHONPATH": str(ROOT)}
-
-    def start(self):
-        with self.log.open("ab") as log:
-            self.process = subprocess.Popen(
-                self.command,
-                cwd=self.folder,
-                env=os.environ | self.environment,
-                stdout=log,
-                stderr=log,
-            )
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for _ in range(600):
-            try:
-                direct.open(
-                    f"http://127.0.0.1:{self.port}{self.base}/_stcore/health", timeout=2
-                ).close()
-                return self
-            except OSError:
-                assert self.process.poll() is None, self.log.read_text()
-                time.sleep(0.1)
-        self.kill()
-        raise TimeoutError("the server did not start")
-
-    def kill(self, *_):
-        self.process.kill()
-        self.process.wait()
-
-    __enter__, __exit__ = start, kill
+def requests_of(page):
+    """A list that fills with the addresses that the page asks for from now on."""
+    addresses = []
+    page.on("request", lambda request: addresses.append(request.url))
+    return addresses
 
 
 class Tab:
     def __init__(self, context, url, ready=".banner", page=None):
         self.page = page or context.new_page()
-        self.requests = []
-        self.page.on("request", self.note_request)
         self.page.goto(url)
         self.page.locator(ready).first.wait_for(timeout=60_000)
         self.settle()
-
-    def note_request(self, request):
-        self.requests.append(request.url)
 
     @property
     def banner(self):

@@ -11,6 +11,12 @@ from playwright.sync_api import Error
 from tests.browser.driver import Tab
 
 VIEWPORT = {"width": 1280, "height": 720}
+# Without a graphics card, each frame of a spinner takes time from the server that it waits for.
+NO_ANIMATION = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("* { animation: none !important; transition: none !important }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 class Profiles:
@@ -25,7 +31,9 @@ class Profiles:
         if may_reuse and self.idle:
             page = self.idle.pop()
         else:
-            page = self.browser.new_context(**{"viewport": VIEWPORT} | options).new_page()
+            context = self.browser.new_context(**{"viewport": VIEWPORT} | options)
+            context.add_init_script(NO_ANIMATION)
+            page = context.new_page()
         self.contexts.append(page.context)
         tab = Tab(page.context, url, page=page)
         if may_reuse:
@@ -47,7 +55,6 @@ class Profiles:
 
     def _empty(self, tab, url):
         page, context = tab.page, tab.page.context
-        page.remove_listener("request", tab.note_request)
         for other in context.pages:
             if other is not page:
                 other.close()

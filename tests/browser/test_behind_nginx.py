@@ -8,7 +8,8 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import HOST, Server, Tab, free_port
+from tests.browser.driver import Tab, requests_of
+from tests.server import HOST, Server, free_port
 from tests.test_docs import blocks
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
@@ -43,7 +44,9 @@ def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied,
         assert stranger.new_page().goto(f"{proxied}/?study=secret").status == 401
     assert "secret" not in (tmp_path / "error.log").read_text(encoding="utf-8")
     with browser.new_context(http_credentials=LOGIN) as context:
-        tab = Tab(context, proxied)
+        page = context.new_page()
+        requests = requests_of(page)
+        tab = Tab(context, proxied, page=page)
         tab.click("Open")
         tab.upload("big.csv", b"name,nominal,tolerance\nA,10,0.1\nB,5,0.2" + b"\n" * 2_000_000)
         expect(tab.body).to_contain_text("14.7 to 15.3")
@@ -58,6 +61,4 @@ def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied,
         link = tab.page.get_by_test_id("stPopoverBody").locator("code").inner_text()
         assert re.fullmatch(rf"{proxied}/\w*\?study=\w{{32}}", link)
         expect(Tab(context, link).body).to_contain_text("15.3")
-        assert [
-            url for url in tab.requests if not url.startswith((proxied, "blob:", "data:"))
-        ] == []
+        assert [url for url in requests if not url.startswith((proxied, "blob:", "data:"))] == []

@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from dashboard.paths import PAGES
+from tests.browser.driver import Tab, requests_of
 from tests.files.test_exported_workbook import AWKWARD
 from tolcore.files.chain_table import read_any
 from tolcore.files.study_file import dump_study
@@ -14,8 +15,8 @@ def cells(table):
 
 def opened_offline(tab, html, path):
     path.write_bytes(html)
-    page, requests = tab.page.context.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
+    page = tab.page.context.new_page()
+    requests = requests_of(page)
     page.goto(path.as_uri())
     assert requests == [path.as_uri()]
     return page
@@ -44,6 +45,9 @@ def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
 
 
 def test_names_stay_text_and_no_page_asks_another_host(tab, server, tmp_path):
+    page = tab.page.context.new_page()
+    requests = requests_of(page)
+    tab = Tab(page.context, server.url, page=page)
     name = "![i](http://elsewhere.test/i.png) <b>x</b> A*1*B"
     draft = AWKWARD.but(title=name, author=name, description=name).with_requirement(0, name=name)
     tab.click("Open")
@@ -63,4 +67,4 @@ def test_names_stay_text_and_no_page_asks_another_host(tab, server, tmp_path):
         expect(report.locator("svg").first).to_contain_text(text)
     assert read_any(tab.download("Download workbook"), "study.xlsx").draft == draft
     own = (server.url, "data:", "blob:")
-    assert [url for url in tab.requests if not url.startswith(own)] == []
+    assert [url for url in requests if not url.startswith(own)] == []

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from dashboard.storage.store import Store
 from tests.benchmarks.studies import stored, typed_chain
-from tests.browser.driver import Server, Tab
+from tests.browser.driver import Tab
 from tolcore.draft.records import CorrelationDraft
 
 STORED = re.compile(r"\?study=[0-9a-f]{32}$")
@@ -18,38 +18,38 @@ def set_shaft(tab, tolerance, expected):
     tab.settle()
 
 
-def test_edits_survive_a_refresh_a_page_switch_and_a_killed_server(visit, tmp_path):
-    with Server(tmp_path) as server:
-        tab = visit(server.url)
-        tab.go("Compare")
-        tab.go("Chain")
-        assert not (tmp_path / "data").exists()
-        set_shaft(tab, "0.1/", "Row 1")
-        expect(tab.page).to_have_url(STORED)
-        query = tab.page.url.partition("?")[2]
-        tab.page.reload()
-        expect(tab.banner).to_contain_text("0.1/")
-        set_shaft(tab, "0.06", "0.03 to 0.57")
-        tab.go("Compare")
-        assert tab.page.url.endswith(f"/compare?{query}")
-        tab.page.go_back()
-        expect(tab.page).to_have_title("Chain")
-        tab.settle()
+def test_edits_survive_a_refresh_a_page_switch_and_a_killed_server(empty_server, visit):
+    server = empty_server
+    tab = visit(server.url)
+    tab.go("Compare")
+    tab.go("Chain")
+    assert not (server.folder / "data").exists()
+    set_shaft(tab, "0.1/", "Row 1")
+    expect(tab.page).to_have_url(STORED)
+    query = tab.page.url.partition("?")[2]
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("0.1/")
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    tab.go("Compare")
+    assert tab.page.url.endswith(f"/compare?{query}")
+    tab.page.go_back()
+    expect(tab.page).to_have_title("Chain")
+    tab.settle()
 
-        server.kill()
-        with tab.page.expect_websocket(timeout=60_000):
-            server.start()
-        expect(tab.page.get_by_role("button", name="Undo")).to_be_disabled()
-        expect(tab.page.get_by_role("button", name="Share")).to_be_enabled(timeout=60_000)
-        tab.page.wait_for_timeout(1000)
-        tab.settle()
-        tab.type_cell(1, "tolerance", "0.03")
-        expect(tab.banner).to_contain_text("0.02 to 0.58")
-        assert tab.page.url.endswith(query)
-        expect(visit(tab.page.url).banner).to_contain_text("0.02 to 0.58")
+    server.kill()
+    with tab.page.expect_websocket(timeout=60_000):
+        server.start()
+    expect(tab.page.get_by_role("button", name="Undo")).to_be_disabled()
+    expect(tab.page.get_by_role("button", name="Share")).to_be_enabled(timeout=60_000)
+    tab.page.wait_for_timeout(1000)
+    tab.settle()
+    tab.type_cell(1, "tolerance", "0.03")
+    expect(tab.banner).to_contain_text("0.02 to 0.58")
+    assert tab.page.url.endswith(query)
+    expect(visit(tab.page.url).banner).to_contain_text("0.02 to 0.58")
 
 
-def test_a_shared_link_opens_elsewhere_and_leaves_the_original(tab, visit):
+def test_a_shared_link_opens_elsewhere_and_leaves_the_original(tab, visit, profiles):
     set_shaft(tab, "0.06", "0.03 to 0.57")
     tab.click("Share")
     link = tab.page.get_by_test_id("stCode").inner_text().strip()
@@ -60,7 +60,9 @@ def test_a_shared_link_opens_elsewhere_and_leaves_the_original(tab, visit):
     set_shaft(reader, "0.15", "-0.06 to 0.66")
     expect(reader.body).to_contain_text("Saved as your own copy")
     assert reader.page.url not in (link, tab.page.url)
-    for address in (link, tab.page.url):
+    addresses = link, tab.page.url
+    profiles.release()
+    for address in addresses:
         expect(visit(address).banner).to_contain_text("0.03 to 0.57")
 
 
@@ -109,36 +111,34 @@ def test_two_tabs_never_overwrite_each_other_and_a_revision_restores(tab):
     expect(tab.banner).to_contain_text("0.03 to 0.57")
 
 
-def test_without_a_disk_the_app_works_says_so_and_offers_the_download(visit, tmp_path):
-    (tmp_path / "data").write_text("a file where the directory should be")
-    with Server(tmp_path) as server:
-        tab = visit(server.url)
-        set_shaft(tab, "0.06", "0.03 to 0.57")
-        tab.go("Compare")
-        expect(tab.banner).to_contain_text("Your changes cannot be saved")
-        assert json.loads(tab.download("Download study"))["rows"][0]["tolerance"] == "0.06"
-        (tmp_path / "data").unlink()
-        tab.go("Chain")
-        expect(tab.page).to_have_url(STORED)
-        expect(tab.banner).to_contain_text("0.03 to 0.57")
+def test_without_a_disk_the_app_works_says_so_and_offers_the_download(empty_server, visit):
+    server = empty_server
+    (server.folder / "data").write_text("a file where the directory should be")
+    tab = visit(server.url)
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    tab.go("Compare")
+    expect(tab.banner).to_contain_text("Your changes cannot be saved")
+    assert json.loads(tab.download("Download study"))["rows"][0]["tolerance"] == "0.06"
+    (server.folder / "data").unlink()
+    tab.go("Chain")
+    expect(tab.page).to_have_url(STORED)
+    expect(tab.banner).to_contain_text("0.03 to 0.57")
 
 
-def test_edits_made_without_a_connection_are_sent_again(visit, tmp_path):
-    with Server(tmp_path) as server:
-        tab = visit(server.url)
-        set_shaft(tab, "0.06", "0.03 to 0.57")
-        tab.page.get_by_role("textbox", name="Upper limit").fill("0.7")
-        server.kill()
-        tab.type_cell(7, "name", "Shim\t0\t0.1\t+")
-        expect(tab.page.locator(".title")).to_contain_text("Saving…")
-        mark = "x => getComputedStyle(x, '::after').content.includes('Out of date')"
-        tab.page.wait_for_function(mark, arg=tab.banner.element_handle())
-        server.start()
-        tab.page.reload()
-        expect(tab.banner).to_contain_text(
-            "-0.07 to 0.67 mm in the worst case (allowed: 0.15 to 0.7"
-        )
-        expect(tab.page.locator(".title")).to_contain_text("Saved")
+def test_edits_made_without_a_connection_are_sent_again(empty_server, visit):
+    server = empty_server
+    tab = visit(server.url)
+    set_shaft(tab, "0.06", "0.03 to 0.57")
+    tab.page.get_by_role("textbox", name="Upper limit").fill("0.7")
+    server.kill()
+    tab.type_cell(7, "name", "Shim\t0\t0.1\t+")
+    expect(tab.page.locator(".title")).to_contain_text("Saving…")
+    mark = "x => getComputedStyle(x, '::after').content.includes('Out of date')"
+    tab.page.wait_for_function(mark, arg=tab.banner.element_handle())
+    server.start()
+    tab.page.reload()
+    expect(tab.banner).to_contain_text("-0.07 to 0.67 mm in the worst case (allowed: 0.15 to 0.7")
+    expect(tab.page.locator(".title")).to_contain_text("Saved")
 
 
 def test_saving_does_not_wait_for_a_calculation(server, visit):

@@ -4,7 +4,7 @@ import os
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT
+from tests.server import ROOT
 
 
 def picture(tab, name):

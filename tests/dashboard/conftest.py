@@ -1,7 +1,9 @@
+import functools
 import html
 import re
 
 import pytest
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, page_script
@@ -51,7 +53,12 @@ class App:
         return self.text()
 
 
+# Each AppTest would read the metadata of every installed package again.
+_scan_once = functools.cache(manifest_scanner.scan_component_manifests)
+
+
 @pytest.fixture
 def app(tmp_path, monkeypatch):
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", _scan_once)
     monkeypatch.setenv(DATA_DIR_VARIABLE, str(tmp_path))
     return App()
