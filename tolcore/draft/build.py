@@ -15,7 +15,7 @@ from tolcore.model.callouts.tokens import with_units
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all
+from tolcore.model.errors import InputError, located, quoted, raise_all, row_place
 from tolcore.model.formula.parser import END_NAMES, parse_formula
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.notation import fit_class, is_iso_class
@@ -56,7 +56,7 @@ class BadCell:
 def bad_cells(draft: Draft, position: int, error: InputError) -> Iterator[BadCell]:
     """The problems that lie in a cell of the table, which shows the requirement at `position`."""
     rows = {row_label(number, row): row for number, row in enumerate(draft.rows, start=1)}
-    rows |= {f"Row {quoted(row.name.strip())}": row for row in draft.rows}  # as a `Study` says it
+    rows |= {row_place(row.name.strip()): row for row in draft.rows}
     shown = draft.requirements[position]
     for problem in error.problems:
         if (row := rows.get(problem.row or "")) is None:

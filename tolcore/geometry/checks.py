@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.errors import InputError, located, quoted, row_place
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_GROUPS
 from tolcore.model.study import Requirement, Study
 
@@ -23,7 +23,7 @@ def check_rows(study: Study, rows: Sequence[Dimension]) -> None:
         )
     paired = _paired_ids(study)
     for row in rows:
-        with located(f"Row {quoted(row.name)}"):
+        with located(row_place(row.name)):
             if row.id in paired and row.is_unknown:
                 remedy = "Remove the pair. It follows from the other rows already."
                 raise InputError("An unknown cannot be correlated.", remedy, column="tolerance")
@@ -44,7 +44,7 @@ def chosen_row(
         return None
     row = chosen[-1]
     users = [item for item in study.requirements if row in study.used_by(item)]
-    with located(f"Row {quoted(row.name)}", "tolerance"):
+    with located(row_place(row.name), "tolerance"):
         if len(chosen) > 1:
             raise InputError(
                 f"{quoted(chosen[0].name)} is chosen to fit this requirement already.",

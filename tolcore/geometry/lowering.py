@@ -16,7 +16,7 @@ from tolcore.geometry.selection import Selection, sorted_into_groups
 from tolcore.geometry.temperature import Condition
 from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.errors import InputError, located, quoted, row_place
 from tolcore.model.mechanism import is_worked_out
 from tolcore.model.result import Result
 from tolcore.model.study import Requirement, Study
@@ -107,7 +107,7 @@ class _Sum:
             raise InputError(
                 "The fitter has nothing to aim at.",
                 "Give the requirement both limits, or add the wanted result, as in aim 0.1.",
-                row=f"Row {quoted(row.name)}",
+                row=row_place(row.name),
                 column="tolerance",
             )
         return (lower + upper) / 2

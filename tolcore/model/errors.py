@@ -68,6 +68,11 @@ def quoted(text: str) -> str:
     return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
 
 
+def row_place(name: str) -> str:
+    """How a message names a row of a study. The table finds the bad cell by this text."""
+    return f"Row {quoted(name)}"
+
+
 def listing(names: Iterable[str], most: int = 5) -> str:
     items = list(names)
     if len(items) > most:

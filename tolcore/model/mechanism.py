@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from tolcore.model.dimension import TURNS, Dimension
-from tolcore.model.errors import InputError, listing, located, quoted, raise_all
+from tolcore.model.errors import InputError, listing, located, quoted, raise_all, row_place
 from tolcore.model.formatting import count_in_words
 from tolcore.model.formula.equations import Equations, parse_equations
 from tolcore.model.formula.parser import END_NAMES
@@ -15,10 +15,6 @@ from tolcore.model.limits import MAX_STEPS, MAX_UNKNOWNS
 from tolcore.model.units import is_length
 
 END_IDS = tuple(f"\0{name}" for name in END_NAMES)
-
-
-def row_place(row: Dimension) -> str:
-    return f"Row {quoted(row.name)}"
 
 
 @dataclass(frozen=True)
@@ -42,7 +38,7 @@ class System:
     def place(self) -> str:
         """For a message about the whole system."""
         holders = (row for row in self.unknowns if row.id in self.equations)
-        return row_place(next(holders, self.unknowns[0]))
+        return row_place(next(holders, self.unknowns[0]).name)
 
     @property
     def equation_count(self) -> int:
@@ -67,7 +63,7 @@ class System:
 def _equations_by_row(rows: Sequence[Dimension]) -> dict[str, Equations]:
     names, found, problems = tuple(row.name for row in rows), {}, list[InputError]()
     for row in (row for row in rows if row.formula.strip()):
-        with located(row_place(row), "formula", collect=problems):
+        with located(row_place(row.name), "formula", collect=problems):
             found[row.id] = parse_equations(row.formula, names)
             if not any(rows[position].is_unknown for position in found[row.id].positions):
                 raise InputError("It holds no unknown.", f"Use {spelled(row.name)} in it.")
@@ -145,7 +141,7 @@ def check_mechanisms(rows: Sequence[Dimension]) -> None:
     for row in rows if steps else ():
         if name_key(row.name) in END_NAMES:
             problem = "This name stands for the end of the 3D chain."
-            raise InputError(problem, "Rename the row.", row=row_place(row), column="name")
+            raise InputError(problem, "Rename the row.", row=row_place(row.name), column="name")
 
 
 def check_has_a_value(row: Dimension) -> None:

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all, suggestion
+from tolcore.model.errors import InputError, located, quoted, raise_all, row_place, suggestion
 from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
 from tolcore.model.formula.enclosure import Enclosure, enclose
 from tolcore.model.formula.entering import UnitPlan, plan_units
@@ -89,7 +89,7 @@ class Sum:
                         f"{row.unit} cannot be added to {quoted(self._name)}, "
                         f"which is in {self.unit}.",
                         "Correct the unit of the row or of the requirement.",
-                        row=f"Row {quoted(row.name)}",
+                        row=row_place(row.name),
                         column="unit",
                     )
                 )

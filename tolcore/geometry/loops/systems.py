@@ -11,12 +11,12 @@ from tolcore.geometry.loops.nominal import RADIAN, nominal_solution
 from tolcore.geometry.loops.residuals import Residuals
 from tolcore.geometry.loops.solver import Solver
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.errors import InputError, located, quoted, row_place
 from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
 from tolcore.model.formula.equations import Equations
 from tolcore.model.formula.program import Call, Formula, Steps, Variable, substituted
 from tolcore.model.formula.units import unit_given
-from tolcore.model.mechanism import System, common_length, row_place
+from tolcore.model.mechanism import System, common_length
 from tolcore.model.units import conversion, is_length, split_prefix
 
 
@@ -72,7 +72,7 @@ def values_in(system: System, item: Equations, values: Mapping[str, Steps]) -> d
 def _programs(system: System, values: Mapping[str, Steps]) -> Iterator[Steps]:
     for holder in system.unknowns:
         if item := system.equations.get(holder.id):
-            with located(row_place(holder), "formula"):
+            with located(row_place(holder.name), "formula"):
                 _check_units(system, item)
             own = values_in(system, item, values)
             yield from (substituted(steps, own) for steps in item.residuals)
