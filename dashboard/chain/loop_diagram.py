@@ -29,8 +29,8 @@ def _steps(chain: Chain) -> list[tuple[str, float, float, str]]:
     """For each row in the sum: its name, its length along the chain, its direction and a label."""
     rows = [row for row in chain.typed_rows if row.id in chain.directions]
     lengths = {row.id: chain.directions[row.id] * row.quantity * row.nominal for row in rows}
-    if fitting := chain.lowering.fitting:  # it is as long as the fitter makes it
-        lengths[fitting.row.id] += (chain.nominal or 0.0) - sum(lengths.values())
+    if shimming := chain.lowering.shimming:  # it is as long as the fitter makes it
+        lengths[shimming.row.id] += (chain.nominal or 0.0) - sum(lengths.values())
     steps = []
     for row in rows:
         text = f"{significant(row.nominal, 8)} {tolerance_text(row.lower, row.upper, 4)}"

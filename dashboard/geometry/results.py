@@ -35,8 +35,8 @@ def callouts_and_assumptions(analysis: Analysis) -> None:
 
 
 def _design_button(analysis: Analysis, item: RequirementAnalysis) -> None:
-    space, fitting = session.workspace(), item.chain.lowering.fitting
-    if fitting is None or fitting.choice.is_stepless:
+    space, shimming = session.workspace(), item.chain.lowering.shimming
+    if shimming is None or shimming.choice.is_stepless:
         return
     goal = "its target" if item.requirement.target else "the worst case"
     hint = f"Evenly stepped sizes that pass {goal}. Their tolerance and the gauge stay as typed."
@@ -47,7 +47,7 @@ def _design_button(analysis: Analysis, item: RequirementAnalysis) -> None:
     except InputError as error:
         ui.problem(error, "No set of shims passes")
         return
-    space.replace(space.draft.with_row(fitting.row.id, tolerance=text))
+    space.replace(space.draft.with_row(shimming.row.id, tolerance=text))
     st.toast(f"The set has {count_in_words(count)} sizes. Undo takes it back.")
     st.rerun()
 

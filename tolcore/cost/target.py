@@ -51,9 +51,9 @@ def limited_chains(study: Study) -> list[Chain]:
 
 def _check_can_be_allocated(chain: Chain) -> None:
     name = quoted(chain.requirement.name)
-    if fitting := chain.lowering.fitting:
+    if shimming := chain.lowering.shimming:
         raise InputError(
-            f"In {name}, {quoted(fitting.row.name)} takes up the other rows' tolerances, so there "
+            f"In {name}, {quoted(shimming.row.name)} takes up the other rows' tolerances, so there "
             "is nothing to share among them.",
             "Design the set of shims on the Chain page, or try tolerances on What-if.",
         )

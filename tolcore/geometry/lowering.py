@@ -11,7 +11,7 @@ from tolcore.geometry.checks import check_rows, chosen_row, sorted_rows
 from tolcore.geometry.expression import Expression, total
 from tolcore.geometry.mechanisms import Mechanism, lowered_formula
 from tolcore.geometry.parts import Owners, Parts, hidden_id
-from tolcore.geometry.results import Fitted, Fitting, Lowered
+from tolcore.geometry.results import Lowered, Shimmed, Shimming
 from tolcore.geometry.selection import Selection, sorted_into_groups
 from tolcore.geometry.temperature import Condition
 from tolcore.model.callouts.kinds import Choice
@@ -33,7 +33,7 @@ class Lowering:
     copies: Mapping[str, str] = field(default_factory=dict)  # the typed row's id, by its copy's
     # Of a sum: each typed row's factor in the result's unit, for one part at 20 °C.
     directions: Mapping[str, float] = field(default_factory=dict)
-    fitting: Fitting | None = None
+    shimming: Shimming | None = None
     selection: Selection | None = None
     is_plain: bool = True
     mechanism: Mechanism = field(default_factory=Mechanism)
@@ -112,7 +112,7 @@ class _Sum:
             )
         return (lower + upper) / 2
 
-    def fitted(self, row: Dimension, choice: Choice) -> Fitted:
+    def shimmed(self, row: Dimension, choice: Choice) -> Shimmed:
         parts, slope = self.parts, self.directions[row.id]
         gap = self.without_choice(is_in_service=False)
         own = Expression.of_line(parts.lines[row.id]).plus(-row.nominal)
@@ -121,7 +121,7 @@ class _Sum:
         own = total([own.times(parts.growth(row)), parts.doubt_about_growth(row, middle)])
         held = total([self.without_choice(is_in_service=True), own.times(slope)])
         error = parts.gauge_error(row, choice.gauge).times(conversion(row.unit, self.typed.unit))
-        fitting = Fitting(
+        shimming = Shimming(
             row,
             choice,
             gap=Lowered(self.typed, parts.rows, gap),
@@ -131,17 +131,17 @@ class _Sum:
             slope=slope,
             effect=slope * parts.growth(row),
         )
-        return Fitted(self.typed, parts.rows, held, fitting)
+        return Shimmed(self.typed, parts.rows, held, shimming)
 
 
 def _of_sum(
     study: Study, requirement: Requirement, condition: Condition | None
 ) -> tuple[Result, Lowering]:
-    terms, fitting = _Sum(study, requirement, condition), None
+    terms, shimming = _Sum(study, requirement, condition), None
     result: Lowered
     if terms.chosen and isinstance(terms.chosen.parsed, Choice):
-        result = terms.fitted(terms.chosen, terms.chosen.parsed)
-        fitting = result.fitting
+        result = terms.shimmed(terms.chosen, terms.chosen.parsed)
+        shimming = result.shimming
     else:
         expression = terms.without_choice(is_in_service=True)
         result = Lowered(terms.typed, terms.parts.rows, expression)
@@ -151,7 +151,7 @@ def _of_sum(
         terms.parts.owners,
         terms.parts.copies,
         terms.directions,
-        fitting,
+        shimming,
         terms.selection,
         is_plain=False,
     )

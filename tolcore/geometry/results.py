@@ -60,7 +60,7 @@ class Lowered:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitting:
+class Shimming:
     """The fitter reads `gap + error`, and picks the size that brings it nearest to `aim`.
 
     The result is then `gap + effect·size + afterwards`. All is in the result's unit but the sizes.
@@ -99,17 +99,17 @@ class Fitting:
         return first, second
 
 
-class Fitted(Lowered):
+class Shimmed(Lowered):
     """Its slopes and steps are those with the choice held, which no method may go by."""
 
     def __init__(
-        self, typed: Result, rows: Sequence[Dimension], held: Expression, fitting: Fitting
+        self, typed: Result, rows: Sequence[Dimension], held: Expression, shimming: Shimming
     ) -> None:
         super().__init__(typed, rows, held)
-        self.fitting, self.is_linear = fitting, False
+        self.shimming, self.is_linear = shimming, False
 
     def __call__(self, values: Array) -> Array:
-        fitting = self.fitting
-        gap = fitting.gap(values)
-        sizes = fitting.size_for(gap + fitting.error(values))
-        return np.asarray(gap + fitting.effect * sizes + fitting.afterwards(values))
+        shimming = self.shimming
+        gap = shimming.gap(values)
+        sizes = shimming.size_for(gap + shimming.error(values))
+        return np.asarray(gap + shimming.effect * sizes + shimming.afterwards(values))

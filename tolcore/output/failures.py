@@ -65,7 +65,7 @@ def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
 
 def failures_table(chain: Chain) -> Table:
     """For each limit that can be broken, the rows that matter; no rows if none can."""
-    failures = () if chain.lowering.fitting else likeliest_failures(chain)
+    failures = () if chain.lowering.shimming else likeliest_failures(chain)
     rows = [line for failure in failures for line in _lines(failure, chain.unit)]
     return Table(["Failure", "Dimension", "Likeliest value", "From its mean", "Drawing"], rows)
 
@@ -85,9 +85,9 @@ def failures_text(chain: Chain) -> str:
     """About the limit that is broken more often."""
     if not chain.requirement.has_limits:
         return "There are no limits to break yet."
-    if fitting := chain.lowering.fitting:
+    if shimming := chain.lowering.shimming:
         return (
-            f"An assembly fails where the sizes of {quoted(fitting.row.name)} run out, or where "
+            f"An assembly fails where the sizes of {quoted(shimming.row.name)} run out, or where "
             "its step, its tolerance and the gauge add up. No one set of parts is likeliest."
         )
     failures, rate = likeliest_failures(chain), rate_of(chain)

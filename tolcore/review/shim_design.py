@@ -16,9 +16,9 @@ from tolcore.model.study import Requirement, Study
 from tolcore.model.units import conversion
 from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.criterion import parse_target
-from tolcore.stack.fitted.worst_case import span_of
 from tolcore.stack.methods import WORST_CASE, true_worst_case
 from tolcore.stack.results import MethodResult
+from tolcore.stack.shimmed.worst_case import span_of
 from tolcore.stack.verdict import status_against
 
 _STEPS_TO_TRY = 6
@@ -107,29 +107,29 @@ class _Design:
 
 def _design(study: Study, requirement: Requirement) -> _Design:
     chains, lower, upper = chains_of(study, requirement), requirement.lower, requirement.upper
-    fitting = chains[-1].lowering.fitting
-    if fitting is None or lower is None or upper is None:
+    shimming = chains[-1].lowering.shimming
+    if shimming is None or lower is None or upper is None:
         raise InputError("It needs a row of shims, and both limits.", "Add them on the Chain page.")
-    ends, usual = [], fitting.size_for(fitting.gap(chains[-1].midpoints))
+    ends, usual = [], shimming.size_for(shimming.gap(chains[-1].midpoints))
     for chain in chains:
-        assert chain.lowering.fitting is not None
-        growth = float((chain.lowering.fitting.effect - fitting.slope) * usual)
-        ends += [end + growth for end in span_of(chain.part(chain.lowering.fitting.afterwards))]
-    least, most = span_of(chains[-1].part(fitting.gap))
-    error, size = span_of(chains[-1].part(fitting.error))[1], abs(fitting.slope)
+        assert chain.lowering.shimming is not None
+        growth = float((chain.lowering.shimming.effect - shimming.slope) * usual)
+        ends += [end + growth for end in span_of(chain.part(chain.lowering.shimming.afterwards))]
+    least, most = span_of(chains[-1].part(shimming.gap))
+    error, size = span_of(chains[-1].part(shimming.error))[1], abs(shimming.slope)
     aim = (lower - min(ends) + upper - max(ends)) / 2
     room = upper - lower - (max(ends) - min(ends)) - 2 * error
     own_aim = round(
-        aim * conversion(chains[-1].unit, fitting.row.unit),
+        aim * conversion(chains[-1].unit, shimming.row.unit),
         4 - round(math.log10(upper - lower or 1)),
     )
     return _Design(
         study,
         requirement,
-        fitting.row,
-        fitting.choice,
+        shimming.row,
+        shimming.choice,
         aim=own_aim if abs(aim - (lower + upper) / 2) > 1e-3 * (upper - lower) else None,
-        middle=(aim - (least + most) / 2) / fitting.slope,
+        middle=(aim - (least + most) / 2) / shimming.slope,
         gap_width=(most - least - 2 * error) / size,
         width=(upper - lower) / size,
         safe_step=room / size,

@@ -15,7 +15,6 @@ from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.conditions import governing
 from tolcore.stack.contributions import Contribution, contributions
 from tolcore.stack.criterion import parse_target
-from tolcore.stack.fitted.rates import shares_of_use
 from tolcore.stack.methods import (
     METHODS,
     goes_by_slopes,
@@ -23,6 +22,7 @@ from tolcore.stack.methods import (
     true_worst_case,
 )
 from tolcore.stack.results import MethodResult
+from tolcore.stack.shimmed.rates import shares_of_use
 from tolcore.stack.simulated.together import JointRate, joint_rate
 
 
@@ -54,10 +54,10 @@ class RequirementAnalysis:
     @property
     def shims(self) -> dict[float, float]:
         """Each shim's share of use, by its size."""
-        fitting = self.chain.lowering.fitting
-        if fitting is None or fitting.choice.is_stepless:
+        shimming = self.chain.lowering.shimming
+        if shimming is None or shimming.choice.is_stepless:
             return {}
-        return dict(zip(fitting.choice.values, shares_of_use(self.chain, fitting), strict=True))
+        return dict(zip(shimming.choice.values, shares_of_use(self.chain, shimming), strict=True))
 
     @property
     def unknowns(self) -> dict[str, float]:

@@ -67,7 +67,7 @@ class Chain:
         correlation: Array | None,
     ) -> Chain:
         nominals, midpoints = np.array([(row.nominal, row.midpoint) for row in result.rows]).T
-        if lowering.fitting:
+        if lowering.shimming:
             slopes = result.slopes(midpoints)
             line = Linearisation(slopes, slopes, _NO_SLOPES_THROUGH_A_CHOICE)
         else:
@@ -93,7 +93,7 @@ class Chain:
             own = copy(result)
             own.rows = self.rows
             requirement = replace(self.requirement, lower=None, upper=None)
-            lowering = replace(self.lowering, fitting=None)
+            lowering = replace(self.lowering, shimming=None)
             return self._of_result(requirement, self.settings, own, lowering, self.correlation)
 
         return self.once((Chain.part, result), build)

@@ -10,10 +10,10 @@ from tolcore.stack.chain import Chain
 from tolcore.stack.closed import forms as closed
 from tolcore.stack.exact.convolution import convolution
 from tolcore.stack.exact.reaches import sum_with_reaches
-from tolcore.stack.fitted.worst_case import worst_case_after_choosing
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.nonlinear.extremes import true_extremes
 from tolcore.stack.results import MethodResult, NotApplicable
+from tolcore.stack.shimmed.worst_case import worst_case_after_choosing
 from tolcore.stack.simulated.monte_carlo import monte_carlo
 
 
@@ -111,8 +111,8 @@ def in_sentence(key: str) -> str:
 
 
 def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
-    if key == WORST_CASE and (fitting := chain.lowering.fitting):
-        return worst_case_after_choosing(chain, fitting)
+    if key == WORST_CASE and (shimming := chain.lowering.shimming):
+        return worst_case_after_choosing(chain, shimming)
     if key == WORST_CASE and not chain.is_linear and not chain.is_formula:
         return true_extremes(chain)
     if key == CONVOLUTION and sum_with_reaches(chain):

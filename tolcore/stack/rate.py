@@ -10,12 +10,12 @@ from tolcore.model.shapes import NORMAL
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.exact.convolution import stated_tails
 from tolcore.stack.exact.reaches import sum_with_reaches
-from tolcore.stack.fitted.rates import has_integrals, share_after_choosing
 from tolcore.stack.methods import MONTE_CARLO
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.rare.failures import failures_of
 from tolcore.stack.rare.problem import Way
 from tolcore.stack.rare.share import Share, added
+from tolcore.stack.shimmed.rates import has_integrals, share_after_choosing
 
 __all__ = ["Rate", "Share", "rate_of", "share_of"]
 
@@ -64,9 +64,9 @@ def share_of(chain: Chain, way: Way) -> Share:
         return Share(0.0)
     if sum_with_reaches(chain) or (chain.is_linear and rate_method(chain) != MONTE_CARLO):
         return chain.once((share_of, way), lambda: _of_sum(chain, way))
-    fitting = chain.lowering.fitting
-    if fitting and way != "undefined" and has_integrals(chain, fitting):
-        return chain.once((share_of, way), lambda: share_after_choosing(chain, fitting, way))
+    shimming = chain.lowering.shimming
+    if shimming and way != "undefined" and has_integrals(chain, shimming):
+        return chain.once((share_of, way), lambda: share_after_choosing(chain, shimming, way))
     return failures_of(chain).share(way)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tolcore.geometry.results import Fitting
+from tolcore.geometry.results import Shimming
 from tolcore.model.dimension import Dimension
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
@@ -31,22 +31,24 @@ def _of_a_sum(chain: Chain) -> Array:
     return sds**2 if chain.correlation is None else sds * (chain.correlation @ sds)
 
 
-def _after_choosing(chain: Chain, fitting: Fitting) -> Array:
+def _after_choosing(chain: Chain, shimming: Shimming) -> Array:
     """The gap's rows count only where the sizes run out. The steps count for the chosen row."""
     scores = np.random.default_rng(0).standard_normal((len(chain.rows), _SAMPLES))
     deviations = copula_of(chain).values([row.deviation for row in chain.rows], scores)
-    values, sizes = chain.midpoints[:, None] + deviations, fitting.choice.values
-    gaps = fitting.gap(values)
-    left = gaps + fitting.slope * fitting.size_for(gaps + fitting.error(values))
-    slack = 0.0 if fitting.choice.is_stepless or len(sizes) < 2 else min(np.diff(sizes)) / 2
-    wanted = fitting.wanted(gaps)
-    beyond = np.var(fitting.slope * (wanted - np.clip(wanted, sizes[0] - slack, sizes[-1] + slack)))
-    of_gap, parts = _of_a_sum(chain.part(fitting.gap)), _of_a_sum(chain.part(fitting.afterwards))
+    values, sizes = chain.midpoints[:, None] + deviations, shimming.choice.values
+    gaps = shimming.gap(values)
+    left = gaps + shimming.slope * shimming.size_for(gaps + shimming.error(values))
+    slack = 0.0 if shimming.choice.is_stepless or len(sizes) < 2 else min(np.diff(sizes)) / 2
+    wanted = shimming.wanted(gaps)
+    beyond = np.var(
+        shimming.slope * (wanted - np.clip(wanted, sizes[0] - slack, sizes[-1] + slack))
+    )
+    of_gap, parts = _of_a_sum(chain.part(shimming.gap)), _of_a_sum(chain.part(shimming.afterwards))
     parts += of_gap * beyond / (of_gap.sum() or 1)
-    parts[[row.id for row in chain.rows].index(fitting.row.id)] += max(0.0, np.var(left) - beyond)
+    parts[[row.id for row in chain.rows].index(shimming.row.id)] += max(0.0, np.var(left) - beyond)
     return parts
 
 
 def variance_parts(chain: Chain) -> Array:
-    fitting = chain.lowering.fitting
-    return _after_choosing(chain, fitting) if fitting else _of_a_sum(chain)
+    shimming = chain.lowering.shimming
+    return _after_choosing(chain, shimming) if shimming else _of_a_sum(chain)

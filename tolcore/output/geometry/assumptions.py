@@ -94,9 +94,9 @@ def _of_temperature(chain: Chain) -> Iterator[str]:
 
 
 def _of_fitting(chain: Chain) -> Iterator[str]:
-    if fitting := chain.lowering.fitting:
+    if shimming := chain.lowering.shimming:
         yield (
-            f"{quoted(fitting.row.name)} is chosen for a result of {significant(fitting.aim, 6)}, "
+            f"{quoted(shimming.row.name)} is chosen for a result of {significant(shimming.aim, 6)}, "
             "from a reading of the gap without it. Floats and temperature act afterwards. The "
             "other rows count as contributors only where its sizes run out."
         )
@@ -148,11 +148,11 @@ def geometry_doubts(chain: Chain) -> Iterator[str]:
         )
     yield from _holes_that_are_pins(chain)
     yield from large_turns(chain)
-    fitting = chain.lowering.fitting
-    if fitting and (nominal := fitting.row.nominal):
-        sizes = fitting.choice.values
+    shimming = chain.lowering.shimming
+    if shimming and (nominal := shimming.row.nominal):
+        sizes = shimming.choice.values
         if not sizes[0] <= nominal <= sizes[-1]:
             yield (
-                f"The nominal of {quoted(fitting.row.name)}, {significant(nominal, 6)}, is not "
+                f"The nominal of {quoted(shimming.row.name)}, {significant(nominal, 6)}, is not "
                 "used: its sizes are whole thicknesses. Give a spacer beside it a row of its own."
             )

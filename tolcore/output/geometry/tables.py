@@ -17,8 +17,8 @@ from tolcore.output.verdict import status_headline, verdict_of
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.conditions import COLDEST, HOTTEST, temperature_range
-from tolcore.stack.fitted.rates import shares_of_use
 from tolcore.stack.results import MethodResult
+from tolcore.stack.shimmed.rates import shares_of_use
 from tolcore.stack.verdict import Outcome, judge
 
 
@@ -47,14 +47,14 @@ def _share(share: float) -> str:
 
 
 def _use_table(chain: Chain) -> tuple[str, Table] | None:
-    if (fitting := chain.lowering.fitting) is None:
+    if (shimming := chain.lowering.shimming) is None:
         return None
-    pairs = zip(fitting.choice.values, shares_of_use(chain, fitting), strict=True)
+    pairs = zip(shimming.choice.values, shares_of_use(chain, shimming), strict=True)
     rows = [[significant(size, 8), _share(share)] for size, share in pairs]
-    if fitting.choice.is_stepless:
-        header = [heading("End of its range", fitting.row.unit), "Assemblies that stand there"]
+    if shimming.choice.is_stepless:
+        header = [heading("End of its range", shimming.row.unit), "Assemblies that stand there"]
         return "Adjustment", Table(header, rows)
-    return "Shims", Table([heading("Size", fitting.row.unit), "Share of use"], rows)
+    return "Shims", Table([heading("Size", shimming.row.unit), "Share of use"], rows)
 
 
 def group_spans(chain: Chain) -> list[tuple[float, float]]:
@@ -62,7 +62,7 @@ def group_spans(chain: Chain) -> list[tuple[float, float]]:
     selection, worst = chain.lowering.selection, judge(chain).worst
     if selection is None or not isinstance(worst, MethodResult):
         return []
-    if chain.lowering.fitting:  # the shim evens the groups out
+    if chain.lowering.shimming:  # the shim evens the groups out
         return [(worst.lower, worst.upper)] * len(selection.groups)
     below, above = worst.lower - selection.pair.minimum, worst.upper - selection.pair.maximum
     return [(group.lower + below, group.upper + above) for group in selection.groups]

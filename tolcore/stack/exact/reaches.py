@@ -154,7 +154,7 @@ def _is_suited(chain: Chain) -> bool:
     lowering = chain.lowering
     if not lowering.has_reaches or chain.is_formula or len(chain.rows) > _MOST_ROWS:
         return False
-    if lowering.fitting or lowering.has_uncertain_expansion or chain.correlation is not None:
+    if lowering.shimming or lowering.has_uncertain_expansion or chain.correlation is not None:
         return False
     return all(
         row.deviation.shape.atoms is None and (not row.sizes or has_known_transform(row.deviation))

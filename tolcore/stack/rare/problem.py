@@ -47,7 +47,7 @@ class Problem:
         self.limits = _limits(chain)
         self.ways: list[Way] = [*self.limits, "undefined"] if chain.is_formula else [*self.limits]
         # No slope leads through a fitter's choice to its failures, so they can only be counted.
-        self.has_slopes = chain.lowering.fitting is None
+        self.has_slopes = chain.lowering.shimming is None
 
     def results(self, scores: Array) -> Array:
         return self.chain.at(self.space.deviations(scores)[: len(self.chain.rows)])

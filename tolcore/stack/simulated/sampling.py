@@ -217,7 +217,7 @@ def _filler_with_bends(chain: Chain, result: Lowered, shifts: Shifts) -> BlockFi
 
 
 def _has_few_bends(chain: Chain, shifts: Shifts) -> bool:
-    is_special = chain.is_formula or chain.lowering.fitting or chain.is_drawn_by_scores
+    is_special = chain.is_formula or chain.lowering.shimming or chain.is_drawn_by_scores
     return not is_special and chain.correlation is None and shifts != "per_lot"
 
 
