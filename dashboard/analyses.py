@@ -10,7 +10,6 @@ from cachetools import LRUCache
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft
 from tolcore.geometry.temperature import Condition, conditions_of
-from tolcore.model.callouts.kinds import Choice
 from tolcore.model.errors import InputError
 from tolcore.model.study import Requirement, Study
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
@@ -35,7 +34,7 @@ def _chain(study: Study, requirement: Requirement, condition: Condition | None) 
     ids = {row.id for row in rows}
     pairs = tuple(pair for pair in study.correlations if {pair.first, pair.second} & ids)
     # Whether shims may be used depends on the other requirements too.
-    others = study.requirements if any(isinstance(row.parsed, Choice) for row in rows) else ()
+    others = study.requirements if any(row.choice for row in rows) else ()
     key = requirement, rows, pairs, study.settings, condition, others
     with _lock:
         chain = _chains.get(key)

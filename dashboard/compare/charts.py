@@ -13,6 +13,7 @@ from tolcore.output.intervals import interval_text
 from tolcore.output.stack import labelled_results
 from tolcore.output.table import heading, verdict_text
 from tolcore.stack.analysis import RequirementAnalysis
+from tolcore.stack.methods import WORST_CASE_LABEL
 from tolcore.stack.results import MethodResult
 
 MOST_CONTRIBUTORS = 12
@@ -63,8 +64,10 @@ def contributors_chart(analysis: RequirementAnalysis) -> Any:
         for item in analysis.contributions[:MOST_CONTRIBUTORS]
         for label, share in (
             ("Variance", item.variance_share),
-            ("Worst case", item.worst_case_share),
+            (WORST_CASE_LABEL, item.worst_case_share),
         )
         if share is not None
     ]
-    return style.paired_bars(bars, {"Variance": style.BLUE, "Worst case": style.GREY}, "Share", "%")
+    return style.paired_bars(
+        bars, {"Variance": style.BLUE, WORST_CASE_LABEL: style.GREY}, "Share", "%"
+    )

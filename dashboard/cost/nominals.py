@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from dashboard import session, ui
-from tolcore.cost.centring import Shift, best_shifts, may_move
+from tolcore.cost.centring import Shift, best_shifts
 from tolcore.cost.target import Target
 from tolcore.draft.scenarios import with_nominals_moved
 from tolcore.output.allocation_notes import shifts_text
@@ -26,7 +26,7 @@ def _move_button(target: Target, shifts: list[Shift]) -> None:
 
 def offer_shifts(target: Target) -> None:
     """Only if some shift helps. The rows that would do best are picked at first."""
-    rows = {row.id: row.name for row in target.study.dimensions if may_move(row)}
+    rows = {row.id: row.name for row in target.study.dimensions if row.may_move}
 
     def first_choice() -> list[Shift]:
         not_bought = [row.id for row in target.study.dimensions if not row.cost.fixed]

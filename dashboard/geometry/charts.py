@@ -11,10 +11,11 @@ from tolcore.output.names import short_names
 from tolcore.output.table import STATUS_ICONS, heading
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import RequirementAnalysis
+from tolcore.stack.methods import WORST_CASE_LABEL
 from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import judge
 
-_COLOURS = {"Worst case": style.GREY, "Statistical": style.BLUE}
+_COLOURS = {WORST_CASE_LABEL: style.GREY, "Statistical": style.BLUE}
 
 
 def conditions_chart(item: RequirementAnalysis) -> Any:

@@ -10,8 +10,6 @@ import plotly.graph_objects as go
 
 from dashboard.widgets import chart_style as style
 from tolcore.geometry.frames.chain import SpatialChain
-from tolcore.geometry.frames.placing import Frame
-from tolcore.model.callouts.mechanisms import Axis, Face
 from tolcore.model.formula.program import Formula
 from tolcore.model.preferred import preferred_between
 from tolcore.model.shapes import Array
@@ -28,14 +26,7 @@ def _xyz(points: Any) -> dict[str, Any]:
     return dict(zip("xyz", np.array(points, dtype=float).T, strict=True))
 
 
-def _face(frame: Frame, face: Face, unit: str) -> Any:
-    if face.is_round:
-        angles = np.linspace(0, 2 * np.pi, 36, endpoint=False)
-        rim = np.array([np.cos(angles), np.sin(angles)])
-    else:
-        rim = np.array([[1, -1, -1, 1], [1, 1, -1, -1]])
-    halves = np.array([[face.sides[0]], [face.sides[-1]]]) / 2 * conversion(frame.row.unit, unit)
-    corners = frame.origin + (frame.axes[:, :2] @ (halves * rim)).T
+def _surface(corners: Array) -> Any:
     fan = np.arange(1, len(corners) - 1)
     return go.Mesh3d(
         **_xyz(corners),
@@ -56,13 +47,10 @@ def _line(points: Any, colour: str, width: int) -> Any:
 def _zones(spatial: SpatialChain) -> list[Any]:
     traces = []
     for frame in spatial.frames:
-        if isinstance(zone := frame.row.parsed, Face):
-            traces.append(_face(frame, zone, spatial.unit))
-        elif isinstance(zone, Axis):
-            span = zone.span * conversion(frame.row.unit, spatial.unit)
-            traces.append(
-                _line([frame.origin, frame.origin + span * frame.axes[:, 2]], style.ORANGE, 12)
-            )
+        if zone := frame.row.spatial_zone:
+            outline = np.array(zone.outline) * conversion(frame.row.unit, spatial.unit)
+            points = frame.origin + outline @ frame.axes.T
+            traces.append(_surface(points) if len(points) > 2 else _line(points, style.ORANGE, 12))
     return traces
 
 

@@ -17,6 +17,7 @@ from tolcore.output.table import heading
 from tolcore.review.motion import POSITIONS, Motion, inputs_of, motion_of, usual_travel
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
+from tolcore.stack.methods import WORST_CASE_LABEL
 
 
 def _figure(motion: Motion, y_title: str) -> Any:
@@ -36,7 +37,7 @@ def _result_chart(motion: Motion, chain: Chain) -> Any:
     chart.add_scatter(
         x=values + values[::-1],
         y=[point.upper for point in points] + [point.lower for point in reversed(points)],
-        name="Worst case",
+        name=WORST_CASE_LABEL,
         fill="toself",
         fillcolor="rgba(224, 138, 30, 0.35)",
         mode="lines",
@@ -58,7 +59,9 @@ def _result_chart(motion: Motion, chain: Chain) -> Any:
 def _width_chart(motion: Motion, chain: Chain) -> Any:
     chart, points = _figure(motion, heading("± of the band", chain.unit)), motion.positions
     widths = [point.half_width for point in points]
-    style.add_line(chart, [x.value for x in points], widths, "Worst case", style.ORANGE, fill=True)
+    style.add_line(
+        chart, [x.value for x in points], widths, WORST_CASE_LABEL, style.ORANGE, fill=True
+    )
     _mark(chart, motion.widest.value, motion.widest.half_width, "Widest")
     return chart
 

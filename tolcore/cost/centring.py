@@ -43,13 +43,6 @@ class _Margin:
     is_alone: bool  # its requirement has no other limit
 
 
-def may_move(row: Dimension) -> bool:
-    """A natural zero has no nominal to choose. Moving a named size would change its callout."""
-    if row.is_named or row.is_spatial or row.is_unknown or (row.callout and not row.nominal):
-        return False
-    return row.minimum != 0 and row.maximum != 0
-
-
 def _needed(target: Target, chain: Chain, half_width: float) -> float:
     """The distance from the centre to a limit that just meets the goal."""
     goal, limits = target.goal_of(chain), chain.requirement
@@ -175,7 +168,7 @@ def _for_tolerances_that_pass(target: Target, rows: list[Dimension]) -> tuple[Ar
 
 def best_shifts(target: Target, row_ids: Collection[str] | None = None) -> list[Shift]:
     """Of these rows; by default of all that are not bought, measured or of an ISO class."""
-    rows = [row for row in target.study.dimensions if may_move(row)]
+    rows = [row for row in target.study.dimensions if row.may_move]
     if row_ids is None:
         rows = [x for x in rows if not (x.cost.fixed or x.has_own_spread or x.iso_class)]
     else:

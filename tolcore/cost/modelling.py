@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from tolcore.cost.constraint import Constraint, Norm
-from tolcore.model.callouts.mechanisms import Face
 from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain
@@ -42,9 +41,7 @@ def is_proportional(chain: Chain, method: str) -> bool:
         return False
     if chain.lowering.has_uncertain_expansion:
         return False
-    if any(isinstance(x.parsed, Face) and x.parsed.parallel is not None for x in chain.rows):
-        return False  # its parallelism stays as it is
-    return not any(row.shape_follows_limits for row in chain.rows)
+    return all(row.scales_in_proportion for row in chain.rows)
 
 
 def _terms(chain: Chain, method: str, ppm: float | None) -> Terms:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located, quoted, row_place
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_GROUPS
@@ -39,7 +38,7 @@ def chosen_row(
     study: Study, requirement: Requirement, rows: Sequence[Dimension]
 ) -> Dimension | None:
     """The one row of shims or adjustment, if there is one."""
-    chosen = [row for row in rows if isinstance(row.parsed, Choice)]
+    chosen = [row for row in rows if row.choice]
     if not chosen:
         return None
     row = chosen[-1]

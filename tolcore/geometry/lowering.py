@@ -139,8 +139,8 @@ def _of_sum(
 ) -> tuple[Result, Lowering]:
     terms, shimming = _Sum(study, requirement, condition), None
     result: Lowered
-    if terms.chosen and isinstance(terms.chosen.parsed, Choice):
-        result = terms.shimmed(terms.chosen, terms.chosen.parsed)
+    if terms.chosen and terms.chosen.choice:
+        result = terms.shimmed(terms.chosen, terms.chosen.choice)
         shimming = result.shimming
     else:
         expression = terms.without_choice(is_in_service=True)

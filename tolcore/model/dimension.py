@@ -6,7 +6,7 @@ import math
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 
-from tolcore.model.callouts.kinds import FLATNESS, Callout, Limits, Reach, Zone
+from tolcore.model.callouts.kinds import FLATNESS, Callout, Choice, Limits, Reach, Zone
 from tolcore.model.callouts.mechanisms import SpatialZone, Unknown
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.cost import Cost
@@ -228,13 +228,22 @@ class Dimension:
         return self.parsed if isinstance(self.parsed, Zone) else None
 
     @property
+    def spatial_zone(self) -> SpatialZone | None:
+        """Its callout, if it is a face or an axis of a 3D chain."""
+        return self.parsed if isinstance(self.parsed, SpatialZone) else None
+
+    @property
+    def choice(self) -> Choice | None:
+        """Its callout, if it is a set of shims or an adjustment."""
+        return self.parsed if isinstance(self.parsed, Choice) else None
+
+    @property
     def is_unknown(self) -> bool:
         return isinstance(self.parsed, Unknown)
 
     @property
     def is_spatial(self) -> bool:
-        """Whether it is a face or an axis of a 3D chain."""
-        return isinstance(self.parsed, SpatialZone)
+        return self.spatial_zone is not None
 
     @property
     def is_plain(self) -> bool:
@@ -267,9 +276,20 @@ class Dimension:
         return self.process.cpk
 
     @property
-    def shape_follows_limits(self) -> bool:
-        """Whether the process changes its shape, not only its size, with the tolerance."""
-        return self.process.shape_follows_limits
+    def scales_in_proportion(self) -> bool:
+        """Whether twice the tolerance gives twice each of its deviations."""
+        if self.parsed and not self.parsed.scales_as_a_whole:
+            return False
+        return not self.process.shape_follows_limits
+
+    @property
+    def may_move(self) -> bool:
+        """Whether another nominal may be proposed for it."""
+        if self.is_named:  # moving it would change the callout that names it
+            return False
+        if self.parsed and not (self.parsed.has_free_nominal and self.nominal):
+            return False
+        return self.minimum != 0 and self.maximum != 0  # a natural zero stays
 
     @property
     def is_fixed(self) -> bool:

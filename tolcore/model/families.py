@@ -43,6 +43,7 @@ class Family:
     parameters: tuple[Parameter, ...] = ()
     example: str = ""  # blank where the parameters are optional
     synonyms: str = ""
+    uses_cpk: bool = False
 
 
 def _between(shape: Shape, low: float, high: float) -> Distribution:
@@ -102,6 +103,7 @@ FAMILIES = {
         "A stable, centred process. The limits are ±3σ unless the row gives a Cpk.",
         lambda row: Distribution(shapes.NORMAL, 0.0, 1 / (3 * row.cpk)),
         synonyms="gauss gaussian norm normalverteilung",
+        uses_cpk=True,
     ),
     "uniform": Family(
         "Tool wear, moulding, punching. The safe choice when the process is unknown.",
@@ -159,6 +161,7 @@ FAMILIES = {
         "Normal parts, screened at the limits. The Cpk is that before screening.",
         lambda row: _bounded(shapes.truncated_normal(3 * row.cpk)),
         synonyms="truncated screened",
+        uses_cpk=True,
     ),
     "lognormal": Family(
         "Skewed to the high side; its 0.135 % and 99.865 % points lie on the limits.",

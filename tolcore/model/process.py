@@ -42,7 +42,8 @@ class AnyProcess(Protocol):
     def cpk(self) -> float | None: ...
 
     @property
-    def shape_follows_limits(self) -> bool: ...
+    def shape_follows_limits(self) -> bool:
+        """Whether it changes its shape, not only its size, with the tolerance."""
 
     @property
     def measurements(self) -> Measured | None:

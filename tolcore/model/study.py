@@ -139,7 +139,7 @@ class Study:
         check_correlations(self.dimensions, self.correlations)
 
     def result_of(self, requirement: Requirement) -> Result:
-        """The one place that tells the kinds of requirement apart."""
+        """The one place that chooses a requirement's kind of result."""
         if requirement.formula:
             rows = (*self.dimensions, *end_point(self.dimensions))
             return FormulaResult(requirement.formula, rows, requirement.unit)

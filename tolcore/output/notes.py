@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tolcore.model.errors import listing, quoted
+from tolcore.model.families import FAMILIES
 from tolcore.model.formatting import percent, significant, to_scale, tolerance_text, with_unit
 from tolcore.model.measured import HARD_ENDED
 from tolcore.output.basis import names_where
@@ -121,7 +122,7 @@ def _capability(chain: Chain) -> Iterator[str]:
     if weak := names_where(chain, lambda row: (row.cpk or 2) < 1.33):
         yield f"Cpk is under 1.33 for {weak}; six sigma presumes more."
     if unused := names_where(
-        chain, lambda row: row.cpk and row.process.family not in {"normal", "truncated_normal"}
+        chain, lambda row: row.cpk and not FAMILIES[row.process.family].uses_cpk
     ):
         yield f"Only six sigma uses the Cpk of {unused}; elsewhere the family sets the spread."
 

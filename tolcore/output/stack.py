@@ -26,6 +26,7 @@ from tolcore.stack.methods import (
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
+    WORST_CASE_LABEL,
     is_linearised,
 )
 from tolcore.stack.nonlinear.curvature import is_curved
@@ -120,7 +121,7 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
     }
     if chain.lowering.mechanism.spatial and chain.is_linear:
         figures = {
-            "Worst case": f"±{with_unit(significant(chain.reaches.sum()), chain.unit)}"
+            WORST_CASE_LABEL: f"±{with_unit(significant(chain.reaches.sum()), chain.unit)}"
         } | figures
     return {label: text for label, text in figures.items() if text != NOTHING}
 

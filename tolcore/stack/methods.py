@@ -23,11 +23,45 @@ class Method:
     assumes: str
     compute: Callable[[Chain], closed.Terms | MethodResult]
     is_closed_form: bool = True
+    # Compare and the report show it without being asked for all methods.
     is_common: bool = False
     # Without slopes, only a method that evaluates the formula itself applies.
     needs_slopes: bool = True
     # The label keeps its capital inside a sentence.
     is_proper_name: bool = False
+    # Takes the place of `_computed`, for a method that treats some chains in a way of its own.
+    run: Callable[[Chain, Method], MethodResult | Unavailable] | None = None
+
+
+def _computed(chain: Chain, method: Method) -> MethodResult | Unavailable:
+    if chain.why_not_linear and method.needs_slopes:
+        return Unavailable(chain.why_not_linear)
+    try:
+        outcome = method.compute(chain)
+    except NotApplicable as reason:
+        return Unavailable(str(reason))
+    return closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome
+
+
+def _run_worst_case(chain: Chain, method: Method) -> MethodResult | Unavailable:
+    """Only a typed formula goes by its slopes, and passes only if its true extremes do too."""
+    if shimming := chain.lowering.shimming:
+        return worst_case_after_choosing(chain, shimming)
+    if not chain.is_linear and not chain.is_formula:
+        return true_extremes(chain)
+    result = _computed(chain, method)
+    if chain.is_linear or isinstance(result, Unavailable) or not result.passes:
+        return result
+    true = true_extremes(chain)
+    return replace(result, overruled=isinstance(true, Unavailable) or not true.passes)
+
+
+def _run_convolution(chain: Chain, method: Method) -> MethodResult | Unavailable:
+    if sum_with_reaches(chain):
+        return convolution(chain)
+    if not chain.why_not_linear and chain.lowering.has_reaches and is_curved(chain):
+        return Unavailable("It needs independent rows, and a reach depends on its size.")
+    return _computed(chain, method)
 
 
 # The methods that other modules single out.
@@ -42,7 +76,11 @@ MONTE_CARLO = "monte_carlo"
 
 METHODS = {
     WORST_CASE: Method(
-        "Worst case", "Only that parts are within their limits.", closed.worst_case, is_common=True
+        "Worst case",
+        "Only that parts are within their limits.",
+        closed.worst_case,
+        is_common=True,
+        run=_run_worst_case,
     ),
     RSS: Method(
         "RSS",
@@ -91,6 +129,7 @@ METHODS = {
         convolution,
         is_closed_form=False,
         is_common=True,
+        run=_run_convolution,
     ),
     MONTE_CARLO: Method(
         "Monte Carlo",
@@ -104,32 +143,13 @@ METHODS = {
 }
 
 
+WORST_CASE_LABEL = METHODS[WORST_CASE].label
+
+
 def in_sentence(key: str) -> str:
     """The method's label, as it stands inside a sentence."""
     method = METHODS[key]
     return method.label if method.is_proper_name else method.label[0].lower() + method.label[1:]
-
-
-def _run(chain: Chain, key: str) -> MethodResult | Unavailable:
-    if key == WORST_CASE and (shimming := chain.lowering.shimming):
-        return worst_case_after_choosing(chain, shimming)
-    if key == WORST_CASE and not chain.is_linear and not chain.is_formula:
-        return true_extremes(chain)
-    if key == CONVOLUTION and sum_with_reaches(chain):
-        return convolution(chain)
-    if chain.why_not_linear and METHODS[key].needs_slopes:
-        return Unavailable(chain.why_not_linear)
-    if key == CONVOLUTION and chain.lowering.has_reaches and is_curved(chain):
-        return Unavailable("It needs independent rows, and a reach depends on its size.")
-    try:
-        outcome = METHODS[key].compute(chain)
-    except NotApplicable as reason:
-        return Unavailable(str(reason))
-    result = closed.evaluate(chain, outcome) if isinstance(outcome, closed.Terms) else outcome
-    if key == WORST_CASE and not chain.is_linear and result.passes:
-        true = true_extremes(chain)
-        return replace(result, overruled=isinstance(true, Unavailable) or not true.passes)
-    return result
 
 
 def goes_by_slopes(chain: Chain, key: str) -> bool:
@@ -143,7 +163,9 @@ def is_linearised(chain: Chain, key: str) -> bool:
 
 
 def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
-    return chain.once(key, lambda: _run(chain, key))
+    method = METHODS[key]
+    run = method.run or _computed
+    return chain.once(key, lambda: run(chain, method))
 
 
 def true_worst_case(chain: Chain) -> MethodResult | Unavailable:

@@ -11,7 +11,6 @@ from tolcore.geometry.expression import Expression, total
 from tolcore.geometry.frames.placing import Frame, degrees_per_unit, frames_of
 from tolcore.geometry.frames.zones import Room, room_of
 from tolcore.geometry.parts import Parts, hidden_id, hidden_name
-from tolcore.model.callouts.mechanisms import SpatialZone
 from tolcore.model.dimension import MOVES, TURNS, Dimension
 from tolcore.model.formula.program import Formula
 from tolcore.model.mechanism import common_length
@@ -42,8 +41,8 @@ class SpatialChain:
         for frame, value in zip(self.frames, values, strict=True):
             if frame.row.step:
                 terms.append(self._of_step(frame, value))
-            if isinstance(frame.row.parsed, SpatialZone):
-                terms += self._of_zone(frame, room_of(frame.row.parsed), parts)
+            if zone := frame.row.spatial_zone:
+                terms += self._of_zone(frame, room_of(zone), parts)
         self.coordinates = [
             total(value.times(float(effect[axis])) for value, effect in terms) for axis in range(3)
         ]

@@ -53,6 +53,13 @@ class Callout:
     is_loose: ClassVar[bool] = False
     # Whether its row is like one with a ± tolerance in all but its spelling.
     is_plain: ClassVar[bool] = False
+    # Whether a designer may choose its row's nominal, to centre a requirement.
+    has_free_nominal: ClassVar[bool] = True
+
+    @property
+    def scales_as_a_whole(self) -> bool:
+        """Whether all that it allows grows in proportion to its width."""
+        return True
 
     @property
     def sizes(self) -> tuple[str, ...]:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 from tolcore.model.callouts.kinds import Callout, Limits, Zone
 from tolcore.model.formatting import exact, to_scale
 
+Point = tuple[float, float, float]
+
 
 @dataclass(frozen=True)
 class Unknown(Callout):
     """Its value follows from equations. The row's nominal is a first guess."""
+
+    has_free_nominal: ClassVar[bool] = False
 
     @property
     def limits(self) -> Limits:
@@ -23,10 +28,16 @@ class SpatialZone(Zone):
     """It shifts and tilts the frame of a 3D chain, so it has no single value."""
 
     needs_nominal: ClassVar[bool] = False
+    has_free_nominal: ClassVar[bool] = False
 
     @property
     def extent(self) -> str:
         """The words after the width."""
+        raise NotImplementedError
+
+    @property
+    def outline(self) -> list[Point]:
+        """In its own frame: the corners of a surface, or the two ends of a line."""
         raise NotImplementedError
 
     def resized(self, half_width: float) -> str:
@@ -46,6 +57,10 @@ class Face(SpatialZone):
         return len(self.sides) == 1
 
     @property
+    def scales_as_a_whole(self) -> bool:
+        return self.parallel is None  # a parallelism stays as it is
+
+    @property
     def tilt_width(self) -> float:
         return self.width if self.parallel is None else min(self.width, self.parallel)
 
@@ -54,6 +69,14 @@ class Face(SpatialZone):
         size = "x".join(map(exact, self.sides))
         text = f"on d{size}" if self.is_round else f"on {size}"
         return text if self.parallel is None else f"{text} parallel {exact(self.parallel)}"
+
+    @property
+    def outline(self) -> list[Point]:
+        x, y = self.sides[0] / 2, self.sides[-1] / 2
+        if not self.is_round:
+            return [(x, y, 0), (-x, y, 0), (-x, -y, 0), (x, -y, 0)]
+        angles = map(math.radians, range(0, 360, 10))
+        return [(x * math.cos(angle), y * math.sin(angle), 0) for angle in angles]
 
 
 @dataclass(frozen=True)
@@ -65,3 +88,7 @@ class Axis(SpatialZone):
     @property
     def extent(self) -> str:
         return f"over {exact(self.span)}"
+
+    @property
+    def outline(self) -> list[Point]:
+        return [(0, 0, 0), (0, 0, self.span)]

@@ -93,10 +93,11 @@ def _of_temperature(chain: Chain) -> Iterator[str]:
         yield f"Typical expansions were taken, in 10⁻⁶/K: {materials}. Check them for your grades."
 
 
-def _of_fitting(chain: Chain) -> Iterator[str]:
+def _of_shimming(chain: Chain) -> Iterator[str]:
     if shimming := chain.lowering.shimming:
+        aim = significant(shimming.aim, 6)
         yield (
-            f"{quoted(shimming.row.name)} is chosen for a result of {significant(shimming.aim, 6)}, "
+            f"{quoted(shimming.row.name)} is chosen for a result of {aim}, "
             "from a reading of the gap without it. Floats and temperature act afterwards. The "
             "other rows count as contributors only where its sizes run out."
         )
@@ -121,7 +122,7 @@ def _of_groups(chain: Chain) -> Iterator[str]:
 
 
 def geometry_assumptions(chain: Chain) -> Iterator[str]:
-    for part in (_of_callouts, _of_temperature, _of_fitting, _of_groups, mechanism_assumptions):
+    for part in (_of_callouts, _of_temperature, _of_shimming, _of_groups, mechanism_assumptions):
         yield from part(chain)
 
 

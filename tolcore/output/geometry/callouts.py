@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import singledispatch
 
 from tolcore.model.callouts import kinds
 from tolcore.model.callouts.mechanisms import Axis, Face
@@ -50,6 +51,10 @@ def _frame(callout: kinds.Zone | kinds.ZoneWithBonus) -> tuple[str, ...]:
     return _SYMBOLS[callout.kind], width, *callout.datums
 
 
+def _limits_text(row: Dimension) -> str:
+    return with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+
+
 def _reach_text(row: Dimension) -> str:
     assert row.sizes is not None
     least, most = row.sizes.extremes
@@ -58,28 +63,43 @@ def _reach_text(row: Dimension) -> str:
     return f"±{significant(least, 6)} to ±{_length(most, row)}"
 
 
-def _of_zone(row: Dimension, zone: kinds.Zone) -> str:
-    text = f"It reaches {with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)}"
+@singledispatch
+def _explained(callout: kinds.Callout, row: Dimension, sizes: list[str]) -> Explained:
+    """For a kind with no words of its own below. `sizes` are the quoted names that it refers to."""
+    reach = _reach_text(row) if row.sizes else _limits_text(row)
+    return Explained(row.name, (), f"It reaches {reach}.")
+
+
+@_explained.register
+def _of_zone(zone: kinds.Zone, row: Dimension, sizes: list[str]) -> Explained:
     if zone.kind == kinds.ORIENTATION:
-        return f"{text} at a lever of {_length(zone.lever, row)}."
-    return f"{text}; plus adds material." if zone.offset else f"{text}, with no bonus."
+        ending = f" at a lever of {_length(zone.lever, row)}"
+    elif zone.offset:
+        ending = "; plus adds material"
+    else:
+        ending = ", with no bonus"
+    return Explained(row.name, _frame(zone), f"It reaches {_limits_text(row)}{ending}.")
 
 
-def _of_face(row: Dimension, face: Face) -> str:
+@_explained.register
+def _of_face(face: Face, row: Dimension, sizes: list[str]) -> Explained:
     size = " by ".join(significant(side, 6) for side in face.sides)
     size = with_unit(f"Ø{size}" if face.is_round else size, row.unit)
     text = f"A face of {size} shifts and tilts within a zone of {_length(face.width, row)}"
     if face.tilt_width < face.width:
-        return f"{text}, and is parallel within {_length(face.tilt_width, row)}."
-    return f"{text}."
+        text += f", and is parallel within {_length(face.tilt_width, row)}"
+    return Explained(row.name, (), f"{text}.")
 
 
-def _of_axis(row: Dimension, axis: Axis) -> str:
+@_explained.register
+def _of_axis(axis: Axis, row: Dimension, sizes: list[str]) -> Explained:
     length, width = _length(axis.span, row), _length(axis.width, row)
-    return f"Both ends of an axis of {length} lie within a circle of Ø{width}."
+    meaning = f"Both ends of an axis of {length} lie within a circle of Ø{width}."
+    return Explained(row.name, (), meaning)
 
 
-def _of_choice(row: Dimension, choice: kinds.Choice) -> str:
+@_explained.register
+def _of_choice(choice: kinds.Choice, row: Dimension, sizes: list[str]) -> Explained:
     span = f"from {significant(choice.values[0], 6)} to {_length(choice.values[-1], row)}"
     count = len(choice.values)
     if choice.is_stepless:
@@ -90,39 +110,39 @@ def _of_choice(row: Dimension, choice: kinds.Choice) -> str:
         text = f"The fitter picks one of {count_in_words(count)} sizes {span}"
     text += f", true to ±{_length(choice.tolerance, row)}"
     if choice.gauge:
-        return f"{text}, after reading the gap to ±{_length(choice.gauge, row)}."
-    return f"{text}. The gap is read without error."
+        text += f", after reading the gap to ±{_length(choice.gauge, row)}."
+    else:
+        text += ". The gap is read without error."
+    return Explained(row.name, (), text)
 
 
-def _explained(row: Dimension, names: Mapping[str, str]) -> Explained:
-    callout = row.parsed
-    sizes = [quoted(names[key]) for key in row.sizes.ids] if row.sizes else []
-    if isinstance(callout, Face):
-        return Explained(row.name, (), _of_face(row, callout))
-    if isinstance(callout, Axis):
-        return Explained(row.name, (), _of_axis(row, callout))
-    if isinstance(callout, kinds.Zone):
-        return Explained(row.name, _frame(callout), _of_zone(row, callout))
-    if isinstance(callout, kinds.Choice):
-        return Explained(row.name, (), _of_choice(row, callout))
+@_explained.register
+def _of_bonus(zone: kinds.ZoneWithBonus, row: Dimension, sizes: list[str]) -> Explained:
     assert row.sizes is not None
-    if isinstance(callout, kinds.ZoneWithBonus):
-        bonus = _length(2 * row.sizes.reach.most, row)
-        way = "grows" if callout.grows_with_size else "shrinks"
-        meaning = f"A bonus of up to {bonus} as {sizes[0]} {way}: it reaches {_reach_text(row)}."
-        return Explained(row.name, _frame(callout), meaning)
-    if isinstance(callout, kinds.DatumShift):
-        meaning = f"{sizes[0]} may shift on its gauge by {_reach_text(row)}."
-        return Explained(row.name, (f"Datum {_MODIFIERS['MMC']}",), meaning)
-    assert callout is not None
+    bonus = _length(2 * row.sizes.reach.most, row)
+    way = "grows" if zone.grows_with_size else "shrinks"
+    meaning = f"A bonus of up to {bonus} as {sizes[0]} {way}: it reaches {_reach_text(row)}."
+    return Explained(row.name, _frame(zone), meaning)
+
+
+@_explained.register
+def _of_datum_shift(shift: kinds.DatumShift, row: Dimension, sizes: list[str]) -> Explained:
+    meaning = f"{sizes[0]} may shift on its gauge by {_reach_text(row)}."
+    return Explained(row.name, (f"Datum {_MODIFIERS['MMC']}",), meaning)
+
+
+@_explained.register
+def _of_float(play: kinds.Float, row: Dimension, sizes: list[str]) -> Explained:
+    hole, bolt = sizes
     how = _FLOATS.get(row.process.family, f"Its place is {row.process.family}")
-    if callout.push:
-        how = f"It is pushed to the {'plus' if callout.push > 0 else 'minus'} side"
-    return Explained(row.name, (), f"{sizes[1]} has {_reach_text(row)} in {sizes[0]}. {how}.")
+    if play.push:
+        how = f"It is pushed to the {'plus' if play.push > 0 else 'minus'} side"
+    return Explained(row.name, (), f"{bolt} has {_reach_text(row)} in {hole}. {how}.")
 
 
 def explained_callouts(study: Study) -> Iterator[Explained]:
-    names = {row.id: row.name for row in study.dimensions}
-    return (
-        _explained(row, names) for row in study.dimensions if row.callout and not row.is_unknown
-    )
+    names = {row.id: quoted(row.name) for row in study.dimensions}
+    for row in study.dimensions:
+        if row.parsed and not row.is_unknown:
+            sizes = [names[key] for key in row.sizes.ids] if row.sizes else []
+            yield _explained(row.parsed, row, sizes)

@@ -17,6 +17,7 @@ from tolcore.output.verdict import status_headline, verdict_of
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.conditions import COLDEST, HOTTEST, temperature_range
+from tolcore.stack.methods import WORST_CASE_LABEL
 from tolcore.stack.results import MethodResult
 from tolcore.stack.shimmed.rates import shares_of_use
 from tolcore.stack.verdict import Outcome, judge
@@ -87,14 +88,14 @@ def _groups_table(chain: Chain) -> Table | None:
     ]
     rows.append(["Left over", f"{percent(selection.left_over, 4)} of the parts find no partner."])
     names = [row.name for row in selection.rows]
-    return Table(["Group", *names, heading("Worst case", chain.unit), "Assemblies"], rows)
+    return Table(["Group", *names, heading(WORST_CASE_LABEL, chain.unit), "Assemblies"], rows)
 
 
 def geometry_tables(item: RequirementAnalysis) -> dict[str, Table]:
     """By their titles. None for a plain chain."""
     found = {}
     if rows := list(_condition_rows(item)):
-        spans = (heading(name, item.unit) for name in ("Worst case", "Statistical"))
+        spans = (heading(name, item.unit) for name in (WORST_CASE_LABEL, "Statistical"))
         found["Conditions"] = Table(
             ["Condition", "Temperature", *spans, "Outside", "Verdict"], rows
         )
