@@ -2,12 +2,15 @@
 
 import statistics
 from collections import Counter
+from typing import get_args
 
 import pytest
 
 from tests.files.layouts import random_file
 from tests.files.test_measurements import BORES, DEPTHS, lines, read, reading
 from tolcore import InputError
+from tolcore.draft.measurements import Layout
+from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.roles import Answers, Question
 
 FILES = 300
@@ -85,6 +88,31 @@ def test_a_text_report_in_blocks():
     (hole,) = read("".join(map(block.format, BORES)))
     assert (hole.values.tolist(), hole.unit) == (BORES, "mm")
     assert (hole.lower, hole.upper) == pytest.approx((19.97, 20.05))
+
+
+@pytest.mark.parametrize("layout", ["wide", "block"])
+def test_a_text_report_that_is_forced_into_one_column_warns_of_the_mix(layout):
+    block = (
+        "DIM HOLE= LOCATION OF CIRCLE C1  UNITS=MM\n"
+        "AX    NOMINAL     +TOL     -TOL      MEAS\n"
+        "D      20.000    0.050    0.030    {:.3f}\n"
+        "X      50.000    0.100    0.100    {:.3f}\n\n"
+    )
+    found = reading("".join(block.format(x, x + 30) for x in BORES), layout=layout)
+    assert any("several nominals" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("role", ["nominal", "ignored"])
+@pytest.mark.parametrize(
+    "content", ["Blip\t+Tol\tActual\n7\t0.2\t85.18", "Q;1;2;3\n1;19.9;20;20.1"]
+)
+def test_roles_that_leave_no_line_of_values_are_refused(content, role):
+    with pytest.raises(InputError, match="No line is left to hold values"):
+        read(content, answers=Answers({}, {"2": role}))
+
+
+def test_every_layout_that_a_study_may_store_can_be_read():
+    assert tuple(LAYOUTS) == get_args(Layout)
 
 
 def test_subgroups_across_columns_with_their_mean():

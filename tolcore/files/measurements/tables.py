@@ -90,8 +90,10 @@ def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
 
 
 def _plan(table: Evidence, grid: Grid) -> Plan:
+    if table.body.rows and not table.sample:
+        raise InputError("No line is left to hold values.", "Give at least one the role value.")
     is_report = grid.lines[0] == 0 and table.title(0) == HEADING
-    if is_report:
+    if is_report and table.answered_layout in (None, "long", "transposed"):
         return _plan_of_report(table, grid)
     layout = table.answered_layout or find_layout(table)
     return LAYOUTS[layout].plan(table)
