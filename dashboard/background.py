@@ -26,11 +26,11 @@ _on_this_thread = threading.local()
 @contextmanager
 def _started(compute: Callable[[], T]) -> Iterator[Future[T]]:
     outcome, unwanted = Future[T](), threading.Event()
-    turn = st.session_state.setdefault("one calculation at a time", threading.Lock())
+    lock = st.session_state.setdefault("one calculation at a time", threading.Lock())
 
     def work() -> None:
         is_abandoned.set(unwanted.is_set)
-        with turn:
+        with lock:
             try:
                 stop_if_abandoned()
                 outcome.set_result(compute())

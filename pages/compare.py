@@ -10,8 +10,8 @@ from dashboard.widgets.settings import method_settings
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.formatting import count_in_words
 from tolcore.output.failures import failures_table, failures_text
-from tolcore.output.notes import assumption_notes
-from tolcore.output.stack import key_figures, methods_table
+from tolcore.output.notes import assumption_checks
+from tolcore.output.stack import CAPABILITY_CAPTION, key_figures, methods_table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import METHODS
@@ -28,11 +28,11 @@ keys = [key for key, method in METHODS.items() if show_all or method.is_common]
 
 ui.verdict(ui.require_analysis(), session.workspace().requirement)
 ui.warnings(ui.require_analysis())
-calculated(lambda: ([analysis.method(key) for key in keys], assumption_notes(analysis.chain)))
+calculated(lambda: ([analysis.method(key) for key in keys], assumption_checks(analysis.chain)))
 ui.altair(intervals_chart(analysis, keys))
 ui.table(methods_table(analysis, keys))
 ui.figures(key_figures(analysis))
-st.caption("Cp and Cpk are those of a normal result with the same rate at each limit.")
+st.caption(CAPABILITY_CAPTION)
 
 contributors, checks = st.columns(2, gap="large")
 with contributors:
@@ -40,7 +40,7 @@ with contributors:
     ui.altair(contributors_chart(analysis))
 with checks:
     ui.section("Which method to go by")
-    ui.notes(assumption_notes(analysis.chain) or ["The assumption checks found nothing."])
+    ui.notes(assumption_checks(analysis.chain))
     ui.banner(
         "open", METHODS[verdict_of(analysis.chain).method].label, verdict_of(analysis.chain).advice
     )

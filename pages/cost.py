@@ -8,7 +8,8 @@ from dashboard.widgets.toolbar import toolbar
 from tolcore.cost.allocation import Allocation
 from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
-from tolcore.output.cost import allocation_answer, target_of
+from tolcore.output.cost import allocation_answer
+from tolcore.review.proposals import target_of
 
 with toolbar():
     pass

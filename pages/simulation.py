@@ -7,23 +7,17 @@ from dashboard.simulation import charts
 from dashboard.widgets.settings import setting
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
-from tolcore.output.formula_notes import undefined_warning
-from tolcore.output.notes import short_run_warning
 from tolcore.output.simulation import (
+    SHIFTS,
     counted_text,
     samples_csv,
     simulation_answer,
     simulation_figures,
+    simulation_notes,
     verdict_says_more,
 )
-from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts, draw
+from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.simulated.simulation import Simulation, samples_until_precise, simulate
-
-SHIFTS: dict[Shifts, str] = {
-    "none": "None: processes as stated",
-    "worst": "All towards the nearer limit",
-    "per_lot": f"Drawn anew for each lot of {LOT_SIZE}",
-}
 
 with toolbar(), st.popover("Settings", icon=":material/tune:"):
     setting("Samples", "samples", f"Up to {MAX_SAMPLES:,}.")
@@ -68,12 +62,7 @@ else:
 ui.warnings(ui.require_analysis())
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
-notes = [*undefined_warning(chain, run.result), *short_run_warning(chain, run.samples)]
-if shifts != "none":
-    notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
-if until_precise and run.checkpoints[-1].sd_precision > share:
-    notes.append(f"The run reached the limit of {MAX_SAMPLES:,} samples before that precision.")
-ui.notes(notes)
+ui.notes(simulation_notes(chain, run, shifts, share if until_precise else None))
 
 probability, convergence = st.columns(2, gap="large")
 with probability:

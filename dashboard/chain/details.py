@@ -16,7 +16,7 @@ from dashboard.widgets.title import title_fields
 from tolcore.output.formula_notes import formula_warnings
 from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import requirements_table, together_text, usage_table
-from tolcore.output.stack import contributors_table, key_figures
+from tolcore.output.stack import contributors_table, key_figures, sensitivity_caption
 from tolcore.stack.analysis import Analysis
 
 
@@ -35,8 +35,7 @@ def picture(analysis: Analysis) -> None:
     if shown.requirement.formula:
         ui.figures(calculated(lambda: key_figures(shown)))
         ui.table(contributors_table(shown, MOST_ARROWS))
-        meaning = "A sensitivity is the change of the result for each unit of that dimension."
-        st.caption(shown.chain.why_not_linear or meaning)
+        st.caption(sensitivity_caption(shown.chain))
     else:
         ui.altair(loop_diagram(shown.chains[-1]))
 

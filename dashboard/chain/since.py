@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.analyses import analyse_draft
 from tolcore.draft.records import Draft
-from tolcore.output.since import changes_table, verdicts_table
+from tolcore.output.since import EFFECTS_CAPTION, NO_CHANGES, changes_table, verdicts_table
 
 
 def _chosen_state(study: str) -> Draft | None:
@@ -42,10 +42,8 @@ def what_changed(study: str) -> None:
         lambda: [table(earlier, now, analyse_draft) for table in (verdicts_table, changes_table)],
     )
     if not changed.rows:
-        ui.notes(["Nothing has changed since then."])
+        ui.notes([NO_CHANGES])
         return
     ui.table(verdicts)
     ui.table(changed)
-    st.caption(
-        "Each effect is of that change alone, made to the earlier study. They do not add up."
-    )
+    st.caption(EFFECTS_CAPTION)

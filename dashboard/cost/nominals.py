@@ -47,7 +47,7 @@ def offer_shifts(target: Target) -> None:
         shifts = session.remembered("shifts", (target, picked), lambda: best_shifts(target, picked))
         _move_button(target, shifts)
     with answer:
-        text = shifts_text(shifts) if shifts else "Moving these rows gains nothing. Pick others."
+        text = shifts_text(shifts)
         if all(map(target.is_met_by, target.chains)):
             ui.banner("open", "A nominal could move", text)
         else:

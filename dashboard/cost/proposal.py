@@ -15,11 +15,11 @@ from tolcore.cost.target import Target
 from tolcore.draft.adopting import with_tolerances
 from tolcore.draft.costing import Costing
 from tolcore.model.errors import InputError
-from tolcore.model.formatting import to_scale, with_unit
 from tolcore.output import cost
 from tolcore.output.allocation_notes import cost_notes
 from tolcore.output.requirements import requirements_table
 from tolcore.output.table import heading
+from tolcore.review.proposals import planned
 from tolcore.stack.conditions import governing
 
 
@@ -51,7 +51,7 @@ def proposed(target: Target, costing: Costing, strategy: str) -> Allocation:
 
     def work_out() -> Allocation | InputError:
         try:
-            found = cost.planned(target, costing, strategy, report)
+            found = cost.require_allocation(planned(target, costing, strategy, report))
         except InputError as error:
             return error.with_traceback(None)
         cost.allocation_answer(found, costing.currency)
@@ -80,8 +80,7 @@ def fewest_changes(target: Target, costing: Costing, found: Allocation) -> Alloc
         if len(fewest.changed) < len(found.changed):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 status, text = cost.fewest_changes_answer(fewest, costing.currency)
-                if fewest.changed and (fewest.cost_after or 0) < (found.cost_after or 0):
-                    text += " It costs less, as the other rows need not take drawing values."
+                text += cost.why_fewest_costs_less(fewest, found)
                 ui.banner(status, "Or with the fewest changes", text)
                 if fewest.changed:
                     apply_button("Apply the fewest changes", fewest)
@@ -100,11 +99,6 @@ def trade_off(target: Target, costing: Costing, proposals: list[Allocation]) -> 
         )
         names = [STRATEGIES[found.strategy] for found in proposals]
         holds = heading(f"± that {chain.requirement.name} holds", chain.unit)
-        about = with_unit(to_scale(curve.centre, curve.allowed), chain.unit)
         price = cost.cost_heading("Cost", target.pricing.is_index, costing.currency)
         ui.altair(charts.frontier_chart(curve, names, holds, price))
-        caption = f"The ± values are measured from {about}; left of the target passes."
-        if len(curve.curve) > 1:
-            verb = "is" if target.model_is_exact else "estimates"
-            caption += f" The line {verb} the least cost of each, before rounding for a drawing."
-        ui.aside(caption)
+        ui.aside(cost.frontier_caption(target, curve, chain.unit))

@@ -35,6 +35,7 @@ from tolcore.output.fitting import (
     chi_square_in_words,
     classes_table,
     cumulative_index_in_words,
+    fit_in_use_text,
     weibull_table,
 )
 from tolcore.stack.prediction import predicted_distribution
@@ -83,8 +84,7 @@ def weibull_fit(fits: Fits, derived: Derivation) -> None:
         ui.banner("open", "No Weibull fit", weibull.why)
         return
     if weibull is not derived.fit:
-        in_use = family_label(derived.fit.family)
-        st.html(markup.label("Not in use", f"The verdict goes by the {in_use} fit."))
+        st.html(markup.label("Not in use", fit_in_use_text(derived.fit)))
     ui.table(weibull_table(fits, weibull, derived.measured.unit))
     st.text(chi_square_in_words(weibull))
 

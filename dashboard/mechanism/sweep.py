@@ -12,9 +12,9 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, located
 from tolcore.model.formatting import significant
 from tolcore.model.numbers import parse_quantity
-from tolcore.output.motion import motion_text
+from tolcore.output.motion import MOTION_CAPTION, motion_text
 from tolcore.output.table import heading
-from tolcore.review.motion import POSITIONS, Motion, inputs_of, motion_of, usual_travel
+from tolcore.review.motion import Motion, inputs_of, motion_of, usual_travel
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.methods import WORST_CASE_LABEL
@@ -96,7 +96,4 @@ def sweep_panel(analysis: Analysis) -> None:
         ui.plotly(_result_chart(motion, chain), "motion")
     with right:
         ui.plotly(_width_chart(motion, chain), "motion width")
-    st.caption(
-        f"{POSITIONS} positions at 20 °C, each with the worst case from its slopes. The verdict "
-        "holds only for the nominal in the table: type the worst position there to judge it."
-    )
+    st.caption(MOTION_CAPTION)

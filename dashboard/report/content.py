@@ -21,8 +21,9 @@ from tolcore.output.failures import failures_table, failures_text
 from tolcore.output.geometry.callouts import explained_callouts
 from tolcore.output.geometry.mechanisms import end_point_text
 from tolcore.output.geometry.tables import geometry_tables, temperature_range_text
-from tolcore.output.notes import assumption_notes
+from tolcore.output.notes import assumption_checks
 from tolcore.output.verdict import verdict_of
+from tolcore.review.proposals import planned, target_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import METHODS
@@ -77,7 +78,7 @@ def _contributors(item: RequirementAnalysis) -> Section:
         markup.table(stack.contributors_table(item, MOST_CONTRIBUTORS)),
     ]
     if (rest := len(item.contributions) - MOST_CONTRIBUTORS) > 0:
-        parts.append(markup.notes([f"{rest} smaller contributors are not listed."]))
+        parts.append(markup.notes([stack.unlisted_contributors_text(rest)]))
     return Section("Contributors", parts)
 
 
@@ -91,7 +92,7 @@ def _failures(item: RequirementAnalysis) -> Section:
 
 def _assumptions(item: RequirementAnalysis) -> Section:
     verdict = verdict_of(item.chain)
-    notes = markup.notes(assumption_notes(item.chain) or ["The assumption checks found nothing."])
+    notes = markup.notes(assumption_checks(item.chain))
     return Section(
         "Assumptions", [notes, markup.banner("open", METHODS[verdict.method].label, verdict.advice)]
     )
@@ -126,24 +127,24 @@ def _cost(draft: Draft, study: Study) -> Iterator[Section]:
     """Only a proposal that mends a failure, or that saves money."""
     try:
         costing = build_costing(draft.costing, study.unit_of(study.requirements[0]))
-        target = cost.target_of(study, costing)
+        target = target_of(study, costing)
         passes_today = all(map(target.is_met_by, target.chains))
         if passes_today and target.pricing.is_index:
             return
-        found = cost.planned(target, costing)
+        found = cost.require_allocation(planned(target, costing))
     except InputError:
         return
     before, after = found.cost_before, found.cost_after
     saves = before is not None and after is not None and after < (1 - _WORTH_SAVING) * before
     if not found.changed or (passes_today and not saves):
         return
-    standing = "This is a proposal. Everything else in this report uses today's tolerances."
+    notes = [cost.ONLY_A_PROPOSAL, cost.changes_text(found), *cost.allocation_notes(found)]
     yield Section(
         "Cost",
         [
             markup.banner(*cost.allocation_answer(found, costing.currency)),
             markup.table(cost.allocation_table(found, costing.currency)),
-            markup.notes([standing, cost.changes_text(found), *cost.allocation_notes(found)]),
+            markup.notes(notes),
         ],
     )
 

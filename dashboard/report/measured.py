@@ -15,7 +15,7 @@ from tolcore.measuring.stored import stored_finding
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.study import Study
-from tolcore.output.assessment import against_drawing_text, fit_verdict
+from tolcore.output.assessment import against_drawing_text, fit_verdict, no_ppk_text
 from tolcore.output.derivation import stored_fit_in_words
 from tolcore.output.fitting import parameters_text
 from tolcore.output.stability import stability_in_words
@@ -29,10 +29,10 @@ def _parts(row: Row, dimension: Dimension, required_ppk: str) -> Iterator[Any]:
     try:
         finding = stored_finding(row, dimension, parse_required_ppk(required_ppk))
     except InputError as error:
-        yield markup.notes([*words, f"There is no Ppk. {error}"])
+        yield markup.notes([*words, no_ppk_text(error)])
         return
     if (found := finding.assessment) is None:
-        yield markup.notes([*words, "There are too few different values for a Ppk."])
+        yield markup.notes([*words, no_ppk_text(None)])
         return
     verdict, measured = fit_verdict(found, finding.selection), finding.selection.measured
     yield markup.banner(verdict.tone, verdict.headline, against_drawing_text(found))

@@ -24,7 +24,7 @@ class Renderer:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._turn = Lock()
+        self._lock = Lock()
 
     def start(self) -> subprocess.Popen[bytes]:
         if self._process is None or self._process.poll() is not None:
@@ -46,7 +46,7 @@ class Renderer:
             watchdog.cancel()
 
     def render(self, specifications: str) -> list[str]:
-        with self._turn:
+        with self._lock:
             with suppress(OSError, ValueError):
                 return json.loads(self._answer(f"{specifications}\n".encode()))
             if self._process:  # whatever state it is in, the next report gets a new one

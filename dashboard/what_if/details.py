@@ -12,6 +12,7 @@ from dashboard.what_if.charts import sweep_plot
 from dashboard.what_if.scenarios import Comparison, compared_scenarios, kept_and_tried
 from tolcore.draft.scenarios import applied, with_scenario_kept
 from tolcore.model.errors import InputError
+from tolcore.output.review import SWEEP_CAPTION
 from tolcore.output.table import heading
 from tolcore.review.sweep import Swept, sweep
 from tolcore.stack.analysis import Analysis
@@ -92,4 +93,4 @@ def sweep_of_a_row(baseline: Analysis) -> None:
         f"{'± tolerance' if cell == 'tolerance' else 'Nominal'} of {names[row_id]}", unit
     )
     ui.plotly(sweep_plot(found, title), "sweep")
-    st.caption("All else is as in the scenario. The line ends where the rate is under 0.001 ppm.")
+    st.caption(SWEEP_CAPTION)

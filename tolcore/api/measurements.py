@@ -21,11 +21,16 @@ from tolcore.measuring.matching import check_belongs, has_other_limits, namesake
 from tolcore.measuring.selection import Finding, finding_of, fits_of, select
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, located, quoted
-from tolcore.model.formatting import limits_text
 from tolcore.model.measured import MIXTURE
 from tolcore.output.fitting import chi_square_in_words
 from tolcore.output.groups import groups_text
-from tolcore.output.measurements import reading_notes, reading_warnings
+from tolcore.output.measurements import (
+    adopted_text,
+    other_limits_warning,
+    reading_notes,
+    reading_warnings,
+    unused_warning,
+)
 from tolcore.output.recommendation import recommendation_reason
 
 _MOST_WARNINGS = 20
@@ -79,8 +84,7 @@ def with_finding(
         if row and not adopt_tolerance:
             check_belongs(measured, row)
             if has_other_limits(measured, row):
-                own = limits_text(measured.lower, measured.upper, measured.unit)
-                warnings = [*warnings, f"The values were held against {own}, unlike the row."]
+                warnings = [*warnings, other_limits_warning(measured)]
         held = found.tolerance
         return with_measured_process(
             draft,
@@ -112,10 +116,9 @@ def with_measurement_files(draft: Draft, paths: Iterable[str | Path]) -> tuple[D
             )
             finding = finding_of(selection, fits_of(selection))
             draft = with_finding(draft, finding, row_id, rows.get(row_id), warnings)
-            name = quoted(draft.row(row_id).name)
-            notes.append(f"{name} has the fit to {finding.fits.n:,} values from {item.source}.")
+            notes.append(adopted_text(draft.row(row_id).name, finding))
     if unmatched:
-        unused = f"Measured, but not used, since no one row has the name: {unmatched}."
+        unused = unused_warning(unmatched)
         draft = draft.but(warnings=(*draft.warnings, unused))
         notes.append(unused)
     return draft, notes

@@ -31,6 +31,8 @@ def _distance(signed: float, unit: str) -> str:
 
 
 def shifts_text(shifts: Sequence[Shift]) -> str:
+    if not shifts:
+        return "Moving these rows gains nothing. Pick others."
     changes = (
         f"{quoted(item.row.name)} {_distance(item.change, item.row.unit)} "
         f"{'larger' if item.change > 0 else 'smaller'}"

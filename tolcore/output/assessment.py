@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.verdict import LEAST_PROMISE_PPM, Assessment, Estimate, Status
 from tolcore.measuring.selection import Selection
-from tolcore.model.errors import quoted
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import limits_text, ppm_text, significant, tolerance_text, with_unit
 from tolcore.output.digits import about, index_texts, rate_interval_text, rate_text
 from tolcore.output.doubts import doubts_text
@@ -156,3 +156,9 @@ def assumed_zero_warning(selection: Selection) -> str:
         "zero was taken as a natural bound, as for a flatness. If parts can fall below it, as a "
         "gap or a deviation can, that is wrong."
     )
+
+
+def no_ppk_text(error: InputError | None) -> str:
+    if error:
+        return f"There is no Ppk. {error}"
+    return "There are too few different values for a Ppk."

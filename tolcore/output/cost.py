@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from tolcore.cost.allocation import Allocation, solve
+from tolcore.cost.allocation import Allocation
 from tolcore.cost.findings import Shortfall
+from tolcore.cost.frontier import Frontier
 from tolcore.cost.strategies import STRATEGIES
 from tolcore.cost.target import Target
 from tolcore.draft.costing import Costing
@@ -17,10 +18,10 @@ from tolcore.model.formatting import (
     percent,
     ppm_text,
     significant,
+    to_scale,
     tolerance_text,
     with_unit,
 )
-from tolcore.model.outcome import Progress, ignore
 from tolcore.model.study import Study
 from tolcore.output.allocation_notes import centring_advice, cost_notes, shortfall_error
 from tolcore.output.digits import rate_text
@@ -28,9 +29,11 @@ from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.stack import analysis_json
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading, verdict_text
 from tolcore.output.verdict import Verdict, verdict_of
+from tolcore.review.proposals import planned, target_of
 from tolcore.stack.methods import BENDER, MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
 
 SIDE_BY_SIDE = (WORST_CASE, RSS, BENDER, MEAN_SHIFT)
+ONLY_A_PROPOSAL = "This is a proposal. Everything else in this report uses today's tolerances."
 
 
 def amount(cost: float | None) -> str:
@@ -59,28 +62,6 @@ def require_allocation(found: Allocation | Shortfall) -> Allocation:
     if isinstance(found, Shortfall):
         raise shortfall_error(found)
     return found
-
-
-def target_of(study: Study, costing: Costing, method: str | None = None) -> Target:
-    """That of the study's settings, or with another method for every requirement."""
-    return Target(
-        study,
-        method or costing.method,
-        None if method else costing.ppm,
-        by_targets=costing.by_targets and not method,
-        rounding=costing.rounding,
-        index=costing.index,
-    )
-
-
-def planned(
-    target: Target, costing: Costing, strategy: str | None = None, progress: Progress = ignore
-) -> Allocation:
-    """The allocation that the study's settings ask for, fit for a drawing."""
-    found = solve(
-        target, strategy or costing.strategy, step=costing.step, digits=3, progress=progress
-    )
-    return require_allocation(found)
 
 
 def goal_text(target: Target) -> str:
@@ -212,9 +193,25 @@ def allocation_table(found: Allocation, currency: str) -> Table:
     return Table(["Dimension", "Today", "New", before, after, "Change"], rows)
 
 
+def why_fewest_costs_less(fewest: Allocation, least_cost: Allocation) -> str:
+    """Blank unless it does."""
+    if fewest.changed and (fewest.cost_after or 0) < (least_cost.cost_after or 0):
+        return " It costs less, as the other rows need not take drawing values."
+    return ""
+
+
+def frontier_caption(target: Target, frontier: Frontier, unit: str) -> str:
+    centre = with_unit(to_scale(frontier.centre, frontier.allowed), unit)
+    caption = f"The ± values are measured from {centre}; left of the target passes."
+    if len(frontier.curve) > 1:
+        verb = "is" if target.model_is_exact else "estimates"
+        caption += f" The line {verb} the least cost of each, before rounding for a drawing."
+    return caption
+
+
 def _method_cells(study: Study, costing: Costing, method: str, volume: float | None) -> list[str]:
     try:
-        found = planned(target_of(study, costing, method), costing)
+        found = require_allocation(planned(target_of(study, costing, method), costing))
     except InputError as error:
         return [str(error)]
     before, after = found.cost_before, found.cost_after

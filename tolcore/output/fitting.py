@@ -136,3 +136,7 @@ def agreement_in_words(result: Agreement, unit: str) -> tuple[str, str, str]:
 def bootstrap_text(p_value: float) -> str:
     # 199 resamples cannot tell a smaller p-value from this one.
     return "p ≤ 0.005" if p_value <= 0.005 else p_text(p_value)
+
+
+def fit_in_use_text(item: Fit) -> str:
+    return f"The verdict goes by the {family_label(item.family)} fit."

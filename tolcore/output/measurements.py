@@ -66,6 +66,20 @@ def reading_notes(reading: Reading) -> list[str]:
     return list(dict.fromkeys([*reading.notes, *reading.warnings, *lines]))
 
 
+def adopted_text(row_name: str, finding: Finding) -> str:
+    source = finding.selection.measured.source
+    return f"{quoted(row_name)} has the fit to {finding.fits.n:,} values from {source}."
+
+
+def other_limits_warning(measured: Characteristic) -> str:
+    limits = limits_text(measured.lower, measured.upper, measured.unit)
+    return f"The values were held against {limits}, unlike the row."
+
+
+def unused_warning(names: str) -> str:
+    return f"Measured, but not used, since no one row has the name: {names}."
+
+
 def _group_notes(finding: Finding) -> list[str]:
     if finding.selection.choice.mixture_by is not None or finding.assessment is None:
         return []

@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import significant, with_unit
-from tolcore.review.motion import Motion, Position
+from tolcore.review.motion import POSITIONS, Motion, Position
 from tolcore.stack.chain import Chain
+
+MOTION_CAPTION = (
+    f"{POSITIONS} positions at 20 °C, each with the worst case from its slopes. The verdict "
+    "holds only for the nominal in the table: type the worst position there to judge it."
+)
 
 
 def motion_text(motion: Motion, chain: Chain) -> str:

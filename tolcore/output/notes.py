@@ -197,3 +197,8 @@ def assumption_notes(chain: Chain) -> tuple[str, ...]:
         *_widened(chain),
         *short_run_warning(chain, chain.settings.samples),
     )
+
+
+def assumption_checks(chain: Chain) -> tuple[str, ...]:
+    """The notes, or a sentence that there are none."""
+    return assumption_notes(chain) or ("The assumption checks found nothing.",)

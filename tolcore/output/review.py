@@ -29,6 +29,8 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.results import MethodResult
 
+SWEEP_CAPTION = "All else is as in the scenario. The line ends where the rate is under 0.001 ppm."
+
 
 def scenario_changes(draft: Draft, scenario: Scenario, most: int = 20) -> str:
     return changes_text(draft, overlaid(draft, scenario), most, longest=200)

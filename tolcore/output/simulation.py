@@ -13,13 +13,23 @@ from tolcore.model.formatting import (
     to_scale,
     with_unit,
 )
+from tolcore.model.limits import MAX_SAMPLES
 from tolcore.model.shapes import Array
+from tolcore.output.formula_notes import undefined_warning
 from tolcore.output.intervals import interval_text
+from tolcore.output.notes import short_run_warning
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import CONVOLUTION, is_linearised
+from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts
 from tolcore.stack.simulated.simulation import Simulation
+
+SHIFTS: dict[Shifts, str] = {
+    "none": "None: processes as stated",
+    "worst": "All towards the nearer limit",
+    "per_lot": f"Drawn anew for each lot of {LOT_SIZE}",
+}
 
 
 def verdict_says_more(chain: Chain, run: Simulation) -> bool:
@@ -67,6 +77,17 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
     elif run.exact_ppm and slopes_hold_in_the_tail(chain):
         values["Linearised rate, by convolution"] = ppm_text(*run.exact_ppm)
     return values
+
+
+def simulation_notes(
+    chain: Chain, run: Simulation, shifts: Shifts, wanted_precision: float | None
+) -> list[str]:
+    notes = [*undefined_warning(chain, run.result), *short_run_warning(chain, run.samples)]
+    if shifts != "none":
+        notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
+    if wanted_precision and run.checkpoints[-1].sd_precision > wanted_precision:
+        notes.append(f"The run reached the limit of {MAX_SAMPLES:,} samples before that precision.")
+    return notes
 
 
 def samples_csv(values: Array) -> bytes:

@@ -19,6 +19,10 @@ from tolcore.stack.verdict import judge
 
 Analyser = Callable[[Draft], Analysis | InputError]
 _MOST_TRIED, _MOST_LISTED = 12, 200
+NO_CHANGES = "Nothing has changed since then."
+EFFECTS_CAPTION = (
+    "Each effect is of that change alone, made to the earlier study. They do not add up."
+)
 
 
 def _by_id(draft: Draft, analyse: Analyser) -> dict[str, RequirementAnalysis]:

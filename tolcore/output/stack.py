@@ -19,6 +19,7 @@ from tolcore.output.requirements import requirements_table, together_text, worst
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.chain import Chain
 from tolcore.stack.drift import worst_drifted
 from tolcore.stack.methods import (
     CONVOLUTION,
@@ -32,6 +33,8 @@ from tolcore.stack.methods import (
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.counting import count_failures
+
+CAPABILITY_CAPTION = "Cp and Cpk are those of a normal result with the same rate at each limit."
 
 
 def margin_text(result: MethodResult) -> str:
@@ -100,6 +103,15 @@ def contributors_table(analysis: RequirementAnalysis, most: int | None = None) -
             rows[-1].append(share(item.tilt_share))
     is_spatial = analysis.chain.lowering.mechanism.spatial is not None
     return Table([*header, "Variance from tilt"] if is_spatial else header, rows)
+
+
+def sensitivity_caption(chain: Chain) -> str:
+    meaning = "A sensitivity is the change of the result for each unit of that dimension."
+    return chain.why_not_linear or meaning
+
+
+def unlisted_contributors_text(count: int) -> str:
+    return f"{count} smaller contributors are not listed."
 
 
 def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:

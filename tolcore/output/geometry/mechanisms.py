@@ -51,6 +51,19 @@ def end_point_text(chain: Chain) -> str:
     return f"The end point is at x {x}, y {y}, z {with_unit(z, spatial.unit)}."
 
 
+def outline_caption(*, is_solved: bool) -> str:
+    if is_solved:
+        return "To scale, as solved. An orange vector has an unknown."
+    return "To scale, but not solved: the unknowns stand at their first guesses."
+
+
+def space_caption(chain: Chain, enlargement: float) -> str:
+    return (
+        f"{end_point_text(chain)} Its cloud is enlarged {significant(enlargement)} times. Each "
+        "frame's x is red, its y green and its z blue."
+    )
+
+
 def mechanism_assumptions(chain: Chain) -> Iterator[str]:
     mechanism = chain.lowering.mechanism
     if mechanism.solver:
