@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dashboard.analyses import analyse_draft
 from dashboard.storage.database import Damaged, StoreError
 from dashboard.storage.saved_study import BLANK, SavedStudy
-from dashboard.storage.store import Overtaken, Revision, Store
+from dashboard.storage.store import Revision, Store, StudyChanged
 from dashboard.undo import Steps
 from tolcore.draft.converting import UnitChange, converted, unit_change
 from tolcore.draft.editing import RowFollower
@@ -169,7 +169,7 @@ class Workspace:
         if self.rescue is None:
             return
         study, revision = self.rescue
-        with suppress(StoreError, Overtaken):  # opening it says what is still wrong
+        with suppress(StoreError, StudyChanged):  # opening it says what is still wrong
             stored, head = self.store.load(study, revision.number), self.store.head(study)
             if stored and head:
                 self.store.append(study, head, stored.draft, f"as revision {revision.number}")

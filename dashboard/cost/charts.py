@@ -13,7 +13,7 @@ from plotly.colors import qualitative
 from dashboard.widgets import chart_style as style
 from tolcore.cost.allocation import Allocation
 from tolcore.cost.frontier import Frontier
-from tolcore.cost.tightening import Lever
+from tolcore.cost.tightening import Candidate
 from tolcore.cost.tradeoff import Tradeoff
 from tolcore.model.formatting import significant, with_unit
 from tolcore.output.table import heading
@@ -69,7 +69,7 @@ def frontier_chart(found: Frontier, names: Sequence[str], x_title: str, cost_tit
     return style.finished(layers, 350)
 
 
-def cost_curves(found: Sequence[Lever], cost_title: str) -> Any:
+def cost_curves(found: Sequence[Candidate], cost_title: str) -> Any:
     shown = [item for item in found if item.is_free and item.cost is not None][:MOST_ROWS]
     units = {item.row.unit for item in shown}
     unit = units.pop() if len(units) == 1 else "each row's unit"

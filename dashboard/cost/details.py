@@ -9,7 +9,7 @@ from dashboard.cost import charts
 from dashboard.cost.proposal import apply_button, shown_position
 from tolcore.cost.allocation import Allocation
 from tolcore.cost.target import Target
-from tolcore.cost.tightening import levers
+from tolcore.cost.tightening import candidates
 from tolcore.cost.tradeoff import tradeoff
 from tolcore.draft.costing import Costing
 from tolcore.output.cost import cost_heading, methods_cost_table
@@ -23,9 +23,9 @@ def tightening(target: Target, costing: Costing) -> None:
     chain = target.chains[position]
     with background.progress("Trying each row") as report:
         found = session.remembered(
-            "levers",
+            "candidates",
             (target, position),
-            lambda: levers(target, position, report),
+            lambda: candidates(target, position, report),
         )
     st.text(levers_introduction(found, chain.requirement.name))
     ui.table(levers_table(found, chain.unit, is_index, costing.currency))

@@ -10,8 +10,8 @@ from dashboard.saving.pastes import paste_text
 from dashboard.workspace import Workspace
 from tolcore.draft import row_editing
 from tolcore.draft.base import Id
-from tolcore.draft.belongings import belongings, cleared_rows, without_belongings
 from tolcore.draft.editing import Part, part_of, with_condition, with_field
+from tolcore.draft.hidden_data import cleared_rows, hidden_data_of, without_belongings
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.picture import Share
 from tolcore.draft.records import Draft
@@ -99,7 +99,7 @@ class SetCells(Edit):
     def apply(self, space: Workspace) -> None:
         before, position = space.draft, self.position(space.draft)
         super().apply(space)
-        gone = [belongings(before, position, row) for row in cleared_rows(before, space.draft)]
+        gone = [hidden_data_of(before, position, row) for row in cleared_rows(before, space.draft)]
         if lost := losses(gone):
             space.notice = "A cleared row keeps nothing", " ".join([*lost, UNDO])
         space.row_being_typed = next(iter(self.cells)) if len(self.cells) == 1 else ""

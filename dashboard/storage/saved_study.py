@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Literal
 
 from dashboard.storage.database import StoreError
-from dashboard.storage.store import Overtaken, Store
+from dashboard.storage.store import Store, StudyChanged
 from tolcore.draft.records import Draft
 from tolcore.output.changes import changes_text
 
@@ -62,7 +62,7 @@ class SavedStudy:
 
     def _write(self, draft: Draft, summary: str) -> None:
         if study := self.own_id:
-            with suppress(Overtaken):
+            with suppress(StudyChanged):
                 self.store.append(study, self.number, draft, summary, self.receipts)
                 self.number += 1
                 return
@@ -94,7 +94,7 @@ class SavedStudy:
         if self.state == "snapshot" and draft == self.saved:
             return self.address["study"]
         if study := self.own_id:
-            with suppress(Overtaken):
+            with suppress(StudyChanged):
                 return self.store.snapshot(study, draft)
         self.state = "new"
         self.save(draft, even_unchanged=True)

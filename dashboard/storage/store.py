@@ -26,7 +26,7 @@ _ERASING = (
 )
 
 
-class Overtaken(Exception):
+class StudyChanged(Exception):
     """The study was changed or deleted since it was last read."""
 
 
@@ -113,7 +113,7 @@ class Store:
     ) -> None:
         with transaction(self.path, write=True) as db:
             if _head(db, study) != after:
-                raise Overtaken
+                raise StudyChanged
             _insert(db, study, after + 1, draft, summary)
             _note_receipts(db, study, receipts)
             db.execute(
@@ -164,7 +164,7 @@ class Store:
         """The id of a frozen copy. The same content gives the same id."""
         with transaction(self.path, write=True) as db:
             if _head(db, origin) is None:
-                raise Overtaken
+                raise StudyChanged
             same = db.execute(
                 """SELECT id FROM studies JOIN revisions ON id = study
                 WHERE origin = ? AND document = ?""",

@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from tests.chains import MOTOR, row, stack, study
 from tolcore import Cost, InputError, Quote, allocate, analyze
 from tolcore.cost.target import CLOSED_FORMS, Target
-from tolcore.cost.tightening import levers
+from tolcore.cost.tightening import candidates
 from tolcore.cost.tradeoff import tradeoff
 
 seeds = st.integers(0, 10_000)
@@ -225,14 +225,15 @@ def test_equal_tolerances_across_units():
 def test_each_row_alone():
     rows = [row(t, cost=Cost(1, exponent=1)) for t in MOTOR]
     found = {
-        lever.row.name: lever for lever in levers(Target(study(rows, -0.2, 0.2), "worst_case"))
+        candidate.row.name: candidate
+        for candidate in candidates(Target(study(rows, -0.2, 0.2), "worst_case"))
     }
     assert next(iter(found)) == "d2"
     assert found["d2"].benefit == approx(0.008 / (1 / 0.9 - 1))
     assert (found["d2"].alone.half_width, found["d2"].alone_cost) == approx((0.02, 4))
-    assert [name for name, lever in found.items() if lever.alone] == ["d2"]
+    assert [name for name, candidate in found.items() if candidate.alone] == ["d2"]
     limit = 0.1 * stats.norm.isf(50e-6) / 3
-    by_ppm = levers(Target(study(rows, -limit, limit), "", 100))
+    by_ppm = candidates(Target(study(rows, -limit, limit), "", 100))
     assert by_ppm[0].alone.half_width == approx(math.sqrt(0.01 - 0.0126 + 0.0064), rel=1e-3)
 
 

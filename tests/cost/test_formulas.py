@@ -9,7 +9,7 @@ from scipy import optimize
 from tests.chains import formula_study, row, study
 from tolcore import Cost, InputError, Requirement, Study, allocate, analyze
 from tolcore.cost.target import Target
-from tolcore.cost.tightening import levers
+from tolcore.cost.tightening import candidates
 
 pytestmark = pytest.mark.slow
 
@@ -72,7 +72,7 @@ def test_correlated_rows(goal):
 
 
 def test_what_tightening_buys_is_judged_on_the_formula_itself():
-    best = levers(Target(formula_study("hypot(x, y)", CENTRED, upper=0.125), "worst_case"))[0]
+    best = candidates(Target(formula_study("hypot(x, y)", CENTRED, upper=0.125), "worst_case"))[0]
     removed = math.hypot(0.1, 0.1) - math.hypot(0.09, 0.1)
     assert best.benefit == pytest.approx(removed / (1 / 0.09 - 1 / 0.1))
     assert best.alone.half_width == pytest.approx(0.075, rel=1e-3)

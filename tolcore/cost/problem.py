@@ -13,7 +13,7 @@ from tolcore.cost import barrier
 from tolcore.cost.constraint import Constraint, meets
 from tolcore.cost.curves import Curve
 from tolcore.cost.quotes import cheapest_quotes
-from tolcore.cost.relaxation import Offer
+from tolcore.cost.relaxation import ScaledQuote
 from tolcore.cost.resizing import Resizing
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
@@ -77,7 +77,7 @@ class Problem:
         self.today = np.array([row.half_width for row in self.rows])
         self.costs = barrier.Costs.of([curve.pieces for curve in self.pricing.curves], self.today)
         self.low, self.high = np.ones(len(self.rows)), np.ones(len(self.rows))
-        self.offers: dict[int, list[Offer]] = {}  # of the free rows that have quotes
+        self.offers: dict[int, list[ScaledQuote]] = {}  # of the free rows that have quotes
         self.free: list[int] = []
         self.is_proved = True
         self.is_for_a_picture = False
@@ -99,7 +99,9 @@ class Problem:
             high = max(low, today)
         if curve.quotes:
             allowed = _quoted_within(curve, low, high)
-            self.offers[index] = [Offer(width / today, curve(width) or 0.0) for width in allowed]
+            self.offers[index] = [
+                ScaledQuote(width / today, curve(width) or 0.0) for width in allowed
+            ]
             low, high = allowed[0], allowed[-1]
         elif step:
             low, high = _bounds_on_step(low, high, step)

@@ -15,14 +15,14 @@ from tolcore.model.shapes import Array
 
 
 @dataclass(frozen=True)
-class Offer:
+class ScaledQuote:
     """A quote, with its tolerance as a scale."""
 
     scale: float
     price: float
 
 
-Offers = Mapping[int, Sequence[Offer]]  # by row, the tightest first
+Offers = Mapping[int, Sequence[ScaledQuote]]  # by row, the tightest first
 Choice = dict[int, int]  # by row, the position of the offer that is taken
 
 
@@ -42,7 +42,7 @@ class Relaxation:
             else:
                 self._add_continuous_row(row, low[row], high[row])
 
-    def _add_quoted_row(self, offers: Sequence[Offer], picks: list[Expression]) -> None:
+    def _add_quoted_row(self, offers: Sequence[ScaledQuote], picks: list[Expression]) -> None:
         pairs = list(zip(offers, picks, strict=True))
         self.scales.append(weighted_sum((offer.scale, pick) for offer, pick in pairs))
         self.squares.append(

@@ -27,7 +27,9 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lever:
+class Candidate:
+    """A row that could be tightened, with what that would cost and buy."""
+
     row: Dimension
     curve: Curve
     cost: float | None
@@ -87,7 +89,7 @@ def _step(problem: Problem, index: int, position: int, today: Array) -> Step | N
     return Step(target.resizings[index].at(float(scales[index])), removed, after - before)
 
 
-def levers(target: Target, position: int = 0, progress: Progress = ignore) -> list[Lever]:
+def candidates(target: Target, position: int = 0, progress: Progress = ignore) -> list[Candidate]:
     """For the rows of the target's chain at `position`, the best buy first."""
     problem, found = Problem(target, needs_costs=False), []
     reaches = target.true_reaches(np.ones(len(problem.rows)))
@@ -100,7 +102,7 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
         scale = _alone(problem, index) if is_free else None
         alone = None if scale is None else target.resizings[index].at(scale)
         found.append(
-            Lever(
+            Candidate(
                 row=row,
                 curve=problem.pricing.curves[index],
                 cost=problem.pricing.of_row(index, row.half_width),
@@ -112,4 +114,6 @@ def levers(target: Target, position: int = 0, progress: Progress = ignore) -> li
                 else problem.pricing.of_row(index, alone.half_width),
             )
         )
-    return sorted(found, key=lambda lever: (lever.benefit is None, -(lever.benefit or 0)))
+    return sorted(
+        found, key=lambda candidate: (candidate.benefit is None, -(candidate.benefit or 0))
+    )

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tolcore.draft.base import new_id
-from tolcore.draft.belongings import Belongings, belongings
+from tolcore.draft.hidden_data import HiddenData, hidden_data_of
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.row_editing import Cells, cells_of, with_cells, with_new_rows
@@ -42,7 +42,7 @@ class PasteTarget:
 @dataclass(frozen=True)
 class Pasted:
     draft: Draft
-    replaced: tuple[Belongings, ...] = ()  # of the parts that were pasted over
+    replaced: tuple[HiddenData, ...] = ()  # of the parts that were pasted over
     fetched: tuple[str, ...] = ()  # the names of known parts that lay outside the block's place
     refused: tuple[str, ...] = ()  # columns with news that the table does not take
 
@@ -121,7 +121,7 @@ def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Paste
     below = [row for row in draft.rows[start:] if row.id not in taken]
     return Pasted(
         _written(draft.but(rows=(*above, *placed, *below)), changes, target),
-        tuple(belongings(draft, target.position, row) for row in replaced if not row.is_empty),
+        tuple(hidden_data_of(draft, target.position, row) for row in replaced if not row.is_empty),
         tuple(row.name for row in namesakes if row and row.id not in in_place),
     )
 

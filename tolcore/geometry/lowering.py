@@ -12,7 +12,7 @@ from tolcore.geometry.expression import Expression, total
 from tolcore.geometry.mechanisms import Mechanism, lowered_formula
 from tolcore.geometry.parts import Owners, Parts, hidden_id
 from tolcore.geometry.results import Lowered, Shimmed, Shimming
-from tolcore.geometry.selection import Selection, sorted_into_groups
+from tolcore.geometry.selection import SelectiveAssembly, sorted_into_groups
 from tolcore.geometry.temperature import Condition
 from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
@@ -34,7 +34,7 @@ class Lowering:
     # Of a sum: each typed row's factor in the result's unit, for one part at 20 °C.
     directions: Mapping[str, float] = field(default_factory=dict)
     shimming: Shimming | None = None
-    selection: Selection | None = None
+    selection: SelectiveAssembly | None = None
     is_plain: bool = True
     mechanism: Mechanism = field(default_factory=Mechanism)
 
@@ -69,7 +69,7 @@ class _Sum:
         self.parts = Parts([row for row in used if row not in self.sorted], condition)
         self.selection = self._selection()
 
-    def _selection(self) -> Selection | None:
+    def _selection(self) -> SelectiveAssembly | None:
         if not self.sorted or not self.requirement.groups:
             return None
         slopes = np.array([self.directions[row.id] * self.parts.growth(row) for row in self.sorted])
@@ -77,7 +77,7 @@ class _Sum:
         with located(column="groups"):
             return sorted_into_groups(self.sorted, slopes, count, self.typed.unit, key)
 
-    def _pair(self, selection: Selection, *, is_in_service: bool) -> Expression:
+    def _pair(self, selection: SelectiveAssembly, *, is_in_service: bool) -> Expression:
         """The pair's row is at temperature already."""
         spans = {x.id: (self.directions[x.id] * x.half_width) ** 2 for x in selection.rows}
         terms = [self.parts.hidden(selection.pair, spans)]

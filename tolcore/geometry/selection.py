@@ -50,7 +50,7 @@ class SortedPair:
 
 
 @dataclass(frozen=True)
-class Selection:
+class SelectiveAssembly:
     rows: tuple[Dimension, Dimension]
     groups: tuple[Group, ...]
     left_over: float  # of the parts within limits
@@ -94,7 +94,7 @@ def _table(points: Array, below: Array) -> Distribution:
 
 def sorted_into_groups(
     rows: tuple[Dimension, Dimension], slopes: Array, count: int, unit: str, pair_id: str
-) -> Selection:
+) -> SelectiveAssembly:
     """Rows of one direction are paired large with small."""
     agree = bool(slopes[0] * slopes[1] > 0)
     edges = [_edges(rows[0], count, is_reversed=False), _edges(rows[1], count, is_reversed=agree)]
@@ -135,4 +135,4 @@ def sorted_into_groups(
         unit=unit,
         id=pair_id,
     )
-    return Selection(rows, groups, max(0.0, 1 - float(built.sum())), pair)
+    return SelectiveAssembly(rows, groups, max(0.0, 1 - float(built.sum())), pair)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tolcore.draft.belongings import Belongings
+from tolcore.draft.hidden_data import HiddenData
 from tolcore.draft.pasting import Pasted
 from tolcore.draft.row import COLUMNS
 from tolcore.model.errors import listing, quoted
@@ -13,7 +13,7 @@ _MOST_PARTS = 5
 UNDO = "Undo takes it back."
 
 
-def _loss(part: Belongings) -> str:
+def _loss(part: HiddenData) -> str:
     kinds = {
         "cost data": part.has_costs,
         "measurements": part.has_fit,
@@ -30,7 +30,7 @@ def _loss(part: Belongings) -> str:
     return f"{name} {', and '.join(clauses)}." if clauses else ""
 
 
-def losses(parts: Sequence[Belongings]) -> list[str]:
+def losses(parts: Sequence[HiddenData]) -> list[str]:
     """A sentence for each part that is gone and had something out of sight."""
     found = list(filter(None, map(_loss, sorted(parts, key=lambda part: not part.requirements))))
     if len(found) > _MOST_PARTS:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from tolcore.cost.tightening import Lever
+from tolcore.cost.tightening import Candidate
 from tolcore.cost.tradeoff import Tradeoff
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import ppm_text, significant, with_unit
@@ -18,8 +18,8 @@ def rounded_down(half_width: float) -> float:
     return math.floor(half_width / step + 1e-9) * step
 
 
-def _alone_text(lever: Lever) -> str:
-    if (row := lever.alone) is None:
+def _alone_text(candidate: Candidate) -> str:
+    if (row := candidate.alone) is None:
         return "No"
     if not row.iso_class:
         growth = (row.lower == 0) - (row.upper == 0)
@@ -28,8 +28,8 @@ def _alone_text(lever: Lever) -> str:
     return f"Yes, up to {drawn_tolerance(row)}"
 
 
-def levers_introduction(found: Sequence[Lever], name: str) -> str:
-    helpful = [lever for lever in found if lever.step and lever.step.removed > 0]
+def levers_introduction(found: Sequence[Candidate], name: str) -> str:
+    helpful = [candidate for candidate in found if candidate.step and candidate.step.removed > 0]
     if not helpful:
         return f"No row can be tightened to narrow {quoted(name)}."
     return (
@@ -38,19 +38,21 @@ def levers_introduction(found: Sequence[Lever], name: str) -> str:
     )
 
 
-def _value_text(lever: Lever, best: float) -> str:
-    if not lever.benefit or lever.benefit <= 0:
+def _value_text(candidate: Candidate, best: float) -> str:
+    if not candidate.benefit or candidate.benefit <= 0:
         return "No gain"
-    if lever.benefit >= 0.95 * best:
+    if candidate.benefit >= 0.95 * best:
         return "Best buy"
-    return f"{significant(best / lever.benefit, 2)} times as dear" if best < math.inf else "Dearer"
+    return (
+        f"{significant(best / candidate.benefit, 2)} times as dear" if best < math.inf else "Dearer"
+    )
 
 
-def levers_table(found: Sequence[Lever], unit: str, is_index: bool, currency: str) -> Table:
-    best, rows = max((lever.benefit or 0 for lever in found), default=0), []
-    for lever in found:
-        start, step = [lever.row.name, drawn_tolerance(lever.row)], lever.step
-        if not lever.is_free:
+def levers_table(found: Sequence[Candidate], unit: str, is_index: bool, currency: str) -> Table:
+    best, rows = max((candidate.benefit or 0 for candidate in found), default=0), []
+    for candidate in found:
+        start, step = [candidate.row.name, drawn_tolerance(candidate.row)], candidate.step
+        if not candidate.is_free:
             rows.append([*start, "Fixed, or without effect."])
             continue
         cells = [NOTHING] * 4
@@ -59,8 +61,8 @@ def levers_table(found: Sequence[Lever], unit: str, is_index: bool, currency: st
                 drawn_tolerance(step.row),
                 with_unit(significant(max(step.removed, 0), 3), unit),
             ]
-            cells += [amount(step.extra_cost), _value_text(lever, best)]
-        rows.append([*start, *cells, _alone_text(lever)])
+            cells += [amount(step.extra_cost), _value_text(candidate, best)]
+        rows.append([*start, *cells, _alone_text(candidate)])
     header = ["Dimension", "Today", "Tightened to", "Margin gained"]
     header += [cost_heading("That costs", is_index, currency), "For the same gain"]
     return Table([*header, "Does changing only this pass?"], rows)

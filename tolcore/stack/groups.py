@@ -15,7 +15,7 @@ from tolcore.stack.simulated.copula import Copula
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class CorrelatedGroup:
     """Terms that vary together, and are not all normal."""
 
     terms: Sequence[Distribution]
@@ -24,7 +24,7 @@ class Group:
 
 def split_into_groups(
     chain: Chain, terms: Sequence[Distribution]
-) -> tuple[list[Distribution], list[Group]]:
+) -> tuple[list[Distribution], list[CorrelatedGroup]]:
     """From a term for each row: the independent terms, and the groups.
 
     Correlated normal rows add up to one normal term, so they need no group.
@@ -45,7 +45,7 @@ def split_into_groups(
             normal_means += [term.mean for term in own]
         else:
             correlation = chain.correlation[np.ix_(members, members)]
-            found.append(Group(own, Copula([term.shape for term in own], correlation)))
+            found.append(CorrelatedGroup(own, Copula([term.shape for term in own], correlation)))
     if normal_means:
         sd = chain.root_sum(normal_sds)
         independent.append(Distribution(NORMAL, math.fsum(normal_means), sd))

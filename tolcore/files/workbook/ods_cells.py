@@ -22,7 +22,7 @@ _PERCENT = re.compile(rb"""office:value-type\s*=\s*["']percentage""")
 
 
 @dataclass
-class Survey:
+class CellCount:
     cells: int = 0
     # The sheet, rows and columns of each run of percent cells.
     percents: list[tuple[str, range, range]] = field(default_factory=list)
@@ -61,8 +61,8 @@ def _row(xml: bytes) -> tuple[int, list[range]]:
     return width, percents
 
 
-def survey(content: bytes) -> Survey:
-    found = Survey()
+def survey(content: bytes) -> CellCount:
+    found = CellCount()
     for table in _pieces(content, _TABLE):
         named = _NAME.search(table)
         name = html.unescape(named[2].decode()) if named else ""

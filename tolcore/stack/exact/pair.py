@@ -16,7 +16,7 @@ import scipy
 from scipy import special
 
 from tolcore.model.shapes import Array, Distribution, Shape
-from tolcore.stack.groups import Group
+from tolcore.stack.groups import CorrelatedGroup
 from tolcore.stack.simulated.scores import LARGEST_SCORE, at_scores, look_up
 
 # About the share by which the tail at an interval's end may be off.
@@ -146,7 +146,7 @@ def _shape_of_sum(
     )
 
 
-def sum_of_pair(group: Group) -> Distribution | None:
+def sum_of_pair(group: CorrelatedGroup) -> Distribution | None:
     """None for a larger group, for discrete rows, and where the integral does not settle."""
     if len(group.terms) != 2:
         return None

@@ -21,7 +21,7 @@ from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
 from tolcore.stack.closed.forms import spread_factors, widening
 from tolcore.stack.exact.pair import sum_of_pair
-from tolcore.stack.groups import Group, split_into_groups
+from tolcore.stack.groups import CorrelatedGroup, split_into_groups
 from tolcore.stack.simulated.cells import draw_by_cells
 from tolcore.stack.simulated.copula import Copula
 from tolcore.stack.simulated.workers import in_turn
@@ -68,7 +68,7 @@ def _block_for(rows: int, longest: int = BLOCK) -> int:
     return min(longest, 1000 * max(1, 1000 // rows))
 
 
-def _largest(groups: Sequence[Group]) -> int:
+def _largest(groups: Sequence[CorrelatedGroup]) -> int:
     return max((len(group.terms) for group in groups), default=1)
 
 
@@ -80,7 +80,10 @@ class _Lines(threading.local):
 
 
 def linear_filler(
-    centre: float, terms: Processes, lot_terms: Processes = (), groups: Sequence[Group] = ()
+    centre: float,
+    terms: Processes,
+    lot_terms: Processes = (),
+    groups: Sequence[CorrelatedGroup] = (),
 ) -> BlockFiller:
     """Fills a block with `centre + Σ terms + Σ groups`; `lot_terms` are drawn once for each lot."""
     constants, normal_variance = [centre], 0.0

@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Belongings:
+class HiddenData:
     name: str
     requirements: tuple[str, ...]  # the names of the others that it counts in
     has_costs: bool
@@ -22,10 +22,10 @@ class Belongings:
     has_scenarios: bool
 
 
-def belongings(draft: Draft, position: int, row: Row) -> Belongings:
+def hidden_data_of(draft: Draft, position: int, row: Row) -> HiddenData:
     """`position` is that of the shown requirement."""
     others = (item for index, item in enumerate(draft.requirements) if index != position)
-    return Belongings(
+    return HiddenData(
         row.name.strip(),
         tuple(
             item.name
