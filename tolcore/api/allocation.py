@@ -14,6 +14,8 @@ from tolcore.stack.methods import WORST_CASE
 
 
 class Allocation(numbers.Allocation):
+    """What `allocate` returns: the `study` with its new tolerances, and their cost."""
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What to bear in mind, such as rows that have no cost."""

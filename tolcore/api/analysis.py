@@ -19,6 +19,8 @@ from tolcore.stack import analysis as numbers
 
 
 class RequirementAnalysis(numbers.RequirementAnalysis):
+    """One requirement, in its worst condition: its `verdict`, and each `method` as evidence."""
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Where a method's assumptions do not hold."""
@@ -26,6 +28,7 @@ class RequirementAnalysis(numbers.RequirementAnalysis):
 
     @property
     def verdict(self) -> Verdict:
+        """The one answer that the pages, the report and the command line give too."""
         return verdict_of(self.chain)
 
     def __repr__(self) -> str:
@@ -34,6 +37,8 @@ class RequirementAnalysis(numbers.RequirementAnalysis):
 
 @dataclass(frozen=True)
 class Analysis(numbers.Analysis):
+    """What `analyze` returns. `requirements` are in the study's order."""
+
     requirements: tuple[RequirementAnalysis, ...]
 
     @property
@@ -55,8 +60,8 @@ def analyze(study: Study) -> Analysis:
     Returns
     -------
     An analysis with `warnings`, whose `requirements` each have `name`, `unit`, `nominal`, `notes`,
-    `method(key)` and `extremes`, the true worst case. They are those of the worst of its
-    `conditions`. `shims` and `left_over` tell of shims and of selective assembly.
+    `verdict`, `method(key)` and `extremes`, the true worst case. They are those of the worst of its
+    `conditions`. `shims`, `left_over` and `unknowns` tell of shims, selective assembly and loops.
 
     Examples
     --------
@@ -66,6 +71,8 @@ def analyze(study: Study) -> Analysis:
     >>> (result,) = analyze(Study([bore, pin], [play])).requirements
     >>> result
     <RequirementAnalysis 'Play': Fits>
+    >>> result.verdict
+    <Verdict 'pass': Fits>
     >>> result.method("worst_case")
     MethodResult(lower=0.01, upper=0.05, mean=0.03, margin=0.01, passes=True)
     """

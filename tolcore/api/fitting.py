@@ -24,6 +24,8 @@ from tolcore.output.recommendation import fit_notes, recommendation_reason
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Fits(numbers.Fits):
+    """What `fit` returns: the `fits` by family, the `recommended` one, and the `verdict`."""
+
     selection: Selection
     required_ppk: float
 
@@ -84,8 +86,8 @@ def fit(
     <Fit 'normal': mean=20.0303, sd=0.0113446>
     >>> found.fits["normal"].chi_square
     ChiSquare(statistic=0.122, df=1, p_value=0.727)
-    >>> fit(bores, lower=19.9, upper=20.15).verdict.status
-    'pass'
+    >>> fit(bores, lower=19.9, upper=20.15).verdict
+    <FitVerdict 'pass': The process holds its drawing>
     """
     data = numbers.checked_values(values)
     if groups is not None and len(groups) != len(data):

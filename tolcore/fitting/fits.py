@@ -35,6 +35,8 @@ def free_parameters(family: str, parameters: Mapping[str, float]) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """One family with its fitted `parameters`. `chi_square` is None if it cannot be run."""
+
     family: str
     parameters: Mapping[str, float]
     log_likelihood: float | None

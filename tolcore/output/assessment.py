@@ -33,6 +33,17 @@ class Derived:
 
 @dataclass(frozen=True, kw_only=True)
 class FitVerdict:
+    """Whether a measured process holds its drawing.
+
+    Attributes
+    ----------
+    status : "pass", "unsure", "fail", or "open" where there are no limits.
+    headline, detail : The answer, and the figures behind it.
+    ppk, cpk, ppm : The capability and the rate outside, each with its 95 % `_interval`.
+    derived : The limits that the process can hold.
+    doubts : About the measurements, such as too few values.
+    """
+
     status: Status
     headline: str
     detail: str
@@ -44,6 +55,9 @@ class FitVerdict:
     ppm_interval: tuple[float, float] | None
     derived: Derived
     doubts: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<FitVerdict {self.status!r}: {self.headline}>"
 
     @property
     def tone(self) -> Status:

@@ -49,6 +49,17 @@ _AGAINST_TARGET = {"pass": "Passes", "fail": "Fails", "unsure": "Unsure whether 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
+    """Whether a requirement is met.
+
+    Attributes
+    ----------
+    status : "pass", "statistical", "unsure", "fail", or "open" where there are no limits.
+    headline, detail, advice : The answer, the figures behind it, and which method to go by.
+    method : That method's key.
+    ppm, ppm_is_bound, ppm_interval : The best rate outside the limits, as in a `MethodResult`.
+    doubts : About its measurements and its model.
+    """
+
     status: Status
     headline: str
     detail: str
@@ -57,7 +68,10 @@ class Verdict:
     ppm: float | None
     ppm_is_bound: bool
     ppm_interval: tuple[float, float] | None
-    doubts: tuple[str, ...] = ()  # about its measurements and its model
+    doubts: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Verdict {self.status!r}: {self.headline}>"
 
     @property
     def tone(self) -> Status:

@@ -43,6 +43,7 @@ class RequirementAnalysis:
 
     @property
     def nominal(self) -> float | None:
+        """The result with every row at its nominal; None if a formula has no value there."""
         return self.chain.nominal
 
     @property
@@ -71,6 +72,25 @@ class RequirementAnalysis:
         return selection.left_over if selection else None
 
     def method(self, key: str) -> MethodResult | Unavailable:
+        """What one stack method says.
+
+        Parameters
+        ----------
+        key : Such as "worst_case", "rss", "bender", "mean_shift", "convolution" or "monte_carlo".
+            Any other raises an `InputError` that lists them all.
+
+        Returns
+        -------
+        Its result; or `Unavailable`, with the reason, if it does not apply to this requirement.
+
+        Examples
+        --------
+        >>> from tolcore import Dimension, Requirement, Study, analyze
+        >>> rows = [Dimension("A", 10, -0.3, 0.3), Dimension("B", 20, -0.4, 0.4)]
+        >>> (length,) = analyze(Study(rows, [Requirement("Length", {"A": 1, "B": 1})])).requirements
+        >>> [round(length.method(key).half_width, 6) for key in ("worst_case", "rss")]
+        [0.7, 0.5]
+        """
         if key not in METHODS:
             raise InputError(
                 f"{quoted(key)} is not a method.", f"Choose from {', '.join(METHODS)}."

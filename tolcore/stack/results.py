@@ -18,6 +18,9 @@ class MethodResult:
     ppm_is_bound : Whether the true rate is only known to be below `ppm`.
     ppm_interval : For a counted rate, its 95 % confidence interval.
     undefined_share : The share of assemblies for which a formula has no value. They fail.
+    enclosure : Of a formula's extremes, an interval that is proved to hold every value.
+    is_proved : Whether that interval is as narrow as the values that were reached.
+    has_gaps : Whether parts within limits were found for which the formula has no value.
 
     Examples
     --------
@@ -36,14 +39,10 @@ class MethodResult:
     undefined_share: float = 0.0
     # It does not pass, whatever the interval shows: a failure was found, or not ruled out.
     overruled: bool = False
-    # Of a formula's extremes: an interval that is proved to hold every value, if one was found,
-    # and whether it is as narrow as the values that were reached.
     enclosure: tuple[float, float] | None = None
     is_proved: bool = True
-    # Whether parts within limits were found for which the formula has no value; or else whether
-    # such parts could not be ruled out.
     has_gaps: bool = False
-    may_have_gaps: bool = False
+    may_have_gaps: bool = False  # none was found, but they could not be ruled out
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in ("lower", "upper", "mean", "sd", "margin")}
