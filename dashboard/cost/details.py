@@ -14,7 +14,7 @@ from tolcore.cost.tradeoff import tradeoff
 from tolcore.draft.costing import Costing
 from tolcore.output.cost import cost_heading, methods_cost_table
 from tolcore.output.table import heading
-from tolcore.output.tightening import least_total_text, levers_introduction, levers_table
+from tolcore.output.tightening import candidates_introduction, candidates_table, least_total_text
 from tolcore.stack.methods import in_sentence
 
 
@@ -27,8 +27,8 @@ def tightening(target: Target, costing: Costing) -> None:
             (target, position),
             lambda: candidates(target, position, report),
         )
-    st.text(levers_introduction(found, chain.requirement.name))
-    ui.table(levers_table(found, chain.unit, is_index, costing.currency))
+    st.text(candidates_introduction(found, chain.requirement.name))
+    ui.table(candidates_table(found, chain.unit, is_index, costing.currency))
     title = cost_heading("Cost", is_index, costing.currency)
     ui.plotly(charts.cost_curves(found, title), "cost curves")
 

@@ -11,7 +11,7 @@ from dashboard.workspace import Workspace
 from tolcore.draft import row_editing
 from tolcore.draft.base import Id
 from tolcore.draft.editing import Part, part_of, with_condition, with_field
-from tolcore.draft.hidden_data import cleared_rows, hidden_data_of, without_belongings
+from tolcore.draft.hidden_data import cleared_rows, hidden_data_of, without_hidden_data
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.picture import Share
 from tolcore.draft.records import Draft
@@ -94,7 +94,7 @@ class SetCells(Edit):
             draft = row_editing.with_new_rows(draft, position, self.appended, None)
         typed = row_editing.with_cells(draft, position, self.cells)
         cleared = {row.id for row in cleared_rows(draft, typed)}
-        return without_belongings(typed, position, cleared, self.shown) if cleared else typed
+        return without_hidden_data(typed, position, cleared, self.shown) if cleared else typed
 
     def apply(self, space: Workspace) -> None:
         before, position = space.draft, self.position(space.draft)

@@ -86,8 +86,8 @@ def fit(
     <Fit 'normal': mean=20.0303, sd=0.0113446>
     >>> found.fits["normal"].chi_square
     ChiSquare(statistic=0.122, df=1, p_value=0.727)
-    >>> fit(bores, lower=19.9, upper=20.15).verdict
-    <FitVerdict 'pass': The process holds its drawing>
+    >>> fit(bores, lower=19.9, upper=20.15).verdict  # doctest: +ELLIPSIS
+    <FitVerdict 'pass': The process holds its drawing, but the gauge is coarse: ...>
     """
     data = numbers.checked_values(values)
     if groups is not None and len(groups) != len(data):

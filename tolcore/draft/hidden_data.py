@@ -45,7 +45,7 @@ def cleared_rows(before: Draft, after: Draft) -> list[Row]:
     return [row for row in before.rows if row.id in vacant and row.holds_part]
 
 
-def without_belongings(
+def without_hidden_data(
     draft: Draft, position: int, ids: Collection[str], shown: Collection[str]
 ) -> Draft:
     """The rows become like new ones, but for what is still typed in the `shown` columns."""

@@ -28,7 +28,7 @@ def _alone_text(candidate: Candidate) -> str:
     return f"Yes, up to {drawn_tolerance(row)}"
 
 
-def levers_introduction(found: Sequence[Candidate], name: str) -> str:
+def candidates_introduction(found: Sequence[Candidate], name: str) -> str:
     helpful = [candidate for candidate in found if candidate.step and candidate.step.removed > 0]
     if not helpful:
         return f"No row can be tightened to narrow {quoted(name)}."
@@ -48,7 +48,7 @@ def _value_text(candidate: Candidate, best: float) -> str:
     )
 
 
-def levers_table(found: Sequence[Candidate], unit: str, is_index: bool, currency: str) -> Table:
+def candidates_table(found: Sequence[Candidate], unit: str, is_index: bool, currency: str) -> Table:
     best, rows = max((candidate.benefit or 0 for candidate in found), default=0), []
     for candidate in found:
         start, step = [candidate.row.name, drawn_tolerance(candidate.row)], candidate.step
