@@ -8,7 +8,7 @@ from tolcore.draft.row import COLUMNS
 from tolcore.files.chains.derived import is_square_or_share
 from tolcore.files.chains.directions import settle_directions
 from tolcore.files.chains.entries import Series, mostly
-from tolcore.files.chains.nominals import find_nominal, take_turns
+from tolcore.files.chains.nominals import are_alternating, find_nominal
 from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
 from tolcore.files.chains.tolerances import are_limits, settle_tolerance
@@ -57,7 +57,7 @@ def _belies_its_title(plan: Plan, column: Series) -> bool:
 
 def _choose(plan: Plan, role: str, rivals: list[Series]) -> None:
     """Among columns whose titles mean the same. The others stay without a role."""
-    if role == "tolerance" and len(rivals) == 2 and take_turns(*rivals):
+    if role == "tolerance" and len(rivals) == 2 and are_alternating(*rivals):
         plan.assign(rivals.pop(), role)  # one beside each of Dim + and Dim -
     if role == "tolerance" and len(rivals) < 10:
         rivals = [c for c in rivals if not any(is_square_or_share(c, o) for o in rivals)] or rivals

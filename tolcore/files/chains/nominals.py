@@ -11,21 +11,24 @@ from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS, NOMINALS, SPREADS
 
 _NOT_A_NOMINAL = ("tolerance", "high", "low", "min", "max", "factor", "quantity")
+# Whole numbers from here up may be part numbers, probably are, and are always asked about.
+_MAYBE_PART_NUMBER, _LIKELY_PART_NUMBER, _DOUBTFUL_AS_A_SIZE = 100, 1000, 10_000
 
 
-def _turns(first: Series, second: Series) -> list[tuple[bool, bool]]:
+def _which_is_filled(first: Series, second: Series) -> list[tuple[bool, bool]]:
+    """Which of the two has a number, on each line where either has."""
     pairs = zip(first.values, second.values, strict=True)
     return [(bool(a), bool(b)) for a, b in pairs if a or b]
 
 
-def take_turns(first: Series, second: Series) -> bool:
+def are_alternating(first: Series, second: Series) -> bool:
     """Whether each line has its number in one of the two. A line of totals may have both."""
-    turns = _turns(first, second)
-    takes_both = {(True, False), (False, True)} <= set(turns)
-    return takes_both and not all(turns[0]) and mostly(a != b for a, b in turns)
+    filled = _which_is_filled(first, second)
+    uses_both = {(True, False), (False, True)} <= set(filled)
+    return uses_both and not all(filled[0]) and mostly(a != b for a, b in filled)
 
 
-def _adds(column: Series) -> int:
+def _apparent_sign(column: Series) -> int:
     """1 if it looks like the side that adds, and -1 if like the other."""
     if column.title.says("minus") or max(filter(None, column.numbers), default=0) < 0:
         return -1
@@ -33,7 +36,7 @@ def _adds(column: Series) -> int:
 
 
 def _are_deviations(plan: Plan, pair: Sequence[Series], numeric: Sequence[Series]) -> bool:
-    """One-sided deviations take turns too, but no tolerance is small beside them."""
+    """One-sided deviations alternate too, but no tolerance is small beside them."""
     if plan.is_given(*pair) or all(column.title.says("nominal") for column in pair):
         return False
     sizes = [a or b for a, b in zip(pair[0].values, pair[1].values, strict=True)]
@@ -51,34 +54,35 @@ def _is_spread_of(column: Series, sizes: Sequence[float | None]) -> bool:
 
 def _find_sides(plan: Plan, numeric: Sequence[Series]) -> bool:
     """Two columns such as `Dim +` and `Dim -`."""
-    sides = [*plan.all("adds", "subtracts"), *numeric]
-    sides = [column for column in sides if not column.title.says("tolerance")]
+    columns = [*plan.all("adds", "subtracts"), *numeric]
+    sides = [column for column in columns if not column.title.says("tolerance")]
     pairs = [
         (a, b)
         for a, b in combinations(sides, 2)
-        if take_turns(a, b) or (_adds(a) * _adds(b) < 0 and not (a.numbers and b.numbers))
+        if are_alternating(a, b)
+        or (_apparent_sign(a) * _apparent_sign(b) < 0 and not (a.numbers and b.numbers))
     ]
     if not pairs:
         return False
 
     def rank(pair: tuple[Series, Series]) -> tuple[bool, bool, int, float]:
-        is_opposed = _adds(pair[0]) * _adds(pair[1]) < 0
-        overlaps = sum(map(all, _turns(*pair)))
+        is_opposed = _apparent_sign(pair[0]) * _apparent_sign(pair[1]) < 0
+        overlaps = sum(map(all, _which_is_filled(*pair)))
         return plan.is_given(*pair), is_opposed, -overlaps, pair[0].bulk + pair[1].bulk
 
     pair = max(pairs, key=rank)
     if _are_deviations(plan, pair, numeric):
         return False
     order = {"adds": 2, "subtracts": -2}
-    first, second = sorted(pair, key=lambda c: -order.get(plan.role_of(c), _adds(c)))
-    is_sure = _adds(first) > _adds(second) or plan.is_given(*pair)
+    first, second = sorted(pair, key=lambda c: -order.get(plan.role_of(c), _apparent_sign(c)))
+    is_sure = _apparent_sign(first) > _apparent_sign(second) or plan.is_given(*pair)
     question = f"Nothing says which of {first.label} and {second.label} adds, and which subtracts."
     plan.assign(first, "adds", "" if is_sure else question)
     plan.assign(second, "subtracts", "" if is_sure else question)
     return True
 
 
-def _is_twin(column: Series, other: Series) -> bool:
+def _has_same_sizes(column: Series, other: Series) -> bool:
     return all(abs(a) == abs(b) for a, b in column.beside(other.values))
 
 
@@ -121,37 +125,76 @@ def _is_shares(column: Series) -> bool:
     return len(parts) > 2 and min(parts) >= 0 and abs(sum(parts) - 100) <= len(parts) / 4
 
 
-def _take_largest(plan: Plan, candidates: Sequence[Series]) -> None:
-    # Article numbers are larger than any size.
-    codes = [c for c in candidates if c.is_whole and min(c.numbers) >= 100]
-    sizes = [c for c in candidates if c not in codes and _could_be_nominal(plan, c)]
-    long_codes = [column for column in codes if sizes and min(column.numbers) >= 1000]
-    likely = [c for c in candidates if c not in long_codes and not _is_shares(c)] or list(
-        candidates
+def _is_whole_from(column: Series, smallest: int) -> bool:
+    return column.is_whole and min(column.numbers) >= smallest
+
+
+def _largest(candidates: Sequence[Series], *, has_plausible_size: bool) -> Series:
+    """Part numbers and shares of 100 are passed over, as they can exceed any size."""
+
+    def is_likely(column: Series) -> bool:
+        is_part_number = has_plausible_size and _is_whole_from(column, _LIKELY_PART_NUMBER)
+        return not is_part_number and not _is_shares(column)
+
+    likely = [column for column in candidates if is_likely(column)]
+    return max(likely or candidates, key=lambda column: (column.bulk, not column.has_negatives))
+
+
+def _plausible_sizes(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+    return [
+        column
+        for column in candidates
+        if not _is_whole_from(column, _MAYBE_PART_NUMBER) and _could_be_nominal(plan, column)
+    ]
+
+
+def _small_may_be_nominal(plan: Plan, candidates: Sequence[Series]) -> bool:
+    """A small column is the tolerance, unless another is, or the large one is part numbers."""
+    return (
+        plan.has_tolerance
+        or any(_is_named_spread(column) for column in plan.columns)
+        or any(_is_whole_from(column, _MAYBE_PART_NUMBER) for column in candidates)
     )
-    largest = max(likely, key=lambda column: (column.bulk, not column.has_negatives))
-    others = [column for column in candidates if not _is_twin(column, largest)]
-    group = [largest, *(column for column in others if column.is_near(largest.values))]
-    group.sort(key=lambda column: sum(column.numbers))
-    rivals = [column for column in others if column not in group]
-    small = [column for column in rivals if column.is_small_beside(largest.values)]
-    if len(group) == 2 and not small and not plan.has_tolerance:
-        _take_limits(plan, *group)
-        return
-    has_spread = plan.has_tolerance or any(map(_is_named_spread, plan.columns))
-    rivals = [c for c in rivals if c not in small or (c in sizes and (has_spread or codes))]
-    best = group[(len(group) - 1) // 2]
-    rivals += [column for column in group if column is not best and len(group) != 3]
-    question = f"{best.label} and {rivals[0].label} could both be the nominal." if rivals else ""
+
+
+def _take_nominal(plan: Plan, column: Series, rivals: Sequence[Series]) -> None:
+    """With a question about the gravest doubt, if there is any."""
     spread = plan.get(*SPREADS)
-    if spread and spread.numbers and not spread.is_small_beside(best.values):
-        question = f"{best.label} may be the nominal, but the tolerance is not small beside it."
-    if best.is_whole and min(best.numbers) >= 10_000:
-        question = f"{best.label} may be the nominal, or only hold part numbers."
-    plan.assign(best, "nominal", question)
+    if _is_whole_from(column, _DOUBTFUL_AS_A_SIZE):
+        question = f"{column.label} may be the nominal, or only hold part numbers."
+    elif spread and spread.numbers and not spread.is_small_beside(column.values):
+        question = f"{column.label} may be the nominal, but the tolerance is not small beside it."
+    elif rivals:
+        question = f"{column.label} and {rivals[0].label} could both be the nominal."
+    else:
+        question = ""
+    plan.assign(column, "nominal", question)
+
+
+def _take_largest(plan: Plan, candidates: Sequence[Series]) -> None:
+    """For a sheet whose titles do not help: the largest numbers are the nominal, or its limits."""
+    plausible = _plausible_sizes(plan, candidates)
+    largest = _largest(candidates, has_plausible_size=bool(plausible))
+    others = [column for column in candidates if not _has_same_sizes(column, largest)]
+    near = [column for column in others if column.is_near(largest.values)]
+    far = [column for column in others if column not in near]
+    small = [column for column in far if column.is_small_beside(largest.values)]
+
+    ascending = sorted([largest, *near], key=lambda column: sum(column.numbers))
+    if len(ascending) == 2 and not small and not plan.has_tolerance:
+        _take_limits(plan, *ascending)
+        return
+
+    middle = ascending[(len(ascending) - 1) // 2]
+    doubtful = plausible if _small_may_be_nominal(plan, candidates) else []
+    rivals = [column for column in far if column not in small or column in doubtful]
+    if len(ascending) != 3:  # three are a nominal between its limits
+        rivals += [column for column in ascending if column is not middle]
+    _take_nominal(plan, middle, rivals)
 
 
 def _has_true_limits(plan: Plan) -> bool:
+    """Whether `Min` and `Max` lie close together, as sizes do and deviations do not."""
     low, high = plan.get("min"), plan.get("max")
     return (
         low is not None
@@ -160,35 +203,79 @@ def _has_true_limits(plan: Plan) -> bool:
     )
 
 
-def find_nominal(plan: Plan) -> None:
-    if plan.has("nominal") or len(plan.all(*NOMINALS)) > 1 or _has_true_limits(plan):
-        return
-    numeric = [column for column in plan.free() if column.is_numeric and not column.is_percent]
-    empty = [c for c in plan.columns if not c.numbers and c.title.says("nominal") and _adds(c)]
-    if _find_sides(plan, numeric + empty[:2]) or plan.has(*NOMINALS):
-        return
-    if sized := [c for c in numeric if mostly(e.look == "toleranced size" for e in c.filled)]:
-        best = max(sized, key=lambda column: column.title.says("nominal"))
-        question = f"{best.label} is not the only column of toleranced sizes."
-        is_sure = len(sized) == 1 or best.title.says("nominal")
-        if not plan.has(*SPREADS) or best.title.says("nominal"):
-            plan.assign(best, "nominal", "" if is_sure else question)
-            return
-    candidates = [c for c in numeric if c.numbers and not c.is_signs and c not in sized]
-    if plan.has_limits:  # then they are deviations from it, or it is something else
-        candidates = [c for c in candidates if plan.all(*LIMITS)[0].is_small_beside(c.values)]
-    named = [c for c in candidates if c.title.says("nominal") and not c.title.says(*_NOT_A_NOMINAL)]
-    if len(named) > 1:
-        named = [column for column in named if not _is_item_number(column)]
-    if len(named) == 1 and not _is_outgrown(named[0], candidates):
-        plan.assign(named[0], "nominal")
-    elif candidates := [c for c in candidates if not (_is_item_number(c) and c.is_whole)]:
-        lone_limit = [] if plan.has_limits else [c for c in plan.all(*LIMITS) if c.numbers]
-        _take_largest(plan, candidates + lone_limit)
+def _empty_sides(plan: Plan) -> list[Series]:
+    """Such as `Dim -` in a chain whose rows all add."""
+    empty = [column for column in plan.columns if not column.numbers]
+    return [c for c in empty if c.title.says("nominal") and _apparent_sign(c)][:2]
 
 
-def _is_outgrown(column: Series, candidates: Sequence[Series]) -> bool:
-    """Whether a column such as `Dim` only numbers the lines, with the sizes beside it."""
+def _holds_toleranced_sizes(column: Series) -> bool:
+    return mostly(entry.look == "toleranced size" for entry in column.filled)
+
+
+def _find_toleranced_sizes(plan: Plan, numeric: Sequence[Series]) -> bool:
+    """A column of cells such as `60±0.2`. Beside a tolerance column, only with a fitting title."""
+    found = [column for column in numeric if _holds_toleranced_sizes(column)]
+    if titled := [column for column in found if column.title.says("nominal")]:
+        plan.assign(titled[0], "nominal")
+        return True
+    if not found or plan.has(*SPREADS):
+        return False
+    question = f"{found[0].label} is not the only column of toleranced sizes."
+    plan.assign(found[0], "nominal", question if len(found) > 1 else "")
+    return True
+
+
+def _candidates(plan: Plan, numeric: Sequence[Series]) -> list[Series]:
+    """The columns of plain numbers that could be the nominal."""
+    plain = [c for c in numeric if c.numbers and not c.is_signs and not _holds_toleranced_sizes(c)]
+    if not plan.has_limits:
+        return plain
+    # These limits are no true ones, so they must be deviations from the nominal.
+    deviation = plan.all(*LIMITS)[0]
+    return [column for column in plain if deviation.is_small_beside(column.values)]
+
+
+def _only_numbers_the_lines(column: Series, candidates: Sequence[Series]) -> bool:
+    """As a column such as `Dim` may, with the sizes beside it."""
     is_doubtful = column.counts_up or column.title.says("aside") or column.title.meaning == "name"
     larger = (c for c in candidates if c.bulk > column.bulk and not c.is_near(column.values))
     return is_doubtful and any(not _is_item_number(other) for other in larger)
+
+
+def _find_by_hint(plan: Plan, candidates: Sequence[Series]) -> bool:
+    """The one column whose title has a word such as `Size` or `Length`."""
+    hinted = [
+        column
+        for column in candidates
+        if column.title.says("nominal") and not column.title.says(*_NOT_A_NOMINAL)
+    ]
+    if len(hinted) > 1:
+        hinted = [column for column in hinted if not _is_item_number(column)]
+    if len(hinted) != 1 or _only_numbers_the_lines(hinted[0], candidates):
+        return False
+    plan.assign(hinted[0], "nominal")
+    return True
+
+
+def _find_by_size(plan: Plan, candidates: Sequence[Series]) -> None:
+    sizes = [c for c in candidates if not (_is_item_number(c) and c.is_whole)]
+    if not sizes:
+        return
+    if not plan.has_limits:  # a lone `Max` or `Min` may have its other limit among them
+        sizes += [column for column in plan.all(*LIMITS) if column.numbers]
+    _take_largest(plan, sizes)
+
+
+def find_nominal(plan: Plan) -> None:
+    """Tries each way in which sheets give it, from the surest to the least sure."""
+    if plan.has("nominal") or len(plan.all(*NOMINALS)) > 1 or _has_true_limits(plan):
+        return
+    numeric = [column for column in plan.free() if column.is_numeric and not column.is_percent]
+    if _find_sides(plan, numeric + _empty_sides(plan)) or plan.has(*NOMINALS):
+        return
+    if _find_toleranced_sizes(plan, numeric):
+        return
+    candidates = _candidates(plan, numeric)
+    if not _find_by_hint(plan, candidates):
+        _find_by_size(plan, candidates)
