@@ -62,6 +62,11 @@ def is_square_or_share(column: Series, other: Series) -> bool:
     )
 
 
+def without_squares_and_shares(columns: Sequence[Series]) -> list[Series]:
+    """Leaves out those that an RSS sheet works out from another of them."""
+    return [c for c in columns if not any(is_square_or_share(c, other) for other in columns)]
+
+
 def _sources(terms: Sequence[Term | None]) -> Iterator[list[float | None]]:
     """What a spreadsheet works out for each line, and the running totals of that."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tolcore.files.chains.derived import is_square_or_share
+from tolcore.files.chains.derived import is_square_or_share, without_squares_and_shares
 from tolcore.files.chains.entries import Series, is_near, mostly
 from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS
@@ -15,9 +15,20 @@ _ABOVE, _BELOW = ("high", "plus", "upper", "max"), ("low", "minus", "lower", "mi
 
 
 def _side(plan: Plan, column: Series) -> int:
+    """Positive for the upper side, negative for the lower. An answer outweighs a title."""
     if plan.is_given(column):
         return 2 if plan.role_of(column) in _ABOVE else -2
     return column.title.says(*_ABOVE) - column.title.says(*_BELOW)
+
+
+def _role_of_lower(down: Series, up: Series, *, is_titled: bool) -> tuple[str, bool]:
+    """`lower` if it is signed and `minus` if it always lies below, and whether that is sure."""
+    values = up.beside(down.values)
+    if down.has_negatives or up.has_negatives:
+        return "lower", all(high > low or high == low == 0 for high, low in values)
+    if not any(down.numbers):
+        return "lower", is_titled
+    return "minus", down.title.says("minus") or all(high == low for high, low in values)
 
 
 def _take_deviations(plan: Plan, pair: Sequence[Series]) -> None:
@@ -27,14 +38,7 @@ def _take_deviations(plan: Plan, pair: Sequence[Series]) -> None:
         pair, key=lambda c: (_side(plan, c), sum(c.numbers) if is_signed else -c.index)
     )
     is_titled = _side(plan, up) > _side(plan, down)
-    values = up.beside(down.values)
-    if is_signed:
-        role, is_sure = "lower", all(high > low or high == low == 0 for high, low in values)
-    elif not any(down.numbers):
-        role, is_sure = "lower", is_titled
-    else:
-        role = "minus"
-        is_sure = down.title.says("minus") or all(high == low for high, low in values)
+    role, is_sure = _role_of_lower(down, up, is_titled=is_titled)
     question = f"{up.label} and {down.label} may be the two sides of the tolerance."
     if is_sure and is_signed and not is_titled and all(column.title.text for column in pair):
         plan.warnings.append(
@@ -91,17 +95,37 @@ def _is_sigma_of(column: Series, tolerance: Series) -> bool:
     return is_varied and all(abs(own - other / 3) <= column.rounding for own, other in pairs)
 
 
-def _small_columns(plan: Plan, pool: Sequence[Series]) -> list[Series]:
-    """Those that could be a tolerance or one side of it; the likeliest kind only."""
-    small = [column for column in pool if column.is_small_beside(plan.nominals())]
-    small = [c for c in small if not any(is_square_or_share(c, other) for other in small)]
-    small = [c for c in small if not any(_is_sigma_of(c, other) for other in small)]
-    named = [c for c in pool if c.title.says("tolerance", "±", *DEVIATIONS) or plan.is_given(c)]
-    named = [c for c in named if not any(is_square_or_share(c, other) for other in named)]
-    named = [c for c in named if c in small or not c.is_near(plan.nominals())]
-    if len(named) > 1 or (named and not _side(plan, named[0]) and not _is_merged(plan, named[0])):
-        return named
-    likely = [c for c in small if c in named or _side(plan, c) or not _is_count(c)]
+def _small_columns(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+    """Those that are small beside the nominal, and not worked out from one another."""
+    nominals = plan.nominals()
+    small = without_squares_and_shares([c for c in candidates if c.is_small_beside(nominals)])
+    return [c for c in small if not any(_is_sigma_of(c, other) for other in small)]
+
+
+def _titled_columns(
+    plan: Plan, candidates: Sequence[Series], small: Sequence[Series]
+) -> list[Series]:
+    """Those that a title or an answer calls a tolerance, unless their numbers are limits."""
+    titled = [
+        column
+        for column in candidates
+        if column.title.says("tolerance", "±", *DEVIATIONS) or plan.is_given(column)
+    ]
+    return [
+        column
+        for column in without_squares_and_shares(titled)
+        if column in small or not column.is_near(plan.nominals())
+    ]
+
+
+def _likeliest_spreads(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+    """Those that could be a tolerance or one side of it: by their titles, or else by size."""
+    small = _small_columns(plan, candidates)
+    titled = _titled_columns(plan, candidates, small)
+    lacks_other_side = len(titled) == 1 and (_side(plan, titled[0]) or _is_merged(plan, titled[0]))
+    if titled and not lacks_other_side:
+        return titled
+    likely = [c for c in small if c in titled or _side(plan, c) or not _is_count(c)]
     return likely or small
 
 
@@ -120,31 +144,47 @@ def _is_merged(plan: Plan, column: Series) -> bool:
     return bool(column.title.text) and not is_square_or_share(after[0], column)
 
 
+def _candidates(plan: Plan, lone_sides: Sequence[Series]) -> list[Series]:
+    """In the sheet's order: these, and the free columns of numbers that are not directions."""
+    free = [c for c in plan.free() if c.is_numeric and not (c.is_signs and c.has_negatives)]
+    return [column for column in plan.columns if column in lone_sides or column in free]
+
+
+def _written_as_tolerances(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+    """Those with cells such as `±0.1`, and then those with `60±0.1` beside a nominal of 60."""
+    nominals = plan.nominals()
+    alone = [c for c in candidates if c.has("tolerance") and not _side(plan, c)]
+    with_size = [c for c in candidates if c.has("toleranced size") and c.is_near(nominals)]
+    # Fits alone, such as A10 and B12, may as well be labels.
+    return [c for c in alone + with_size if c.title.says("tolerance") or not _is_only_classes(c)]
+
+
+def _take_one_of(plan: Plan, columns: Sequence[Series]) -> None:
+    """The only one with ± in its title, or else the likeliest with a question."""
+    ranked = sorted(columns, key=lambda column: not column.title.says("±"))
+    is_clear = sum(column.title.says("±") for column in columns) == 1
+    _take_tolerance(plan, ranked[0], "" if is_clear else _question_between(ranked))
+
+
 def _find_tolerance(plan: Plan) -> None:
+    """For a sheet whose titles give no whole tolerance: from the surest sign to the least sure."""
     if plan.is_crowded:
         return
-    halves = plan.all(*DEVIATIONS, *LIMITS)
-    plan.release(*halves, *plan.all("min_tolerance", "max_tolerance"))
-    pool = [c for c in plan.columns if c in halves or (c in plan.free() and c.is_numeric)]
-    pool = [c for c in pool if c in halves or not (c.is_signs and c.has_negatives)]
-    sizes = plan.nominals()
-    written = [c for c in pool if c.has("tolerance") and not _side(plan, c)]
-    written += [c for c in pool if c.has("toleranced size") and c.is_near(sizes)]
-    # Fits alone, such as A10 and B12, may as well be labels.
-    written = [c for c in written if c.title.says("tolerance") or not _is_only_classes(c)]
-    near = [c for c in pool if c.is_near(sizes) and not _repeats(c, sizes)]
-    small = _small_columns(plan, pool)
-    if written:
-        _take_tolerance(plan, written[0], _rivalry(written))
-    elif len(near) > 1:
-        _take_limits(plan, near)
-    elif len(small) == 2 and not _is_one_of_two(small):
-        _take_deviations(plan, small)
-    elif small:
-        small.sort(key=lambda column: not column.title.says("±"))
-        is_clear = [column.title.says("±") for column in small].count(True) == 1
-        _take_tolerance(plan, small[0], "" if is_clear else _rivalry(small))
-    elif classes := [column for column in pool if column.has("tolerance")]:
+    # Without its partner, a title such as `Upper` or `Max tol` is judged anew by its numbers.
+    lone_sides = plan.all(*DEVIATIONS, *LIMITS)
+    plan.release(*lone_sides, *plan.all("min_tolerance", "max_tolerance"))
+    candidates, nominals = _candidates(plan, lone_sides), plan.nominals()
+    limits = [c for c in candidates if c.is_near(nominals) and not _repeats(c, nominals)]
+    spreads = _likeliest_spreads(plan, candidates)
+    if written := _written_as_tolerances(plan, candidates):
+        _take_tolerance(plan, written[0], _question_between(written))
+    elif len(limits) > 1:
+        _take_limits(plan, limits)
+    elif len(spreads) == 2 and not any(map(_is_titled_two_sided, spreads)):
+        _take_deviations(plan, spreads)
+    elif spreads:
+        _take_one_of(plan, spreads)
+    elif classes := [column for column in candidates if column.has("tolerance")]:
         plan.assign(classes[0], "tolerance", f"{classes[0].label} may be the tolerance.")
 
 
@@ -152,8 +192,8 @@ def _is_only_classes(column: Series) -> bool:
     return all(entry.text[0].isalpha() for entry in column.filled if entry.look != "number")
 
 
-def _is_one_of_two(pair: Sequence[Series]) -> bool:
-    return any(column.title.says("±", "band", "sigma") for column in pair)
+def _is_titled_two_sided(column: Series) -> bool:
+    return column.title.says("±", "band", "sigma")
 
 
 def _repeats(column: Series, sizes: Sequence[float | None]) -> bool:
@@ -161,7 +201,7 @@ def _repeats(column: Series, sizes: Sequence[float | None]) -> bool:
     return not is_side and all(abs(a) == abs(b) for a, b in column.beside(sizes))
 
 
-def _rivalry(columns: Sequence[Series]) -> str:
+def _question_between(columns: Sequence[Series]) -> str:
     if len(columns) == 1:
         return ""
     return f"{columns[0].label} and {columns[1].label} could both be the tolerance."
@@ -187,6 +227,15 @@ def _check_limits(plan: Plan, low: Series, high: Series) -> None:
         plan.assign(column, plan.role_of(column), question)
 
 
+def _warn_if_unsigned(plan: Plan, low: Series) -> None:
+    has_signs = low.has_negatives or any(entry.text[0] == "+" for entry in low.filled)
+    if any(low.numbers) and not has_signs:
+        plan.warnings.append(
+            f"{low.label} has no minus signs, so its values were read as lying above the nominal. "
+            "If they lie below it, give them their signs, or give the column the role “minus”."
+        )
+
+
 def _check_lower(plan: Plan, low: Series, high: Series) -> None:
     """These stay signed deviations, so whatever looks otherwise is asked or warned about."""
     lines = list(zip(low.values, high.values, plan.nominals(), strict=True))
@@ -196,21 +245,17 @@ def _check_lower(plan: Plan, low: Series, high: Series) -> None:
         question = (
             f"{exact(lower)} and {exact(upper)} do not look like deviations from the nominal."
         )
-        if size and size / 2 < lower <= 2 * size and is_near(upper, lower):
+        looks_like_limits = size and size / 2 < lower <= 2 * size and is_near(upper, lower)
+        if looks_like_limits:
             if low.is_small_beside(plan.nominals()) and low.title.unit:
-                continue
+                continue  # such as 20 µm beside 20 mm
             plan.assign(low, "min", question)
             plan.assign(high, "max", question)
             return
         if lower >= upper and not low.has_negatives:
             plan.assign(low, "minus", question)
             return
-    has_signs = low.has_negatives or any(entry.text[0] == "+" for entry in low.filled)
-    if any(low.numbers) and not has_signs:
-        plan.warnings.append(
-            f"{low.label} has no minus signs, so its values were read as lying above the nominal. "
-            "If they lie below it, give them their signs, or give the column the role “minus”."
-        )
+    _warn_if_unsigned(plan, low)
 
 
 def _check_beside_tolerance(plan: Plan, tolerance: Series) -> None:
@@ -234,15 +279,15 @@ def settle_tolerance(plan: Plan) -> None:
     if not plan.has_tolerance:
         _find_tolerance(plan)
         return
-    tolerance = plan.get("tolerance", "band")
-    if tolerance and len(tolerance.filled) == len(tolerance.entries):
+    whole = plan.get("tolerance", "band")
+    if whole and len(whole.filled) == len(whole.entries):
         return  # no other column is needed
     low, high = plan.get("min"), plan.get("max")
     if low and high and not plan.is_given(low, high):
         _check_limits(plan, low, high)
-    low, high = plan.get("lower"), plan.get("upper")
-    if low and high and low.title.meaning == "lower" and not plan.is_given(low):
-        _check_lower(plan, low, high)
+    lower, upper = plan.get("lower"), plan.get("upper")
+    if lower and upper and lower.title.meaning == "lower" and not plan.is_given(lower):
+        _check_lower(plan, lower, upper)
 
 
 def are_limits(low: Series, high: Series) -> bool:
