@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 
 from tolcore.draft.row import COLUMNS
-from tolcore.files.chains.derived import is_square_or_share
+from tolcore.files.chains.derived import without_squares_and_shares
 from tolcore.files.chains.directions import settle_directions
 from tolcore.files.chains.entries import Series, mostly
 from tolcore.files.chains.nominals import are_alternating, find_nominal
@@ -19,6 +19,8 @@ from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.errors import InputError
 from tolcore.model.families import family_name
 from tolcore.model.units import is_known_unit
+
+_MOST_COMPARED = 9  # columns titled as tolerances, since each is held against every other
 
 
 def _has_callout(plan: Plan, *kinds: str) -> bool:
@@ -41,7 +43,7 @@ def _find_mechanism(plan: Plan) -> None:
             plan.assign(column, "formula")
 
 
-def _belies_its_title(plan: Plan, column: Series) -> bool:
+def _contradicts_its_title(plan: Plan, column: Series) -> bool:
     """`Nom` over names, or `+/-` over signs. Bad cells below a role's own name are just that."""
     title = column.title
     if title.meaning == "step":  # more often, it numbers the rows or names operations
@@ -55,47 +57,76 @@ def _belies_its_title(plan: Plan, column: Series) -> bool:
     )
 
 
-def _choose(plan: Plan, role: str, rivals: list[Series]) -> None:
-    """Among columns whose titles mean the same. The others stay without a role."""
-    if role == "tolerance" and len(rivals) == 2 and are_alternating(*rivals):
-        plan.assign(rivals.pop(), role)  # one beside each of Dim + and Dim -
-    if role == "tolerance" and len(rivals) < 10:
-        rivals = [c for c in rivals if not any(is_square_or_share(c, o) for o in rivals)] or rivals
-        rivals = [column for column in rivals if not column.is_percent] or rivals
-    if role == "direction":
-        rivals = sorted(rivals, key=lambda c: (not c.is_signs, not c.title.is_exact))[:1]
-    rivals = [column for column in rivals if column.title.is_exact] or rivals
-    rivals = [column for column in rivals if column.filled] or rivals
-    first, question = rivals[0], ""
+def _preferring(columns: Sequence[Series], test: Callable[[Series], object]) -> Sequence[Series]:
+    """Those that pass the test, or all of them if none does."""
+    return [column for column in columns if test(column)] or columns
+
+
+def _choose(plan: Plan, role: str, columns: Sequence[Series]) -> None:
+    """Among columns whose titles mean the same. It is a question if the best of them differ."""
+    best_titled = _preferring(columns, lambda column: column.title.is_exact)
+    first, *others = _preferring(best_titled, lambda column: column.filled)
     is_label = role in COLUMNS and COLUMNS[role].is_free_text
-    if others := [c for c in rivals if not is_label and c.entries != first.entries]:
-        question = f"The columns {first.label} and {others[0].label} could both be the {role}."
-    for other in others:
-        plan.assign(other, IGNORED, question)
+    rivals = [column for column in others if column.entries != first.entries]
+    if is_label or not rivals:
+        plan.assign(first, role)
+        return
+    question = f"The columns {first.label} and {rivals[0].label} could both be the {role}."
+    for rival in rivals:
+        plan.assign(rival, IGNORED, question)
     plan.assign(first, role, question)
 
 
-def _by_titles(plan: Plan) -> None:
-    claims: dict[str, list[Series]] = {}
+def _choose_tolerance(plan: Plan, columns: Sequence[Series]) -> None:
+    if len(columns) == 2 and are_alternating(*columns):  # one beside each of Dim + and Dim -
+        plan.assign(columns[1], "tolerance")
+        plan.assign(columns[0], "tolerance")
+    elif len(columns) > _MOST_COMPARED:
+        _choose(plan, "tolerance", columns)
+    else:  # an RSS sheet has `Tol²` and `Tol %` beside the tolerance itself
+        originals = without_squares_and_shares(columns) or columns
+        _choose(plan, "tolerance", _preferring(originals, lambda column: not column.is_percent))
+
+
+def _choose_direction(plan: Plan, columns: Sequence[Series]) -> None:
+    """The one with signs. The others stay free, as they may be factors."""
+    best = max(columns, key=lambda column: (column.is_signs, column.title.is_exact))
+    plan.assign(best, "direction")
+
+
+def _choose_name(plan: Plan, columns: Sequence[Series], *, has_nominal: bool) -> None:
+    # Where nothing else is the nominal, `Dimension` over numbers is.
+    names = [c for c in columns if has_nominal or c.title.is_exact or not _has_sizes(c)]
+    if names:
+        _choose(plan, "name", sorted(names, key=lambda column: not _is_unique(column)))
+
+
+def _titled_by_role(plan: Plan) -> dict[str, list[Series]]:
+    """The columns whose titles mean a role, without those that the user gave one."""
+    titled: dict[str, list[Series]] = {}
     for column in plan.columns:
-        if (
-            column.title.meaning
-            and not plan.is_given(column)
-            and not _belies_its_title(plan, column)
-        ):
-            claims.setdefault(column.title.meaning, []).append(column)
-    has_nominal = "nominal" in claims or plan.has(*NOMINALS)
-    for role, rivals in claims.items():
-        if plan.has(role) and role != "direction":
-            for column in rivals:
+        role = column.title.meaning
+        if role and not plan.is_given(column) and not _contradicts_its_title(plan, column):
+            titled.setdefault(role, []).append(column)
+    return titled
+
+
+def _by_titles(plan: Plan) -> None:
+    titled = _titled_by_role(plan)
+    has_nominal = "nominal" in titled or plan.has(*NOMINALS)
+    for role, columns in titled.items():
+        if role == "direction":
+            if not plan.has(role):
+                _choose_direction(plan, columns)
+        elif plan.has(role):  # the user gave it to another column
+            for column in columns:
                 plan.assign(column, IGNORED)
         elif role == "name":
-            # Where nothing else is the nominal, `Dimension` over numbers is.
-            names = [c for c in rivals if has_nominal or c.title.is_exact or not _has_sizes(c)]
-            if names:
-                _choose(plan, role, sorted(names, key=lambda column: not _is_unique(column)))
-        elif not plan.has(role):
-            _choose(plan, role, rivals)
+            _choose_name(plan, columns, has_nominal=has_nominal)
+        elif role == "tolerance":
+            _choose_tolerance(plan, columns)
+        else:
+            _choose(plan, role, columns)
     if not has_nominal:  # `Plus` and `Minus` may then be the nominals
         plan.release(*(c for c in plan.all("upper", "minus") if not c.title.says("tolerance")))
 
