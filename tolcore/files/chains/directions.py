@@ -8,6 +8,9 @@ from tolcore.files.chains.entries import Series
 from tolcore.files.chains.plan import Plan
 from tolcore.files.roles import IGNORED
 
+_TITLES_OVER_SIGNS = ("direction", "±", "factor")
+_LARGEST_USUAL_FACTOR = 20
+
 
 def _signs(column: Series) -> list[float | None]:
     return [(e.value > 0) - (e.value < 0) if e.value is not None else None for e in column.entries]
@@ -17,23 +20,37 @@ def _agree(first: Sequence[float | None], second: Sequence[float | None]) -> boo
     return all(a == b for a, b in zip(first, second, strict=True) if a and b)
 
 
-def _find_signs(plan: Plan) -> None:
+def _has_both_signs(column: Series) -> bool:
+    return {1, -1} <= set(_signs(column))
+
+
+def _likeliest_signs(plan: Plan) -> Series | None:
     columns = [column for column in plan.free() if column.is_signs]
-    named = [column for column in columns if column.title.says("direction", "±", "factor")]
+    titled = [column for column in columns if column.title.says(*_TITLES_OVER_SIGNS)]
     # Dashes alone only fill empty cells, and ones alone change nothing.
-    mixed = [column for column in columns if {1, -1} <= set(_signs(column))]
+    mixed = [column for column in columns if _has_both_signs(column)]
+    return next(iter(titled + mixed), None)
+
+
+def _take_untitled_signs(plan: Plan, column: Series) -> None:
+    """It is a question, unless a column of signed nominals has the same signs."""
+    proof = _signed_nominals(plan)
+    is_proved = proof is not None and _agree(_signs(proof), _signs(column))
+    question = f"{column.label} holds signs, and nothing says that they are directions."
+    plan.assign(column, "direction", "" if is_proved else question)
+
+
+def _find_signs(plan: Plan) -> None:
     direction = plan.get("direction")
     if direction and (direction.is_signs or direction.has_negatives or plan.is_given(direction)):
         return
-    if direction and (named or mixed):
-        plan.release(direction)  # it is the factor on these signs
-    if named:
-        plan.assign(named[0], "direction")
-    elif mixed:
-        proof = _signed_nominals(plan)
-        is_proved = proof is not None and _agree(_signs(proof), _signs(mixed[0]))
-        question = f"{mixed[0].label} holds signs, and nothing says that they are directions."
-        plan.assign(mixed[0], "direction", "" if is_proved else question)
+    if signs := _likeliest_signs(plan):
+        if direction:
+            plan.release(direction)  # it is the factor on these signs
+        if signs.title.says(*_TITLES_OVER_SIGNS):
+            plan.assign(signs, "direction")
+        else:
+            _take_untitled_signs(plan, signs)
     elif not direction:
         _find_other_directions(plan)
 
@@ -45,7 +62,7 @@ def _signed_nominals(plan: Plan) -> Series | None:
     for column in plan.free():
         pairs = column.beside(nominals)
         is_full = len(pairs) == len(nominals)
-        if is_full and {1, -1} <= set(_signs(column)) and all(abs(a) == b for a, b in pairs):
+        if is_full and _has_both_signs(column) and all(abs(a) == b for a, b in pairs):
             return column
     return None
 
@@ -73,25 +90,27 @@ def _has_its_signs(factor: Series, direction: Series) -> bool:
     return factor.has_negatives and direction.is_signs and _signs(factor) == _signs(direction)
 
 
+def _doubt_about_factor(plan: Plan, column: Series, direction: Series | None) -> str:
+    is_signed = plan.has("subtracts") or (direction is not None and direction.has_negatives)
+    if column.has_negatives and is_signed:
+        return f"{column.label} has signs of its own, which may or may not count twice."
+    if direction and not direction.is_signs and not plan.has("signed"):
+        return f"{direction.label} and {column.label} both hold factors."
+    if max(map(abs, column.numbers), default=0) > _LARGEST_USUAL_FACTOR or _adds_up_to_one(column):
+        return f"{column.label} may be a factor on each row, or only its share of the result."
+    return ""
+
+
 def _take_factor(plan: Plan, column: Series) -> None:
     direction = plan.get("direction", "signed")
     own = [entry.value for entry in column.entries]
     if direction and own == [entry.value for entry in direction.entries]:
         plan.assign(column, IGNORED)  # it says the same again
-        return
-    question = ""
-    if direction and not plan.is_given(direction) and _has_its_signs(column, direction):
+    elif direction and not plan.is_given(direction) and _has_its_signs(column, direction):
         plan.assign(direction, IGNORED)
         plan.assign(column, "direction")
-        return
-    is_signed = plan.has("subtracts") or (direction is not None and direction.has_negatives)
-    if column.has_negatives and is_signed:
-        question = f"{column.label} has signs of its own, which may or may not count twice."
-    elif direction and not direction.is_signs and not plan.has("signed"):
-        question = f"{direction.label} and {column.label} both hold factors."
-    elif max(map(abs, column.numbers), default=0) > 20 or _adds_up_to_one(column):
-        question = f"{column.label} may be a factor on each row, or only its share of the result."
-    plan.assign(column, "factor", question)
+    else:
+        plan.assign(column, "factor", _doubt_about_factor(plan, column, direction))
 
 
 def _adds_up_to_one(column: Series) -> bool:

@@ -50,6 +50,15 @@ def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> boo
     return (is_weak and (is_count or 1 in column.numbers)) or not derivations.explain(column)
 
 
+def _is_small_and_unnamed(plan: Plan, column: Series) -> bool:
+    """Whether it is as small as tolerances and factors are, and nothing says that it is neither."""
+    title = column.title
+    if title.says("aside") or title.aside or column.is_percent or _is_item_number(plan, column):
+        return False
+    is_small = max(map(abs, column.numbers)) <= 3 and not column.is_near(plan.nominals())
+    return is_small and title.unit in {"", "mm", "in"}
+
+
 def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bool:
     """Another tolerance, the other side of it, or a factor that is not round."""
     title = column.title
@@ -57,12 +66,8 @@ def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bo
         return not title.says("aside") and not _repeats_the_tolerance(plan, column)
     if not any(column.numbers) or set(column.numbers) == {1} or derivations.explain(column):
         return False
-    if title.says("tolerance") and not title.says("aside", "sigma"):
-        return True
-    if title.says("aside") or title.aside or column.is_percent or _is_item_number(plan, column):
-        return False
-    is_small = max(map(abs, column.numbers)) <= 3 and not column.is_near(plan.nominals())
-    return is_small and title.unit in {"", "mm", "in"}
+    is_titled = title.says("tolerance") and not title.says("aside", "sigma")
+    return is_titled or _is_small_and_unnamed(plan, column)
 
 
 def _repeats_the_tolerance(plan: Plan, column: Series) -> bool:
@@ -101,31 +106,37 @@ def _judge_words(plan: Plan, column: Series) -> None:
         )
 
 
+def _could_change(column: Series, how: str) -> str:
+    return f"{column.label} has no role, and could change the result: {how}."
+
+
+def _judge_numbers(plan: Plan, column: Series, derivations: Derivations) -> None:
+    whole = plan.get("tolerance")
+    if whole and not plan.is_given(whole) and _is_half_of(column, whole):
+        question = f"{column.label} is half of {whole.label}, which may be the whole width."
+        plan.assign(column, "tolerance", question)
+        plan.assign(whole, IGNORED, question)
+    elif _could_multiply(plan, column, derivations):
+        if column.title.says("quantity") and not plan.has("quantity"):
+            role = "quantity"
+        else:
+            role = IGNORED if plan.has("factor") else "factor"
+        plan.assign(column, role, _could_change(column, "it may hold factors or quantities"))
+    elif _could_be_a_size(plan, column, derivations):
+        plan.assign(column, IGNORED, _could_change(column, "it may hold tolerances or factors"))
+
+
 def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
     """`terms` are the lines as the other columns give them."""
     free = plan.free()
     is_needed = any(column.is_numeric for column in free) and not plan.is_crowded
     derivations = Derivations(terms if is_needed else [])
     for column in free:
-        could = f"{column.label} has no role, and could change the result:"
         has_signs = column.is_signs and {1, -1} <= {entry.value for entry in column.entries}
         if has_signs:
             if not _repeats_the_signs(column, terms):
-                plan.assign(column, IGNORED, f"{could} it holds signs.")
-        elif not column.is_numeric:
+                plan.assign(column, IGNORED, _could_change(column, "it holds signs"))
+        elif column.is_numeric:
+            _judge_numbers(plan, column, derivations)
+        else:
             _judge_words(plan, column)
-        elif (
-            (whole := plan.get("tolerance"))
-            and not plan.is_given(whole)
-            and _is_half_of(column, whole)
-        ):
-            question = f"{column.label} is half of {whole.label}, which may be the whole width."
-            plan.assign(column, "tolerance", question)
-            plan.assign(whole, IGNORED, question)
-        elif _could_multiply(plan, column, derivations):
-            role = IGNORED if plan.has("factor") else "factor"
-            if column.title.says("quantity") and not plan.has("quantity"):
-                role = "quantity"
-            plan.assign(column, role, f"{could} it may hold factors or quantities.")
-        elif _could_be_a_size(plan, column, derivations):
-            plan.assign(column, IGNORED, f"{could} it may hold tolerances or factors.")

@@ -32,18 +32,24 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and _is_bare(text) else text
 
 
-def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
-    stated = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
-    is_titled, own_units = any(stated), [canonical_unit(reader.typed(x, "unit")) for x in lines]
-    stated += own_units
+def _given_unit(reader: RowReader, lines: Collection[int]) -> str:
+    """From the titles of the sizes or from a unit column. Blank if neither has one."""
+    of_titles = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
+    of_rows = [canonical_unit(reader.typed(line, "unit")) for line in lines]
+    units = [unit for unit in of_titles + of_rows if unit]
     if reader.has("formula", "step"):  # in a mechanism, the rows without a unit are lengths
-        stated = list(filter(is_length, stated))
-    if units := list(filter(None, stated)):
-        unit = "mm" if "mm" in units and is_length(units[0]) else units[0]
-        # A unit in the first row may be meant for all. One further down is more likely its own.
-        if is_inch(unit) and not is_titled and not own_units[0]:
-            reader.doubts[f"Only some rows give the unit “{unit}”, and the others got it too"] = []
-        return unit
+        units = list(filter(is_length, units))
+    if not units:
+        return ""
+    unit = "mm" if "mm" in units and is_length(units[0]) else units[0]
+    # A unit in the first row may be meant for all. One further down is more likely its own.
+    if is_inch(unit) and not any(of_titles) and not of_rows[0]:
+        reader.doubts[f"Only some rows give the unit “{unit}”, and the others got it too"] = []
+    return unit
+
+
+def _implied_unit(reader: RowReader, lines: Collection[int]) -> str:
+    """From the units typed after the nominals, and the title of the tolerances."""
     nominals = [read_entry(reader.typed(line, role)) for line in lines for role in NOMINALS]
     own = {entry.unit for entry in nominals if entry.is_numeric}
     beside = reader.title_unit(*SPREADS)
@@ -55,6 +61,11 @@ def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
     if len(others) == 1 and is_known_unit(unit := others.pop()) and not is_length(unit):
         return unit if "" not in own or beside == unit else "mm"
     return "mm"
+
+
+def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
+    """The unit of the rows that have none of their own."""
+    return _given_unit(reader, lines) or _implied_unit(reader, lines)
 
 
 def unit_of_bare_tolerance(text: str, nominal: str, unit: str, *, is_limit: bool = False) -> str:
