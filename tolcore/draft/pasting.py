@@ -95,34 +95,56 @@ def _into_known_rows(draft: Draft, block: Sequence[Cells], target: PasteTarget) 
     return _written(draft, {row.id: cells for row, cells in pairs if row}, target)
 
 
+def _inherited_cells(draft: Draft, old: Row, target: PasteTarget) -> Cells:
+    """What shows stays, as in a spreadsheet. What is hidden was the old part's, as is its fit."""
+    cells = cells_of(draft, target.position, old, target.columns)
+    if old.uses_fit:
+        cells.pop("distribution", None)
+    return cells
+
+
+def _place(
+    draft: Draft, block: Sequence[Cells], target: PasteTarget, covered: Sequence[Row]
+) -> tuple[list[tuple[Row, Cells]], list[Row]]:
+    """A row and its new cells for each pasted line, and those of `covered` that give way."""
+    waiting = list(covered)
+    placed: list[tuple[Row, Cells]] = []
+    replaced: list[Row] = []
+    for namesake, cells in zip(_namesakes(draft, block), block, strict=True):
+        if namesake:
+            placed.append((namesake, cells))
+        elif not waiting:
+            placed.append((Row(), {"direction": "+", **cells}))
+        elif len(cells) == 1:  # names alone rename the rows
+            placed.append((waiting.pop(0), cells))
+        else:
+            old = waiting.pop(0)
+            replaced.append(old)
+            inherited = _inherited_cells(draft, old, target)
+            placed.append((Row(), {"direction": "+", **inherited, **cells}))
+    return placed, replaced
+
+
+def _with_rows_at(draft: Draft, start: int, rows: Sequence[Row], dropped: Sequence[Row]) -> Draft:
+    """`rows` stand together at `start`, wherever they were before."""
+    gone = {row.id for row in (*rows, *dropped)}
+    above = [row for row in draft.rows[:start] if row.id not in gone]
+    below = [row for row in draft.rows[start:] if row.id not in gone]
+    return draft.but(rows=(*above, *rows, *below))
+
+
 def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
     """The block takes its place at the target. Each new name takes that of one covered row."""
-    namesakes, start = _namesakes(draft, block), _start(draft.rows, target)
-    named = {row.id for row in namesakes if row}
-    in_place = {row.id: row for row in draft.rows[start : start + len(block)]}
-    covered = [row for row in in_place.values() if row.id not in named]
-    placed, changes, replaced = [], {}, []
-    for row, cells in zip(namesakes, block, strict=True):
-        if row is None and covered and len(cells) == 1:
-            row = covered.pop(0)  # names alone rename the rows
-        elif row is None:
-            row, inherited = Row(), {"direction": "+"}
-            if covered:
-                # What shows stays, as in a spreadsheet. What is hidden was the old part's.
-                replaced.append(old := covered.pop(0))
-                inherited |= cells_of(draft, target.position, old, target.columns)
-                if old.uses_fit:
-                    inherited.pop("distribution", None)
-            cells = inherited | dict(cells)
-        placed.append(row)
-        changes[row.id] = cells
-    taken = {row.id for row in (*placed, *replaced)}
-    above = [row for row in draft.rows[:start] if row.id not in taken]
-    below = [row for row in draft.rows[start:] if row.id not in taken]
+    start = _start(draft.rows, target)
+    under_block = {row.id: row for row in draft.rows[start : start + len(block)]}
+    known = {row.id: row for row in _namesakes(draft, block) if row}
+    covered = [row for row in under_block.values() if row.id not in known]
+    placed, replaced = _place(draft, block, target, covered)
+    arranged = _with_rows_at(draft, start, [row for row, _ in placed], replaced)
     return Pasted(
-        _written(draft.but(rows=(*above, *placed, *below)), changes, target),
+        _written(arranged, {row.id: cells for row, cells in placed}, target),
         tuple(hidden_data_of(draft, target.position, row) for row in replaced if not row.is_empty),
-        tuple(row.name for row in namesakes if row and row.id not in in_place),
+        tuple(row.name for row in known.values() if row.id not in under_block),
     )
 
 
