@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from tolcore.files.chains.columns import propose_columns
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.leftovers import question_leftovers
-from tolcore.files.chains.lines import LinePlan, propose_lines, remarks
+from tolcore.files.chains.line_contents import remarks
+from tolcore.files.chains.lines import LinePlan, propose_lines
 from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import (
     CHAIN_COLUMN_ROLES,

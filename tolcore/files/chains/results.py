@@ -100,6 +100,10 @@ class Totals:
     def rss(self) -> float:
         return math.sqrt(self.squares)
 
+    @property
+    def has_both_directions(self) -> bool:
+        return len(self.signs) > 1
+
     def _for(self, role: str, half_width: float) -> list[float]:
         """What a result with this ± value has in a column."""
         if role in NOMINALS:
