@@ -106,7 +106,7 @@ def read_line(reader: RowReader, number: int) -> Line:
     figures = figures_of(reader, number, term)
     name = reader.typed(number, "name")[:80]
     has_column = reader.has("direction", "signed")
-    has_direction = has_column and bool(reader.direction(number).strip("= "))
+    has_direction = has_column and bool(reader.directions.read(number).strip("= "))
     is_first = number == next(iter(table.body))
     return Line(
         number=number,

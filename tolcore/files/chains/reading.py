@@ -122,7 +122,9 @@ class Reading:
         found = []
         for line in self.lines.dimensions:
             with located(f"Line {line}"):
-                found.append(self.reader.cells(line) | {"direction": self.reader.direction(line)})
+                found.append(
+                    self.reader.cells(line) | {"direction": self.reader.directions.read(line)}
+                )
         return found
 
     def _is_titled(self, index: int) -> bool:

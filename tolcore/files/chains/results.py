@@ -49,21 +49,21 @@ def figures_of(reader: RowReader, line: int, term: Term | None) -> list[Figure]:
         with suppress(InputError):
             if entry.look == "toleranced size" and term:
                 if role in NOMINALS:
-                    found.append(_figure(role, scale * term.nominal, reader.nominal(line)[0]))
+                    found.append(_figure(role, scale * term.nominal, reader.sizes.nominal(line)[0]))
                 found.append(_figure("tolerance", scale * term.half_width, text))
             elif entry.look == "number":
-                nominal = "" if role in NOMINALS else reader.nominal(line)[0]
-                value = reader.number(line, role, nominal)
+                nominal = "" if role in NOMINALS else reader.sizes.nominal(line)[0]
+                value = reader.sizes.number(line, role, nominal)
                 found.append(_figure(role, scale * value, text))
             elif entry.look == "tolerance":
-                unit = reader.unit_of(line)
+                unit = reader.sizes.unit_of(line)
                 value = term.half_width if term else parse_half_width(text, 0, unit)
                 found.append(_figure("tolerance", scale * value, text))
     return found
 
 
 def _scale(reader: RowReader, line: int) -> float:
-    units = reader.unit_of(line), reader.unit
+    units = reader.sizes.unit_of(line), reader.unit
     return conversion(*units) if all(map(is_length, units)) else 1.0
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
+from tolcore.files.chains.cell_reader import CellReader
 from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SPREADS
 from tolcore.model.callouts.tokens import kind_of, with_units
@@ -13,9 +13,6 @@ from tolcore.model.errors import InputError
 from tolcore.model.notation import is_iso_class, parse_half_width, two_limits
 from tolcore.model.numbers import parse_quantity, split_unit
 from tolcore.model.units import canonical_unit, is_known_unit, is_length
-
-if TYPE_CHECKING:
-    from tolcore.files.chains.rows import RowReader
 
 
 def is_inch(unit: str) -> bool:
@@ -32,7 +29,7 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and _is_bare(text) else text
 
 
-def _given_unit(reader: RowReader, lines: Collection[int]) -> str:
+def _given_unit(reader: CellReader, lines: Collection[int]) -> str:
     """From the titles of the sizes or from a unit column. Blank if neither has one."""
     of_titles = [reader.title_unit(*NOMINALS), reader.title_unit(*LIMITS)]
     of_rows = [canonical_unit(reader.typed(line, "unit")) for line in lines]
@@ -48,7 +45,7 @@ def _given_unit(reader: RowReader, lines: Collection[int]) -> str:
     return unit
 
 
-def _implied_unit(reader: RowReader, lines: Collection[int]) -> str:
+def _implied_unit(reader: CellReader, lines: Collection[int]) -> str:
     """From the units typed after the nominals, and the title of the tolerances."""
     nominals = [read_entry(reader.typed(line, role)) for line in lines for role in NOMINALS]
     own = {entry.unit for entry in nominals if entry.is_numeric}
@@ -63,7 +60,7 @@ def _implied_unit(reader: RowReader, lines: Collection[int]) -> str:
     return "mm"
 
 
-def chain_unit(reader: RowReader, lines: Collection[int]) -> str:
+def chain_unit(reader: CellReader, lines: Collection[int]) -> str:
     """The unit of the rows that have none of their own."""
     return _given_unit(reader, lines) or _implied_unit(reader, lines)
 
