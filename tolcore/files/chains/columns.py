@@ -193,7 +193,7 @@ def propose_columns(columns: Sequence[Series], given: Mapping[int, str]) -> Plan
     plan = Plan(columns, given)
     _by_titles(plan)
     _find_mechanism(plan)
-    if not plan.is_crowded:
+    if not plan.has_too_many_columns:
         find_nominal(plan)
     for column in plan.free():
         if column.title.meaning in DEVIATIONS and not plan.has(column.title.meaning):

@@ -123,7 +123,7 @@ def settle_directions(plan: Plan) -> None:
     for column in plan.free():
         is_named = column.title.says("factor") or column.title.meaning == "direction"
         is_plain = column.is_numeric and not column.is_percent and not column.title.unit
-        is_other = column.title.says("aside") or (
+        is_other = column.title.says("unrelated") or (
             len(column.title.text.split()) > 1 and not column.title.meaning
         )
         if is_named and is_plain and not is_other and not plan.has("factor"):

@@ -172,8 +172,8 @@ class Series:
         """How far its numbers may have been rounded. Small whole numbers are taken as exact."""
         decimals = max(entry.decimals for entry in self.filled)
         largest = max(map(abs, self.numbers))
-        slack = 0.51 * 10.0**-decimals + 1e-9 * largest
-        return slack if decimals >= 2 else min(slack, 0.03 * largest)
+        error = 0.51 * 10.0**-decimals + 1e-9 * largest
+        return error if decimals >= 2 else min(error, 0.03 * largest)
 
     @cached_property
     def is_percent(self) -> bool:
@@ -196,7 +196,7 @@ class Series:
         return len(self.numbers) >= 5 or (self.numbers[0] in {1, 10} and steps <= {self.numbers[0]})
 
     @cached_property
-    def bulk(self) -> float:
+    def total_size(self) -> float:
         """How large its numbers are, with micrometres counted as such."""
         return sum(map(abs, self.numbers)) * _SMALL_UNITS.get(self.title.unit, 1)
 

@@ -40,7 +40,7 @@ def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> boo
         return False
     if title.says("quantity"):
         return True
-    if title.says("aside") or title.unit or _is_item_number(plan, column):
+    if title.says("unrelated") or title.unit or _is_item_number(plan, column):
         return False
     if not _is_round(column):
         return False
@@ -53,7 +53,12 @@ def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> boo
 def _is_small_and_unnamed(plan: Plan, column: Series) -> bool:
     """Whether it is as small as tolerances and factors are, and nothing says that it is neither."""
     title = column.title
-    if title.says("aside") or title.aside or column.is_percent or _is_item_number(plan, column):
+    if (
+        title.says("unrelated")
+        or title.in_brackets
+        or column.is_percent
+        or _is_item_number(plan, column)
+    ):
         return False
     is_small = max(map(abs, column.numbers)) <= 3 and not column.is_near(plan.nominals())
     return is_small and title.unit in {"", "mm", "in"}
@@ -63,10 +68,10 @@ def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bo
     """Another tolerance, the other side of it, or a factor that is not round."""
     title = column.title
     if column.has("tolerance") and any(entry.text[0] in "±+" for entry in column.filled):
-        return not title.says("aside") and not _repeats_the_tolerance(plan, column)
+        return not title.says("unrelated") and not _repeats_the_tolerance(plan, column)
     if not any(column.numbers) or set(column.numbers) == {1} or derivations.explain(column):
         return False
-    is_titled = title.says("tolerance") and not title.says("aside", "sigma")
+    is_titled = title.says("tolerance") and not title.says("unrelated", "sigma")
     return is_titled or _is_small_and_unnamed(plan, column)
 
 
@@ -129,7 +134,7 @@ def _judge_numbers(plan: Plan, column: Series, derivations: Derivations) -> None
 def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
     """`terms` are the lines as the other columns give them."""
     free = plan.free()
-    is_needed = any(column.is_numeric for column in free) and not plan.is_crowded
+    is_needed = any(column.is_numeric for column in free) and not plan.has_too_many_columns
     derivations = Derivations(terms if is_needed else [])
     for column in free:
         has_signs = column.is_signs and {1, -1} <= {entry.value for entry in column.entries}

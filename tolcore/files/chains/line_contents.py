@@ -84,7 +84,7 @@ class Line:
 
     def _is_rss_of(self, totals: Totals) -> bool:
         return (
-            any(figure.is_long for figure in self._spreads)
+            any(figure.has_many_digits for figure in self._spreads)
             and not math.isclose(totals.rss, totals.worst)
             and totals.gives(self.figures, totals.rss)
         )

@@ -43,7 +43,7 @@ def _are_deviations(plan: Plan, pair: Sequence[Series], numeric: Sequence[Series
     others = [column for column in numeric if column not in pair and not column.counts_up]
     if plan.has_tolerance or any(_is_spread_of(column, sizes) for column in others):
         return False
-    return any(column.bulk > pair[0].bulk + pair[1].bulk for column in others)
+    return any(column.total_size > pair[0].total_size + pair[1].total_size for column in others)
 
 
 def _is_spread_of(column: Series, sizes: Sequence[float | None]) -> bool:
@@ -68,7 +68,7 @@ def _find_sides(plan: Plan, numeric: Sequence[Series]) -> bool:
     def rank(pair: tuple[Series, Series]) -> tuple[bool, bool, int, float]:
         is_opposed = _apparent_sign(pair[0]) * _apparent_sign(pair[1]) < 0
         overlaps = sum(map(all, _which_is_filled(*pair)))
-        return plan.is_given(*pair), is_opposed, -overlaps, pair[0].bulk + pair[1].bulk
+        return plan.is_given(*pair), is_opposed, -overlaps, pair[0].total_size + pair[1].total_size
 
     pair = max(pairs, key=rank)
     if _are_deviations(plan, pair, numeric):
@@ -87,7 +87,7 @@ def _has_same_sizes(column: Series, other: Series) -> bool:
 
 
 def _is_item_number(column: Series) -> bool:
-    is_named = column.title.says("aside") and not column.title.says("nominal")
+    is_named = column.title.says("unrelated") and not column.title.says("nominal")
     return is_named or (column.counts_up and column.numbers[0] == 1 and len(column.numbers) > 1)
 
 
@@ -137,7 +137,9 @@ def _largest(candidates: Sequence[Series], *, has_plausible_size: bool) -> Serie
         return not is_part_number and not _is_shares(column)
 
     likely = [column for column in candidates if is_likely(column)]
-    return max(likely or candidates, key=lambda column: (column.bulk, not column.has_negatives))
+    return max(
+        likely or candidates, key=lambda column: (column.total_size, not column.has_negatives)
+    )
 
 
 def _plausible_sizes(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
@@ -238,8 +240,12 @@ def _candidates(plan: Plan, numeric: Sequence[Series]) -> list[Series]:
 
 def _only_numbers_the_lines(column: Series, candidates: Sequence[Series]) -> bool:
     """As a column such as `Dim` may, with the sizes beside it."""
-    is_doubtful = column.counts_up or column.title.says("aside") or column.title.meaning == "name"
-    larger = (c for c in candidates if c.bulk > column.bulk and not c.is_near(column.values))
+    is_doubtful = (
+        column.counts_up or column.title.says("unrelated") or column.title.meaning == "name"
+    )
+    larger = (
+        c for c in candidates if c.total_size > column.total_size and not c.is_near(column.values)
+    )
     return is_doubtful and any(not _is_item_number(other) for other in larger)
 
 

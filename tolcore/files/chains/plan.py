@@ -32,7 +32,7 @@ class Plan:
         return [c for c in self.columns if c.index not in self.roles and c.filled]
 
     @property
-    def is_crowded(self) -> bool:
+    def has_too_many_columns(self) -> bool:
         """Among so many columns, numbers agree by chance, and comparing them all takes long."""
         return sum(column.is_numeric for column in self.free()) > _MOST_UNKNOWN
 

@@ -167,10 +167,10 @@ class Reading:
     def _doubts_about_titles(self) -> list[str]:
         found = []
         for column in self.columns.all(*SIZES):
-            if column.title.aside and not column.title.meaning and not column.title.unit:
+            if column.title.in_brackets and not column.title.meaning and not column.title.unit:
                 found.append(
-                    f"{quoted(column.title.aside)} in {column.label} is not a known unit. The "
-                    f"column was read in {self.reader.unit}."
+                    f"{quoted(column.title.in_brackets)} in {column.label} is not a known unit. "
+                    f"The column was read in {self.reader.unit}."
                 )
         for column in self.columns.all(*SPREADS):
             is_bare = column.numbers and not any(entry.unit for entry in column.filled)

@@ -22,23 +22,23 @@ class Figure:
 
     role: str
     value: float
-    slack: float  # how far it may have been rounded
-    is_long: bool  # whether it has more digits than a drawing would
+    rounding: float  # how far it may have been rounded
+    has_many_digits: bool  # more than a drawing would
 
     def is_one_of(self, *values: float) -> bool:
-        return any(abs(self.value - abs(value)) <= self.slack for value in values)
+        return any(abs(self.value - abs(value)) <= self.rounding for value in values)
 
 
 def _figure(role: str, value: float, text: str) -> Figure:
     entry = read_entry(text)
     digits = len("".join(filter(str.isdigit, text)).lstrip("0"))
-    slack = 1e-9 * abs(value) + 1e-12
+    rounding = 1e-9 * abs(value) + 1e-12
     # 0.2 is not 0.224 rounded, and 20 is not 20.3; but 0.22 may be.
     if entry.decimals >= 2 and digits >= 2:
         scale = abs(value / entry.value) if entry.value and entry.look == "number" else 1
-        slack += 0.51 * 10.0**-entry.decimals * scale
+        rounding += 0.51 * 10.0**-entry.decimals * scale
     significant = f"{abs(value):.12g}".replace(".", "").strip("0")
-    return Figure(role, abs(value), slack, len(significant) >= 3 or significant[1:] not in "5")
+    return Figure(role, abs(value), rounding, len(significant) >= 3 or significant[1:] not in "5")
 
 
 def figures_of(reader: RowReader, line: int, term: Term | None) -> list[Figure]:
@@ -104,7 +104,7 @@ class Totals:
     def has_both_directions(self) -> bool:
         return len(self.signs) > 1
 
-    def _for(self, role: str, half_width: float) -> list[float]:
+    def _expected_in(self, role: str, half_width: float) -> list[float]:
         """What a result with this ± value has in a column."""
         if role in NOMINALS:
             return [self.nominal, self.middle]
@@ -118,11 +118,12 @@ class Totals:
         )
 
     def gives(self, figures: list[Figure], half_width: float) -> bool:
-        return all(f.is_one_of(*self._for(f.role, half_width)) for f in figures if f.value)
+        return all(f.is_one_of(*self._expected_in(f.role, half_width)) for f in figures if f.value)
 
     def sums_to(self, figures: list[Figure]) -> bool:
         return all(
-            f.is_one_of(self.by_column[f.role], *self._for(f.role, self.worst)) for f in figures
+            f.is_one_of(self.by_column[f.role], *self._expected_in(f.role, self.worst))
+            for f in figures
         )
 
     def explains(self, figure: Figure) -> bool:
@@ -130,5 +131,5 @@ class Totals:
         widths = [self.worst, self.rss, 1.5 * self.rss]
         values = [self.squares, self.rss / 3, *self.by_column.values()]
         roles = "nominal", "min", "band", "upper"
-        values += [v for role in roles for width in widths for v in self._for(role, width)]
+        values += [v for role in roles for width in widths for v in self._expected_in(role, width)]
         return figure.is_one_of(*values)

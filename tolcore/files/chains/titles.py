@@ -44,8 +44,9 @@ _HINTS = {
     "multipl* lever* hebel* ratio wspolcz* коэф* 系数* 係数*",
     "quantity": "qty qte quant* cant* count pcs pieces anzahl menge stk stuck* aantal antal ilosc "
     "кол* 数量*",
-    "aside": "no nr num number id item index pos position line # rev* sheet page blatt year date "
-    "cp ppk ppm yield weight gewicht poids peso kg temp* cte alpha lead days rank priority "
+    # Columns that are no part of the stack-up.
+    "unrelated": "no nr num number id item index pos position line # rev* sheet page blatt year "
+    "date cp ppk ppm yield weight gewicht poids peso kg temp* cte alpha lead days rank priority "
     "contrib* share anteil beitrag sigma σ measured actual ist istmass "
     "mass masse grade class it safety price cost preis* stueckpreis stuckpreis ra rz",
     "switch": "includ* use used active aktiv* enabled actif",
@@ -66,7 +67,7 @@ class Title:
     unit: str = ""
     meaning: str = ""  # the role that the manual gives to this title
     hints: frozenset[str] = frozenset()
-    aside: str = ""  # what it has in brackets, if that is no unit or sign
+    in_brackets: str = ""  # if that is no unit or sign
 
     @property
     def is_exact(self) -> bool:

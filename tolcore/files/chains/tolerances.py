@@ -72,7 +72,7 @@ def _doubt_about_tolerance(plan: Plan, column: Series) -> str:
     if title.says("tolerance"):
         return ""
     is_large = any(abs(own) > abs(size) / 4 for own, size in column.beside(plan.nominals()) if size)
-    if is_large or column.is_whole or column.is_percent or title.says("aside", "factor"):
+    if is_large or column.is_whole or column.is_percent or title.says("unrelated", "factor"):
         return f"Nothing says that {column.label} is the tolerance."
     return ""
 
@@ -132,7 +132,7 @@ def _likeliest_spreads(plan: Plan, candidates: Sequence[Series]) -> list[Series]
 def _is_count(column: Series) -> bool:
     if column.title.unit:
         return False
-    is_named = column.title.says("aside", "factor", "quantity", "direction")
+    is_named = column.title.says("unrelated", "factor", "quantity", "direction")
     return is_named or (column.is_whole and any(column.numbers))
 
 
@@ -168,7 +168,7 @@ def _take_one_of(plan: Plan, columns: Sequence[Series]) -> None:
 
 def _find_tolerance(plan: Plan) -> None:
     """For a sheet whose titles give no whole tolerance: from the surest sign to the least sure."""
-    if plan.is_crowded:
+    if plan.has_too_many_columns:
         return
     # Without its partner, a title such as `Upper` or `Max tol` is judged anew by its numbers.
     lone_sides = plan.all(*DEVIATIONS, *LIMITS)
