@@ -11,8 +11,10 @@ from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS, NOMINALS, SPREADS
 
 _NOT_A_NOMINAL = ("tolerance", "high", "low", "min", "max", "factor", "quantity")
-# Whole numbers from here up may be part numbers, probably are, and are always asked about.
-_MAYBE_PART_NUMBER, _LIKELY_PART_NUMBER, _DOUBTFUL_AS_A_SIZE = 100, 1000, 10_000
+# By the smallest number in a column of whole numbers:
+_MAYBE_PART_NUMBER = 100
+_LIKELY_PART_NUMBER = 1000  # passed over if another column could be the nominal
+_DOUBTFUL_AS_A_SIZE = 10_000  # asked about even if no other could
 
 
 def _which_is_filled(first: Series, second: Series) -> list[tuple[bool, bool]]:
@@ -173,13 +175,21 @@ def _take_nominal(plan: Plan, column: Series, rivals: Sequence[Series]) -> None:
     plan.assign(column, "nominal", question)
 
 
+def _near_and_far(
+    largest: Series, candidates: Sequence[Series]
+) -> tuple[list[Series], list[Series]]:
+    """The columns that lie near it, as limits would, and the rest. Its copies are in neither."""
+    others = [column for column in candidates if not _has_same_sizes(column, largest)]
+    near = [column for column in others if column.is_near(largest.values)]
+    far = [column for column in others if column not in near]
+    return near, far
+
+
 def _take_largest(plan: Plan, candidates: Sequence[Series]) -> None:
     """For a sheet whose titles do not help: the largest numbers are the nominal, or its limits."""
     plausible = _plausible_sizes(plan, candidates)
     largest = _largest(candidates, has_plausible_size=bool(plausible))
-    others = [column for column in candidates if not _has_same_sizes(column, largest)]
-    near = [column for column in others if column.is_near(largest.values)]
-    far = [column for column in others if column not in near]
+    near, far = _near_and_far(largest, candidates)
     small = [column for column in far if column.is_small_beside(largest.values)]
 
     ascending = sorted([largest, *near], key=lambda column: sum(column.numbers))
