@@ -11,10 +11,7 @@ from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES, SPREADS
 from tolcore.files.chains.stated_units import stated_units
 from tolcore.files.grid import cell_at, cell_text
 from tolcore.model.errors import InputError, listing, quoted
-from tolcore.model.numbers import (
-    could_be_thousands,
-    decimal_marks,
-)
+from tolcore.model.numbers import could_be_thousands, decimal_marks
 
 COST_SIZES = tuple(name for name, column in columns_of("cost").items() if column.is_size)
 

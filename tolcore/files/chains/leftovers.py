@@ -53,12 +53,8 @@ def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> boo
 def _is_small_and_unnamed(plan: Plan, column: Series) -> bool:
     """Whether it is as small as tolerances and factors are, and nothing says that it is neither."""
     title = column.title
-    if (
-        title.says("unrelated")
-        or title.in_brackets
-        or column.is_percent
-        or _is_item_number(plan, column)
-    ):
+    is_titled_otherwise = title.says("unrelated") or title.in_brackets
+    if is_titled_otherwise or column.is_percent or _is_item_number(plan, column):
         return False
     is_small = max(map(abs, column.numbers)) <= 3 and not column.is_near(plan.nominals())
     return is_small and title.unit in {"", "mm", "in"}

@@ -4,23 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from tolcore.draft.cells import (
-    RowContext,
-    deviations,
-    nominal_may_be_blank,
-)
+from tolcore.draft.cells import RowContext, deviations, nominal_may_be_blank
 from tolcore.files.chains.cell_reader import CellReader
 from tolcore.files.chains.entries import read_entry, split_size
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS, SPREADS
 from tolcore.files.chains.units import is_inch, unit_of_bare_tolerance, with_unit
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
-from tolcore.model.numbers import (
-    could_be_thousands,
-    parse_quantity,
-    plain,
-    split_unit,
-)
+from tolcore.model.numbers import could_be_thousands, parse_quantity, plain, split_unit
 from tolcore.model.units import canonical_unit
 
 
@@ -41,7 +32,12 @@ class SizeReader:
         if role == "adds" and len(sides) > 1:
             return f"{text} and {self.cells.text(line, 'subtracts')}", ""  # for the table to mark
         is_alone = not any(self.cells.typed(line, other) for other in (*SPREADS, *LIMITS))
-        source = text if is_alone else "" if text else self.cells.text(line, "tolerance")
+        if is_alone:
+            source = text
+        elif text:
+            source = ""
+        else:  # with no nominal, the tolerance column may hold both
+            source = self.cells.text(line, "tolerance")
         is_fit = is_alone and "e" in text.casefold()  # 20e8 reads as a number too
         if (read_entry(source).look == "toleranced size" or is_fit) and (
             parts := self._split(line, source)

@@ -5,11 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
-from tolcore.draft.cells import (
-    RowContext,
-    parse_direction,
-    quantity,
-)
+from tolcore.draft.cells import RowContext, parse_direction, quantity
 from tolcore.draft.row import ROW_CELLS
 from tolcore.files.chains.cell_reader import COST_SIZES, CellReader
 from tolcore.files.chains.derived import Term
@@ -23,6 +19,8 @@ from tolcore.model.errors import InputError
 
 
 class RowReader(CellReader):
+    """Most cells are copied. Those that may come from several columns have their own readers."""
+
     def __init__(
         self, table: Table, roles: Mapping[int, str], lines: Collection[int], unit: str | None
     ) -> None:
