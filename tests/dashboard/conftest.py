@@ -1,6 +1,7 @@
 import functools
 import html
 import re
+import sys
 
 import pytest
 from streamlit.components.v2 import manifest_scanner
@@ -60,5 +61,7 @@ _scan_once = functools.cache(manifest_scanner.scan_component_manifests)
 @pytest.fixture
 def app(tmp_path, monkeypatch):
     monkeypatch.setattr(manifest_scanner, "scan_component_manifests", _scan_once)
+    # Streamlit makes the app the main module, which each later child process would then run.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     monkeypatch.setenv(DATA_DIR_VARIABLE, str(tmp_path))
     return App()
