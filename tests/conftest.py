@@ -1,5 +1,6 @@
 import gc
 import os
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -43,12 +44,34 @@ def pytest_xdist_auto_num_workers(config):
     return 0 if is_one_file or config.getoption("capture") == "no" else min(cores + 1, 8)
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def needs_server(item):
+    return bool({"server", "browser"} & set(getattr(item, "fixturenames", ())))
+
+
+def in_order_for(workers, items):
+    """Each worker starts with an equal run of the list. All but the last begin with the browser.
+
+    So the last starts no browser and no server, and the run ends with short tests.
+    """
+    with_server = [item for item in items if needs_server(item)]
+    others = (item for item in items if not needs_server(item))
+    ordered = []
+    for worker in range(workers - 1):
+        own = with_server[worker :: workers - 1]
+        ordered += [*own, *islice(others, max(0, len(items) // workers - len(own)))]
+    return [*ordered, *others]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
     for item in items:
         is_long_module = item.path.name in {"test_fuzz.py", "test_pages.py", "test_rare_rates.py"}
-        if is_long_module or {"server", "browser"} & set(getattr(item, "fixturenames", ())):
+        if is_long_module or needs_server(item):
             item.add_marker(pytest.mark.slow)
+    yield
+    workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    if workers > 2:
+        items[:] = in_order_for(workers, items)
 
 
 def pytest_collection_finish():
