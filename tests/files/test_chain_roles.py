@@ -255,3 +255,12 @@ def test_a_part_as_long_as_the_two_above_it_stays_with_a_warning():
     imported = read("name,nominal,tolerance|Shim,5,0.1|Washer,5,0.1|Spacer,10,0.2")
     assert worst_case(imported) == (19.6, 20.4)
     assert "was read as a dimension" in imported.draft.warnings[0]
+
+
+def test_two_columns_of_tolerances_of_which_one_looks_merged_are_asked_about():
+    text = "Name;Nominal;Tolerance;;Tolerance;Weight|"
+    text += "A;16;0.1;0;0.2;+0.2/0|B;100;0.15;0.05;0.3;+0.3/0"
+    with pytest.raises(Question, match="could both be the tolerance"):
+        read(text)
+    roles = {"3": "tolerance", "4": "ignored", "5": "ignored", "6": "ignored"}
+    assert worst_case(read(text, roles)) == (115.75, 116.25)

@@ -70,7 +70,7 @@ class Reading:
     def question(self) -> Question:
         columns, lines = self.columns.questions, self.lines.questions
         problems = list(dict.fromkeys([*columns.values(), *lines.values()]))
-        flags = [f"--role {i + 1} {self.columns.roles[i]}" for i in sorted(columns)]
+        flags = [f"--role {i + 1} {self.columns.roles.get(i, IGNORED)}" for i in sorted(columns)]
         flags += [f"--line-role {n} {self.lines.roles[n]}" for n in sorted(lines)]
         others = [IGNORED, "factor"] if columns else []
         if lines:
