@@ -28,7 +28,7 @@ AWKWARD = {
     "endless widening": MOTOR.with_settings(mean_shift="1", widen_for_shift=True),
 }
 
-# The Measurements page fits its own example, whatever the study is.
+# The Measurements page waits for a file, whatever the study is.
 NEED_A_STUDY = [page for page in PAGES if page != "measurements"]
 NO_ROWS = {page: "The chain has no dimensions" for page in NEED_A_STUDY if page != "chain"}
 OUT_OF_REACH = {"cost": "No tolerances make"}
@@ -72,6 +72,22 @@ EXPECTED = {
 }
 
 
+def first_words(page, headline):
+    """How a page's answer starts, where the Chain page has this headline."""
+    icon, _, words = headline.partition(" ")
+    goes_by_a_target = "its target" in headline
+    if page == "measurements":
+        return "○ No measurements yet"
+    if page == "what_if":
+        return f"{icon} Baseline: {words}"
+    if page == "cost":
+        return f"{icon} Today: {words}" if goes_by_a_target else "○ Least cost: "
+    if page == "simulation":
+        counted = {FITS: "✓ Passes, with", STATISTICAL: "✓ Passes, with", FAILS: "✗ Fails, with"}
+        return counted.get(headline, headline)
+    return headline
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [*STUDIES, *AWKWARD])
 def test_every_page_answers_or_refuses_as_it_should(app, name):
@@ -87,8 +103,8 @@ def test_every_page_answers_or_refuses_as_it_should(app, name):
         else:
             assert not errors, page
             assert answers, page
-        if page == "chain" or (page in ("compare", "report") and page not in refusals):
-            assert (errors or answers)[0].startswith(headline), page
+        if page == "chain" or page not in refusals:
+            assert (errors or answers)[0].startswith(first_words(page, headline)), page
 
 
 def test_settings_change_the_comparison(app):
