@@ -54,7 +54,7 @@ def run_simulation() -> Simulation:
 with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
-if verdict_says_more(chain, run):
+if background.calculated(lambda: verdict_says_more(chain, run)):
     ui.verdict(ui.require_analysis(), session.workspace().requirement)
     st.text(counted_text(chain, run))
 else:

@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
+from scipy import stats
 
 from dashboard.paths import ROOT
+from tests.stack.test_measured_rows import adopted
 from tolcore.draft.records import CorrelationDraft, blank_draft
 from tolcore.examples import STUDIES, example_study
 
@@ -120,3 +123,15 @@ def test_run_until_precise_and_shifts(app):
     text = app.set("toggle", "Run until precise", True)
     assert "1,000,000" not in text
     assert "(99 % confidence) ±0.5 %" in text or "(99 % confidence) ±0.4" in text
+
+
+def test_a_simulation_is_no_surer_than_the_measurements_that_it_draws_from(app):
+    # Twelve parts with s = 0.02 in an assembly of σ = 0.036: the limits are at 4.2σ as fitted.
+    scores = stats.norm.ppf((np.random.default_rng(1).permutation(12) + 0.5) / 12)
+    draft = adopted(values=10 + 0.02 * scores).with_settings(samples="20000")
+    app.show("chain", draft)
+    verdict = app.banners("pass", "statistical", "unsure", "fail")[0]
+    assert "the measurements are in doubt" in verdict
+    app.show("simulation")
+    assert app.banners("pass", "statistical", "unsure", "fail")[0] == verdict
+    assert "of 20,000 simulated assemblies failed" in app.test.text[0].value

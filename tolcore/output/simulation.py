@@ -18,6 +18,7 @@ from tolcore.model.shapes import Array
 from tolcore.output.formula_notes import undefined_warning
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import short_run_warning
+from tolcore.output.verdict import verdict_of
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.drift import states_a_shift
@@ -32,13 +33,20 @@ SHIFTS: dict[Shifts, str] = {
 }
 
 
+def _would_pass_too_surely(chain: Chain, run: Simulation) -> bool:
+    """A run takes each fit as exact, and knows of no doubt."""
+    verdict = verdict_of(chain)
+    is_in_doubt = bool(verdict.doubts) or verdict.status in ("unsure", "fail")
+    return bool(run.result.passes) and is_in_doubt
+
+
 def verdict_says_more(chain: Chain, run: Simulation) -> bool:
-    """Whether a target, a stated shift or a rate too rare to count is beyond a plain run."""
+    """Whether a target, a stated shift, a doubt or a rate too rare to count is beyond a run."""
     has_target = bool(chain.requirement.target)
     is_too_rare = run.result.ppm_is_bound and not chain.is_linear
     has_conditions = chain.lowering.condition is not None
     says_more = has_target or is_too_rare or has_conditions or any(map(states_a_shift, chain.rows))
-    return says_more and chain.requirement.has_limits
+    return chain.requirement.has_limits and (says_more or _would_pass_too_surely(chain, run))
 
 
 def counted_text(chain: Chain, run: Simulation) -> str:
