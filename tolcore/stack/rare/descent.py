@@ -16,9 +16,13 @@ from tolcore.stack.rare.algebra import lengths
 from tolcore.stack.rare.problem import Problem
 from tolcore.stack.rare.surface import OWN_BRANCH, Integers
 
+# After the sliding steps, a search that has found no failure heads straight for the limit.
 _MOST_STEPS, _SLIDING_STEPS = 50, 30
-_PATIENCE = 6
+_PATIENCE = 6  # steps without progress
+# Lengths are in scores, that is in σ.
 _LONGEST_STEP, _SETTLED = 2.0, 2e-3
+# A step aims beyond the limit by this share of its gap, so that it lands on a failure.
+_OVERSHOOT, _LATE_OVERSHOOT = 0.02, 0.6
 
 
 @dataclass(frozen=True)
@@ -53,51 +57,91 @@ def _margins_and_slopes(problem: Problem, searches: Searches) -> tuple[Array, Ar
     return searches.signs * (values - searches.levels), problem.space.unmixed(slopes)
 
 
+class _Bearings:
+    """Where each search stands. By its slopes, the limit lies `gap` away, against `normal`."""
+
+    def __init__(self, points: Array, margins: Array, slopes: Array) -> None:
+        self.points, self.distance, self.has_failed = points, lengths(points), margins < 0
+        self._steepness = lengths(slopes)
+        self.is_lost = ~np.isfinite(margins + self._steepness)
+        has_slope = ~self.is_lost & (self._steepness > 0)
+        self.normal = np.where(has_slope, slopes / self._steepness, 0.0)
+        self.gap = np.where(has_slope, margins / self._steepness, 0.0)
+
+    @property
+    def has_hope(self) -> np.ndarray:
+        """Not where the result is flat, or so far out that a failure would not count."""
+        is_flat = (self._steepness == 0) | ((self.gap > 1e4) & (self.distance > 8))
+        is_stranded = is_flat & ~self.has_failed & ~self.is_lost
+        return ~is_stranded & (self.distance < 12 + 2 * len(self.points) ** 0.5)
+
+
+class _Stepper:
+    """Damps the steps of the searches that are still going, by what their last ones did."""
+
+    def __init__(self, points: Array) -> None:
+        count = points.shape[1]
+        self._previous, self._slide = np.zeros((2, *points.shape))
+        self._damping, self._reach = np.ones(count), np.full(count, _LONGEST_STEP)
+        self._gap = np.zeros(count)
+
+    def _damp(self, slide: Array, gap: Array) -> None:
+        """Halves a part of the step that has turned back, and otherwise lets it grow."""
+        swings = np.einsum("ij,ij->j", slide, self._slide) < 0
+        self._damping = np.where(swings, 0.5 * self._damping, np.minimum(1.3 * self._damping, 0.8))
+        overshot = (gap * self._gap < 0) & (np.abs(gap) > self._reach)
+        longer = np.minimum(1.2 * self._reach, _LONGEST_STEP)
+        self._reach = np.where(overshot, 0.5 * self._reach, longer)
+        self._slide, self._gap = slide, gap
+
+    def step(self, at: _Bearings, may_slide: Array, overshoot: Array) -> tuple[Array, Array]:
+        """The next points, and how far each slid along the limit towards the origin."""
+        slide = at.normal * np.einsum("ij,ij->j", at.normal, at.points) - at.points
+        self._damp(slide, at.gap)
+        share = may_slide * np.minimum(self._damping, self._reach / (lengths(slide) + 1e-300))
+        slid = share * lengths(slide)
+        wanted = at.gap + overshoot * np.abs(at.gap) + 0.1 * slid + 1e-9
+        across = np.clip(wanted, -self._reach, self._reach)
+        onwards = at.points + share * slide - across * at.normal
+        # Where the result has no value, go half the way back.
+        moved = np.where(at.is_lost, (at.points + self._previous) / 2, onwards)
+        self._previous = np.where(at.is_lost, self._previous, at.points)
+        return moved, slid
+
+    def keep(self, going: np.ndarray) -> None:
+        self._previous, self._slide = self._previous[:, going], self._slide[:, going]
+        self._damping, self._reach = self._damping[going], self._reach[going]
+        self._gap = self._gap[going]
+
+
 @np.errstate(all="ignore")
 def descend(problem: Problem, searches: Searches) -> Searches:
     """The searches that reached their goal, each at the nearest point at which it did."""
     count = len(searches.nodes)
     best, distances = searches.points.copy(), np.full(count, np.inf)
-    active, now, progressed = np.arange(count), searches, np.zeros(count)
-    previous, last_slide = np.zeros((2, *best.shape))
-    damping, reach, last_gap = np.ones(count), np.full(count, _LONGEST_STEP), np.zeros(count)
+    active, last_progress = np.arange(count), np.zeros(count)
+    now, stepper = searches, _Stepper(searches.points)
     for step in range(_MOST_STEPS):
         if not len(active):
             break
         stop_if_abandoned()
-        points, (margins, slopes) = now.points, _margins_and_slopes(problem, now)
-        distance, steepness, has_failed = lengths(points), lengths(slopes), margins < 0
-        progressed[active[has_failed & (distance < distances[active] - _SETTLED)]] = step
-        nearer = has_failed & (distance < distances[active])
-        best[:, active[nearer]], distances[active[nearer]] = points[:, nearer], distance[nearer]
+        at = _Bearings(now.points, *_margins_and_slopes(problem, now))
+        last_progress[active[at.has_failed & (at.distance < distances[active] - _SETTLED)]] = step
+        nearer = at.has_failed & (at.distance < distances[active])
+        best[:, active[nearer]] = at.points[:, nearer]
+        distances[active[nearer]] = at.distance[nearer]
 
-        is_lost = ~np.isfinite(margins + steepness)
-        has_slope = ~is_lost & (steepness > 0)
-        normal = np.where(has_slope, slopes / steepness, 0.0)
-        gap = np.where(has_slope, margins / steepness, 0.0)
-        # Along the limit towards the origin, and across it to a little beyond.
-        slide = normal * np.einsum("ij,ij->j", normal, points) - points
-        swings = np.einsum("ij,ij->j", slide, last_slide) < 0
-        damping = np.where(swings, 0.5 * damping, np.minimum(1.3 * damping, 0.8))
-        overshot = (gap * last_gap < 0) & (np.abs(gap) > reach)
-        reach = np.where(overshot, 0.5 * reach, np.minimum(1.2 * reach, _LONGEST_STEP))
-        share = np.minimum(damping, reach / (lengths(slide) + 1e-300))
-        if step >= _SLIDING_STEPS:  # any failure is better than none
-            share *= np.isfinite(distances[active])
-        slid = share * lengths(slide)
-        beyond = 0.02 if step < _SLIDING_STEPS else 0.6 * ~has_failed
-        across = np.clip(gap + beyond * np.abs(gap) + 0.1 * slid + 1e-9, -reach, reach)
-        moved = np.where(is_lost, (points + previous) / 2, points + share * slide - across * normal)
-        previous = np.where(is_lost, previous, points)
+        if step < _SLIDING_STEPS:
+            may_slide, overshoot = np.ones(len(active)), np.full(len(active), _OVERSHOOT)
+        else:  # any failure is better than none
+            may_slide, overshoot = np.isfinite(distances[active]), _LATE_OVERSHOOT * ~at.has_failed
+        moved, slid = stepper.step(at, may_slide, overshoot)
 
-        is_settled = has_failed & (slid + np.abs(gap) < _SETTLED)
+        is_settled = at.has_failed & (slid + np.abs(at.gap) < _SETTLED)
         # On a kink, a search zigzags about the design point for ever.
-        is_settled |= (step - progressed[active] >= _PATIENCE) & (
-            distance > distances[active] - 0.1
-        )
-        is_hopeless = ~has_failed & ~is_lost & ((steepness == 0) | (gap > 1e4) & (distance > 8))
-        going = ~is_settled & ~is_hopeless & (distance < 12 + 2 * len(points) ** 0.5)
+        is_stuck = step - last_progress[active] >= _PATIENCE
+        is_settled |= is_stuck & (at.distance > distances[active] - 0.1)
+        going = ~is_settled & at.has_hope
         active, now = active[going], replace(now, points=moved)[going]
-        previous, last_slide = previous[:, going], slide[:, going]
-        damping, reach, last_gap = damping[going], reach[going], gap[going]
+        stepper.keep(going)
     return replace(searches, points=best)[np.isfinite(distances)]

@@ -83,6 +83,7 @@ class _Overlaps:
         drawn = {row.id for row in problem.space.rows}
         others = self._space([row for row in self._rows if row.id not in drawn])
         lines = {row.id: line for line, row in enumerate(problem.space.rows + others.rows)}
+        rng = problem.random(8, number)
 
         def is_new(scores: Array) -> Array:
             plain = rng.standard_normal((others.size, scores.shape[1]))
@@ -93,7 +94,7 @@ class _Overlaps:
             }
             return ~np.any([fails(o.chain, o.way, results[o.chain]) for o in earlier], axis=0)
 
-        rng, weights, new = problem.random(8, number), np.zeros(0), 0.0
+        weights, new = np.zeros(0), 0.0
         most = max(1000, int(weight * min(_MOST_DRAWS, _MOST_SCORES // len(lines))))
         part, low, high = 0.5, 0.0, 1.0
         for scores, found in weighted_failures(problem, case.way, source, rng, most):
@@ -104,10 +105,29 @@ class _Overlaps:
             low, high = clopper_pearson(part * effective, effective)
             if math.sqrt(weight) * (high - low) < 4 * _PRECISION:
                 break
-        own = case.share
-        less = math.hypot(part * (own.ppm - own.least), own.ppm * (part - low))
-        more = math.hypot(part * (own.most - own.ppm), own.ppm * (high - part))
-        return Share(part * own.ppm, False, (part * own.ppm - less, part * own.ppm + more))
+        return _part_of(case.share, part, low, high)
+
+
+def _part_of(whole: Share, part: float, low: float, high: float) -> Share:
+    """`part` lies from `low` to `high`. Its error is independent of the whole's."""
+    less = math.hypot(part * (whole.ppm - whole.least), whole.ppm * (part - low))
+    more = math.hypot(part * (whole.most - whole.ppm), whole.ppm * (high - part))
+    return Share(part * whole.ppm, False, (part * whole.ppm - less, part * whole.ppm + more))
+
+
+def _without_overlaps(study: Study, chains: Sequence[Chain]) -> tuple[Share, float]:
+    """The rate of failing any chain, and its error in ppm if those of all cases go the same way."""
+    cases = [_Case(chain, way, share_of(chain, way)) for chain in chains for way in WAYS]
+    known = [case for case in cases if case.share.ppm and not case.share.is_bound]
+    bounds = [case.share for case in cases if case.share.is_bound]
+    whole = math.fsum(case.share.ppm for case in known)
+    overlaps = _Overlaps(study, chains)
+    parts, errors = [], []
+    for number, case in enumerate(known):
+        part = overlaps.new_share(case, known[:number], case.share.ppm / whole, number)
+        parts.append(part)
+        errors.append(part.ppm * (1 - case.share.least / case.share.ppm))
+    return added(parts + bounds), math.fsum(errors)
 
 
 def joint_rate(study: Study, chains: Sequence[Chain]) -> JointRate | None:
@@ -117,18 +137,8 @@ def joint_rate(study: Study, chains: Sequence[Chain]) -> JointRate | None:
         return None
     # All ways of the worst requirement come first, so that its rate is counted in full.
     chains.sort(key=lambda chain: -rate_of(chain).total.least)
-    cases = [_Case(chain, way, share_of(chain, way)) for chain in chains for way in WAYS]
-    known = [case for case in cases if case.share.ppm and not case.share.is_bound]
-    whole = math.fsum(case.share.ppm for case in known)
-    overlaps = _Overlaps(study, chains)
-    parts = [
-        overlaps.new_share(case, known[:number], case.share.ppm / whole, number)
-        for number, case in enumerate(known)
-    ]
-    total = added(parts + [case.share for case in cases if case.share.is_bound])
     # Requirements of one study share their random numbers, so their errors may not cancel.
-    pairs = [(part, case.share) for part, case in zip(parts, known, strict=True)]
-    shared_error = math.fsum(part.ppm * (1 - own.least / own.ppm) for part, own in pairs)
+    total, shared_error = _without_overlaps(study, chains)
     least = max(rate_of(chains[0]).total.least, min(total.least, total.ppm - shared_error))
     most = min(1e6, max(total.most, total.ppm + shared_error))
     # A requirement that has only a bound may be the worst of all.
