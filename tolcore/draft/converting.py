@@ -201,46 +201,58 @@ def converted(draft: Draft, change: UnitChange) -> Draft:
     return rounded if _worst_case_passes(rounded) == _worst_case_passes(precise) else precise
 
 
+def _row_converters(
+    draft: Draft, change: UnitChange, comma: bool, negligible: Mapping[str, float], finest: float
+) -> dict[str, _Converter]:
+    converters = {}
+    for row in draft.rows:
+        if row.id in change.rows:
+            iso_class = row.tolerance if is_iso_class(row.tolerance) else ""
+            allowed = negligible.get(row.id, finest)
+            converters[row.id] = _Converter(*change.rows[row.id], comma, allowed, iso_class)
+    return converters
+
+
+def _converted_cells(
+    typed: Mapping[str, Mapping[str, str]],
+    converters: Mapping[str, _Converter],
+    nominals: Mapping[str, str],
+) -> dict[str, Mapping[str, str]]:
+    """All three are by the id of a row or a requirement."""
+    found = dict(typed)
+    for key in typed.keys() & converters.keys():
+        nominal = typed[key].get("nominal", nominals.get(key, ""))
+        convert = converters[key].cell
+        found[key] = {
+            name: convert(name, text, nominal) if name in _CONVERTED else text
+            for name, text in typed[key].items()
+        }
+    return found
+
+
+def _limits_not_retyped(draft: Draft, change: UnitChange) -> dict[str, dict[str, str]]:
+    limits = {}
+    for item in draft.requirements:
+        sides = (side for side in ("lower", "upper") if (item.id, side) not in change.retyped)
+        limits[item.id] = {side: getattr(item, side) for side in sides}
+    return limits
+
+
 def _converted(draft: Draft, change: UnitChange, *, is_rounded: bool) -> Draft:
     comma = uses_decimal_comma(draft)
     negligible = _negligible_by_row(draft, change, comma) if is_rounded else {}
     finest = min(negligible.values(), default=_NEGLIGIBLE_MM if is_rounded else 0.0)
     of_limits = {key: _Converter(*x, comma, finest) for key, x in change.requirements.items()}
-    of_rows = {
-        row.id: _Converter(
-            *change.rows[row.id],
-            comma,
-            negligible.get(row.id, finest),
-            row.tolerance if is_iso_class(row.tolerance) else "",
-        )
-        for row in draft.rows
-        if row.id in change.rows
-    }
+    of_rows = _row_converters(draft, change, comma, negligible, finest)
     nominals = {row.id: row.nominal for row in draft.rows}
 
-    def changed(
-        typed: Mapping[str, Mapping[str, str]], converters: Mapping[str, _Converter]
-    ) -> dict[str, Mapping[str, str]]:
-        found = dict(typed)
-        for key in typed.keys() & converters.keys():
-            nominal = typed[key].get("nominal", nominals.get(key, ""))
-            convert = converters[key].cell
-            found[key] = {
-                name: convert(name, x, nominal) if name in _CONVERTED else x
-                for name, x in typed[key].items()
-            }
-        return found
-
     def scenario(item: Scenario) -> Scenario:
-        return item.but(rows=changed(item.rows, of_rows), limits=changed(item.limits, of_limits))
+        return item.but(
+            rows=_converted_cells(item.rows, of_rows, nominals),
+            limits=_converted_cells(item.limits, of_limits, nominals),
+        )
 
-    limits = {
-        item.id: {
-            x: getattr(item, x) for x in ("lower", "upper") if (item.id, x) not in change.retyped
-        }
-        for item in draft.requirements
-    }
-    new_limits = changed(limits, of_limits)
+    new_limits = _converted_cells(_limits_not_retyped(draft, change), of_limits, nominals)
     if first := of_limits.get(draft.requirements[0].id):
         draft = draft.with_costing(step=first.cell("nominal", draft.costing.step))
     return draft.but(

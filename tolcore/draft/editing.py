@@ -57,6 +57,24 @@ class RowFollower:
         self._names: dict[str, str] = {}
         self.follow(draft)
 
+    def _moved(
+        self, draft: Draft, settled: Mapping[str, str], taken: Collection[str]
+    ) -> dict[str, str]:
+        """The new name of each row that was renamed, by its old one."""
+        # Several names change at once when rows are pasted in a new order; each keeps its meaning.
+        is_paste = sum(self._names.get(row.id) != row.name for row in draft.rows) > 1
+        return {
+            old: settled[row_id]
+            for old, row_id in self._owners.items()
+            if name_key(settled.get(row_id, old)) != old and not (is_paste and old in taken)
+        }
+
+    def _remember(self, draft: Draft, settled: Mapping[str, str]) -> None:
+        self._names = {row.id: row.name for row in draft.rows}
+        unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
+        self._owners = {old: row_id for old, row_id in self._owners.items() if row_id in unsettled}
+        self._owners |= {name_key(name): row_id for row_id, name in settled.items()}
+
     def follow(self, draft: Draft) -> Draft:
         counts = Counter(name_key(row.name) for row in draft.rows)
         settled = {
@@ -64,20 +82,10 @@ class RowFollower:
             for row in draft.rows
             if row.name.strip() and counts[name_key(row.name)] == 1
         }
-        # Several names change at once when rows are pasted in a new order; each keeps its meaning.
-        is_paste = sum(self._names.get(row.id) != row.name for row in draft.rows) > 1
-        self._names = {row.id: row.name for row in draft.rows}
-        moved = {
-            old: settled[row_id]
-            for old, row_id in self._owners.items()
-            if name_key(settled.get(row_id, old)) != old and not (is_paste and counts[old])
-        }
-        if moved:
+        if moved := self._moved(draft, settled, counts):
             draft = with_rows_renamed(draft, {*self._owners, *counts}, moved)
+        self._remember(draft, settled)
         ids = {row.id for row in draft.rows}
-        unsettled = {row.id for row in draft.rows if row.holds_part and row.id not in settled}
-        self._owners = {old: i for old, i in self._owners.items() if i in unsettled}
-        self._owners |= {name_key(name): row_id for row_id, name in settled.items()}
         pairs = tuple(pair for pair in draft.correlations if {pair.first, pair.second} <= ids)
         return draft if pairs == draft.correlations else draft.but(correlations=pairs)
 

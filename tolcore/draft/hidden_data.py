@@ -45,38 +45,41 @@ def cleared_rows(before: Draft, after: Draft) -> list[Row]:
     return [row for row in before.rows if row.id in vacant and row.holds_part]
 
 
+def _renewed(row: Row, shown: Collection[str]) -> Row:
+    typed = {name: getattr(row, name) for name in shown if name in ROW_CELLS}
+    if row.uses_fit:
+        typed.pop("distribution", None)
+    return Row(id=row.id).but(**{name: text for name, text in typed.items() if text.strip()})
+
+
+def _without(by_row: Mapping[str, T], ids: Collection[str]) -> dict[str, T]:
+    return {key: value for key, value in by_row.items() if key not in ids}
+
+
+def _scenario_without(scenario: Scenario, ids: Collection[str]) -> Scenario:
+    directions = {key: _without(own, ids) for key, own in scenario.directions.items()}
+    return scenario.but(
+        rows=_without(scenario.rows, ids),
+        directions={key: own for key, own in directions.items() if own},
+        removed=tuple(key for key in scenario.removed if key not in ids),
+    )
+
+
 def without_hidden_data(
     draft: Draft, position: int, ids: Collection[str], shown: Collection[str]
 ) -> Draft:
     """The rows become like new ones, but for what is still typed in the `shown` columns."""
-
-    def renewed(row: Row) -> Row:
-        typed = {name: getattr(row, name) for name in shown if name in ROW_CELLS}
-        if row.uses_fit:
-            typed.pop("distribution", None)
-        return Row(id=row.id).but(**{name: text for name, text in typed.items() if text.strip()})
-
-    def without(by_row: Mapping[str, T]) -> dict[str, T]:
-        return {key: value for key, value in by_row.items() if key not in ids}
-
-    def scenario(item: Scenario) -> Scenario:
-        return item.but(
-            rows=without(item.rows),
-            directions={key: without(own) for key, own in item.directions.items() if without(own)},
-            removed=tuple(key for key in item.removed if key not in ids),
-        )
-
     for index, item in enumerate(draft.requirements):
-        directions = without(item.directions)
+        directions = _without(item.directions, ids)
         if index == position:
             typed = item.directions if "direction" in shown else {}
             directions |= {key: typed.get(key, "").strip() or "+" for key in ids}
         draft = draft.with_requirement(index, directions=directions)
     pairs = (c for c in draft.correlations if c.first not in ids and c.second not in ids)
     return draft.but(
-        rows=tuple(renewed(row) if row.id in ids else row for row in draft.rows),
+        rows=tuple(_renewed(row, shown) if row.id in ids else row for row in draft.rows),
         correlations=tuple(pairs),
-        picture=draft.picture.but(marks=without(draft.picture.marks)),
-        what_if=scenario(draft.what_if),
-        scenarios=tuple(map(scenario, draft.scenarios)),
+        picture=draft.picture.but(marks=_without(draft.picture.marks, ids)),
+        what_if=_scenario_without(draft.what_if, ids),
+        scenarios=tuple(_scenario_without(item, ids) for item in draft.scenarios),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from tolcore.draft.records import Draft
-from tolcore.draft.row import COLUMNS, ROW_CELLS
+from tolcore.draft.row import COLUMNS, ROW_CELLS, Row
 from tolcore.draft.row_editing import cells_of
 
 
@@ -23,6 +23,10 @@ def _moved_row(old: list[str], new: list[str]) -> str:
     return new[first] if seam - first <= last - seam + 1 else old[first]
 
 
+def _typed_columns(row: Row) -> tuple[str, ...]:
+    return tuple(name for name, blank in ROW_CELLS.items() if getattr(row, name) != blank)
+
+
 def changed_place(before: Draft, after: Draft, position: int) -> Place | None:
     """The first difference, as a place in `after`. `position` is that of the shown requirement."""
     old, new = [row.id for row in before.rows], [row.id for row in after.rows]
@@ -30,9 +34,8 @@ def changed_place(before: Draft, after: Draft, position: int) -> Place | None:
     shown = after.requirements[position]
     was = next((item for item in before.requirements if item.id == shown.id), shown).directions
     for index, row in enumerate(after.rows):
-        if row.id not in old_rows:
-            return Place(row.id, ("name",))
-        if index < len(old) and old[index] not in new_ids:
+        follows_a_deleted_row = index < len(old) and old[index] not in new_ids
+        if row.id not in old_rows or follows_a_deleted_row:
             return Place(row.id, ("name",))
         if row is old_rows[row.id] and was.get(row.id) == shown.directions.get(row.id):
             continue
@@ -41,7 +44,5 @@ def changed_place(before: Draft, after: Draft, position: int) -> Place | None:
         if columns := tuple(name for name in COLUMNS if cells[name] != earlier[name]):
             return Place(row.id, columns)
     if len(old) > len(new):
-        gone = before.rows[len(new)]
-        typed = (name for name, blank in ROW_CELLS.items() if getattr(gone, name) != blank)
-        return Place(None, tuple(typed))
+        return Place(None, _typed_columns(before.rows[len(new)]))
     return Place(_moved_row(old, new)) if old != new else None

@@ -29,6 +29,8 @@ _HAS_DIGIT = re.compile(r"\d")
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
 _QUOTED_BETWEEN_COMMAS = re.compile(r'(, ?)"(?:[^"]|"")*"(?=,|\s*$)')
+_SPACED_DECIMAL_COMMA = re.compile(r"(^|\s)[^,\s]+ +[+−±-]?\d+,\d+(\s|$)")
+_COMMA_BESIDE_A_WORD = re.compile(r"[^\d\s],|,[^\d\s]")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -54,6 +56,19 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         ) from None
 
 
+def _is_header_of_two_columns(header: str, numbers: list[str]) -> bool:
+    """Such as `Bore,Depth` over `20,31`. In `Bore, mm` the comma only sets off a unit."""
+    has_unit = bool(split_header(header)[1])
+    return header.count(",") == 1 and not has_unit and all("," in line for line in numbers)
+
+
+def _may_be_numbered(numbers: list[str]) -> bool:
+    """Whether 1, 2, 3 and so on stand before the commas."""
+    serials = [str(n) for n in range(1, len(numbers) + 1)]
+    wholes = [line.partition(",")[0].strip() for line in numbers if "," in line]
+    return len(numbers) > 4 and wholes == serials
+
+
 def _is_one_column(lines: list[str]) -> bool:
     """Whether the commas are decimal marks in a single column, not separators."""
     first = next((i for i, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line)), len(lines))
@@ -62,11 +77,9 @@ def _is_one_column(lines: list[str]) -> bool:
     if len(numbers) <= 0.7 * len(body) or len(numbers) < first / 30:
         return False
     header = lines[first - 1] if first else ""
-    if header.count(",") == 1 and not split_header(header)[1] and all("," in x for x in numbers):
+    if _is_header_of_two_columns(header, numbers):
         return False
-    wholes = [line.partition(",")[0].strip() for line in numbers]
-    counts_up = len(wholes) > 4 and wholes == [str(n) for n in range(1, len(wholes) + 1)]
-    if counts_up and not header and all("," in line for line in numbers):
+    if not header and _may_be_numbered(numbers):
         raise InputError(
             "The commas could be decimal marks, or separate a serial number from a value.",
             "Choose the separator, or add a header line.",
@@ -89,27 +102,41 @@ def _agreement(lines: list[str], separator: str) -> float:
     return agreeing / len(widths) if widths else 0.0
 
 
+def _scores(lines: list[str]) -> dict[str, float]:
+    """Each separator's agreement. One inside a quoted cell between commas does not count."""
+    unquoted = [_QUOTED_BETWEEN_COMMAS.sub(r'\1"0"', line) for line in lines]
+    scores = {separator: _agreement(unquoted, separator) for separator in "\t;|"}
+    return scores | {separator: _agreement(lines, separator) for separator in ", "}
+
+
+def _is_padded_with_tabs(lines: list[str], separator: str) -> bool:
+    """A tab after each comma or semicolon only lines the cells up."""
+    sample = "\n".join(lines)
+    return sample.count(f"{separator}\t") > 0.9 * len(re.findall("\t+", sample)) > 0
+
+
+def _has_spaced_decimal_commas(lines: list[str]) -> bool:
+    """In `1,5 2,5` every comma sits between digits, and spaces do the separating."""
+    return sum(bool(_SPACED_DECIMAL_COMMA.search(line)) for line in lines) > len(lines) / 2
+
+
 def _find_separator(text: str) -> str:
     lines = [line[:5000] for line in text[:300_000].split("\n")[:500] if line.strip()]
-    scores = {separator: _agreement(lines, separator) for separator in ", "}
-    unquoted = [_QUOTED_BETWEEN_COMMAS.sub(r'\1"0"', line) for line in lines]
-    scores = {separator: _agreement(unquoted, separator) for separator in "\t;|"} | scores
-    # A tab after each comma or semicolon only lines the cells up.
-    sample = "\n".join(lines)
     for separator in ",;":
-        if sample.count(f"{separator}\t") > 0.9 * len(re.findall("\t+", sample)) > 0:
+        if _is_padded_with_tabs(lines, separator):
             return separator
+    scores = _scores(lines)
     for separator in "\t;|":
         if scores[separator] > 0.5:
             return separator
     if _is_one_column(lines):
         return "none"
-    # In `1,5 2,5` every comma sits between digits and spaces do the separating.
-    spaced_commas = sum(bool(re.search(r"(^|\s)[^,\s]+ +[+−±-]?\d+,\d+(\s|$)", x)) for x in lines)
-    has_comma_header = any(re.search(r"[^\d\s],|,[^\d\s]", line) for line in lines[:40])
-    if scores[" "] > 0.5 and spaced_commas > len(lines) / 2 and not has_comma_header:
+    if any(map(_COMMA_BESIDE_A_WORD.search, lines[:40])):
+        if scores[","] > 0.5:
+            return ","
+    elif scores[" "] > 0.5 and _has_spaced_decimal_commas(lines):
         return " "
-    if scores[","] > 0.5 and (scores[","] >= scores[" "] or has_comma_header):
+    elif scores[","] > 0.5 and scores[","] >= scores[" "]:
         return ","
     best = max(scores, key=lambda separator: scores[separator])
     return best if scores[best] > 0 else "none"

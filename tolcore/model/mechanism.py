@@ -71,6 +71,18 @@ def _equations_by_row(rows: Sequence[Dimension]) -> dict[str, Equations]:
     return found
 
 
+def _joined_unknowns(
+    rows: Sequence[Dimension], equations: Mapping[str, Equations]
+) -> list[set[str]]:
+    """The ids of the unknowns, in groups that no equation crosses."""
+    groups = [{row.id} for row in rows if row.is_unknown]
+    for holder, item in equations.items():
+        joined = {holder, *(rows[at].id for at in item.positions if rows[at].is_unknown)}
+        joined = joined.union(*(group for group in groups if group & joined))
+        groups = [*(group for group in groups if not group & joined), joined]
+    return groups
+
+
 def systems_of(rows: Sequence[Dimension]) -> list[System]:
     """Unknowns belong together if an equation joins them."""
     unknowns = [row for row in rows if row.is_unknown]
@@ -81,18 +93,14 @@ def systems_of(rows: Sequence[Dimension]) -> list[System]:
             f"The study has {len(unknowns):,} unknowns; the limit is {MAX_UNKNOWNS}.",
             "Split the mechanism into several studies.",
         )
-    equations, groups = _equations_by_row(rows), [{row.id} for row in unknowns]
-    for holder, item in equations.items():
-        joined = {holder, *(rows[at].id for at in item.positions if rows[at].is_unknown)}
-        joined = joined.union(*(group for group in groups if group & joined))
-        groups = [*(group for group in groups if not group & joined), joined]
+    equations = _equations_by_row(rows)
     return [
         System(
             rows,
             tuple(row for row in unknowns if row.id in group),
             {holder: item for holder, item in equations.items() if holder in group},
         )
-        for group in groups
+        for group in _joined_unknowns(rows, equations)
     ]
 
 

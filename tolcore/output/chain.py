@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy
 
 from tolcore.draft.records import Draft
-from tolcore.draft.row import columns_of
+from tolcore.draft.row import Row, columns_of
 from tolcore.draft.units import row_units
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import coverage_text, exact, significant
@@ -18,31 +20,41 @@ from tolcore.version import __version__
 _OPTIONAL = {name: column.label for name, column in columns_of("further").items() if name != "unit"}
 
 
+def _direction_columns(draft: Draft, rows: Sequence[Row]) -> list[tuple[str, list[str]]]:
+    if len(draft.requirements) > 3:
+        return []  # each requirement's own section has its sensitivities
+    return [
+        (
+            "Direction" if len(draft.requirements) == 1 else f"In {item.name}",
+            [item.directions.get(row.id, "0") for row in rows],
+        )
+        for item in draft.requirements
+        if item.uses_directions
+    ]
+
+
+def _used_optional_columns(rows: Sequence[Row]) -> list[tuple[str, list[str]]]:
+    columns = [(label, [getattr(row, name) for row in rows]) for name, label in _OPTIONAL.items()]
+    return [(label, cells) for label, cells in columns if any(map(str.strip, cells))]
+
+
 def typed_table(draft: Draft) -> Table:
     """Every row as it was typed, without the columns that nobody uses."""
-    numbers = {row.id: str(number) for number, row in enumerate(draft.rows, start=1)}
-    rows = [row for row in draft.rows if not row.is_empty]
-    units = row_units(draft)
-    sums = [item for item in draft.requirements if item.uses_directions]
-    if len(draft.requirements) > 3:
-        sums = []  # each requirement's own section has its sensitivities
-    cells = [cell for cell in _OPTIONAL if any(getattr(row, cell).strip() for row in rows)]
-    directions = ["Direction" if len(draft.requirements) == 1 else f"In {x.name}" for x in sums]
-    table = Table(
-        ["Name", "Nominal", "Tolerance", "Unit", *directions, "Distribution"]
-        + [_OPTIONAL[cell] for cell in cells],
-        [
-            [row.name, row.nominal, row.tolerance, units[row.id]]
-            + [item.directions.get(row.id, "0") for item in sums]
-            + [family_of_callout(row) or row.distribution]
-            + [getattr(row, cell) for cell in cells]
-            for row in rows
-        ],
-    )
-    if not draft.picture.marks:
-        return table
-    numbered = [[numbers[row.id], *line] for row, line in zip(rows, table.rows, strict=True)]
-    return Table(["#", *table.header], numbered)
+    rows, units = [row for row in draft.rows if not row.is_empty], row_units(draft)
+    columns = [
+        ("Name", [row.name for row in rows]),
+        ("Nominal", [row.nominal for row in rows]),
+        ("Tolerance", [row.tolerance for row in rows]),
+        ("Unit", [units[row.id] for row in rows]),
+        *_direction_columns(draft, rows),
+        ("Distribution", [family_of_callout(row) or row.distribution for row in rows]),
+        *_used_optional_columns(rows),
+    ]
+    if draft.picture.marks:
+        numbers = [str(n) for n, row in enumerate(draft.rows, start=1) if not row.is_empty]
+        columns.insert(0, ("#", numbers))
+    titles, cells = zip(*columns, strict=True)
+    return Table(list(titles), [list(line) for line in zip(*cells, strict=True)])
 
 
 def correlations_in_words(draft: Draft) -> list[str]:

@@ -18,8 +18,7 @@ ADDING = {"+", "-", "min", "max", "hypot"}
 Known = str | float | None  # a unit, a constant, or nothing that is certain
 
 
-def _unit_of_call(name: str, arguments: list[Known]) -> Known:
-    units = sorted({item for item in arguments if isinstance(item, str)})
+def _check_call(name: str, units: list[str]) -> None:
     if name in _ANGLE_TAKEN and units in (["°"], ["rad"]) and units != [_ANGLE_TAKEN[name]]:
         raise InputError(
             f"{name} takes an angle in {_ANGLE_TAKEN[name]}, and is given one in {units[0]}.",
@@ -30,13 +29,21 @@ def _unit_of_call(name: str, arguments: list[Known]) -> Known:
             f"It combines {units[0]} with {units[1]}, which are not converted.",
             "Correct the rows' units.",
         )
+
+
+def _is_plain_multiple(name: str, arguments: list[Known]) -> bool:
+    """Half of an angle is an angle, but a factor such as pi/180 or 1000 changes the unit."""
+    factor = next((item for item in arguments if isinstance(item, float)), math.nan)
+    is_scaling = name == "*" or (name == "/" and factor == arguments[1])
+    return is_scaling and abs(factor) in {0.25, 0.5, 1, 2, 3, 4}
+
+
+def _unit_of_call(name: str, arguments: list[Known]) -> Known:
+    units = sorted({item for item in arguments if isinstance(item, str)})
+    _check_call(name, units)
     if name in ADDING | {"negate", "abs"}:
         return units[0] if units and None not in arguments else None
-    # Half of an angle is an angle, but a factor such as pi/180 or 1000 changes the unit.
-    factor = next((item for item in arguments if isinstance(item, float)), math.nan)
-    if abs(factor) in {0.25, 0.5, 1, 2, 3, 4} and (
-        name == "*" or (name == "/" and factor == arguments[1])
-    ):
+    if _is_plain_multiple(name, arguments):
         return units[0] if units else None
     return _ANGLE_GIVEN.get(name)
 

@@ -108,21 +108,25 @@ def large_turns(chain: Chain) -> Iterator[str]:
         )
 
 
+def _uncounted_rows(study: Study, chains: list[Chain]) -> str:
+    used = {row.id for chain in chains for row in chain.typed_rows}
+    idle = (row for row in study.dimensions if row.id not in used and not row.is_unknown)
+    return listing(quoted(row.name) for row in idle)
+
+
 def unused_mechanisms(study: Study, chains: list[Chain]) -> Iterator[str]:
-    mechanisms = [chain.lowering.mechanism for chain in chains]
-    if steps_of(study.dimensions) and not any(item.spatial for item in mechanisms):
+    uses_3d_chain = any(chain.lowering.mechanism.spatial for chain in chains)
+    uses_loop = any(chain.lowering.mechanism.solver for chain in chains)
+    if steps_of(study.dimensions) and not uses_3d_chain:
         yield (
             "No requirement uses the 3D chain, so the column Step has no effect. Use a formula "
             "with end_x, end_y or end_z."
         )
-    used = {row.id for chain in chains for row in chain.typed_rows}
-    idle = listing(
-        quoted(x.name) for x in study.dimensions if x.id not in used and not x.is_unknown
-    )
-    if idle and any(item.spatial for item in mechanisms):
+    idle = _uncounted_rows(study, chains)
+    if idle and uses_3d_chain:
         yield f"No result counts {idle}. To be in the 3D chain, a row needs a Step."
-    elif idle and any(item.solver for item in mechanisms):
+    elif idle and uses_loop:
         yield f"No result counts {idle}. To be in the mechanism, a row must stand in a loop."
-    if not any(item.solver for item in mechanisms):
+    if not uses_loop:
         for system in systems_of(study.dimensions):
             yield f"No requirement uses {system.names}, so no result comes from their equations."
