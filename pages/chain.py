@@ -7,14 +7,14 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.chain import answer, details, opening, requirement, table
 from dashboard.chain.correlations import correlation_panel
+from dashboard.chain.geometry import results
+from dashboard.chain.geometry.adding import add_panel
+from dashboard.chain.geometry.settings import conditions_and_groups
 from dashboard.chain.history import history_panel
-from dashboard.geometry import results
-from dashboard.geometry.adding import add_panel
-from dashboard.geometry.settings import conditions_and_groups
-from dashboard.mechanism import pictures
-from dashboard.mechanism.sweep import sweep_panel
+from dashboard.chain.mechanism import pictures
+from dashboard.chain.mechanism.sweep import sweep_panel
+from dashboard.chain.picture.panel import marked_picture
 from dashboard.paths import asset_text
-from dashboard.picture.panel import marked_picture
 from dashboard.table.questions import questions
 from dashboard.widgets.row import row_panel
 from dashboard.widgets.toolbar import toolbar

@@ -11,7 +11,7 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.background import calculated
 from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
-from dashboard.picture.panel import attach_panel
+from dashboard.chain.picture.panel import attach_panel
 from dashboard.widgets.title import title_fields
 from tolcore.output.formula_notes import formula_warnings
 from tolcore.output.notes import measured_warnings

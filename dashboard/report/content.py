@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from dashboard import markup
+from dashboard.chain.geometry.charts import conditions_chart
 from dashboard.compare.charts import contributors_chart, intervals_chart
-from dashboard.geometry.charts import conditions_chart
 from dashboard.report import first_page
 from dashboard.report.measured import measured_sections
 from dashboard.report.section import CHOICES, Section

@@ -6,8 +6,8 @@ from typing import Any
 
 from dashboard import markup
 from dashboard.chain.loop_diagram import loop_diagram
-from dashboard.mechanism.drawing import loops_drawing, spatial_drawing
-from dashboard.picture.figure import figure_html
+from dashboard.chain.mechanism.drawing import loops_drawing, spatial_drawing
+from dashboard.chain.picture.figure import figure_html
 from dashboard.report.section import Section
 from tolcore.draft.records import Draft
 from tolcore.geometry.loops.outline import outline_of

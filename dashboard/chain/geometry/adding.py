@@ -8,9 +8,9 @@ from functools import partial
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.geometry.forms import ROW_FORMS, Fields
-from dashboard.geometry.sketches import sketch
-from dashboard.mechanism.loop_form import loop_form
+from dashboard.chain.geometry.forms import ROW_FORMS, Fields
+from dashboard.chain.geometry.sketches import sketch
+from dashboard.chain.mechanism.loop_form import loop_form
 from dashboard.widgets.row_pairs import row_names
 from tolcore.draft.build import check_row
 from tolcore.draft.editing import (

@@ -5,8 +5,8 @@ from __future__ import annotations
 import streamlit as st
 
 from dashboard import ui
-from dashboard.mechanism.drawing import loops_drawing
-from dashboard.mechanism.space import space_view
+from dashboard.chain.mechanism.drawing import loops_drawing
+from dashboard.chain.mechanism.space import space_view
 from tolcore.draft.build import sound_dimensions
 from tolcore.draft.records import Draft
 from tolcore.geometry.loops.outline import outline_of

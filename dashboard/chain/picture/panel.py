@@ -11,7 +11,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.picture.figure import numbered_rows, source_of
+from dashboard.chain.picture.figure import numbered_rows, source_of
 from dashboard.saving import courier
 from tolcore.draft.picture import Picture
 from tolcore.files.pictures import reencoded

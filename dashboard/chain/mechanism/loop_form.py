@@ -8,7 +8,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import session, ui
-from dashboard.mechanism import pictures
+from dashboard.chain.mechanism import pictures
 from tolcore.draft.build import check_row, sound_dimensions
 from tolcore.draft.records import Draft
 from tolcore.draft.vectors import TypedVector, with_loop_added

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard import markup, session, ui
 from dashboard.background import calculated
-from dashboard.geometry.charts import conditions_chart
+from dashboard.chain.geometry.charts import conditions_chart
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import count_in_words
 from tolcore.output.geometry.assumptions import geometry_assumptions, misleading_root_sum
