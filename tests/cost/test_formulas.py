@@ -7,7 +7,17 @@ import pytest
 from scipy import optimize
 
 from tests.chains import formula_study, row, study
-from tolcore import Cost, InputError, Requirement, Study, allocate, analyze
+from tolcore import (
+    Cost,
+    Dimension,
+    InputError,
+    Process,
+    Requirement,
+    Settings,
+    Study,
+    allocate,
+    analyze,
+)
 from tolcore.cost.target import Target
 from tolcore.cost.tightening import candidates
 
@@ -76,3 +86,28 @@ def test_what_tightening_buys_is_judged_on_the_formula_itself():
     removed = math.hypot(0.1, 0.1) - math.hypot(0.09, 0.1)
     assert best.benefit == pytest.approx(removed / (1 / 0.09 - 1 / 0.1))
     assert best.alone.half_width == pytest.approx(0.075, rel=1e-3)
+
+
+def test_the_margin_gained_for_a_rate_follows_the_true_distribution():
+    # Uniform rows of ±a and ±b exceed a + b − d with the chance d²/(8ab).
+    def reach(a, b):
+        return a + b - math.sqrt(8 * a * b * 1e-3)
+
+    rows = [
+        Dimension(name, 10, -t, t, process=Process("uniform"), unit="mm")
+        for name, t in (("A", 0.2), ("B", 0.1))
+    ]
+    length = Requirement("Length", {"A": 1, "B": 1}, upper=20.28, target="1000 ppm")
+    found = candidates(Target(Study(rows, [length]), "worst_case", by_targets=True))
+    gains = {item.row.name: item.step.removed for item in found}
+    today = reach(0.2, 0.1)
+    expected = {"A": today - reach(0.18, 0.1), "B": today - reach(0.2, 0.09)}
+    assert gains == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_gain_that_too_few_samples_cannot_give_is_marked_as_rough():
+    rows = [Dimension(name, 0, -0.1, 0.1, unit="mm") for name in "xy"]
+    radius = Requirement("Radius", formula="hypot(x, y)", upper=0.17, unit="mm", target="10 ppm")
+    study = Study(rows, [radius], settings=Settings(samples=20_000))
+    found = candidates(Target(study, "worst_case", by_targets=True))
+    assert [item.step.is_estimate for item in found] == [True, True]

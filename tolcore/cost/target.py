@@ -16,7 +16,7 @@ from tolcore.cost.constraint import Constraint
 from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
-from tolcore.cost.widening import widening_for, widening_for_target
+from tolcore.cost.widening import FEWEST_FAILURES, widening_for, widening_for_target
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
@@ -40,7 +40,6 @@ from tolcore.stack.results import MethodResult
 from tolcore.stack.verdict import statistical_result, status_against
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
-_FEWEST_FAILURES = 50  # to count a rate by
 
 
 def limited_chains(study: Study) -> list[Chain]:
@@ -77,7 +76,7 @@ def _check_goal(method: str, ppm: float | None) -> None:
 
 
 def _check_samples(chain: Chain, ppm: float) -> None:
-    needed = math.ceil(1e6 * _FEWEST_FAILURES / ppm)
+    needed = math.ceil(1e6 * FEWEST_FAILURES / ppm)
     if chain.settings.samples < needed:
         raise InputError(
             f"Only Monte Carlo gives the rate of {quoted(chain.requirement.name)}, and it needs "
@@ -208,7 +207,7 @@ class Target:
         is_regular = self._is_regular and not slopes_move
         return goal.ppm is None and is_regular and is_proportional(chain, goal.method)
 
-    def _is_a_normal_rate(self, chain: Chain) -> bool:
+    def is_a_normal_rate(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
         drifts = goal.own and any(map(states_a_shift, chain.rows))
         is_normal = all(row.deviation.shape is NORMAL for row in chain.rows)
@@ -221,7 +220,7 @@ class Target:
 
     @cached_property
     def model_has_the_right_slopes(self) -> bool:
-        return all(self._has_exact_model(c) or self._is_a_normal_rate(c) for c in self.chains)
+        return all(self._has_exact_model(c) or self.is_a_normal_rate(c) for c in self.chains)
 
     def results(self, study: Study) -> list[MethodResult]:
         return [self.result_of(chain) for chain in limited_chains(study)]

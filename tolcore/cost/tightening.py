@@ -12,9 +12,12 @@ from tolcore.cost.curves import Curve
 from tolcore.cost.problem import Problem
 from tolcore.cost.safest import drawable
 from tolcore.cost.target import Target
+from tolcore.cost.widening import true_widening
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
+from tolcore.stack.methods import MONTE_CARLO
+from tolcore.stack.prediction import rate_method
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Step:
     row: Dimension  # as it would be
     removed: float  # from the assembly's ± value
     extra_cost: float
+    is_estimate: bool = False  # `removed` is counted on few failures, or takes the result as normal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +78,23 @@ def _next_tighter(problem: Problem, index: int) -> float:
     return max(0.9, problem.low[index])
 
 
+def _gain(target: Target, position: int, scales: Array, today: Array) -> tuple[float, bool]:
+    """How much further the limits could close in, and whether that is only an estimate."""
+    chain = target.chains[position]
+    goal = target.goal_of(chain)
+    # The reaches for a requirement's own rate are right only at the target, or for a normal sum.
+    is_estimate = bool(goal.own and goal.ppm) and not target.is_a_normal_rate(chain)
+    if is_estimate and goal.ppm:
+        before = true_widening(chain, goal.ppm)
+        after = true_widening(target.chains_at(scales)[position], goal.ppm)
+        if before is not None and after is not None:
+            return before - after, rate_method(chain) == MONTE_CARLO
+    reaches = target.true_reaches(scales)
+    own = target.constraints_of(position)
+    nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
+    return float(today[nearest] - reaches[nearest]), is_estimate
+
+
 def _step(problem: Problem, index: int, position: int, today: Array) -> Step | None:
     scales = np.ones(len(problem.rows))
     scales[index] = _next_tighter(problem, index)
@@ -82,11 +103,9 @@ def _step(problem: Problem, index: int, position: int, today: Array) -> Step | N
     if scales[index] >= 1 or before is None or after is None:
         return None
     target = problem.target
-    reaches = target.true_reaches(scales)
-    own = target.constraints_of(position)
-    nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)
-    removed = float(today[nearest] - reaches[nearest])
-    return Step(target.resizings[index].at(float(scales[index])), removed, after - before)
+    removed, is_estimate = _gain(target, position, scales, today)
+    row = target.resizings[index].at(float(scales[index]))
+    return Step(row, removed, after - before, is_estimate)
 
 
 def candidates(target: Target, position: int = 0, progress: Progress = ignore) -> list[Candidate]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy import optimize, special
@@ -10,12 +11,17 @@ from scipy import optimize, special
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable
 from tolcore.stack.chain import Chain
+from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.criterion import Criterion
+from tolcore.stack.drift import worst_drifted
 from tolcore.stack.exact.convolution import exact_sum
+from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import MONTE_CARLO, run_method
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.verdict import deciding_share
+
+FEWEST_FAILURES = 50  # to count a rate by
 
 
 def _simulated_widening(chain: Chain, ppm: float) -> float:
@@ -58,6 +64,19 @@ def widening_for(chain: Chain, ppm: float) -> float:
     if rate_method(chain) == MONTE_CARLO:
         return chain.once((widening_for, ppm), lambda: _simulated_widening(chain, ppm))
     return _exact_widening(chain, ppm)
+
+
+def true_widening(chain: Chain, ppm: float) -> float | None:
+    """With the stated shifts. None where neither a convolution nor the samples can tell."""
+    drifted = worst_drifted(chain)
+    if rate_method(drifted) == MONTE_CARLO:
+        is_known = drifted.settings.samples * ppm / 1e6 >= FEWEST_FAILURES
+    else:
+        is_known = bool(sum_with_reaches(drifted)) or slopes_hold_in_the_tail(drifted)
+    if is_known:
+        with suppress(InputError):
+            return widening_for(drifted, ppm)
+    return None
 
 
 def widening_for_target(chain: Chain, criterion: Criterion) -> float:

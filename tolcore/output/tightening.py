@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from tolcore.cost.tightening import Candidate
+from tolcore.cost.tightening import Candidate, Step
 from tolcore.cost.tradeoff import Tradeoff
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import ppm_text, significant, with_unit
 from tolcore.output.cost import amount, cost_heading, drawn_tolerance
@@ -34,7 +35,8 @@ def candidates_introduction(found: Sequence[Candidate], name: str) -> str:
         return f"No row can be tightened to narrow {quoted(name)}."
     return (
         f"To gain margin, tighten {quoted(helpful[0].row.name)} first: it helps {quoted(name)} the "
-        "most for its cost. The table tightens each row by a tenth, or to its next quote or class."
+        "most for its cost. The table tightens each row by a tenth, or to its next quote or class. "
+        "The margin gained is how much further the limits could then close in, and still pass."
     )
 
 
@@ -48,19 +50,28 @@ def _value_text(candidate: Candidate, best: float) -> str:
     )
 
 
+def _why_not_free(row: Dimension) -> str:
+    if row.is_named or not row.is_plain:
+        return "Held here; try it on What-if."
+    return "Fixed, or without effect."
+
+
+def _gain_text(step: Step, unit: str) -> str:
+    if step.is_estimate and step.removed > 0:
+        return f"roughly {with_unit(significant(step.removed, 1), unit)}"
+    return with_unit(significant(max(step.removed, 0), 3), unit)
+
+
 def candidates_table(found: Sequence[Candidate], unit: str, is_index: bool, currency: str) -> Table:
     best, rows = max((candidate.benefit or 0 for candidate in found), default=0), []
     for candidate in found:
         start, step = [candidate.row.name, drawn_tolerance(candidate.row)], candidate.step
         if not candidate.is_free:
-            rows.append([*start, "Fixed, or without effect."])
+            rows.append([*start, _why_not_free(candidate.row)])
             continue
         cells = [NOTHING] * 4
         if step:
-            cells = [
-                drawn_tolerance(step.row),
-                with_unit(significant(max(step.removed, 0), 3), unit),
-            ]
+            cells = [drawn_tolerance(step.row), _gain_text(step, unit)]
             cells += [amount(step.extra_cost), _value_text(candidate, best)]
         rows.append([*start, *cells, _alone_text(candidate)])
     header = ["Dimension", "Today", "Tightened to", "Margin gained"]
