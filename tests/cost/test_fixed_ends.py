@@ -93,3 +93,13 @@ def test_semicolons_in_quoted_cells_do_not_part_the_columns():
     text = 'name,nominal,tolerance,quotes\nA,20,0.05,"turn ±0.05 1; grind ±0.01 3"\n'
     (row,) = build_study(read_any(text.encode(), "chain.csv").draft).dimensions
     assert [quote.price for quote in row.cost.quotes] == [1, 3]
+
+
+def test_a_refusal_does_not_round_the_best_result_onto_the_limit():
+    rows = [
+        Dimension("Room", 10.2, -0.0001, 0.0001, unit="mm", cost=Cost(fixed=True)),
+        Dimension("Bearing", 10, -0.3, 0, unit="mm", cost=Cost(fixed=True)),
+    ]
+    gap = Requirement("Gap", {"Room": 1, "Bearing": -1}, lower=0.2, upper=0.6)
+    with pytest.raises(InputError, match=r"is 0\.1999 to 0\.5001 mm, against 0\.2 to"):
+        allocate(Study(rows, [gap]), method="worst_case")

@@ -11,9 +11,12 @@ from tolcore.cost.findings import Rows, Shortfall
 from tolcore.cost.target import Target
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import limits_text, ppm_text, significant, to_scale, with_unit
+from tolcore.output.intervals import span_text
+from tolcore.stack.chain import Chain
 from tolcore.stack.drift import stated_rate
 from tolcore.stack.measured.interval import least_known_row
 from tolcore.stack.methods import in_sentence
+from tolcore.stack.results import MethodResult
 
 _INDEX_NOTES = {
     FLAT: "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money.",
@@ -64,8 +67,8 @@ def caveat_notes(found: Allocation) -> Iterator[str]:
         )
     if caveats.not_lengths:
         yield (
-            f"The rule of thumb is for lengths; {_names(caveats.not_lengths)} count as 1 at "
-            "today's tolerance."
+            f"The rule of thumb is for lengths, so the index is 1 at today's tolerance for "
+            f"{_names(caveats.not_lengths)}."
         )
     if caveats.beyond_index:
         (finest, _), *_, (coarsest, _) = RULE_OF_THUMB
@@ -118,13 +121,20 @@ def _remedy(found: Shortfall) -> str:
     return f"The cause: {'; '.join(causes)}. Ease one of these, or widen the limits."
 
 
+def _best_span(chain: Chain, best: MethodResult) -> str:
+    """With more digits where three would round it onto the limit that it misses."""
+    miss = abs(best.margin or 0)
+    if miss < best.half_width / 100:
+        return span_text(chain, best)
+    ends = (to_scale(end, max(best.half_width, miss), 3) for end in (best.lower, best.upper))
+    return with_unit(" to ".join(ends), chain.unit)
+
+
 def shortfall_error(found: Shortfall) -> InputError:
     target, chain, best = found.target, found.chain, found.best
     goal = target.goal_of(chain)
     if goal.ppm is None:
-        scale = max(best.half_width, abs(best.margin or 0))
-        ends = (to_scale(end, scale, 3) for end in (best.lower, best.upper))
-        reached = with_unit(" to ".join(ends), chain.unit)
+        reached = _best_span(chain, best)
         wanted = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
     else:
         reached = f"{'up to ' if least_known_row(chain) else ''}{ppm_text(best.ppm)} outside"
