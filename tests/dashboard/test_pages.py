@@ -125,13 +125,15 @@ def test_run_until_precise_and_shifts(app):
     assert "(99 % confidence) ±0.5 %" in text or "(99 % confidence) ±0.4" in text
 
 
-def test_a_simulation_is_no_surer_than_the_measurements_that_it_draws_from(app):
-    # Twelve parts with s = 0.02 in an assembly of σ = 0.036: the limits are at 4.2σ as fitted.
+@pytest.mark.parametrize("lower", ["1.85", "1.95"])
+def test_a_simulation_is_no_surer_than_the_measurements_that_it_draws_from(app, lower):
+    # Twelve parts with s = 0.02 in an assembly of σ = 0.036: the limit is at 4.2σ or 1.4σ.
     scores = stats.norm.ppf((np.random.default_rng(1).permutation(12) + 0.5) / 12)
     draft = adopted(values=10 + 0.02 * scores).with_settings(samples="20000")
-    app.show("chain", draft)
+    app.show("chain", draft.with_requirement(0, lower=lower))
     verdict = app.banners("pass", "statistical", "unsure", "fail")[0]
-    assert "the measurements are in doubt" in verdict
+    assert "measurements are in doubt" in verdict
     app.show("simulation")
     assert app.banners("pass", "statistical", "unsure", "fail")[0] == verdict
     assert "of 20,000 simulated assemblies failed" in app.test.text[0].value
+    assert "takes each fit as exact" in app.test.text[0].value

@@ -33,11 +33,16 @@ SHIFTS: dict[Shifts, str] = {
 }
 
 
-def _would_pass_too_surely(chain: Chain, run: Simulation) -> bool:
+def _has_measured_rows(chain: Chain) -> bool:
+    return any(row.process.measurements for row in chain.rows)
+
+
+def _would_be_too_sure(chain: Chain, run: Simulation) -> bool:
     """A run takes each fit as exact, and knows of no doubt."""
     verdict = verdict_of(chain)
-    is_in_doubt = bool(verdict.doubts) or verdict.status in ("unsure", "fail")
-    return bool(run.result.passes) and is_in_doubt
+    if verdict.doubts or _has_measured_rows(chain):
+        return True
+    return bool(run.result.passes) and verdict.status in ("unsure", "fail")
 
 
 def verdict_says_more(chain: Chain, run: Simulation) -> bool:
@@ -46,11 +51,14 @@ def verdict_says_more(chain: Chain, run: Simulation) -> bool:
     is_too_rare = run.result.ppm_is_bound and not chain.is_linear
     has_conditions = chain.lowering.condition is not None
     says_more = has_target or is_too_rare or has_conditions or any(map(states_a_shift, chain.rows))
-    return chain.requirement.has_limits and (says_more or _would_pass_too_surely(chain, run))
+    return chain.requirement.has_limits and (says_more or _would_be_too_sure(chain, run))
 
 
 def counted_text(chain: Chain, run: Simulation) -> str:
-    return simulation_answer(chain, run)[2]
+    text = simulation_answer(chain, run)[2]
+    if _has_measured_rows(chain):
+        text += " This run takes each fit as exact; the verdict allows for the samples' sizes."
+    return text
 
 
 def simulation_answer(chain: Chain, run: Simulation) -> tuple[str, str, str]:
