@@ -14,9 +14,11 @@ from scipy.spatial.transform import Rotation
 from tests.geometry.mechanisms import FLANGE, analysed, extremes, typed
 from tolcore import InputError, allocate, analyze
 from tolcore.draft.build import build_study
+from tolcore.examples import example_study
 from tolcore.files.chain_table import read_any
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.callouts.tokens import with_units
+from tolcore.output.failures import failures_table
 
 
 @pytest.mark.parametrize(
@@ -186,3 +188,9 @@ def test_what_a_3d_chain_leaves_out_is_a_warning():
     draft = read_any(text.encode(), "a.csv").draft
     assert draft.rows[1].step == "z"
     assert "ignores the direction of “Q”" in draft.warnings[0]
+
+
+def test_a_face_that_is_outside_its_zone_counts_once_among_the_failing_parts():
+    chain = analyze(build_study(example_study("flange"))).requirements[0].chain
+    places = [line[-1] for line in failures_table(chain).rows]
+    assert places == ["Outside its zone", "Outside its zone", "No other part outside"] * 2

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import count_in_words, limits_text, significant, to_scale, with_unit
@@ -39,6 +39,15 @@ def _sigmas(sigmas: float) -> str:
     return f"{sigmas:+.1f}σ" if abs(sigmas) >= 0.05 else "0σ"
 
 
+def _place_of_the_rest(shown: Sequence[Part], rest: Sequence[Part]) -> str:
+    """A zone is outside as a whole, so it counts once: with the first of its shifts and tilts."""
+    outside = {(part.zone or part.row).id for part in rest if not part.is_within_drawing}
+    if not outside:
+        return "All within"
+    further = outside - {(part.zone or part.row).id for part in shown}
+    return f"{len(further):,} outside" if further else "No other part outside"
+
+
 def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
     shown, label = _leading(failure)[:_MOST_ROWS], f"Result {_limit(failure, unit)}"
     if len(failure.parts) == len(shown) + 1:  # no longer than a line about the rest
@@ -53,13 +62,12 @@ def _lines(failure: LikeliestFailure, unit: str) -> Iterator[list[str]]:
         yield [label, part.row.name, _value(part), _sigmas(part.sigmas), f"{place} {drawing}"]
     if rest := failure.parts[len(shown) :]:
         furthest = max(abs(part.sigmas) for part in rest)
-        outside = sum(not part.is_within_drawing for part in rest)
         yield [
             label,
             f"{len(rest):,} other rows",
             "",
             f"up to {furthest:.1f}σ" if furthest >= 0.05 else "0σ",
-            f"{outside:,} outside" if outside else "All within",
+            _place_of_the_rest(shown, rest),
         ]
 
 

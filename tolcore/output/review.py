@@ -127,7 +127,7 @@ def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], curre
 def method_note(variants: Sequence[Variant]) -> str:
     methods = [variant.method for variant in variants]
     if MONTE_CARLO in methods:
-        return "Statistical figures are by Monte Carlo, with the same random numbers for all."
+        return "Margins are by Monte Carlo, with the same random numbers; rates are the verdicts'."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
     if any(is_linearised(variant.chain, variant.method) for variant in variants):
         return f"Margins are by {used} (linearised); rates are of the true model."
