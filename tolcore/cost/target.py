@@ -5,7 +5,6 @@ Tolerances appear as scales: each row's half-width over the one that it has toda
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,7 +15,7 @@ from tolcore.cost.constraint import Constraint
 from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
-from tolcore.cost.widening import FEWEST_FAILURES, widening_for, widening_for_target
+from tolcore.cost.widening import samples_to_count, widening_for, widening_for_target
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
@@ -76,7 +75,7 @@ def _check_goal(method: str, ppm: float | None) -> None:
 
 
 def _check_samples(chain: Chain, ppm: float) -> None:
-    needed = math.ceil(1e6 * FEWEST_FAILURES / ppm)
+    needed = samples_to_count(ppm)
     if chain.settings.samples < needed:
         raise InputError(
             f"Only Monte Carlo gives the rate of {quoted(chain.requirement.name)}, and it needs "

@@ -21,7 +21,12 @@ from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.verdict import deciding_share
 
-FEWEST_FAILURES = 50  # to count a rate by
+_FEWEST_FAILURES = 50
+
+
+def samples_to_count(ppm: float) -> int:
+    """The fewest samples in which a rate this low can be counted."""
+    return math.ceil(1e6 * _FEWEST_FAILURES / ppm)
 
 
 def _simulated_widening(chain: Chain, ppm: float) -> float:
@@ -61,16 +66,15 @@ def _exact_widening(chain: Chain, ppm: float) -> float:
 
 def widening_for(chain: Chain, ppm: float) -> float:
     """Negative if the rate is below `ppm` already."""
-    if rate_method(chain) == MONTE_CARLO:
-        return chain.once((widening_for, ppm), lambda: _simulated_widening(chain, ppm))
-    return _exact_widening(chain, ppm)
+    find = _simulated_widening if rate_method(chain) == MONTE_CARLO else _exact_widening
+    return chain.once((widening_for, ppm), lambda: find(chain, ppm))
 
 
 def true_widening(chain: Chain, ppm: float) -> float | None:
     """With the stated shifts. None where neither a convolution nor the samples can tell."""
     drifted = worst_drifted(chain)
     if rate_method(drifted) == MONTE_CARLO:
-        is_known = drifted.settings.samples * ppm / 1e6 >= FEWEST_FAILURES
+        is_known = drifted.settings.samples >= samples_to_count(ppm)
     else:
         is_known = bool(sum_with_reaches(drifted)) or slopes_hold_in_the_tail(drifted)
     if is_known:

@@ -104,13 +104,17 @@ def _inherited_cells(draft: Draft, old: Row, target: PasteTarget) -> Cells:
 
 
 def _place(
-    draft: Draft, block: Sequence[Cells], target: PasteTarget, covered: Sequence[Row]
+    draft: Draft,
+    block: Sequence[Cells],
+    namesakes: Sequence[Row | None],
+    target: PasteTarget,
+    covered: Sequence[Row],
 ) -> tuple[list[tuple[Row, Cells]], list[Row]]:
     """A row and its new cells for each pasted line, and those of `covered` that give way."""
     waiting = list(covered)
     placed: list[tuple[Row, Cells]] = []
     replaced: list[Row] = []
-    for namesake, cells in zip(_namesakes(draft, block), block, strict=True):
+    for namesake, cells in zip(namesakes, block, strict=True):
         if namesake:
             placed.append((namesake, cells))
         elif not waiting:
@@ -137,9 +141,10 @@ def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Paste
     """The block takes its place at the target. Each new name takes that of one covered row."""
     start = _start(draft.rows, target)
     under_block = {row.id: row for row in draft.rows[start : start + len(block)]}
-    known = {row.id: row for row in _namesakes(draft, block) if row}
+    namesakes = _namesakes(draft, block)
+    known = {row.id: row for row in namesakes if row}
     covered = [row for row in under_block.values() if row.id not in known]
-    placed, replaced = _place(draft, block, target, covered)
+    placed, replaced = _place(draft, block, namesakes, target, covered)
     arranged = _with_rows_at(draft, start, [row for row, _ in placed], replaced)
     return Pasted(
         _written(arranged, {row.id: cells for row, cells in placed}, target),

@@ -127,7 +127,8 @@ def read_chain(
     warnings += _ignored_directions(draft)
     notes = [*grid.notes, *reading.column_notes()]
     has_signs = reading.columns.has("direction", "signed", "factor", "subtracts")
-    if not has_signs and not reading.reader.names_have_signs and not draft.has_mechanism:
+    names_have_signs = reading.reader.directions.names_have_signs
+    if not has_signs and not names_have_signs and not draft.has_mechanism:
         notes.append("There is no direction column, so every row adds (+).")
     notes += [*reading.line_notes(), *warnings]
     return Imported(draft.but(warnings=tuple(warnings)), tuple(notes), reading.survey(), sheets)

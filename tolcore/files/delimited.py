@@ -131,12 +131,10 @@ def _find_separator(text: str) -> str:
             return separator
     if _is_one_column(lines):
         return "none"
-    if any(map(_COMMA_BESIDE_A_WORD.search, lines[:40])):
-        if scores[","] > 0.5:
-            return ","
-    elif scores[" "] > 0.5 and _has_spaced_decimal_commas(lines):
+    has_comma_header = any(map(_COMMA_BESIDE_A_WORD.search, lines[:40]))
+    if scores[" "] > 0.5 and not has_comma_header and _has_spaced_decimal_commas(lines):
         return " "
-    elif scores[","] > 0.5 and scores[","] >= scores[" "]:
+    if scores[","] > 0.5 and (scores[","] >= scores[" "] or has_comma_header):
         return ","
     best = max(scores, key=lambda separator: scores[separator])
     return best if scores[best] > 0 else "none"

@@ -76,7 +76,7 @@ def sorted_rows(study: Study, requirement: Requirement) -> tuple[Dimension, Dime
         if len(own.keys() & ids) != 2:
             raise InputError("They need two of its rows.", "Choose two that have a direction.")
         for row in (own[ids[0]], own[ids[1]]):
-            is_tied = row.is_named or row.id in _paired_ids(study) or not row.is_plain
+            is_tied = row.is_held_by_a_callout or row.id in _paired_ids(study)
             if is_tied or row.quantity > 1 or not row.half_width:
                 raise InputError(
                     f"{quoted(row.name)} cannot be sorted.",

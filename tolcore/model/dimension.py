@@ -292,9 +292,14 @@ class Dimension:
         return self.minimum != 0 and self.maximum != 0  # a natural zero stays
 
     @property
+    def is_held_by_a_callout(self) -> bool:
+        """Whether a callout names it, or its own is more than a ± tolerance in other words."""
+        return self.is_named or not self.is_plain
+
+    @property
     def is_fixed(self) -> bool:
         """Whether an allocation must leave the tolerance as it is."""
-        if self.half_width == 0 or self.is_named or not self.is_plain:
+        if self.half_width == 0 or self.is_held_by_a_callout:
             return True
         return self.has_own_spread if self.cost.fixed is None else self.cost.fixed
 

@@ -55,7 +55,7 @@ def centring_advice(target: Target) -> list[str]:
 def caveat_notes(found: Allocation) -> Iterator[str]:
     caveats = found.caveats
     rows = (row for row in found.study.dimensions if not row.is_unknown)
-    if held := tuple(row for row in rows if row.is_named or not row.is_plain):
+    if held := tuple(row for row in rows if row.is_held_by_a_callout):
         yield (
             f"Held: {_names(held)}. A size and its bonus or float are a pair that makes a "
             "fastener fit, so try those on What-if."

@@ -19,12 +19,12 @@ from tolcore.model.formatting import (
     ppm_text,
     significant,
     to_scale,
-    tolerance_text,
     with_unit,
 )
 from tolcore.model.study import Study
 from tolcore.output.allocation_notes import centring_advice, cost_notes, shortfall_error
 from tolcore.output.digits import rate_text
+from tolcore.output.intervals import deviations_text
 from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.stack import analysis_json
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading, verdict_text
@@ -53,7 +53,7 @@ def cost_heading(name: str, is_index: bool, currency: str) -> str:
 def drawn_tolerance(row: Dimension) -> str:
     if row.callout:
         return row.callout
-    deviations = with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+    deviations = deviations_text(row)
     return f"{row.iso_class}: {deviations}" if row.iso_class else deviations
 
 
@@ -156,7 +156,7 @@ def _change_word(old: Dimension, new: Dimension) -> str:
         return "solved"
     if old.cost.fixed:
         return "fixed"
-    if old.is_named or not old.is_plain:
+    if old.is_held_by_a_callout:
         return "held"
     return "measured" if old.has_own_spread else "as today"
 

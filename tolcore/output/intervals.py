@@ -1,6 +1,7 @@
-"""A requirement's intervals as text."""
+"""A requirement's intervals and a row's deviations as text."""
 
-from tolcore.model.formatting import to_scale, with_unit
+from tolcore.model.dimension import Dimension
+from tolcore.model.formatting import to_scale, tolerance_text, with_unit
 from tolcore.stack.chain import Chain
 from tolcore.stack.results import MethodResult
 
@@ -18,3 +19,7 @@ def interval_text(chain: Chain, lower: float, upper: float) -> str:
 
 def span_text(chain: Chain, result: MethodResult) -> str:
     return with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
+
+
+def deviations_text(row: Dimension) -> str:
+    return with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)

@@ -33,14 +33,10 @@ SHIFTS: dict[Shifts, str] = {
 }
 
 
-def _has_measured_rows(chain: Chain) -> bool:
-    return any(row.process.measurements for row in chain.rows)
-
-
 def _would_be_too_sure(chain: Chain, run: Simulation) -> bool:
     """A run takes each fit as exact, and knows of no doubt."""
     verdict = verdict_of(chain)
-    if verdict.doubts or _has_measured_rows(chain):
+    if verdict.doubts or chain.has_measured_rows:
         return True
     return bool(run.result.passes) and verdict.status in ("unsure", "fail")
 
@@ -56,7 +52,7 @@ def verdict_says_more(chain: Chain, run: Simulation) -> bool:
 
 def counted_text(chain: Chain, run: Simulation) -> str:
     text = simulation_answer(chain, run)[2]
-    if _has_measured_rows(chain):
+    if chain.has_measured_rows:
         text += " This run takes each fit as exact; the verdict allows for the samples' sizes."
     return text
 

@@ -51,7 +51,7 @@ def _value_text(candidate: Candidate, best: float) -> str:
 
 
 def _why_not_free(row: Dimension) -> str:
-    if row.is_named or not row.is_plain:
+    if row.is_held_by_a_callout:
         return "Held here; try it on What-if."
     return "Fixed, or without effect."
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tolcore.model.errors import listing, quoted
-from tolcore.model.formatting import significant, tolerance_text, with_unit
+from tolcore.model.formatting import significant, with_unit
 from tolcore.model.study import Study
 from tolcore.model.units import conversion
 from tolcore.output.doubts import measurement_warnings
 from tolcore.output.formula_notes import formula_doubts, formula_warnings
 from tolcore.output.geometry.assumptions import geometry_doubts, misleading_root_sum
 from tolcore.output.geometry.mechanisms import unused_mechanisms
+from tolcore.output.intervals import deviations_text
 from tolcore.output.notes import factor_hints, measured_warnings, sign_warnings
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.checks import has_oversized_tolerance
@@ -19,8 +20,7 @@ from tolcore.stack.checks import has_oversized_tolerance
 
 def _oversized(study: Study) -> list[str]:
     rows = [
-        f"{quoted(row.name)} is {significant(row.nominal, 10)} "
-        + with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
+        f"{quoted(row.name)} is {significant(row.nominal, 10)} " + deviations_text(row)
         for row in study.dimensions
         if has_oversized_tolerance(row)
     ]

@@ -119,6 +119,10 @@ class Chain:
     def is_linear(self) -> bool:
         return self.result.is_linear
 
+    @property
+    def has_measured_rows(self) -> bool:
+        return any(row.process.measurements for row in self.rows)
+
     def once(self, key: object, compute: Callable[[], T]) -> T:
         # Not `cached_property`: in Python 3.11 its lock would make all users wait for one.
         if key not in self._known:

@@ -152,7 +152,7 @@ def _cannot_fail(chain: Chain) -> bool:
     rows = (row for item in drifted_chains(chain) for row in item.rows)
     worst = true_worst_case(chain)
     stay_inside = all(max(map(abs, x.deviation.support)) <= x.half_width * _TOUCHING for x in rows)
-    is_measured = any(row.process.measurements for row in chain.rows)  # so its ends are not known
+    is_measured = chain.has_measured_rows  # so its ends are not known
     return (
         stay_inside and not is_measured and isinstance(worst, MethodResult) and bool(worst.passes)
     )

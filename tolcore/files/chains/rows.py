@@ -27,7 +27,6 @@ class RowReader(CellReader):
         """`unit` is that of the chain, if it has one already."""
         super().__init__(table, roles, lines)
         self.directions = DirectionReader(self, lines)
-        self.names_have_signs = self.directions.names_have_signs
         self.unit = chain_unit(self, lines) if unit is None else unit
         self.sizes = SizeReader(self, lines, self.unit)
 

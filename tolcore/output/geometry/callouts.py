@@ -10,8 +10,9 @@ from tolcore.model.callouts import kinds
 from tolcore.model.callouts.mechanisms import Axis, Face
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import quoted
-from tolcore.model.formatting import count_in_words, significant, tolerance_text, with_unit
+from tolcore.model.formatting import count_in_words, significant, with_unit
 from tolcore.model.study import Study
+from tolcore.output.intervals import deviations_text
 
 _SYMBOLS = {
     kinds.POSITION: "⌖",
@@ -51,10 +52,6 @@ def _frame(callout: kinds.Zone | kinds.ZoneWithBonus) -> tuple[str, ...]:
     return _SYMBOLS[callout.kind], width, *callout.datums
 
 
-def _limits_text(row: Dimension) -> str:
-    return with_unit(tolerance_text(row.lower, row.upper, 6), row.unit)
-
-
 def _reach_text(row: Dimension) -> str:
     assert row.sizes is not None
     least, most = row.sizes.extremes
@@ -66,7 +63,7 @@ def _reach_text(row: Dimension) -> str:
 @singledispatch
 def _explained(callout: kinds.Callout, row: Dimension, sizes: list[str]) -> Explained:
     """For a kind with no words of its own below. `sizes` are the quoted names that it refers to."""
-    reach = _reach_text(row) if row.sizes else _limits_text(row)
+    reach = _reach_text(row) if row.sizes else deviations_text(row)
     return Explained(row.name, (), f"It reaches {reach}.")
 
 
@@ -78,7 +75,7 @@ def _of_zone(zone: kinds.Zone, row: Dimension, sizes: list[str]) -> Explained:
         ending = "; plus adds material"
     else:
         ending = ", with no bonus"
-    return Explained(row.name, _frame(zone), f"It reaches {_limits_text(row)}{ending}.")
+    return Explained(row.name, _frame(zone), f"It reaches {deviations_text(row)}{ending}.")
 
 
 @_explained.register

@@ -76,9 +76,8 @@ def _failing(sums: _Sums, shimming: Shimming, side: int, limit: float) -> float:
         masses = masses * _chance_of_picking(sums, shimming, index, gaps)
         if (is_met := masses > 1e-18).any():
             found += float(masses[is_met] @ _beyond(sums, side, room - gaps[is_met]))
-    if (
-        shimming.choice.is_stepless
-    ):  # within the range, the result is the aim less the gauge's error
+    if shimming.choice.is_stepless:
+        # Within the range, the result is the aim less the gauge's error.
         first, last = sorted(
             shimming.aim - shimming.slope * size for size in shimming.choice.values
         )
