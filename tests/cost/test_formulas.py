@@ -20,6 +20,7 @@ from tolcore import (
 )
 from tolcore.cost.target import Target
 from tolcore.cost.tightening import candidates
+from tolcore.output.tightening import candidates_table
 
 pytestmark = pytest.mark.slow
 
@@ -111,3 +112,14 @@ def test_a_gain_that_too_few_samples_cannot_give_is_marked_as_rough():
     study = Study(rows, [radius], settings=Settings(samples=20_000))
     found = candidates(Target(study, "worst_case", by_targets=True))
     assert [item.step.is_estimate for item in found] == [True, True]
+
+
+def test_rough_gains_are_compared_to_one_digit():
+    # The rows are alike but for their prices, so the gains cost 1 : 1.2 : 4.2.
+    prices = {"x": 1, "y": 1.2, "z": 4.2}
+    rows = [Dimension(name, 0, -0.1, 0.1, unit="mm", cost=Cost(prices[name])) for name in prices]
+    radius = Requirement("Radius", formula="sqrt(x^2 + y^2 + z^2)", upper=0.18, target="10 ppm")
+    study = Study(rows, [radius], settings=Settings(samples=20_000))
+    found = candidates(Target(study, "worst_case", by_targets=True))
+    values = [line[5] for line in candidates_table(found, "mm", False, "").rows]
+    assert values == ["Best buy", "About as dear", "Roughly 4 times as dear"]

@@ -45,9 +45,12 @@ def _value_text(candidate: Candidate, best: float) -> str:
         return "No gain"
     if candidate.benefit >= 0.95 * best:
         return "Best buy"
-    return (
-        f"{significant(best / candidate.benefit, 2)} times as dear" if best < math.inf else "Dearer"
-    )
+    if best == math.inf:
+        return "Dearer"
+    ratio = best / candidate.benefit
+    if candidate.step and candidate.step.is_estimate:
+        return "About as dear" if ratio < 1.5 else f"Roughly {significant(ratio, 1)} times as dear"
+    return f"{significant(ratio, 2)} times as dear"
 
 
 def _why_not_free(row: Dimension) -> str:
