@@ -21,6 +21,7 @@ from tolcore.model.shapes import Array
 
 # How near the least cost a result comes: for numbers that are kept, and for a first guess.
 FINE_GAP, ROUGH_GAP = 1e-8, 1e-3
+_SHARP = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +41,24 @@ class Costs:
         today = np.where(half_widths > 0, half_widths, 1.0)
         return cls(level - power * np.log(today), power, rate * today)
 
-    def at(self, scales: Array, sharpness: float = 1e9) -> tuple[Array, Array, Array]:
-        """Each row's cost, slope and curvature, with the corners between pieces rounded."""
+    def _blend(self, scales: Array, sharpness: float) -> tuple[Array, Array]:
+        """Each row's cost, and the weight of each piece in it."""
         logs = self.level - self.power * np.log(scales) - self.rate * scales
         top = logs.max(axis=0)
         weights = np.exp(sharpness * (logs - top))
         total = weights.sum(axis=0)
-        weights /= total
+        return np.exp(top + np.log(total) / sharpness), weights / total
+
+    def at(self, scales: Array, sharpness: float = _SHARP) -> Array:
+        """Each row's cost, with the corners between pieces rounded."""
+        return self._blend(scales, sharpness)[0]
+
+    def with_slopes(self, scales: Array, sharpness: float = _SHARP) -> tuple[Array, Array, Array]:
+        """Each row's cost, slope and curvature."""
+        cost, weights = self._blend(scales, sharpness)
         slopes = -self.power / scales - self.rate
         slope = (weights * slopes).sum(axis=0)
         bends = self.power / scales**2 + sharpness * (slopes - slope) ** 2
-        cost = np.exp(top + np.log(total) / sharpness)
         return cost, cost * slope, cost * ((weights * bends).sum(axis=0) + slope**2)
 
 
@@ -64,7 +72,7 @@ class _Barrier:
         self.weight, self.sharpness = 1.0, 30.0
 
     def cost(self, scales: Array) -> float:
-        return float(self.costs.at(scales, self.sharpness)[0][self.free].sum())
+        return float(self.costs.at(scales, self.sharpness)[self.free].sum())
 
     def value(self, scales: Array) -> float:
         own = scales[self.free]
@@ -77,7 +85,7 @@ class _Barrier:
     def newton_step(self, scales: Array) -> tuple[Array, float]:
         """The Hessian is a diagonal plus a few outer products, unless rows are correlated."""
         free = self.free
-        _, slope, bend = self.costs.at(scales, self.sharpness)
+        _, slope, bend = self.costs.with_slopes(scales, self.sharpness)
         below, above = 1 / (scales[free] - self.low), 1 / (self.high - scales[free])
         gradient = slope[free] / self.weight - below + above
         hessian = Hessian(bend[free] / self.weight + below**2 + above**2)

@@ -147,7 +147,7 @@ class Problem:
     def costs_at(self, scales: Array) -> float:
         """Of the free rows alone, which is all that comparing two choices needs."""
         quoted = (self.pricing.of_row(row, scales[row] * self.today[row]) for row in self.offers)
-        on_curves = self.costs.at(scales)[0][self.continuous_rows].sum()
+        on_curves = self.costs.at(scales)[self.continuous_rows].sum()
         return float(on_curves) + sum(math.inf if price is None else price for price in quoted)
 
     def cost(self, scales: Array) -> float | None:

@@ -29,7 +29,7 @@ def _total_cost(offers: Offers, costs: Costs, curve_rows: list[int], scales: Arr
         next(offer.price for offer in listed if offer.scale == scales[row])
         for row, listed in offers.items()
     )
-    return quoted + float(costs.at(scales)[0][curve_rows].sum())
+    return quoted + float(costs.at(scales)[curve_rows].sum())
 
 
 def _relax(

@@ -63,7 +63,7 @@ class Relaxation:
         """In multiples of `unit`: the quotes taken, and tangents to the curves of `curve_rows`."""
         row_costs = {row: self.programme.variable() for row in curve_rows}
         for point in self.points:
-            cost, slope, _ = (part / unit for part in costs.at(point))
+            cost, slope, _ = (part / unit for part in costs.with_slopes(point))
             for row in curve_rows:
                 if cost[row] < 1e4:  # a steeper tangent would only upset the solver
                     tangent = [(slope[row], self.scales[row]), (-1, row_costs[row])]

@@ -35,7 +35,7 @@ def _widened_again(problem: Problem, scales: Array, steps: Array) -> Array:
     """Gives back what rounding down took, a step at a time, where it saves most for its room."""
     target, scales = problem.target, scales.copy()
     use = np.max([c.gradient(scales) / (c.budget or 1) for c in target.constraints], axis=0) * steps
-    savings = problem.costs.at(scales)[0] - problem.costs.at(scales + steps)[0]
+    savings = problem.costs.at(scales) - problem.costs.at(scales + steps)
     rows = [row for row in problem.continuous_rows if savings[row] > 0]
     most = len(rows) if target.model_is_exact else 30
     for row in heapq.nsmallest(most, rows, key=lambda row: use[row] / savings[row]):
