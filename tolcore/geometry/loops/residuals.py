@@ -26,11 +26,15 @@ def _operate(name: str, arguments: list[Any]) -> tuple[Any, Sequence[Any]]:
     return value, OPERATIONS[name].partials(*arguments)
 
 
+def _is_one(factor: Any) -> bool:
+    return not isinstance(factor, np.ndarray) and factor == 1
+
+
 def _product(first: Any, second: Any) -> Any:
     """Most factors are a plain 1, which is not worth a pass over an array."""
-    if np.ndim(first) == 0 and first == 1:
+    if _is_one(first):
         return second
-    return first if np.ndim(second) == 0 and second == 1 else first * second
+    return first if _is_one(second) else first * second
 
 
 def _chained(partials: Sequence[Any], inner: Sequence[Slopes]) -> Slopes:
