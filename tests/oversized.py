@@ -1,5 +1,6 @@
 """Files past each limit, and broken ones: the command that reads it, its bytes, and the refusal."""
 
+import functools
 import io
 import json
 import random
@@ -22,6 +23,7 @@ def study(**fields):
     return json.dumps(document | fields, separators=(",", ":")).encode()
 
 
+@functools.cache
 def workbook(*cells):
     with xlsxwriter.Workbook(file := io.BytesIO()) as book:
         sheet = book.add_worksheet()
@@ -34,6 +36,11 @@ def with_entry(archive, name, content):
     with zipfile.ZipFile(file := io.BytesIO(archive), "a", zipfile.ZIP_DEFLATED, 1) as packed:
         packed.writestr(name, content)
     return file.getvalue()
+
+
+@functools.cache
+def workbook_with_zeros(megabytes):
+    return with_entry(workbook("A1"), "xl/a.xml", bytes(megabytes * MEGABYTE))
 
 
 def open_document(rows, columns):
@@ -68,8 +75,8 @@ CHAINS = {
         "500",
     ),
     "a million unknown keys": (
-        lambda: study(**dict.fromkeys(map(str, range(1_000_000)))),
-        "damaged",
+        lambda: study()[:-1] + b"".join(b',"%d":null' % n for n in range(1_000_000)) + b"}",
+        "1,000,000 of its entries are wrong",
     ),
     "too many samples": (lambda: study(settings={"samples": "10000001"}), "10,000,000"),
     "nested JSON": (lambda: b'{"a":' * 1_000_000, "nested too deeply"),
@@ -116,10 +123,7 @@ EITHER = {
     "one line of spaces": (lambda: b"1 " * 20 * MEGABYTE, "more than"),
     "lines of spaces": (lambda: (b"1 " * 10 + b"\n") * 2_000_000, "more than"),
     "one word": (lambda: b"1" * 40 * MEGABYTE, "No "),
-    "unpacks to 201 MB": (
-        lambda: with_entry(workbook("A1"), "xl/a.xml", bytes(201 * MEGABYTE)),
-        "200 MB",
-    ),
+    "unpacks to 201 MB": (lambda: workbook_with_zeros(201), "200 MB"),
     "far-off cell": (lambda: workbook("A1", "XFD1048576"), "12,000,000"),
     "repeated cell": (lambda: open_document(90_000, 1000), "12,000,000"),
     "half a workbook": (lambda: workbook("A1")[:2000], "damaged"),

@@ -98,7 +98,7 @@ def test_the_index_and_the_exponential_curve_against_a_search(method, limit):
     low, high = np.zeros_like(first), np.full_like(first, 0.1)
     for _ in range(45):
         second = (low + high) / 2
-        fits = HALF_WIDTH[method](np.stack([first, 2 * second], axis=1)) <= limit
+        fits = HALF_WIDTH[method](np.array([first, 2 * second]).T) <= limit
         low, high = np.where(fits, second, low), np.where(fits, high, second)
     first, second = first[low > 0.005], low[low > 0.005]
     bounds = {"min_tolerance": 0.005, "max_tolerance": 0.1}
