@@ -14,22 +14,32 @@ def browser():
         (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(reason)
     with sync_playwright() as playwright:
         # A test leaves its page before optimised scripts would repay their compiling.
-        yield launch_chromium(playwright, "--js-flags=--no-opt --no-maglev")
+        # A second tab in the same process finds the scripts compiled.
+        yield launch_chromium(playwright, "--js-flags=--no-opt --no-maglev", "--process-per-site")
 
 
 @pytest.fixture(scope="session")
-def profiles(browser, server):
+def kept_profiles(browser, server):
     return Profiles(browser, server)
 
 
 @pytest.fixture
-def visit(profiles):
-    """Opens an address in an empty browser profile. Options are those of `new_context`.
+def profiles(kept_profiles):
+    """They outlive the test, so add init scripts and listeners only in a `with` block."""
+    yield kept_profiles
+    kept_profiles.release()
 
-    Pass `fresh=True` if the test adds init scripts or listeners, which would outlive it.
-    """
-    yield profiles.visit
-    profiles.release()
+
+@pytest.fixture
+def visit(profiles):
+    """Opens an address in an empty browser profile."""
+    return profiles.visit
+
+
+@pytest.fixture
+def start_at(server, visit):
+    """Opens a page or an example by its address, for tests that are not about the way there."""
+    return lambda path: visit(server.url + path)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -27,11 +28,19 @@ def launch_chromium(playwright, *options):
     )
 
 
+@contextmanager
 def requests_of(page):
-    """A list that fills with the addresses that the page asks for from now on."""
+    """A list that fills with the addresses that the page asks for."""
     addresses = []
-    page.on("request", lambda request: addresses.append(request.url))
-    return addresses
+
+    def note(request):
+        addresses.append(request.url)
+
+    page.on("request", note)
+    try:
+        yield addresses
+    finally:
+        page.remove_listener("request", note)
 
 
 class Tab:

@@ -4,8 +4,6 @@ A page that has shown the app before keeps its scripts compiled, and loads it wi
 work. Each visit is still a new document and a new session.
 """
 
-from urllib.parse import urljoin
-
 from playwright.sync_api import Error
 
 from tests.browser.driver import Tab
@@ -21,51 +19,47 @@ NO_ANIMATION = """{
 
 class Profiles:
     def __init__(self, browser, server):
-        self.browser = browser
-        # On the app's own site, so that the page stays in its process.
-        self.parking = f"{server.url}/_stcore/health"
-        self.idle, self.lent, self.contexts = [], [], []
+        self.browser, self.origin = browser, server.url
+        self.idle, self.lent = [], []
 
-    def visit(self, url, *, fresh=False, **options):
-        may_reuse = not (fresh or options)
-        if may_reuse and self.idle:
+    def blank_page(self):
+        if self.idle:
             page = self.idle.pop()
         else:
-            context = self.browser.new_context(**{"viewport": VIEWPORT} | options)
+            context = self.browser.new_context(viewport=VIEWPORT)
             context.add_init_script(NO_ANIMATION)
             page = context.new_page()
-        self.contexts.append(page.context)
-        tab = Tab(page.context, url, page=page)
-        if may_reuse:
-            self.lent.append((tab, url))
-        return tab
+        self.lent.append(page)
+        return page
+
+    def visit(self, url):
+        page = self.blank_page()
+        return Tab(page.context, url, page=page)
 
     def release(self):
         """The page that was taken first is the next to be taken, since it has seen the most."""
         while self.lent:
-            tab, url = self.lent.pop()
+            page = self.lent.pop()
             try:
-                self._empty(tab, url)
+                self._empty(page)
             except Error:  # the test closed or broke the page
-                continue
-            self.contexts.remove(tab.page.context)
-            self.idle.append(tab.page)
-        while self.contexts:
-            self.contexts.pop().close()
+                page.context.close()
+            else:
+                self.idle.append(page)
 
-    def _empty(self, tab, url):
-        page, context = tab.page, tab.page.context
+    def _empty(self, page):
+        context = page.context
         for other in context.pages:
             if other is not page:
                 other.close()
         page.unroute_all()
         context.unroute_all()
         context.set_offline(False)
-        page.goto(self.parking)
+        # On the app's own site, so that the page stays in its process.
+        page.goto(f"{self.origin}/_stcore/health")
         page.evaluate("sessionStorage.clear()")
         devtools = context.new_cdp_session(page)
-        for origin in {urljoin(address, "/").rstrip("/") for address in (url, self.parking)}:
-            devtools.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "all"})
+        devtools.send("Storage.clearDataForOrigin", {"origin": self.origin, "storageTypes": "all"})
         devtools.send("Page.resetNavigationHistory")
         devtools.detach()
         context.clear_cookies()

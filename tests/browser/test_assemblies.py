@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 
-def test_building_the_voltage_divider(tab):
-    tab.open_example("Blank chain")
+def test_building_the_voltage_divider(start_at):
+    tab = start_at("/?example=blank")
     tab.click_text("Use a formula")
     tab.fill("Unit", "V")
     tab.paste(0, "R1\t100\t3%\tnormal\nR2\t100\t3%\tnormal\nUref\t5\t0.025\tuniform\n")

@@ -15,6 +15,8 @@ from tests.test_docs import blocks
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 pytestmark = pytest.mark.skipif(not NGINX, reason="nginx is not installed")
 LOGIN = {"username": "user", "password": "test"}
+# Blank lines, past the size of upload at which nginx stops by default.
+PAST_A_MEGABYTE = (b"\n" + b" " * 999) * 2000
 
 
 @pytest.fixture
@@ -43,12 +45,12 @@ def test_login_upload_download_and_links_work_under_a_sub_path(browser, proxied,
     with browser.new_context(http_credentials=LOGIN | {"password": "wrong"}) as stranger:
         assert stranger.new_page().goto(f"{proxied}/?study=secret").status == 401
     assert "secret" not in (tmp_path / "error.log").read_text(encoding="utf-8")
-    with browser.new_context(http_credentials=LOGIN) as context:
-        page = context.new_page()
-        requests = requests_of(page)
+    context = browser.new_context(http_credentials=LOGIN)
+    page = context.new_page()
+    with context, requests_of(page) as requests:
         tab = Tab(context, proxied, page=page)
         tab.click("Open")
-        tab.upload("big.csv", b"name,nominal,tolerance\nA,10,0.1\nB,5,0.2" + b"\n" * 2_000_000)
+        tab.upload("big.csv", b"name,nominal,tolerance\nA,10,0.1\nB,5,0.2" + PAST_A_MEGABYTE)
         expect(tab.body).to_contain_text("14.7 to 15.3")
         assert b'"nominal": "10"' in tab.download("Download study")
         tab.go("Compare")

@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
 
-def test_least_cost_makes_the_motor_pass_and_can_be_undone(tab):
-    tab.go("Compare")
+def test_least_cost_makes_the_motor_pass_and_can_be_undone(start_at):
+    tab = start_at("/compare")
     expect(tab.table_row("Worst case")).to_contain_text("Fail")
     tab.go("Cost")
     expect(tab.banner).to_contain_text("€")
@@ -23,8 +23,8 @@ def test_least_cost_makes_the_motor_pass_and_can_be_undone(tab):
     expect(tab.table_row("Worst case")).to_contain_text("0.04 to 0.56")
 
 
-def test_a_bad_cost_cell_is_mended_in_place(tab):
-    tab.go("Cost")
+def test_a_bad_cost_cell_is_mended_in_place(start_at):
+    tab = start_at("/cost")
     tab.type_cell(2, "fixed", "perhaps")
     expect(tab.banner).to_contain_text("Row 3 “Housing”, fixed")
     tab.settle()

@@ -36,8 +36,8 @@ def test_from_a_file_to_the_comparison(tab):
     expect(tab.banner).to_contain_text("50 values from spacers.csv")
 
 
-def test_only_the_user_excludes_an_outlier_and_the_study_records_it(tab):
-    tab.go("Measurements")
+def test_only_the_user_excludes_an_outlier_and_the_study_records_it(start_at):
+    tab = start_at("/measurements")
     tab.upload("spacers.csv", as_saved_in_german([*SPACERS, 32.1]))
     expect(tab.banner).to_contain_text("51 values")
     tab.pick("△ Outliers: 1", "32.1 (line 53")
@@ -48,8 +48,8 @@ def test_only_the_user_excludes_an_outlier_and_the_study_records_it(tab):
     assert (stored["values"], stored["excluded"]) == (list(SPACERS), [{"line": 53, "value": 32.1}])
 
 
-def test_an_ambiguous_file_is_asked_about(tab):
-    tab.go("Measurements")
+def test_an_ambiguous_file_is_asked_about(start_at):
+    tab = start_at("/measurements")
     tab.upload("block.txt", b"5.1 5.2 5.0\n5.3 5.1 5.2\n5.0 5.2 5.3\n")
     expect(tab.banner).to_contain_text("Choose the layout")
     tab.choose("Layout", "All one characteristic")
@@ -61,8 +61,8 @@ def bores_under(first_line):
     return "\n".join(["No,Spacer", first_line, *rows]).encode()
 
 
-def test_a_corrected_role_changes_the_result_and_is_remembered(tab):
-    tab.go("Measurements")
+def test_a_corrected_role_changes_the_result_and_is_remembered(start_at):
+    tab = start_at("/measurements")
     tab.upload("monday.csv", bores_under("Qux,5"))
     expect(tab.banner).to_contain_text("line 2 “Qux”")
     tab.page.get_by_label("Role of line 2", exact=True).select_option("value")
@@ -86,8 +86,8 @@ def five_parts():
     return "\n".join([";".join(sizes), *lines]).encode()
 
 
-def test_five_characteristics_survive_a_refresh_and_reach_the_report_in_one_click(tab):
-    tab.go("Measurements")
+def test_five_characteristics_survive_a_refresh_and_reach_the_report_in_one_click(start_at):
+    tab = start_at("/measurements")
     tab.upload("parts.csv", five_parts())
     tab.fill("Required Ppk", "1.33")
     tab.page.reload()

@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 from tests.browser.test_real_drawings import add
 
 
-def test_the_four_bar_is_entered_as_vectors_and_drawn(tab):
-    tab.open_example("Blank chain")
+def test_the_four_bar_is_entered_as_vectors_and_drawn(start_at):
+    tab = start_at("/?example=blank")
     tab.click_text("Add…")
     tab.click_text("2D loop")
     tab.page.get_by_role("textbox", name="Name of vector 1").click()
@@ -21,8 +21,8 @@ def test_the_four_bar_is_entered_as_vectors_and_drawn(tab):
     expect(drawing).to_contain_text("gap")
 
 
-def test_the_tilted_plane_is_built_through_the_forms(tab):
-    tab.open_example("Blank chain")
+def test_the_tilted_plane_is_built_through_the_forms(start_at):
+    tab = start_at("/?example=blank")
     tab.click_text("Add…")
     add(tab, "3D face", {"Zone": "0.1", "Face, x by y": "40x20"})
     add(tab, "3D step", {"Nominal": "50", "Tolerance": "0"}, {"It": "Moves along z"})

@@ -12,8 +12,8 @@ def add(tab, kind, texts, choices=()):
     tab.click("Add it")
 
 
-def test_the_wall_is_built_through_the_forms(tab):
-    tab.open_example("Blank chain")
+def test_the_wall_is_built_through_the_forms(start_at):
+    tab = start_at("/?example=blank")
     tab.click_text("Add…")
     add(tab, "Profile", {"Name": "Edge", "Zone": "0.2"})
     size = {"Name": "Hole", "Nominal": "10", "Tolerance": "+0.2/0"}
@@ -29,8 +29,8 @@ def test_the_wall_is_built_through_the_forms(tab):
     expect(tab.cell(2, "tolerance")).to_contain_text("position 0.3 MMC hole [Bore]")
 
 
-def test_a_cold_condition_changes_the_verdict(tab):
-    tab.open_example("Aluminium housing in the cold")
+def test_a_cold_condition_changes_the_verdict(start_at):
+    tab = start_at("/?example=cold")
     tab.click("Remove")
     expect(tab.banner).to_contain_text("Passes its target, 100 ppm")
     tab.click_text("Add…")

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard.paths import PAGES
@@ -16,8 +17,8 @@ def cells(table):
 def opened_offline(tab, html, path):
     path.write_bytes(html)
     page = tab.page.context.new_page()
-    requests = requests_of(page)
-    page.goto(path.as_uri())
+    with requests_of(page) as requests:
+        page.goto(path.as_uri())
     assert requests == [path.as_uri()]
     return page
 
@@ -44,10 +45,16 @@ def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
     assert tab.page.url[-32:].encode() not in html
 
 
-def test_names_stay_text_and_no_page_asks_another_host(tab, server, tmp_path):
-    page = tab.page.context.new_page()
-    requests = requests_of(page)
-    tab = Tab(page.context, server.url, page=page)
+@pytest.fixture
+def watched(server, profiles):
+    """A tab, and all addresses that it asks for."""
+    page = profiles.blank_page()
+    with requests_of(page) as requests:
+        yield Tab(page.context, server.url, page=page), requests
+
+
+def test_names_stay_text_and_no_page_asks_another_host(watched, server, tmp_path):
+    tab, requests = watched
     name = "![i](http://elsewhere.test/i.png) <b>x</b> A*1*B"
     draft = AWKWARD.but(title=name, author=name, description=name).with_requirement(0, name=name)
     tab.click("Open")
@@ -66,5 +73,6 @@ def test_names_stay_text_and_no_page_asks_another_host(tab, server, tmp_path):
         expect(report.get_by_role("cell", name=text, exact=True).first).to_be_visible()
         expect(report.locator("svg").first).to_contain_text(text)
     assert read_any(tab.download("Download workbook"), "study.xlsx").draft == draft
+    assert requests[0] == f"{server.url}/"
     own = (server.url, "data:", "blob:")
     assert [url for url in requests if not url.startswith(own)] == []

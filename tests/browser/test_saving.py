@@ -172,9 +172,9 @@ LATE_COURIER = """{
 
 
 def test_an_edit_in_a_half_loaded_page_is_not_called_saved(server, visit):
-    tab = visit(f"{server.url}/?study={(study := stored(server, typed_chain(3)))}", fresh=True)
-    tab.page.add_init_script(LATE_COURIER)
-    tab.page.reload()
+    tab = visit(f"{server.url}/?study={(study := stored(server, typed_chain(3)))}")
+    with tab.page.add_init_script(LATE_COURIER):
+        tab.page.reload()
     tab.type_cell(0, "nominal", "11")
     assert "Saving…" in tab.page.locator(".title").inner_text()
     assert tab.page.evaluate("window.toleranceCourier") is None

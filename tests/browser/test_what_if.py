@@ -7,8 +7,8 @@ def first_row(tab):
     return tab.page.locator(".st-key-row-0")
 
 
-def test_a_scenario_leaves_the_baseline_until_it_is_adopted(tab):
-    tab.go("What-if")
+def test_a_scenario_leaves_the_baseline_until_it_is_adopted(start_at):
+    tab = start_at("/what_if")
     expect(first_row(tab)).to_contain_text("Housing")
     tolerance = first_row(tab).get_by_role("textbox", name="Tolerance")
     tolerance.fill("±0,11")
@@ -33,8 +33,8 @@ def test_a_scenario_leaves_the_baseline_until_it_is_adopted(tab):
     assert json.loads(tab.download("Download study"))["scenarios"][0]["name"] == "Open housing"
 
 
-def test_a_bad_value_is_mended_in_place_on_any_row(tab):
-    tab.go("What-if")
+def test_a_bad_value_is_mended_in_place_on_any_row(start_at):
+    tab = start_at("/what_if")
     tab.choose("Another row", "Spacer")
     nominal = tab.page.locator(".st-key-row-3").get_by_role("textbox", name="Nominal")
     nominal.fill("3.2.5")
