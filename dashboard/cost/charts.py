@@ -42,7 +42,11 @@ def before_and_after(found: Allocation) -> Any:
 def frontier_chart(found: Frontier, names: Sequence[str], x_title: str, cost_title: str) -> Any:
     """`names` are those of its proposals."""
     marked = zip(["Today", *names], [found.today, *found.proposals], strict=True)
-    points = [{"x": x.holds, "y": x.cost, "name": name} for name, x in marked if x.cost is not None]
+    points = [
+        {"x": x.holds, "y": x.cost, "name": name}
+        for name, x in marked
+        if x.cost is not None and np.isfinite(x.holds)
+    ]
     costs = [x.cost for x in (found.today, *found.proposals) if x.cost]
     highest = 1.6 * max(costs, default=np.inf)
     curve = [x for x in found.curve if x.cost is not None and x.cost <= highest]

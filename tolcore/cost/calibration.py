@@ -38,6 +38,11 @@ def model_at(target: Target, scales: Array) -> list[Constraint]:
         reaches = target.true_reaches(scales)
     except InputError:
         return target.constraints
+    return model_with(target, scales, reaches)
+
+
+def model_with(target: Target, scales: Array, reaches: Array) -> list[Constraint]:
+    """The constraints, corrected to have these reaches at these scales."""
     corrected = []
     for constraint, true in zip(target.constraints, reaches.tolist(), strict=True):
         if (modelled := constraint.reach(scales)) > 0:

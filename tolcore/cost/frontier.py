@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tolcore.cost.calibration import model_at
+from tolcore.cost.calibration import model_at, model_with
 from tolcore.cost.constraint import meets
 from tolcore.cost.problem import Problem
 from tolcore.cost.target import Target
+from tolcore.cost.widening import searched_widening
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
@@ -20,7 +22,8 @@ _POINTS = 12
 @dataclass(frozen=True)
 class Place:
     # The ± value that the assembly holds by its goal. It is measured from the frontier's `centre`,
-    # so that it passes exactly where this is at most the frontier's `allowed`.
+    # so that it passes exactly where this is at most the frontier's `allowed`. Infinite if no
+    # limits would do.
     holds: float
     cost: float | None
 
@@ -44,6 +47,17 @@ def _reference(target: Target, position: int) -> tuple[float, float]:
     return (upper or 0.0) - allowed if lower is None else lower + allowed, allowed
 
 
+def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Array:
+    """Those of `true_reaches` are right for a requirement's own rate only near its target."""
+    reaches, goal = target.true_reaches(scales), target.goal_of(target.chains[position])
+    if goal.own and goal.ppm:
+        own = target.constraints_of(position)
+        excess = max(reaches[n] - target.constraints[n].budget for n in own)
+        widening = searched_widening(target.chains_at(scales)[position], goal.own, allowed)
+        reaches[own] += widening - excess
+    return reaches
+
+
 def frontier(
     target: Target, position: int, proposals: list[Array], progress: Progress = ignore
 ) -> Frontier:
@@ -53,14 +67,20 @@ def frontier(
     centre, allowed = _reference(target, position)
     budgets = np.array([constraint.budget for constraint in target.constraints])
 
-    def place(scales: Array) -> Place:
-        excess = float((target.true_reaches(scales) - budgets)[own].max())
+    def place(scales: Array, reaches: Array) -> Place:
+        excess = float((reaches - budgets)[own].max())
         return Place(max(allowed + excess, 0.0), problem.cost(scales))
 
     ones = np.ones(len(problem.rows))
-    today, places = place(ones), tuple(map(place, proposals))
-    model = model_at(target, proposals[0] if proposals else ones)
-    marks = [x for x in (allowed, today.holds, *(item.holds for item in places)) if x > 0]
+    reaches_today = _reaches(target, position, ones, allowed)
+    today = place(ones, reaches_today)
+    places = tuple(place(x, _reaches(target, position, x, allowed)) for x in proposals)
+    if proposals or target.model_is_exact or math.isinf(today.holds):
+        model = model_at(target, proposals[0] if proposals else ones)
+    else:
+        model = model_with(target, ones, reaches_today)
+    held = (allowed, today.holds, *(item.holds for item in places))
+    marks = [x for x in held if 0 < x < math.inf]
     if not marks:
         raise InputError("Nothing varies, so there is no trade-off to show.")
     curve: list[Place] = []

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy import optimize, special
 
 from tolcore.model.errors import InputError
-from tolcore.model.outcome import Unavailable
+from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.criterion import Criterion
@@ -19,9 +21,10 @@ from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import MONTE_CARLO, run_method
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import draw
-from tolcore.stack.verdict import deciding_share
+from tolcore.stack.verdict import deciding_share, status_against
 
 _FEWEST_FAILURES = 50
+_MOST_STEPS, _STEP_GROWTH = 8, 4
 
 
 def samples_to_count(ppm: float) -> int:
@@ -90,5 +93,41 @@ def widening_for_target(chain: Chain, criterion: Criterion) -> float:
         if isinstance(result, Unavailable):
             raise InputError(result.why)
         return -(result.margin or 0.0)
+    return chain.root_sum(chain.sds) * _sigmas_short(chain, criterion)
+
+
+def _sigmas_short(chain: Chain, criterion: Criterion) -> float:
     share = np.clip(deciding_share(chain, criterion).most / 1e6, 1e-25, 0.99)
-    return chain.root_sum(chain.sds) * (criterion.sigmas + float(special.ndtri(share)))
+    return criterion.sigmas + float(special.ndtri(share))
+
+
+def _widened(chain: Chain, widening: float) -> Chain:
+    limits = chain.requirement
+    lower = None if limits.lower is None else limits.lower - widening
+    upper = None if limits.upper is None else limits.upper + widening
+    return replace(chain, requirement=replace(limits, lower=lower, upper=upper))
+
+
+def searched_widening(chain: Chain, criterion: Criterion, room: float) -> float:
+    """Where the verdict on a rate turns, whatever the distribution; infinite if it never passes.
+
+    The limits close in by at most `room`. Each trial takes a rate, so this is for a few chains.
+    """
+
+    @cache
+    def shortfall(widening: float) -> float:
+        stop_if_abandoned()
+        tried = _widened(chain, widening) if widening else chain
+        size = max(abs(_sigmas_short(tried, criterion)), 1e-9)
+        return -size if status_against(tried, criterion) == "pass" else size
+
+    precision = 0.01 * chain.root_sum(chain.sds) or 0.001 * room or 1e-9
+    passes, narrowest = shortfall(0.0) < 0, -0.9999 * room
+    near, step = 0.0, max(abs(widening_for_target(chain, criterion)), precision)
+    for _ in range(_MOST_STEPS):
+        far = max(near - step, narrowest) if passes else near + step
+        if (shortfall(far) < 0) != passes:
+            found = float(optimize.brentq(shortfall, near, far, xtol=precision))
+            return found or far / 2  # 0 would not tell passing from failing
+        near, step = far, _STEP_GROWTH * step
+    return near if passes else math.inf

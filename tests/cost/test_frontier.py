@@ -1,0 +1,64 @@
+"""Where the trade-off picture puts today's tolerances, when the target is a rate."""
+
+import math
+
+import pytest
+from pytest import approx
+from scipy import stats
+
+from tolcore import Dimension, Process, Requirement, Study
+from tolcore.cost.frontier import frontier
+from tolcore.cost.target import Target
+from tolcore.output.cost import frontier_caption
+
+SIGMA = math.hypot(0.2, 0.1) / 3
+
+
+def picture(rows, requirement):
+    target = Target(Study(rows, [requirement]), "worst_case", by_targets=True)
+    found = frontier(target, 0, [])
+    return found, frontier_caption(target, found, "mm")
+
+
+def sum_of_two(family, lower, upper, target):
+    rows = [
+        Dimension(name, 0, -t, t, process=Process(family), unit="mm")
+        for name, t in (("A", 0.2), ("B", 0.1))
+    ]
+    length = Requirement("Length", {"A": 1, "B": 1}, lower=lower, upper=upper, target=target)
+    return picture(rows, length)[0]
+
+
+@pytest.mark.parametrize("limit", [0.05, 0.28, 0.31, 1.5])
+@pytest.mark.parametrize(
+    ("family", "holds"),
+    [
+        # Uniform rows of ±a and ±b exceed a + b − d with the chance d²/(8ab).
+        ("uniform", 0.3 - math.sqrt(8 * 0.2 * 0.1 * 0.0005)),
+        ("normal", stats.norm.isf(0.0005) * SIGMA),
+    ],
+)
+def test_what_today_holds_does_not_depend_on_the_limits(family, holds, limit):
+    found = sum_of_two(family, -limit, limit, "1000 ppm")
+    assert found.today.holds == approx(holds, rel=0.005)
+    # Today's tolerances are not the cheapest, so the line passes under them.
+    assert min(x.cost for x in found.curve if x.holds < 1.1 * holds) < 1.2 * found.today.cost
+
+
+def test_an_index_goes_by_the_nearer_limit():
+    found = sum_of_two("normal", -0.9, 1.1, "Cpk 1.5")
+    assert (found.centre, found.today.holds) == approx((0.1, 0.1 + 4.5 * SIGMA), rel=0.005)
+
+
+def test_one_limit_and_a_curved_formula():
+    rows = [Dimension(name, 0, -0.3, 0.3, unit="mm") for name in "xy"]
+    radius = Requirement("Radius", formula="hypot(x, y)", upper=0.9, unit="mm", target="100 ppm")
+    found, _ = picture(rows, radius)
+    assert found.centre + found.today.holds == approx(stats.rayleigh.isf(1e-4, 0, 0.1), rel=0.01)
+
+
+def test_today_is_left_out_if_too_many_assemblies_have_no_value():
+    rows = [Dimension("x", 1, -1.5, 1.5, unit="mm")]  # 2.3 % are negative
+    found, caption = picture(rows, Requirement("Root", formula="sqrt(x)", upper=3, target="1 %"))
+    assert found.today.holds == math.inf
+    assert "Today is left out" in caption
