@@ -54,6 +54,7 @@ def frontier_chart(found: Frontier, names: Sequence[str], x_title: str, cost_tit
         style.value_axis("x", x_title),
         alt.Y("y:Q", title=cost_title, scale=alt.Scale(zero=False, padding=20)),
     )
+    legend = alt.Legend(values=[str(point["name"]) for point in points])
     colours = alt.Scale(domain=["Today", *names], range=[style.GREY, style.GREEN, style.ORANGE])
     shapes = alt.Scale(domain=["Today", *names], range=["circle", "diamond", "square"])
     line = style.rows({"x": x.holds, "y": x.cost} for x in curve)
@@ -67,7 +68,9 @@ def frontier_chart(found: Frontier, names: Sequence[str], x_title: str, cost_tit
         style.rows(points)
         .mark_point(size=170, filled=True, opacity=1)
         .encode(
-            *axes, color=alt.Color("name:N", scale=colours), shape=alt.Shape("name:N", scale=shapes)
+            *axes,
+            color=alt.Color("name:N", scale=colours, legend=legend),
+            shape=alt.Shape("name:N", scale=shapes, legend=legend),
         ),
     ]
     return style.finished(layers, 350)

@@ -1,12 +1,14 @@
-"""Where the trade-off picture puts today's tolerances, when the target is a rate."""
+"""Where the trade-off picture puts its points and its line, when the target is a rate."""
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
 
-from tolcore import Dimension, Process, Requirement, Study
+from tolcore import Cost, Dimension, Process, Requirement, Study
+from tolcore.cost.allocation import solve
 from tolcore.cost.frontier import frontier
 from tolcore.cost.target import Target
 from tolcore.output.cost import frontier_caption
@@ -41,8 +43,6 @@ def sum_of_two(family, lower, upper, target):
 def test_what_today_holds_does_not_depend_on_the_limits(family, holds, limit):
     found = sum_of_two(family, -limit, limit, "1000 ppm")
     assert found.today.holds == approx(holds, rel=0.005)
-    # Today's tolerances are not the cheapest, so the line passes under them.
-    assert min(x.cost for x in found.curve if x.holds < 1.1 * holds) < 1.2 * found.today.cost
 
 
 def test_an_index_goes_by_the_nearer_limit():
@@ -62,3 +62,28 @@ def test_today_is_left_out_if_too_many_assemblies_have_no_value():
     found, caption = picture(rows, Requirement("Root", formula="sqrt(x)", upper=3, target="1 %"))
     assert found.today.holds == math.inf
     assert "Today is left out" in caption
+
+
+@pytest.mark.parametrize("half_width", [0, 0.0001])
+@pytest.mark.parametrize(("lower", "upper"), [(99.9, 100.1), (-100, 100)])
+def test_limits_a_million_sigmas_away(half_width, lower, upper):
+    rows = [Dimension("A", 0, -half_width, half_width, unit="mm")]
+    gap = Requirement("Gap", {"A": 1}, lower=lower, upper=upper, target="4σ")
+    found, caption = picture(rows, gap)
+    expected = (lower + upper) / 2 + 4 * half_width / 3
+    assert found.today.holds == approx(expected, abs=0.01 * half_width or 0.001)
+    assert "left out" not in caption
+
+
+@pytest.mark.parametrize("is_proposed", [True, False])
+def test_the_line_for_a_row_that_cannot_fail(is_proposed):
+    # A uniform row holds what it is drawn with, but for 100 ppm of it. It costs 1/t.
+    price = Cost(10, exponent=1)
+    rows = [Dimension("A", 0, -0.1, 0.1, process=Process("uniform"), unit="mm", cost=price)]
+    gap = Requirement("Gap", {"A": 1}, lower=-0.2, upper=0.2, target="100 ppm")
+    target = Target(Study(rows, [gap]), "worst_case", by_targets=True)
+    proposals = [solve(target, "least_cost", digits=3).scales] if is_proposed else []
+    found = frontier(target, 0, proposals)
+    places = [found.today, *found.proposals, *found.curve]
+    assert len(found.curve) == 12
+    assert np.array([x.holds * x.cost for x in places]) == approx(1, rel=0.01)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tolcore.cost.calibration import model_at, model_with
+from tolcore.cost.calibration import model_with
 from tolcore.cost.constraint import meets
 from tolcore.cost.problem import Problem
 from tolcore.cost.target import Target
@@ -72,13 +72,12 @@ def frontier(
         return Place(max(allowed + excess, 0.0), problem.cost(scales))
 
     ones = np.ones(len(problem.rows))
-    reaches_today = _reaches(target, position, ones, allowed)
-    today = place(ones, reaches_today)
-    places = tuple(place(x, _reaches(target, position, x, allowed)) for x in proposals)
-    if proposals or target.model_is_exact or math.isinf(today.holds):
-        model = model_at(target, proposals[0] if proposals else ones)
-    else:
-        model = model_with(target, ones, reaches_today)
+    known = [(x, _reaches(target, position, x, allowed)) for x in (ones, *proposals)]
+    today, *places = (place(scales, reaches) for scales, reaches in known)
+    anchor, its_reaches = known[1] if proposals else known[0]
+    model = target.constraints
+    if not target.model_is_exact and np.isfinite(its_reaches).all():
+        model = model_with(target, anchor, its_reaches)
     held = (allowed, today.holds, *(item.holds for item in places))
     marks = [x for x in held if 0 < x < math.inf]
     if not marks:
@@ -98,5 +97,5 @@ def frontier(
             excess = max(model[n].reach(scales) - model[n].budget for n in own)
             curve.append(Place(allowed + excess, problem.cost(scales)))
     return Frontier(
-        centre, allowed, today, places, tuple(sorted(curve, key=lambda item: item.holds))
+        centre, allowed, today, tuple(places), tuple(sorted(curve, key=lambda item: item.holds))
     )

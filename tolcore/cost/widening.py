@@ -24,7 +24,8 @@ from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.verdict import deciding_share, status_against
 
 _FEWEST_FAILURES = 50
-_MOST_STEPS, _STEP_GROWTH = 8, 4
+# Times the first guess. What fails with limits this wide fails for another reason.
+_FURTHEST = 10_000
 
 
 def samples_to_count(ppm: float) -> int:
@@ -122,12 +123,14 @@ def searched_widening(chain: Chain, criterion: Criterion, room: float) -> float:
         return -size if status_against(tried, criterion) == "pass" else size
 
     precision = 0.01 * chain.root_sum(chain.sds) or 0.001 * room or 1e-9
-    passes, narrowest = shortfall(0.0) < 0, -0.9999 * room
-    near, step = 0.0, max(abs(widening_for_target(chain, criterion)), precision)
-    for _ in range(_MOST_STEPS):
+    passes, narrowest = shortfall(0.0) < 0, min(precision / 2 - room, 0.0)
+    outside = -(chain.margin(chain.centre, chain.centre) or 0.0)
+    near, step = 0.0, max(abs(widening_for_target(chain, criterion)), outside, precision)
+    widest = _FURTHEST * step
+    while (passes and near > narrowest) or (not passes and near < widest):
         far = max(near - step, narrowest) if passes else near + step
         if (shortfall(far) < 0) != passes:
             found = float(optimize.brentq(shortfall, near, far, xtol=precision))
             return found or far / 2  # 0 would not tell passing from failing
-        near, step = far, _STEP_GROWTH * step
-    return near if passes else math.inf
+        near, step = far, 4 * step
+    return -room if passes else math.inf
