@@ -57,11 +57,34 @@ def test_one_limit_and_a_curved_formula():
     assert found.centre + found.today.holds == approx(stats.rayleigh.isf(1e-4, 0, 0.1), rel=0.01)
 
 
-def test_today_is_left_out_if_too_many_assemblies_have_no_value():
-    rows = [Dimension("x", 1, -1.5, 1.5, unit="mm")]  # 2.3 % are negative
-    found, caption = picture(rows, Requirement("Root", formula="sqrt(x)", upper=3, target="1 %"))
+def root_of(half_width, target):
+    row = Dimension("x", 1, -half_width, half_width, unit="mm", cost=Cost(10, exponent=1))
+    return Study([row], [Requirement("Root", formula="sqrt(x)", upper=3, target=target)])
+
+
+@pytest.mark.parametrize(
+    ("own", "loosest"),
+    # The ± value, at 3σ, with which as many are negative as the target allows.
+    [("1 %", 3 / stats.norm.isf(0.01)), ("Cpk 1", 1), ("worst case", 1), ("", 1)],
+)
+def test_nothing_is_drawn_where_too_many_assemblies_have_no_value(own, loosest):
+    target = Target(root_of(1.5, own), "worst_case", by_targets=True)  # 2.3 % are negative
+    found = frontier(target, 0, [solve(target, "least_cost", digits=3).scales])
+    caption = frontier_caption(target, found, "mm")
     assert found.today.holds == math.inf
     assert "Today is left out" in caption
+    least_cost = 10 * 1.5 / loosest
+    assert 0.99 * least_cost < min(x.cost for x in found.curve) < 1.25 * least_cost
+    assert "It ends where" in caption
+
+
+@pytest.mark.parametrize(("half_width", "method"), [(0.5, "worst_case"), (1.5, "rss")])
+def test_the_line_is_whole_if_no_missing_value_fails_the_target(half_width, method):
+    target = Target(root_of(half_width, ""), method)
+    found = frontier(target, 0, [])
+    assert found.today.holds == approx(half_width / 2)  # by the slope of the root at 1
+    assert len(found.curve) == 12
+    assert "It ends where" not in frontier_caption(target, found, "mm")
 
 
 @pytest.mark.parametrize("half_width", [0, 0.0001])

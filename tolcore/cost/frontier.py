@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tolcore.cost.calibration import model_with
-from tolcore.cost.constraint import meets
+from tolcore.cost.constraint import Constraint, meets
 from tolcore.cost.problem import Problem
-from tolcore.cost.target import Target
-from tolcore.cost.widening import searched_widening
+from tolcore.cost.target import Goal, Target
+from tolcore.cost.widening import searched_widening, with_widest_limits
 from tolcore.model.errors import InputError
-from tolcore.model.outcome import Progress, ignore
+from tolcore.model.outcome import Progress, Unavailable, ignore
 from tolcore.model.shapes import Array
+from tolcore.stack.chain import Chain
+from tolcore.stack.drift import worst_drifted
+from tolcore.stack.methods import true_worst_case
+from tolcore.stack.rate import share_of
 
 _POINTS = 12
 
@@ -35,6 +40,7 @@ class Frontier:
     today: Place
     proposals: tuple[Place, ...]
     curve: tuple[Place, ...]
+    ends_early: bool  # with looser tolerances, a formula has no value for too many assemblies
 
 
 def _reference(target: Target, position: int) -> tuple[float, float]:
@@ -49,6 +55,8 @@ def _reference(target: Target, position: int) -> tuple[float, float]:
 
 def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Array:
     """Those of `true_reaches` are right for a requirement's own rate only near its target."""
+    if _lacks_a_value(target, target.chains_at(scales)[position]):
+        return np.full(len(target.constraints), math.inf)
     reaches, goal = target.true_reaches(scales), target.goal_of(target.chains[position])
     if goal.own and goal.ppm:
         own = target.constraints_of(position)
@@ -56,6 +64,56 @@ def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Ar
         widening = searched_widening(target.chains_at(scales)[position], goal.own, allowed)
         reaches[own] += widening - excess
     return reaches
+
+
+def _has_gaps(chain: Chain, goal: Goal) -> bool:
+    if chain.is_linear:
+        return False
+    if goal.ppm is None:
+        worst = true_worst_case(chain)
+        return isinstance(worst, Unavailable) or worst.has_gaps
+    return share_of(worst_drifted(chain), "undefined").least > 0
+
+
+def _lacks_a_value(target: Target, chain: Chain) -> bool:
+    """Whether its formula has no value for so many assemblies that no limits would pass."""
+    if not _has_gaps(chain, target.goal_of(chain)):
+        return False
+    try:
+        return not target.is_met_by(with_widest_limits(chain))
+    except InputError:
+        return True
+
+
+def _while_it_has_a_value(target: Target, solutions: list[Array]) -> list[Array]:
+    """The model knows of limits only. `solutions` run from tight to loose."""
+
+    def is_too_loose(scales: Array) -> bool:
+        return any(_lacks_a_value(target, chain) for chain in target.chains_at(scales))
+
+    if not solutions or not is_too_loose(solutions[-1]):
+        return solutions
+    return solutions[: bisect_left(solutions, True, key=is_too_loose)]
+
+
+def _cheapest_scales(
+    problem: Problem,
+    model: list[Constraint],
+    own: list[int],
+    widenings: Array,
+    progress: Progress,
+) -> list[Array]:
+    """For each widening of the `own` constraints that can be met."""
+    solutions = []
+    for done, widening in enumerate(widenings):
+        progress(done / len(widenings))
+        moved = [
+            replace(c, budget=c.budget + widening) if number in own else c
+            for number, c in enumerate(model)
+        ]
+        if meets(moved, scales := problem.least_cost(moved)):
+            solutions.append(scales)
+    return solutions
 
 
 def frontier(
@@ -82,20 +140,15 @@ def frontier(
     marks = [x for x in held if 0 < x < math.inf]
     if not marks:
         raise InputError("Nothing varies, so there is no trade-off to show.")
-    curve: list[Place] = []
+
+    def modelled(scales: Array) -> float:
+        return allowed + max(model[n].reach(scales) - model[n].budget for n in own)
+
     # An offset from the centre stays, however tight the rows are.
-    offset = allowed + max(model[n].reach(problem.low) - model[n].budget for n in own)
+    offset = modelled(problem.low)
     floor = offset if 0 < offset < min(marks) else 0.0
     spans = np.geomspace(0.7 * (min(marks) - floor), 1.3 * (max(marks) - floor), _POINTS)
-    for done, holds in enumerate(floor + spans):
-        progress(done / _POINTS)
-        moved = [
-            replace(c, budget=c.budget + holds - allowed) if number in own else c
-            for number, c in enumerate(model)
-        ]
-        if meets(moved, scales := problem.least_cost(moved)):
-            excess = max(model[n].reach(scales) - model[n].budget for n in own)
-            curve.append(Place(allowed + excess, problem.cost(scales)))
-    return Frontier(
-        centre, allowed, today, tuple(places), tuple(sorted(curve, key=lambda item: item.holds))
-    )
+    solutions = _cheapest_scales(problem, model, own, floor + spans - allowed, progress)
+    kept = _while_it_has_a_value(target, solutions)
+    curve = sorted((Place(modelled(x), problem.cost(x)) for x in kept), key=lambda x: x.holds)
+    return Frontier(centre, allowed, today, tuple(places), tuple(curve), len(kept) < len(solutions))

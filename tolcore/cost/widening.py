@@ -109,6 +109,12 @@ def _widened(chain: Chain, widening: float) -> Chain:
     return replace(chain, requirement=replace(limits, lower=lower, upper=upper))
 
 
+def with_widest_limits(chain: Chain) -> Chain:
+    """So wide that a chain which still fails does so for another reason."""
+    outside = abs(chain.margin(chain.centre, chain.centre) or 0.0)
+    return _widened(chain, _FURTHEST * max(outside, chain.root_sum(chain.sds)))
+
+
 def searched_widening(chain: Chain, criterion: Criterion, room: float) -> float:
     """Where the verdict on a rate turns, whatever the distribution; infinite if it never passes.
 
