@@ -75,7 +75,7 @@ def test_nothing_is_drawn_where_too_many_assemblies_have_no_value(own, loosest):
     assert "Today is left out" in caption
     least_cost = 10 * 1.5 / loosest
     assert 0.99 * least_cost < min(x.cost for x in found.curve) < 1.25 * least_cost
-    assert "It ends where" in caption
+    assert "It stops short" in caption
 
 
 @pytest.mark.parametrize(("half_width", "method"), [(0.5, "worst_case"), (1.5, "rss")])
@@ -84,7 +84,7 @@ def test_the_line_is_whole_if_no_missing_value_fails_the_target(half_width, meth
     found = frontier(target, 0, [])
     assert found.today.holds == approx(half_width / 2)  # by the slope of the root at 1
     assert len(found.curve) == 12
-    assert "It ends where" not in frontier_caption(target, found, "mm")
+    assert "It stops short" not in frontier_caption(target, found, "mm")
 
 
 @pytest.mark.parametrize("half_width", [0, 0.0001])

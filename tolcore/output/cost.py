@@ -207,7 +207,7 @@ def frontier_caption(target: Target, frontier: Frontier, unit: str) -> str:
         verb = "is" if target.model_is_exact else "estimates"
         caption += f" The line {verb} the least cost of each, before rounding for a drawing."
         if frontier.ends_early:
-            caption += " It ends where too many assemblies would have no value."
+            caption += " It stops short of where too many assemblies would have no value."
     if math.isinf(frontier.today.holds):
         caption += " Today is left out, as no wider limits would show it to pass."
     return caption
