@@ -46,7 +46,7 @@ class Space:
         self._starts = np.array([starts[shape] for shape in tabled], dtype=np.intp)[:, None]
         self._table = np.ravel([_quantiles(shape) for shape in starts])
         self._rises = np.diff(self._table, append=0.0)
-        is_bounded = [row.sd > 0 and math.isfinite(sum(row.support)) for row in processes]
+        is_bounded = [row.sd > 0 and all(map(math.isfinite, row.support)) for row in processes]
         mixed = [line for group, _ in self._mixers for line in group.tolist()]
         # The rows with two ends that are correlated with no other.
         self.lone_bounded = np.setdiff1d(np.flatnonzero(is_bounded), mixed)
