@@ -7,12 +7,14 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from tolcore.cost.calibration import model_at
 from tolcore.cost.constraint import Constraint, meets
 from tolcore.cost.problem import Problem
+from tolcore.cost.safest import safest_of
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
 
-_MOST_SETS, _MOST_TO_SOLVE = 300, 6
+_MOST_SETS, _MOST_TO_SOLVE, _MOST_TO_SIMULATE = 300, 6, 3
 Rows = tuple[int, ...]
 
 
@@ -41,7 +43,7 @@ def _rough_cost(problem: Problem, model: Sequence[Constraint], rows: Rows) -> fl
     return sum(filter(None, costs)) - sum(filter(None, today))
 
 
-def promising_sets(problem: Problem, model: Sequence[Constraint]) -> Iterator[list[Rows]]:
+def _promising_sets(problem: Problem, model: Sequence[Constraint]) -> Iterator[list[Rows]]:
     """For ever more rows: the sets of that size that meet the model, the likely cheapest first."""
     order = _by_their_help(problem, model)
 
@@ -59,3 +61,28 @@ def promising_sets(problem: Problem, model: Sequence[Constraint]) -> Iterator[li
         least -= 1
     for count in sizes[least - 1 : least + 2]:
         yield sorted(passing(count), key=lambda x: _rough_cost(problem, model, x))[:_MOST_TO_SOLVE]
+
+
+def _smaller_sets(problem: Problem, rows: Rows) -> list[Rows]:
+    """Parts of `rows` that pass the true check. A curved formula's model may ask for too many."""
+    smallest: list[Rows] = []
+    while len(rows) > 1:
+        tried = islice(combinations(rows, len(rows) - 1), _MOST_TO_SIMULATE)
+        passing = [x for x in tried if problem.target.passes(safest_of(problem.with_only(x)))]
+        if not passing:
+            break
+        smallest, rows = passing, passing[0]
+    return smallest
+
+
+def sets_to_try(problem: Problem) -> Iterator[list[Rows]]:
+    """Lists of sets of one size, until the caller finds one that passes."""
+    target = problem.target
+    model = model_at(target, np.ones(len(problem.rows)))
+    if not target.is_simulated:
+        yield from _promising_sets(problem, model)
+        return
+    # Fitted far from the target, a curved formula's model may rule out every set.
+    for tried in (model, target.constraints):
+        for sets in filter(None, _promising_sets(problem, tried)):
+            yield _smaller_sets(problem, sets[0]) or sets

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from tolcore.cost.calibration import calibrated, made_to_pass, model_at
-from tolcore.cost.fewest import promising_sets
+from tolcore.cost.calibration import calibrated, made_to_pass
+from tolcore.cost.fewest import sets_to_try
 from tolcore.cost.finishing import Finish
 from tolcore.cost.problem import Problem
 from tolcore.cost.refinement import refined
@@ -87,9 +87,8 @@ def least_cost(problem: Problem, safe: Array, finish: Finish, progress: Progress
 
 def fewest_changes(problem: Problem, safe: Array, finish: Finish, progress: Progress) -> Array:
     """No row is tightened below a tenth, unless it says that it can be or nothing else helps."""
-    target, today = problem.target, np.ones(len(safe))
-    modest = problem.no_tighter_than(0.1)
-    for sets in promising_sets(modest, model_at(target, today)):
+    target, modest = problem.target, problem.no_tighter_than(0.1)
+    for sets in sets_to_try(modest):
         found = []
         for done, rows in enumerate(sets):
             progress(done / len(sets))
