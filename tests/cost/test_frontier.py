@@ -87,6 +87,19 @@ def test_the_line_is_whole_if_no_missing_value_fails_the_target(half_width, meth
     assert "It stops short" not in frontier_caption(target, found, "mm")
 
 
+@pytest.mark.parametrize(
+    ("formula", "half_width", "limit", "own", "middle"),
+    [
+        ("sqrt(x)", 0.1, {"upper": 1}, "1 %", 0.1),
+        ("log(x)", 0.02, {"lower": -6}, "worst case", math.log(0.01)),
+    ],
+)
+def test_one_limit_is_measured_from_the_middle(formula, half_width, limit, own, middle):
+    rows = [Dimension("x", 0.01, -half_width, half_width, unit="mm")]
+    found, _ = picture(rows, Requirement("R", formula=formula, target=own, **limit))
+    assert found.centre == approx(middle)
+
+
 @pytest.mark.parametrize("half_width", [0, 0.0001])
 @pytest.mark.parametrize(("lower", "upper"), [(99.9, 100.1), (-100, 100)])
 def test_limits_a_million_sigmas_away(half_width, lower, upper):

@@ -49,7 +49,12 @@ def _reference(target: Target, position: int) -> tuple[float, float]:
     lower, upper, today = chain.requirement.lower, chain.requirement.upper, target.result_of(chain)
     if lower is not None and upper is not None:
         return (lower + upper) / 2, (upper - lower) / 2
-    allowed = max(chain.margin(today.mean, today.mean) or 0.0, today.half_width / 2)
+    room, half_width = chain.margin(today.mean, today.mean) or 0.0, today.half_width
+    if not chain.is_linear:
+        # Near a pole or a gap, today's result says little about that of tighter tolerances.
+        room = max(room, chain.margin(chain.centre, chain.centre) or 0.0)
+        half_width = min(half_width, float(chain.reaches.sum()) or math.inf)
+    allowed = max(room, half_width / 2)
     return (upper or 0.0) - allowed if lower is None else lower + allowed, allowed
 
 
@@ -69,7 +74,7 @@ def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Ar
 def _has_gaps(chain: Chain, goal: Goal) -> bool:
     if chain.is_linear:
         return False
-    if goal.ppm is None:
+    if goal.ppm is None and not goal.checks_the_slopes_of(chain):
         worst = true_worst_case(chain)
         return isinstance(worst, Unavailable) or worst.has_gaps
     return share_of(worst_drifted(chain), "undefined").least > 0

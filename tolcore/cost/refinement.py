@@ -64,7 +64,9 @@ def _with_slopes_of_the_failures(problem: Problem, scales: Array) -> list[Constr
     chains = target.chains_at(scales)
     for constraint, side in zip(model_at(target, scales), target.sides, strict=True):
         chain = chains[side.position]
-        is_wanted = target.goal_of(chain).ppm and is_curved(chain) and len(constraint.norms) == 1
+        goal = target.goal_of(chain)
+        goes_by_failures = goal.ppm or goal.checks_the_slopes_of(chain)
+        is_wanted = goes_by_failures and is_curved(chain) and len(constraint.norms) == 1
         if is_wanted and (shares := _shares_of_the_failures(chain, problem.rows)) is not None:
             (norm,) = constraint.norms
             # Halfway, since a row's share grows as it is opened.

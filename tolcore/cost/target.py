@@ -15,7 +15,12 @@ from tolcore.cost.constraint import Constraint
 from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
-from tolcore.cost.widening import samples_to_count, widening_for, widening_for_target
+from tolcore.cost.widening import (
+    hidden_by_slopes,
+    samples_to_count,
+    widening_for,
+    widening_for_target,
+)
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
@@ -36,7 +41,7 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import statistical_result, status_against
+from tolcore.stack.verdict import may_be_misled, statistical_result, status_against
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 
@@ -112,6 +117,10 @@ class Goal:
     ppm: float | None = None
     own: Criterion | None = None  # if it is the requirement's own target
 
+    def checks_the_slopes_of(self, chain: Chain) -> bool:
+        """Whether passing the closed form may not be enough for the verdict."""
+        return bool(self.own) and self.ppm is None and may_be_misled(chain, self.method)
+
 
 def _own_goal(criterion: Criterion, settings: Settings) -> Goal:
     if criterion.method in CLOSED_FORMS:
@@ -155,7 +164,7 @@ class Target:
         self.goals: dict[str, Goal] = {}  # by the requirement's name
         self.constraints: list[Constraint] = []
         self.sides: list[Side] = []  # one for each constraint
-        self.is_simulated = False  # whether a rate so far had sampling noise
+        self.is_simulated = False  # whether a check so far had sampling noise
         for position, chain in enumerate(self.chains):
             _check_can_be_allocated(chain)
             own = parse_target(chain.requirement.target) if by_targets else None
@@ -202,6 +211,8 @@ class Target:
 
     def _has_exact_model(self, chain: Chain) -> bool:
         goal = self.goal_of(chain)
+        if goal.checks_the_slopes_of(chain):
+            return False
         slopes_move = not chain.is_linear and any(row.id in self._moved for row in chain.rows)
         is_regular = self._is_regular and not slopes_move
         return goal.ppm is None and is_regular and is_proportional(chain, goal.method)
@@ -250,7 +261,9 @@ class Target:
         goal = self.goal_of(chain)
         if goal.ppm is None:
             result = self.result_of(chain)
-            return [self.sides[number].reach_of(result) for number in own]
+            hidden = hidden_by_slopes(chain, result) if goal.checks_the_slopes_of(chain) else 0.0
+            self.is_simulated |= hidden > 0
+            return [self.sides[number].reach_of(result) + hidden for number in own]
         self.method_for(chain)  # notes whether it has become too curved for an exact rate
         if goal.own:
             widening = widening_for_target(chain, goal.own)

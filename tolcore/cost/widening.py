@@ -20,8 +20,14 @@ from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import MONTE_CARLO, run_method
 from tolcore.stack.prediction import rate_method
+from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.sampling import draw
-from tolcore.stack.verdict import deciding_share, status_against
+from tolcore.stack.verdict import (
+    deciding_share,
+    is_curved_with_shifts,
+    statistical_result,
+    status_against,
+)
 
 _FEWEST_FAILURES = 50
 # Times the first guess. What fails with limits this wide fails for another reason.
@@ -95,6 +101,16 @@ def widening_for_target(chain: Chain, criterion: Criterion) -> float:
             raise InputError(result.why)
         return -(result.margin or 0.0)
     return chain.root_sum(chain.sds) * _sigmas_short(chain, criterion)
+
+
+def hidden_by_slopes(chain: Chain, linearised: MethodResult) -> float:
+    """How much less margin a curved formula truly has."""
+    if not is_curved_with_shifts(chain):
+        return 0.0
+    true = statistical_result(chain)
+    if isinstance(true, Unavailable):
+        return 0.0  # it has no value too often, which no widening mends
+    return max((linearised.margin or 0.0) - (true.margin or 0.0), 0.0)
 
 
 def _sigmas_short(chain: Chain, criterion: Criterion) -> float:

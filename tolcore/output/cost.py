@@ -31,6 +31,7 @@ from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading, verdict_
 from tolcore.output.verdict import Verdict, verdict_of
 from tolcore.review.proposals import planned, target_of
 from tolcore.stack.methods import BENDER, MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
+from tolcore.stack.verdict import judge
 
 SIDE_BY_SIDE = (WORST_CASE, RSS, BENDER, MEAN_SHIFT)
 ONLY_A_PROPOSAL = "This is a proposal. Everything else in this report uses today's tolerances."
@@ -108,20 +109,26 @@ def _new_verdicts(found: Allocation) -> list[tuple[str, Verdict]]:
     return sorted(verdicts, key=lambda pair: (pair[1].status != "fail", pair[1].status != "unsure"))
 
 
+def _how_today_does(target: Target) -> str:
+    unmet = [chain for chain in target.chains if not target.is_met_by(chain)]
+    if not unmet:
+        return "pass"
+    if all(target.goal_of(chain).own and judge(chain).status == "unsure" for chain in unmet):
+        return "are not shown to pass"
+    return "fail"
+
+
 def allocation_answer(found: Allocation, currency: str) -> tuple[str, str, str]:
     """A status, a headline and the detail. The new study's own verdict leads if it is no pass."""
     target, price, verdicts = found.target, _price_text(found, currency), _new_verdicts(found)
     (name, worst), goal = verdicts[0], goal_text(target)
     strategy = STRATEGIES[found.strategy]
     subject = "new tolerances" if found.changed else "today's tolerances"
-    passes_today = all(map(target.is_met_by, target.chains))
     sentences = [f"{worst.headline}. {worst.detail}"]
     if len(found.analysis.requirements) > 1:
         sentences.append(together_text(found.analysis.together))
     if found.changed:
-        sentences.append(
-            f"Today's tolerances {'pass' if passes_today else 'fail'} {goal.rstrip(',')}."
-        )
+        sentences.append(f"Today's tolerances {_how_today_does(target)} {goal.rstrip(',')}.")
     if worst.status not in ("fail", "unsure"):
         return "open", f"{strategy}: {subject} pass {goal} {price}", " ".join(sentences)
     rate = rate_text(worst.ppm, worst.ppm_interval, worst.ppm_is_bound)

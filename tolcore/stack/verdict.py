@@ -23,7 +23,7 @@ from tolcore.stack.methods import (
     MONTE_CARLO,
     RSS,
     WORST_CASE,
-    goes_by_slopes,
+    is_linearised,
     run_method,
     true_worst_case,
 )
@@ -125,6 +125,11 @@ def is_unproved(result: MethodResult) -> bool:
     return is_inside and not result.passes and not result.is_proved
 
 
+def may_be_misled(chain: Chain, method: str) -> bool:
+    """If so, a target by this method also needs `statistical_result` where the formula curves."""
+    return method != WORST_CASE and is_linearised(chain, method)
+
+
 def _against_method(chain: Chain, method: str) -> Status:
     result = target_result(chain, method)
     if isinstance(result, Unavailable):
@@ -135,7 +140,7 @@ def _against_method(chain: Chain, method: str) -> Status:
             return "unsure"  # sampling noise decided it
     if not result.passes:
         return "unsure" if is_unproved(result) else "fail"
-    if method != WORST_CASE and goes_by_slopes(chain, method) and is_curved_with_shifts(chain):
+    if may_be_misled(chain, method) and is_curved_with_shifts(chain):
         simulated = statistical_result(chain)
         if isinstance(simulated, Unavailable) or not simulated.passes:
             return "unsure"
