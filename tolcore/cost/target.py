@@ -16,10 +16,10 @@ from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
 from tolcore.cost.widening import (
-    hidden_by_slopes,
     samples_to_count,
     widening_for,
     widening_for_target,
+    with_the_true_ends,
 )
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
@@ -256,14 +256,22 @@ class Target:
         except InputError:
             return False
 
+    def _closed_form_reaches(self, chain: Chain, sides: list[Side]) -> list[float]:
+        result = self.result_of(chain)
+        if not self.goal_of(chain).checks_the_slopes_of(chain):
+            return [side.reach_of(result) for side in sides]
+        both = with_the_true_ends(chain, result)
+        self.is_simulated |= both.margin != result.margin
+        # The nearer limit may be one that the slopes gave no constraint.
+        modelled = min(side.room - side.reach_of(both) for side in sides)
+        unseen = max(modelled - (both.margin or 0.0), 0.0)
+        return [side.reach_of(both) + unseen for side in sides]
+
     def _true_reaches_of(self, chain: Chain, own: list[int], scales: Array) -> list[float]:
         """For the chain's `own` constraints, by their numbers."""
         goal = self.goal_of(chain)
         if goal.ppm is None:
-            result = self.result_of(chain)
-            hidden = hidden_by_slopes(chain, result) if goal.checks_the_slopes_of(chain) else 0.0
-            self.is_simulated |= hidden > 0
-            return [self.sides[number].reach_of(result) + hidden for number in own]
+            return self._closed_form_reaches(chain, [self.sides[number] for number in own])
         self.method_for(chain)  # notes whether it has become too curved for an exact rate
         if goal.own:
             widening = widening_for_target(chain, goal.own)

@@ -103,14 +103,15 @@ def widening_for_target(chain: Chain, criterion: Criterion) -> float:
     return chain.root_sum(chain.sds) * _sigmas_short(chain, criterion)
 
 
-def hidden_by_slopes(chain: Chain, linearised: MethodResult) -> float:
-    """How much less margin a curved formula truly has."""
+def with_the_true_ends(chain: Chain, linearised: MethodResult) -> MethodResult:
+    """Spans a curved formula's simulated interval too, as the verdict needs both to pass."""
     if not is_curved_with_shifts(chain):
-        return 0.0
+        return linearised
     true = statistical_result(chain)
     if isinstance(true, Unavailable):
-        return 0.0  # it has no value too often, which no widening mends
-    return max((linearised.margin or 0.0) - (true.margin or 0.0), 0.0)
+        return linearised  # it has no value too often, which no widening mends
+    lower, upper = min(true.lower, linearised.lower), max(true.upper, linearised.upper)
+    return replace(linearised, lower=lower, upper=upper, margin=chain.margin(lower, upper))
 
 
 def _sigmas_short(chain: Chain, criterion: Criterion) -> float:
