@@ -9,6 +9,7 @@ import numpy as np
 from tolcore.cost.calibration import calibrated, made_to_pass
 from tolcore.cost.constraint import meets
 from tolcore.cost.curves import Curve
+from tolcore.cost.discrete import on_drawing_values
 from tolcore.cost.problem import Problem
 from tolcore.cost.safest import drawable
 from tolcore.cost.target import Target
@@ -62,7 +63,11 @@ def _alone(problem: Problem, index: int) -> float | None:
         if not target.passes(safe):
             return None
         scales = made_to_pass(single, scales, safe)
-    return float(drawable(single, scales)[index])
+    drawn = drawable(single, scales)
+    if target.rounding and not target.passes(drawn):  # tighter is not always better
+        other = on_drawing_values(single, scales, at_least_cost=False)
+        return None if other is None else float(other[index])
+    return float(drawn[index])
 
 
 def _next_tighter(problem: Problem, index: int) -> float:
