@@ -7,7 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from tolcore.cost.calibration import calibrated, made_to_pass
+from tolcore.cost.calibration import calibrated, made_to_pass, model_at
+from tolcore.cost.constraint import meets
 from tolcore.cost.fewest import sets_to_try
 from tolcore.cost.finishing import Finish
 from tolcore.cost.problem import Problem
@@ -66,10 +67,20 @@ def cheapest_of(problem: Problem, candidates: Iterable[Array]) -> Array:
     return min(candidates, key=problem.costs_at)
 
 
+def _from_today(problem: Problem, safe: Array) -> list[Array]:
+    """For a model that rules out even `safe`, as it may where fixed ends shift a curved formula."""
+    target, today = problem.target, np.clip(1.0, problem.low, problem.high)
+    start = made_to_pass(problem, today, safe)
+    found = calibrated(target, problem.least_cost, model_at(target, start))
+    return [start, made_to_pass(problem, found, start)]
+
+
 def least_cost(problem: Problem, safe: Array, finish: Finish, progress: Progress = ignore) -> Array:
     """Never dearer than another strategy, even where the model misleads or rounding is unkind."""
     target = problem.target
     found = made_to_pass(problem, calibrated(target, problem.least_cost, target.constraints), safe)
+    if not meets(target.constraints, safe):
+        found = cheapest_of(problem, [found, *_from_today(problem, safe)])
     progress(0.4)
     unrounded = refined(problem, found, safe)
     found = finish.of(problem, unrounded, safe, widen=True)
