@@ -1,4 +1,4 @@
-"""Where the trade-off picture puts its points and its line, when the target is a rate."""
+"""Where the trade-off picture puts its points and its line."""
 
 import math
 
@@ -43,6 +43,8 @@ def sum_of_two(family, lower, upper, target):
 def test_what_today_holds_does_not_depend_on_the_limits(family, holds, limit):
     found = sum_of_two(family, -limit, limit, "1000 ppm")
     assert found.today.holds == approx(holds, rel=0.005)
+    # Today's tolerances are not the cheapest, so the line passes under them.
+    assert min(x.cost for x in found.curve if x.holds < 1.1 * holds) < 1.2 * found.today.cost
 
 
 def test_an_index_goes_by_the_nearer_limit():
