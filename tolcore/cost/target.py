@@ -15,12 +15,7 @@ from tolcore.cost.constraint import Constraint
 from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
-from tolcore.cost.widening import (
-    samples_to_count,
-    widening_for,
-    widening_for_target,
-    with_the_true_ends,
-)
+from tolcore.cost.widening import samples_to_count, widening_for, widening_for_target
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.model.settings import Settings
@@ -41,7 +36,12 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import may_be_misled, statistical_result, status_against
+from tolcore.stack.verdict import (
+    is_curved_with_shifts,
+    may_be_misled,
+    statistical_result,
+    status_against,
+)
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 
@@ -99,14 +99,20 @@ def _required(chain: Chain, method: str, result: MethodResult | Unavailable) -> 
     raise InputError(f"{name} cannot be allocated by {in_sentence(method)}.", remedy)
 
 
+def _spanning(
+    chain: Chain, result: MethodResult, other: MethodResult | Unavailable
+) -> MethodResult:
+    """`result`, with its interval widened to hold the other's, if there is one."""
+    if isinstance(other, Unavailable):
+        return result
+    lower, upper = min(result.lower, other.lower), max(result.upper, other.upper)
+    return replace(result, lower=lower, upper=upper, margin=chain.margin(lower, upper))
+
+
 def _widest_worst_case(chain: Chain) -> MethodResult:
     """Spans the true and the linearised worst case: Compare shows both, so both must pass."""
     true = _required(chain, WORST_CASE, true_worst_case(chain))
-    linear = run_method(chain, WORST_CASE)
-    if isinstance(linear, Unavailable):
-        return true
-    lower, upper = min(true.lower, linear.lower), max(true.upper, linear.upper)
-    return replace(true, lower=lower, upper=upper, margin=chain.margin(lower, upper))
+    return _spanning(chain, true, run_method(chain, WORST_CASE))
 
 
 @dataclass(frozen=True)
@@ -260,7 +266,9 @@ class Target:
         result = self.result_of(chain)
         if not self.goal_of(chain).checks_the_slopes_of(chain):
             return [side.reach_of(result) for side in sides]
-        both = with_the_true_ends(chain, result)
+        both = result
+        if is_curved_with_shifts(chain):  # the verdict then needs the simulation to pass too
+            both = _spanning(chain, result, statistical_result(chain))
         self.is_simulated |= both.margin != result.margin
         # The nearer limit may be one that the slopes gave no constraint.
         modelled = min(side.room - side.reach_of(both) for side in sides)

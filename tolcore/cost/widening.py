@@ -20,14 +20,8 @@ from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import MONTE_CARLO, run_method
 from tolcore.stack.prediction import rate_method
-from tolcore.stack.results import MethodResult
 from tolcore.stack.simulated.sampling import draw
-from tolcore.stack.verdict import (
-    deciding_share,
-    is_curved_with_shifts,
-    statistical_result,
-    status_against,
-)
+from tolcore.stack.verdict import deciding_share, status_against
 
 _FEWEST_FAILURES = 50
 # Times the first guess. What fails with limits this wide fails for another reason.
@@ -101,17 +95,6 @@ def widening_for_target(chain: Chain, criterion: Criterion) -> float:
             raise InputError(result.why)
         return -(result.margin or 0.0)
     return chain.root_sum(chain.sds) * _sigmas_short(chain, criterion)
-
-
-def with_the_true_ends(chain: Chain, linearised: MethodResult) -> MethodResult:
-    """Spans a curved formula's simulated interval too, as the verdict needs both to pass."""
-    if not is_curved_with_shifts(chain):
-        return linearised
-    true = statistical_result(chain)
-    if isinstance(true, Unavailable):
-        return linearised  # it has no value too often, which no widening mends
-    lower, upper = min(true.lower, linearised.lower), max(true.upper, linearised.upper)
-    return replace(linearised, lower=lower, upper=upper, margin=chain.margin(lower, upper))
 
 
 def _sigmas_short(chain: Chain, criterion: Criterion) -> float:
