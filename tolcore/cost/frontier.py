@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tolcore.cost.calibration import model_with
 from tolcore.cost.constraint import Constraint, meets
+from tolcore.cost.gaps import lacks_a_value, while_it_has_a_value
 from tolcore.cost.problem import Problem
-from tolcore.cost.target import Goal, Target
-from tolcore.cost.widening import searched_widening, with_widest_limits
+from tolcore.cost.target import Target
+from tolcore.cost.widening import searched_widening
 from tolcore.model.errors import InputError
-from tolcore.model.outcome import Progress, Unavailable, ignore
+from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
-from tolcore.stack.chain import Chain
-from tolcore.stack.drift import worst_drifted
-from tolcore.stack.methods import true_worst_case
-from tolcore.stack.rate import share_of
 
 _POINTS = 12
 
@@ -60,7 +56,7 @@ def _reference(target: Target, position: int) -> tuple[float, float]:
 
 def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Array:
     """Those of `true_reaches` are right for a requirement's own rate only near its target."""
-    if _lacks_a_value(target, target.chains_at(scales)[position]):
+    if lacks_a_value(target, target.chains_at(scales)[position]):
         return np.full(len(target.constraints), math.inf)
     reaches, goal = target.true_reaches(scales), target.goal_of(target.chains[position])
     if goal.own and goal.ppm:
@@ -69,36 +65,6 @@ def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Ar
         widening = searched_widening(target.chains_at(scales)[position], goal.own, allowed)
         reaches[own] += widening - excess
     return reaches
-
-
-def _has_gaps(chain: Chain, goal: Goal) -> bool:
-    if chain.is_linear:
-        return False
-    if goal.ppm is None and not goal.checks_the_slopes_of(chain):
-        worst = true_worst_case(chain)
-        return isinstance(worst, Unavailable) or worst.has_gaps
-    return share_of(worst_drifted(chain), "undefined").least > 0
-
-
-def _lacks_a_value(target: Target, chain: Chain) -> bool:
-    """Whether its formula has no value for so many assemblies that no limits would pass."""
-    if not _has_gaps(chain, target.goal_of(chain)):
-        return False
-    try:
-        return not target.is_met_by(with_widest_limits(chain))
-    except InputError:
-        return True
-
-
-def _while_it_has_a_value(target: Target, solutions: list[Array]) -> list[Array]:
-    """The model knows of limits only. `solutions` run from tight to loose."""
-
-    def is_too_loose(scales: Array) -> bool:
-        return any(_lacks_a_value(target, chain) for chain in target.chains_at(scales))
-
-    if not solutions or not is_too_loose(solutions[-1]):
-        return solutions
-    return solutions[: bisect_left(solutions, True, key=is_too_loose)]
 
 
 def _cheapest_scales(
@@ -154,6 +120,6 @@ def frontier(
     floor = offset if 0 < offset < min(marks) else 0.0
     spans = np.geomspace(0.7 * (min(marks) - floor), 1.3 * (max(marks) - floor), _POINTS)
     solutions = _cheapest_scales(problem, model, own, floor + spans - allowed, progress)
-    kept = _while_it_has_a_value(target, solutions)
+    kept = while_it_has_a_value(target, solutions)
     curve = sorted((Place(modelled(x), problem.cost(x)) for x in kept), key=lambda x: x.holds)
     return Frontier(centre, allowed, today, tuple(places), tuple(curve), len(kept) < len(solutions))
