@@ -151,6 +151,15 @@ class Characteristic:
     # `lower` or `upper` is None beside one.
     natural_lower: float | None = None
     natural_upper: float | None = None
+    # How many units each value stands for, at least 1. None if each is one unit.
+    counts: NDArray[np.int64] | None = None
+    # Which units had not failed when they reached their value. None if all did.
+    suspended: NDArray[np.bool_] | None = None
+    # For classes, a line with the two edges of each. An open end is infinite, and a value whose
+    # edges are equal is exact. `values` holds the middle, or the one finite edge.
+    edges: Array | None = None
+    # In a gauge study, the labels that name the part and the operator; "" for a single operator.
+    gauge_labels: tuple[str, str] | None = None
 
     @property
     def has_limits(self) -> bool:
@@ -200,4 +209,12 @@ class Characteristic:
 
     def where(self, keep: NDArray[np.bool_]) -> Characteristic:
         labels = {name: texts[keep] for name, texts in self.labels.items()}
-        return replace(self, values=self.values[keep], lines=self.lines[keep], labels=labels)
+        return replace(
+            self,
+            values=self.values[keep],
+            lines=self.lines[keep],
+            labels=labels,
+            counts=None if self.counts is None else self.counts[keep],
+            suspended=None if self.suspended is None else self.suspended[keep],
+            edges=None if self.edges is None else self.edges[keep],
+        )
