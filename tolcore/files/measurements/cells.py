@@ -21,6 +21,17 @@ _MISSING = {"", "*", "na", "n/a", "n.a.", "nan", "null", "none", "?", "#n/a", "#
 _MOST_LISTED = 200
 _FLAGS = "*!▲▼↑↓ "  # which mark a value as outside its limits
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_EDGE = r"([+-]?(?:\d[\d.,]*?(?:e[+-]?\d+)?|\.\d+|inf|∞))"
+_CLASSES = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_EDGE} ?(?:(?:[-–—…]|\.\.\.?|to|bis) ?(?:<|under|unter)?|[<≤]=? ?x ?[<≤]=?) ?{_EDGE}",
+        rf"[\[(\]] ?{_EDGE} ?(?:; ?|, |,(?=[^,]*$)){_EDGE} ?[\])\[]",
+        rf"()(?:<=?|≤|under|below|less than|up to|unter|bis) ?{_EDGE}",
+        rf"(?:>=?|≥|over|above|more than|über|ab) ?{_EDGE}()",
+        rf"{_EDGE} ?(?:\+|or more|and over)()",
+    )
+]
 
 
 @dataclass
@@ -67,6 +78,15 @@ def is_number(cell: Cell) -> bool:
     except InputError:
         return False
     return True
+
+
+def class_edges(cell: Cell) -> tuple[str, str] | None:
+    """The edges in a cell such as `5-10`, `[5, 10)`, `<5` or `120+`. An open one is blank."""
+    if not isinstance(cell, str) or len(cell) > 60 or is_number(cell):
+        return None
+    text = " ".join(split_unit(cell)[0].casefold().replace("−", "-").split())
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _CLASSES)), None)
+    return (match[1], match[2]) if match else None
 
 
 def marks_in(cells: Sequence[Cell]) -> set[str]:

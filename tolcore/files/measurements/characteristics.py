@@ -13,12 +13,14 @@ import numpy as np
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
+from tolcore.files.measurements.combining import concatenated
 from tolcore.files.measurements.drawing import drawing_in_title
 from tolcore.files.measurements.drawing_cells import DrawingReader
 from tolcore.files.measurements.names import groups_of, separation
 from tolcore.files.measurements.plan import Plan
 from tolcore.files.measurements.series import looks_like_numbering
 from tolcore.files.measurements.structure import Body, is_numeric
+from tolcore.files.measurements.tallies import Tally, owner_of
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
@@ -27,6 +29,7 @@ from tolcore.files.measurements.vocabulary import (
     NOMINAL,
     SUBGROUP,
     SUMMARY,
+    SUSPENDED_VALUE,
     TOLERANCE,
     UNIT,
     VALUE,
@@ -53,6 +56,7 @@ class Reader:
     unnamed: str  # what to call the values if nothing names them
     unit: str  # of all lengths, if the file states one
     progress: Progress
+    tally: Tally
 
     def title(self, index: int) -> tuple[str, str]:
         name, unit = split_header(cell_at(self.body.header, index))
@@ -93,12 +97,13 @@ class Reader:
             elif role in DRAWING and index in cells:
                 stated.append((role, cells[index], line, self.plan.line_units.get(line, "")))
         item = self.characteristic(name, unit, self.body.column(index), self.body.lines, labels)
+        item = self.tally.applied(item, index, self.plan.columns_that_are(VALUE))
         if own := [column for column, owner in self.plan.owners.items() if owner == index]:
             return self.drawing.drawn_by_columns(item, range(len(self.body.rows)), own)
         return self.drawing.drawn(item, stated or drawing_in_title(name, self.body.header_line))
 
     def measured_columns(self, labels: Labels) -> list[Characteristic]:
-        found: list[Characteristic] = []
+        found: dict[int, Characteristic] = {}
         count = 0
         columns = self.plan.columns_that_are(VALUE)
         check_characteristics(len(columns))
@@ -107,9 +112,14 @@ class Reader:
             columns, key=lambda i: meaning(cell_at(self.body.header, i)) == SUMMARY
         ):
             self.progress(len(found) / len(columns))
-            found.append(self.column(index, labels))
-            check_values(count := count + len(found[-1].values))
-        return found
+            found[index] = self.column(index, labels)
+            check_values(count := count + len(found[index].values))
+        suspended = [index for index in self.tally.columns(SUSPENDED_VALUE) if index in found]
+        failed = [index for index in columns if index not in suspended]
+        for index in suspended if failed else ():
+            owner = owner_of(index, suspended[0], failed)
+            found[owner] = concatenated([found[owner], found.pop(index)])
+        return list(found.values())
 
     def wide(self) -> list[Characteristic]:
         """A column for each characteristic. Serial numbers are offered too, as identifiers."""
@@ -132,27 +142,15 @@ class Reader:
         parts = self.measured_columns(self.labels())
         if not parts:
             return []
-        lines = np.concatenate([item.lines for item in parts])
-        runs_down = self.plan.subgroups_run_down
-        order = np.arange(len(lines)) if runs_down else np.argsort(lines, kind="stable")
-        labels = {
-            name: np.concatenate([item.labels[name] for item in parts])[order]
-            for name in parts[0].labels
-        }
         columns = np.repeat([item.name for item in parts], [len(item.values) for item in parts])
-        labels |= {"Line": lines[order].astype(str), "Column": columns[order]}
         drawn = next((x for x in parts if (x.lower, x.upper) != (None, None)), parts[0])
-        whole = replace(
-            drawn,
-            name=self.unnamed,
-            values=np.concatenate([item.values for item in parts])[order],
-            lines=lines[order],
-            labels=labels,
-            subgroup=parts[0].subgroup or ("Line" if self.body.header else ""),
-        )
-        if runs_down:
+        whole = concatenated([drawn.where(np.zeros(len(drawn.values), bool)), *parts])
+        labels = {**whole.labels, "Line": whole.lines.astype(str), "Column": columns}
+        whole = replace(whole, name=self.unnamed, labels=labels)
+        if self.plan.subgroups_run_down:
             return [replace(whole, subgroup="Column")]
-        return [whole]
+        whole = replace(whole, subgroup=parts[0].subgroup or ("Line" if self.body.header else ""))
+        return [whole.where(np.argsort(whole.lines, kind="stable"))]
 
     def name_and_unit(self, row: Sequence[Cell]) -> tuple[str, str]:
         names = [split_header(cell_at(row, index)) for index in self.plan.columns_that_are(NAME)]
@@ -220,6 +218,7 @@ class Reader:
                 lines,
                 {title: texts[positions] for title, texts in labels.items()},
             )
+            item = self.tally.applied(item, value, [value])
             found.append(self.with_row_drawing(item, positions))
             check_values(len(item.values))
             check_characteristics(len(found))
@@ -242,7 +241,7 @@ class Reader:
             name = " ".join(dict.fromkeys(filter(None, (heading, name))))
             name = name or (self.unnamed if len(body.rows) == 1 else f"Line {line}")
             item = self.characteristic(name, unit, cells, [line] * len(cells), labels)
-            item = self.with_row_drawing(item, [position])
+            item = self.with_row_drawing(self.tally.applied(item, parts[0], parts[:1]), [position])
             is_bare = not unit and (item.nominal, item.lower, item.upper) == (None, None, None)
             is_numbering = is_bare and looks_like_numbering(item.values, role, len(body.rows) == 1)
             found.append(replace(item, is_identifier=is_numbering))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -13,7 +13,9 @@ from tolcore.files.grid import split_header
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 from tolcore.model.measured import Characteristic
+from tolcore.model.shapes import Array
 
+MAX_UNITS = 10**9  # that the counts of one characteristic may add up to
 Group = list[Characteristic]
 
 
@@ -27,6 +29,12 @@ class Read(Protocol):
 def check_size(found: Sequence[Characteristic]) -> None:
     check_values(sum(len(item.values) for item in found if not item.is_identifier))
     check_characteristics(len(found))
+    for item in found:
+        if item.counts is not None and item.counts.sum(dtype=float) > MAX_UNITS:
+            raise InputError(
+                f"The counts of {quoted(item.name)} add up to more than {MAX_UNITS:,} units.",
+                "Check that the column holds counts.",
+            )
 
 
 def _limits(item: Characteristic) -> tuple[float | None, float | None]:
@@ -85,24 +93,43 @@ def _grouped(readings: Sequence[Read]) -> dict[str, list[Group]]:
     return by_name
 
 
+def concatenated(items: Sequence[Characteristic]) -> Characteristic:
+    """The first with the values of all, and the labels that they share."""
+
+    def joined(field: str, usual: Callable[[Array], np.ndarray]) -> np.ndarray | None:
+        own = [getattr(item, field) for item in items]
+        if all(x is None for x in own):
+            return None
+        pairs = zip(own, items, strict=True)
+        return np.concatenate([usual(item.values) if x is None else x for x, item in pairs])
+
+    shared = [name for name in items[0].labels if all(name in item.labels for item in items)]
+    return replace(
+        items[0],
+        values=np.concatenate([item.values for item in items]),
+        lines=np.concatenate([item.lines for item in items]),
+        labels={name: np.concatenate([item.labels[name] for item in items]) for name in shared},
+        counts=joined("counts", lambda x: np.ones(len(x), np.int64)),
+        suspended=joined("suspended", lambda x: np.zeros(len(x), bool)),
+        edges=joined("edges", lambda x: np.column_stack([x, x])),
+    )
+
+
 def _joined(group: Group) -> Characteristic:
     if len(group) == 1:
         return group[0]
-    shared = [name for name in group[0].labels if all(name in item.labels for item in group)]
-    labels = {name: np.concatenate([item.labels[name] for item in group]) for name in shared}
+    whole = concatenated(group)
     files = np.repeat(
         np.array([item.source for item in group], dtype=object), [len(i.values) for i in group]
     )
     lower, upper = _tightest(group)
     return replace(
-        group[0],
-        values=np.concatenate([item.values for item in group]),
-        lines=np.concatenate([item.lines for item in group]),
+        whole,
         lower=lower,
         upper=upper,
         natural_lower=group[0].natural_lower if lower is None else None,
         natural_upper=group[0].natural_upper if upper is None else None,
-        labels={"File": files, **labels},
+        labels={"File": files, **whole.labels},
         source=listing(item.source for item in group),
     )
 

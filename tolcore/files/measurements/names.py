@@ -9,13 +9,12 @@ import numpy as np
 
 from tolcore.files.measurements.plan import Evidence, Plan
 from tolcore.files.measurements.series import Parts, decimals, median, numbered
-from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NAME, NOMINAL, VALUE
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, MARKS_A_PART, NAME, NOMINAL, VALUE
 from tolcore.files.roles import IGNORED
 from tolcore.model.errors import quoted
 from tolcore.model.shapes import Array
 
 _AXES = set("XYZDRA")
-MARKS_A_PART = {"identifier", "date", "subgroup"}
 
 
 def groups_of(keys: Iterable[object]) -> list[list[int]]:

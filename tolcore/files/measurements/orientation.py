@@ -13,14 +13,21 @@ from tolcore.files.measurements.by_row import candidates, fineness, part_family,
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import is_number
 from tolcore.files.measurements.names import (
-    MARKS_A_PART,
     groups_of,
     numbering_of_sizes,
     separation,
 )
 from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Parts, Series, median, numbered
-from tolcore.files.measurements.vocabulary import DRAWING, NAME, NOMINAL, SUMMARY, VALUE, meaning
+from tolcore.files.measurements.vocabulary import (
+    DRAWING,
+    MARKS_A_PART,
+    NAME,
+    NOMINAL,
+    SUMMARY,
+    VALUE,
+    meaning,
+)
 from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array
 

@@ -9,7 +9,13 @@ from dataclasses import dataclass, field
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.callouts import callout
-from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number
+from tolcore.files.measurements.cells import (
+    NumberReader,
+    Skipped,
+    class_edges,
+    is_missing,
+    is_number,
+)
 from tolcore.files.measurements.vocabulary import DRAWING, UNIT, meaning
 from tolcore.files.sizes import check_cells
 from tolcore.model.errors import InputError, quoted
@@ -44,8 +50,12 @@ def is_numeric(cells: Sequence[Cell]) -> bool:
     return 2 * sum(map(is_number, filled)) > len(filled)
 
 
+def _is_figure(cell: Cell) -> bool:
+    return is_number(cell) or bool(callout(cell) or class_edges(cell))
+
+
 def _is_word(cell: Cell) -> bool:
-    return not is_missing(cell) and not is_number(cell) and not callout(cell)
+    return not is_missing(cell) and not _is_figure(cell)
 
 
 def _filled(row: Sequence[Cell]) -> int:
@@ -128,9 +138,9 @@ class _HeaderSearch:
         return None, self.data_rows[0] if self.data_rows else 0
 
     def count_words_and_numbers(self, row: Sequence[Cell]) -> tuple[int, int]:
-        """In the columns where the data have numbers. A callout counts as a number."""
+        """In the columns where the data have numbers. A callout or a class counts as one."""
         cells = [cell_at(row, column) for column in self.numeric]
-        numbers = sum(is_number(cell) or bool(callout(cell)) for cell in cells)
+        numbers = sum(map(_is_figure, cells))
         return sum(map(_is_word, cells)), numbers
 
     def is_header_of_part_numbers(self, index: int) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
-from tolcore.files.measurements.by_row import plan_by_row
+from tolcore.files.measurements.by_row import candidates, plan_by_row
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
 from tolcore.files.measurements.characteristics import Reader
 from tolcore.files.measurements.layouts import LAYOUTS
@@ -17,6 +17,8 @@ from tolcore.files.measurements.outcome import Reading, ReadOptions
 from tolcore.files.measurements.plan import Evidence, Plan, Stated
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
+from tolcore.files.measurements.tallies import Tally, units_note
+from tolcore.files.measurements.tally_roles import TallyFinder
 from tolcore.files.measurements.tidying import (
     labelled_numbers,
     refuse_stacked_tables,
@@ -52,10 +54,10 @@ def _choose_sheet(grids: list[Grid], wanted: str | None, notes: list[str]) -> Gr
     if len(grids) == 1:
         return grids[0]
     numbers = {g: sum(is_number(c) for row in g.rows[:200] for c in row[:200]) for g in grids}
-    candidates = [grid for grid in grids if numbers[grid] >= max(numbers.values()) / 4]
-    if others := [quoted(g.sheet) for g in grids if g is not candidates[0] and numbers[g] >= 3]:
-        notes.append(f"Read the sheet {quoted(candidates[0].sheet)}, not {listing(others)}.")
-    return candidates[0]
+    first = next(grid for grid in grids if numbers[grid] >= max(numbers.values()) / 4)
+    if others := [quoted(g.sheet) for g in grids if g is not first and numbers[g] >= 3]:
+        notes.append(f"Read the sheet {quoted(first.sheet)}, not {listing(others)}.")
+    return first
 
 
 def _decimal_mark(grid: Grid, body: Body, notes: list[str]) -> str:
@@ -89,12 +91,15 @@ def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
     return plan
 
 
-def _plan(table: Evidence, grid: Grid) -> Plan:
+def _plan(table: Evidence, grid: Grid, *, has_tally: bool) -> Plan:
     if table.body.rows and not table.sample:
         raise InputError("No line is left to hold values.", "Give at least one the role value.")
     is_report = grid.lines[0] == 0 and table.title(0) == HEADING
     if is_report and table.answered_layout in (None, "long", "transposed"):
         return _plan_of_report(table, grid)
+    if has_tally and not table.answered_layout:  # each line holds units, however the numbers lie
+        is_long = len(candidates(table)) == 1 and find_layout(table) == "long"
+        table = replace(table, answered_layout="long" if is_long else "wide")
     layout = table.answered_layout or find_layout(table)
     return LAYOUTS[layout].plan(table)
 
@@ -114,7 +119,7 @@ def _survey(grid: Grid, body: Body, plan: Plan) -> Survey:
     )
 
 
-def _question(survey: Survey) -> Question:
+def _question(survey: Survey, hints: Sequence[str]) -> Question:
     grid, things, flags = survey.grid, [], []
     for index in survey.open_columns:
         title = cell_text(cell_at(survey.header, index))
@@ -124,8 +129,9 @@ def _question(survey: Survey) -> Question:
         things.append(f"line {line} {quoted(line_label(grid.rows[grid.lines.index(line)]))}")
         flags.append(f"--line-role {line} {survey.lines[line]}")
     roles = survey.column_roles if survey.open_columns else survey.line_roles
+    problem = f"The role of {listing(things, 4)} is not clear, and it could change a number."
     return Question(
-        f"The role of {listing(things, 4)} is not clear, and it could change a number.",
+        " ".join([problem, *hints]),
         f"If this guess is right, add: {' '.join(flags[:8])}. The roles are {', '.join(roles)}.",
         survey,
     )
@@ -193,16 +199,20 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     if options.header_line is None:
         refuse_stacked_tables(body)
     body, drawing_in_box = without_side_box(body)
-    body = with_merged_cells_filled(with_second_lines_joined(body, numbers), numbers)
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
     lines = options.answers.of_lines(grid, LINE_ROLES)
     table = Evidence(body, numbers, columns, lines, options.layout)
-    plan = _plan(table, grid)
-    plan.open_columns = [index for index in plan.open_columns if index not in columns]
-    survey = _survey(grid, body, plan)
+    finder = TallyFinder(table).find()
+    tally = Tally(body, numbers, finder.roles, notes)
+    body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
+    table = finder.evidence(replace(table, body=body))
+    plan = _plan(table, grid, has_tally=bool(tally.roles))
+    plan.open_columns = [i for i in plan.open_columns if i not in columns] + finder.open
+    shown = [tally.roles.get(index, role) for index, role in enumerate(plan.columns)]
+    survey = _survey(grid, tally.body, replace(plan, columns=shown))
     if survey.open_columns or survey.open_lines:
-        raise _question(survey)
-    notes += _doubts(plan)
+        raise _question(survey, finder.hints)
+    notes += _doubts(plan) + finder.doubts
     reader = Reader(
         body=_note_left_out(body, plan, skipped, notes),
         plan=plan,
@@ -211,6 +221,7 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
         unnamed=PurePath(name).stem or "Values",
         unit=_stated_unit(body),
         progress=lambda share: progress(0.4 + 0.6 * share),
+        tally=tally,
     )
     used = ReadOptions(
         sheet=grid.sheet or None,
@@ -222,4 +233,6 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     sheets = [item.sheet for item in grids if item.sheet]
     loose = drawing_in_box + _drawing_above_header(table, plan)
     found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout].read(reader), loose)
+    notes += [note for item in found for note in units_note(item)]
+    notes = list(dict.fromkeys(notes))
     return Reading(name, found, used, skipped, notes, sheets, survey)

@@ -19,6 +19,12 @@ VALUE, NAME, LABEL, SUBGROUP, SUMMARY, UNIT = (
 NOMINAL, UPPER, LOWER, TOLERANCE = "nominal", "upper_limit", "lower_limit", "tolerance"
 PLUS, SIGNED_MINUS, MINUS = "upper_tolerance", "lower_tolerance", "minus_tolerance"
 NATURAL = "natural_bound"
+COUNT, FAILED, SUSPENDED = "count", "failed", "suspended"
+FAILED_COUNT, SUSPENDED_COUNT = "failed_count", "suspended_count"
+SUSPENDED_VALUE, LOWER_EDGE, UPPER_EDGE = "suspended_value", "lower_edge", "upper_edge"
+PART, OPERATOR = "part", "operator"
+COUNT_OF = {FAILED: FAILED_COUNT, SUSPENDED: SUSPENDED_COUNT}
+MARKS_A_PART = {"identifier", "date", SUBGROUP}
 
 _DRAWING_ROLES = {
     NOMINAL: Role("Nominal", "nominal"),
@@ -30,6 +36,17 @@ _DRAWING_ROLES = {
     MINUS: Role("Lower deviation, no sign", "limit"),
 }
 DRAWING = frozenset(_DRAWING_ROLES)
+_TALLY_ROLES = {
+    COUNT: Role("Count of units", "value"),
+    FAILED: Role("Status: 1 or yes is failed", "value"),
+    SUSPENDED: Role("Status: 1 or yes is suspended", "value"),
+    FAILED_COUNT: Role("Number failed", "value"),
+    SUSPENDED_COUNT: Role("Number suspended", "value"),
+    SUSPENDED_VALUE: Role("Values of suspended units", "value"),
+    LOWER_EDGE: Role("Class from", "value"),
+    UPPER_EDGE: Role("Class to", "value"),
+}
+TALLY = frozenset(_TALLY_ROLES)
 LINE_ROLES = {
     VALUE: Role("Values", "value"),
     **_DRAWING_ROLES,
@@ -42,7 +59,9 @@ COLUMN_ROLES = {
     LABEL: Role("Label", "label"),
     SUBGROUP: Role("Subgroup", "label"),
     NATURAL: Role("Kind of lower limit", "limit"),
-} | LINE_ROLES
+    **LINE_ROLES,
+    **_TALLY_ROLES,
+}
 
 _WORDS = synonym_table(
     {
@@ -95,3 +114,81 @@ def side_of(title: str) -> str:
     if match := _SIGN.search(text):
         return (match[1] or match[2]).replace("−", "-")
     return _SIDES.get(header_key(split_header(text)[0]), "")
+
+
+# The words of which the titles in life data and frequency tables are made.
+LIFE, STATUS, MAYBE_COUNT, DERIVED, _FILLER = "life", "status", "number", "percent", "of"
+_TITLE_WORDS = synonym_table(
+    {
+        LIFE: "lives, lifetime, time, times, futime, ttf, duration, age, seconds, minutes, hour, "
+        "hours, hrs, day, days, week, weeks, month, months, year, years, cycles, kcycles, "
+        "kilocycles, megacycles, revolutions, actuations, miles, mileage, km, kilometers, "
+        "kilometres, lebensdauer, zeit, laufzeit, standzeit, ausfallzeit, stunden, tage, "
+        "betriebsstunden, zyklen, lastwechsel, lastspiele, schwingspiele, laufleistung",
+        FAILED: "fail, fails, failure, failures, event, events, observed, dead, died, death, "
+        "deaths, broken, cracked, uncensored, ausfall, ausfalle, ausgefallen, bruch",
+        SUSPENDED: "suspension, suspensions, susp, censored, survived, survivors, unfailed, "
+        "runout, runouts, withdrawn, removed, zensiert, suspendiert, durchlaufer, intakt",
+        STATUS: "state, cens, censor, censoring, indicator, delta, mode, cause, outcome, zustand, "
+        "zensierung, ereignis, ausfallart",
+        COUNT: "counts, qty, quantity, freq, occurrences, tally, anzahl, haufigkeit, stuckzahl",
+        MAYBE_COUNT: "n, no, num, frequency, weight, weights, wt, units, pcs, stuck, menge",
+        DERIVED: "percentage, pct, share, proportion, relative, rel, cumulative, cum, midpoint, "
+        "mid, prozent, anteil, kumuliert, klassenmitte",
+        LOWER_EDGE: "from, start, begin, lower, low, left, last, von, ab, untergrenze, untere",
+        UPPER_EDGE: "to, end, upper, high, right, until, bis, ende, obergrenze, obere",
+        _FILLER: "in, is, or, type, code, flag, parts, pieces, items, specimens, samples, "
+        "observations, absolute, der, teile",
+    }
+)
+# The codes in a column that says how each unit ended. A weak one may mean something else.
+YES, NO, WEAK, PASSED, LEFT = "yes", "no", "s", "passed", "left"
+_CODES = synonym_table(
+    {
+        FAILED: "f, fail, failure, event, exact, complete, uncensored, observed, dead, died, "
+        "broken, broke, fracture, interval, interval censored, ausfall, ausgefallen, defekt, bruch",
+        SUSPENDED: "suspension, susp, censored, censor, cens, right censored, survived, survivor, "
+        "unfailed, not failed, no failure, runout, still running, zensiert, rechtszensiert, "
+        "suspendiert, durchlaufer, nicht ausgefallen, kein ausfall, uberlebt",
+        WEAK: "c, rc, right, running, working, operating, in service, alive, intact, removed, "
+        "withdrawn, intakt, lauft, in betrieb",
+        PASSED: "pass, p, ok, good, io",
+        LEFT: "left censored, linkszensiert",
+        YES: "1, y, true, t, x, ja, j, wahr",
+        NO: "0, n, false, none, nein, falsch",
+    }
+)
+
+
+def code_meaning(text: str) -> str:
+    """What a cell in a status column says; blank for a word of the user's own."""
+    return _CODES.get(header_key(text), "")
+
+
+def tally_meaning(title: str) -> str:
+    """What a title proposes in life data or a frequency table; blank for nothing."""
+    if legend := re.search(r"\b([01]) ?[=:] ?([^\W\d]+)", title):  # Status (1 = failed)
+        code = code_meaning(legend[2])
+        if code in {FAILED, SUSPENDED, WEAK}:
+            return FAILED if (code == FAILED) == (legend[1] == "1") else SUSPENDED
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]).replace("%", " percent")
+    spaced = re.sub(r"(?i)\b(?:not failed|right.censored)", "suspended", spaced)
+    words = re.findall(r"[^\W\d_]+", spaced.replace("#", " number "))
+    found = {_TITLE_WORDS.get(header_key(x), "" if len(x) > 1 else _FILLER) for x in words}
+    if DERIVED in found or LIFE in found:
+        return DERIVED if DERIVED in found else LIFE
+    if "" in found:
+        return ""
+    ends, counts = found & {FAILED, SUSPENDED}, found & {COUNT, MAYBE_COUNT}
+    if len(ends) == 1 and STATUS not in found:
+        return COUNT_OF[ends.pop()] if counts else ends.pop()
+    if counts:
+        return COUNT if COUNT in found or len(words) > 1 else MAYBE_COUNT
+    return STATUS if ends or STATUS in found else ""
+
+
+def edge_meaning(title: str) -> str:
+    """Which edge of a class a title such as `Start time` proposes; blank for none."""
+    words = re.findall(r"[A-Z]?[a-zäöü]+|[A-Z]+", title[:80])
+    found = {_TITLE_WORDS.get(header_key(word)) for word in words} & {LOWER_EDGE, UPPER_EDGE}
+    return str(found.pop()) if len(found) == 1 else ""

@@ -1,0 +1,392 @@
+"""Which columns count the values, say whether they are failures, or bound their classes.
+
+These are found before the layout, which is then told from the other columns alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from tolcore.files.grid import cell_at, cell_text, split_header
+from tolcore.files.measurements.cells import class_edges, is_missing, is_number
+from tolcore.files.measurements.plan import Evidence
+from tolcore.files.measurements.series import Series, counts_along
+from tolcore.files.measurements.tallies import code_of, legend, owner_of, read_codes
+from tolcore.files.measurements.vocabulary import (
+    COUNT,
+    COUNT_OF,
+    DERIVED,
+    DRAWING,
+    FAILED,
+    FAILED_COUNT,
+    LEFT,
+    LIFE,
+    LOWER_EDGE,
+    MARKS_A_PART,
+    MAYBE_COUNT,
+    NAME,
+    NO,
+    PASSED,
+    STATUS,
+    SUMMARY,
+    SUSPENDED,
+    SUSPENDED_COUNT,
+    SUSPENDED_VALUE,
+    TALLY,
+    UPPER_EDGE,
+    VALUE,
+    WEAK,
+    YES,
+    code_meaning,
+    edge_meaning,
+    meaning,
+    tally_meaning,
+)
+from tolcore.files.roles import line_label
+from tolcore.model.errors import quoted
+from tolcore.model.shapes import Array
+
+_MOST_COLUMNS = 40
+_MOST_CODES = 30
+_COUNTING = {COUNT, MAYBE_COUNT, FAILED_COUNT, SUSPENDED_COUNT}
+
+
+def _given(series: Series) -> Array:
+    return series.numbers[series.given]
+
+
+def _may_count(series: Series) -> bool:
+    """Mostly whole numbers, so that a bad count is refused, and no serial numbers."""
+    numbers = _given(series)
+    is_whole = (numbers == np.round(numbers)) & (numbers >= 0)
+    is_serial = len(numbers) > 3 and np.all(np.diff(numbers) == 1)
+    return bool(len(numbers) and is_whole.mean() > 0.6 and not is_serial)
+
+
+def _is_sorted(values: Array) -> bool:
+    """Without repeats, though perhaps starting over for another group."""
+    steps = np.diff(values)
+    turns = min(np.count_nonzero(steps <= 0), np.count_nonzero(steps >= 0))
+    return len(values) > 3 and bool(turns <= (len(values) - 4) // 6)
+
+
+def _is_histogram(values: Array, counts: Array) -> bool:
+    """Values in even steps, whose counts rise from few and fall again."""
+    if len(values) < 5 or len(values) != len(counts) or not _is_sorted(values):
+        return False
+    steps = np.abs(np.diff(values))
+    is_even = np.isclose(steps, steps.min()).mean() > 0.7
+    return bool(is_even and 3 * max(counts[0], counts[-1]) <= counts.max())
+
+
+class TallyFinder:
+    """After `find`, `roles` has those columns, and `others` the roles that follow for the rest."""
+
+    def __init__(self, table: Evidence) -> None:
+        self.table, self.answered = table, table.answered_columns
+        rows = [x for x in table.sample if meaning(line_label(x)) not in DRAWING | {SUMMARY}]
+        rows = [row for row in rows if any(is_number(x) or class_edges(x) for x in row[:40])]
+        indices = range(min(table.body.width, _MOST_COLUMNS))
+        self.titles = [cell_text(cell_at(table.body.header, index)) for index in indices]
+        self.proposed = list(map(tally_meaning, self.titles))
+        self.columns = [table.column(index, rows) for index in indices]
+        self.roles = {index: role for index, role in self.answered.items() if role in TALLY}
+        self.others: dict[int, str] = {}
+        self.open: list[int] = []
+        self.hints: list[str] = []  # for the question
+        self.doubts: list[str] = []
+
+    def free(self) -> list[Series]:
+        taken = {*self.roles, *self.others, *self.answered}
+        return [series for series in self.columns if series.key not in taken]
+
+    def has(self, *roles: str) -> bool:
+        return any(role in roles for role in self.roles.values())
+
+    def is_life(self, series: Series) -> bool:
+        return self.proposed[series.key] == LIFE
+
+    def is_measured(self, series: Series) -> bool:
+        index, numbers = series.key, _given(series)
+        if self.roles.get(index) in {VALUE, LOWER_EDGE} or self.answered.get(index) == VALUE:
+            return True
+        if index in self.roles or index in self.answered or index not in self.table.numeric:
+            return False
+        if self.is_life(series) or not len(numbers):
+            return bool(len(numbers))
+        is_other = self.table.meanings[index] in {*DRAWING, *MARKS_A_PART, SUMMARY, NAME}
+        is_counter = counts_along(numbers) and numbers[0] <= 1
+        return not (is_other or is_counter or self.proposed[index] or set(numbers) <= {0, 1})
+
+    def measured(self, without: Sequence[Series] = ()) -> list[Series]:
+        return [x for x in self.columns if x not in without and self.is_measured(x)]
+
+    def ask(self, series: Series, role: str, hint: str) -> None:
+        self.roles[series.key] = role
+        self.open.append(series.key)
+        self.hints.append(hint)
+
+    def warn(self, series: Series, what: str, roles: str) -> None:
+        title = quoted(series.title or f"Column {series.key + 1}")
+        self.doubts.append(f"If {title} says {what}, give it the role {roles}. It was not so used.")
+
+    def find_classes(self) -> None:
+        """Cells such as `5-10`, `<5` or `120+`, unless they are the drawing of other values."""
+        for series in self.columns:
+            index, filled = series.key, [cell for cell in series.cells if not is_missing(cell)]
+            is_chosen = self.answered.get(index) == VALUE
+            is_other = self.table.meanings[index] in DRAWING | {"identifier", "date"}
+            if not is_chosen and (
+                index in self.answered or (is_other and not self.is_life(series))
+            ):
+                continue
+            marked = [cell_text(cell) for cell in filled if class_edges(cell)]
+            if not marked or len(marked) + series.given.sum() < 0.8 * len(filled):
+                continue
+            counting = [x for x in self.free() if x is not series and _may_count(x)]
+            is_counted = self.has(COUNT) or any(self.proposed[x.key] in _COUNTING for x in counting)
+            rivals = self.measured(without=[series])
+            if 2 * series.given.sum() > len(filled) or any(x.endswith("+") for x in marked):
+                is_class = is_counted or self.is_life(series) or all(x[-1] == "+" for x in marked)
+            else:
+                is_table = len(set(marked)) == len(filled) > 3 and len(self.columns) == 2
+                is_bare = is_table and all(x in counting and not meaning(x.title) for x in rivals)
+                is_class = is_chosen or is_bare or not rivals
+            if is_class and (series.given.any() or not DRAWING & set(self.table.meanings)):
+                self.roles[index] = VALUE
+
+    def find_edges(self) -> None:
+        """Two columns that are titled so, or whose classes meet, where nothing else is measured."""
+        if self.has(LOWER_EDGE, UPPER_EDGE):
+            return
+        free = [x for x in self.free() if x.given.any()]
+        for lower, upper in pairwise(free):
+            start, end = lower.numbers, np.where(upper.numbers == -1, np.nan, upper.numbers)
+            rest = [x for x in self.columns if x not in (lower, upper)]
+            is_counted = any(self.proposed[x.key] in _COUNTING | {FAILED, STATUS} for x in rest)
+            meet = len(start) > 3 and np.array_equal(start[1:], end[:-1])
+            sides = [edge_meaning(self.titles[x.key]) for x in (lower, upper)]
+            rivals = self.measured(without=[lower, upper])
+            if meet:
+                is_pair = is_counted or (len(rivals) == 1 and _may_count(rivals[0]))
+            else:
+                is_open = np.isnan(end).any() and (self.is_life(lower) or np.any(start == 0))
+                is_pair = sides == [LOWER_EDGE, UPPER_EDGE] and not rivals
+                is_pair = is_pair and (is_counted or is_open or self.has(COUNT))
+            if is_pair and np.mean(start > end) < 0.2:
+                self.roles |= {lower.key: LOWER_EDGE, upper.key: UPPER_EDGE}
+                return
+        for series in free[:1]:  # a spreadsheet's histogram names each class by its end
+            if code_of(series.cells[-1]) in {"more", "und größer"}:
+                self.roles[series.key] = UPPER_EDGE
+
+    def find_columns_of_each_outcome(self) -> None:
+        """`Failures` and `Suspensions` hold the lives themselves, or count those at each life."""
+
+        def titled(role: str) -> list[Series]:
+            return [
+                x
+                for x in self.free()
+                if x.key in self.table.numeric
+                and (
+                    self.proposed[x.key] in {role, COUNT_OF[role]}
+                    or (self.is_life(x) and role in map(tally_meaning, _words(x.title)))
+                )
+            ]
+
+        failed, suspended = titled(FAILED), titled(SUSPENDED)
+        suspended = [series for series in suspended if series not in failed]
+        both = failed + suspended
+        rest = self.measured(without=both)
+        are_counts = bool(rest) and all(_may_count(x) and not self.is_life(x) for x in both)
+        if (failed or self.has(FAILED_COUNT)) and suspended and are_counts:
+            self.roles |= {x.key: FAILED_COUNT for x in failed}
+            self.roles |= {x.key: SUSPENDED_COUNT for x in suspended}
+        elif failed and suspended and not any(set(_given(x)) <= {0, 1} for x in both):
+            self.others |= {x.key: VALUE for x in failed}
+            self.roles |= {x.key: SUSPENDED_VALUE for x in suspended}
+        elif len(failed) == 1 and are_counts and self.is_life_test(rest):
+            (series,) = failed
+            if _given(series).max() > 1 or self.proposed[series.key] == FAILED_COUNT:
+                self.roles[series.key] = FAILED_COUNT
+                if series.title.casefold() == "event":  # its numbers are codes
+                    del self.roles[series.key]
+                elif not self.has(SUSPENDED_COUNT):
+                    self.doubts.append(
+                        f"{quoted(series.title)} was read as the number that failed at each value. "
+                        "If other units did not fail, count them in a column titled Suspended."
+                    )
+
+    def is_life_test(self, measured: Sequence[Series]) -> bool:
+        """Whether lives are all that was measured."""
+        return self.has(LOWER_EDGE, VALUE) or (len(measured) == 1 and self.is_life(measured[0]))
+
+    def find_status(self) -> None:
+        measured = self.measured()
+        lives = list(filter(self.is_life, measured)) or measured
+        if not lives or self.has(FAILED_COUNT, SUSPENDED_VALUE):
+            return
+        by_key = {series.key: series for series in lives}
+        given = [index for index, role in self.roles.items() if role in COUNT_OF]
+        settled = {owner_of(index, min(given), list(by_key)) for index in given}
+        found = []
+        for series in self.free():
+            codes = list(map(code_of, series.cells))
+            is_coded = len(set(codes)) <= _MOST_CODES and self.proposed[series.key] not in _COUNTING
+            if is_coded and series not in lives and any(codes):
+                first = min([series.key, *(x.key for _, x, _, _ in found)])
+                owner = owner_of(series.key, first, list(by_key))
+                if guess := self.status_of(series, codes, by_key[owner]):
+                    found.append((guess[0], series, guess[1], owner))
+        for doubt, series, role, owner in sorted(found, key=lambda entry: entry[0]):
+            if owner in settled:
+                continue
+            settled.add(owner)
+            if doubt == _SURE:
+                self.roles[series.key] = role
+            elif doubt == _LIKELY:
+                read = read_codes(set(map(code_of, series.cells)), role)
+                self.ask(
+                    series,
+                    role,
+                    f"With the role {role}, {legend(read, self.titles[series.key] or 'it')} "
+                    "Give it the role label if it does not say which units failed.",
+                )
+            else:
+                self.warn(series, "which units had not failed", "failed or suspended")
+
+    def status_of(self, series: Series, codes: list[str], life: Series) -> tuple[int, str] | None:
+        """How sure it is that this column tells failures from suspensions, and its role."""
+        titled, distinct = self.proposed[series.key], set(codes) - {""}
+        words = set(map(code_meaning, distinct))
+        role = SUSPENDED if titled == SUSPENDED else FAILED
+        read = read_codes(set(codes), role)
+        failed = life.given & np.array([read.get(code) != SUSPENDED for code in codes])
+        these, those = life.numbers[failed], life.numbers[life.given & ~failed]
+        is_titled_life = self.is_life(life) or life.key in self.roles
+        is_life = is_titled_life or _spreads_like_lives(_given(life), these, those)
+        is_flag = words <= {YES, NO} or distinct == {"t", "f"}
+        if SUSPENDED in words or (titled == SUSPENDED and is_flag and is_life):
+            return _SURE, role
+        if titled == SUSPENDED and is_flag and "runout" not in series.title.casefold():
+            return _SURE, role
+        if not is_flag and WEAK in words and is_life:
+            is_plain = FAILED in words and (words <= {FAILED, WEAK, LEFT} or "i" in distinct)
+            if is_plain or titled in {STATUS, FAILED}:
+                return _SURE if is_plain or FAILED in words or "s" in distinct else _LIKELY, role
+        if titled == FAILED and is_flag:
+            return (_SURE, role) if is_life else None
+        if titled == STATUS and words <= {FAILED, LEFT} and is_titled_life and all(codes):
+            return _SURE, role
+        if not len(these) or not len(those) or self.table.meanings[series.key] in MARKS_A_PART:
+            return None
+        is_alone = len(self.measured(without=[series])) == 1
+        if PASSED in words:  # a failed inspection, unless all that passed reached the test's end
+            if not is_titled_life or not is_alone:
+                return None
+            return _SURE if _ended_the_test(those, these) else _POSSIBLE, role
+        if titled in {STATUS, FAILED, SUSPENDED} and is_life:
+            if len(set(codes)) == 2 and _ended_the_test(those, these):
+                return _SURE, role
+            if len(set(codes)) == 2 and _ended_the_test(these, those):
+                return _LIKELY, SUSPENDED
+            return _LIKELY if is_titled_life or distinct <= {"0", "1"} else _POSSIBLE, role
+        if is_flag and (is_alone or titled):
+            return _LIKELY if is_titled_life and series.given.all() else _POSSIBLE, role
+        return None
+
+    def find_counts(self) -> None:
+        if self.has(FAILED_COUNT, SUSPENDED_VALUE):
+            return
+        counting = [
+            x for x in self.free() if _may_count(x) and not split_header(self.titles[x.key])[1]
+        ]
+        titled = [x for x in counting if self.proposed[x.key] in {COUNT, MAYBE_COUNT}]
+        titled = [x for x in titled if self.proposed[x.key] == COUNT] or titled
+        for series in titled:
+            self.weigh_titled_count(series, len(titled))
+        for series in () if titled or self.has(COUNT) else counting:
+            rest, counts = self.measured(without=[series]), _given(series)
+            if len(rest) != 1 or self.table.meanings[series.key] or self.proposed[series.key]:
+                continue
+            has_classes = self.has(LOWER_EDGE, UPPER_EDGE) or not rest[0].given.any()
+            if has_classes or _is_histogram(_given(rest[0]), counts):
+                self.ask(series, COUNT, "A count says how many units its line stands for.")
+                return
+            if counts.min() <= 5 and counts.max() > 1 and not counts_along(counts):
+                self.warn(series, "how many units each line stands for", COUNT)
+
+    def weigh_titled_count(self, series: Series, how_many: int) -> None:
+        """Lots have a quantity too, subgroups a size, and parts a weight or a frequency."""
+        rest, counts = self.measured(), _given(series)
+        if not rest and not self.has(UPPER_EDGE):
+            return
+        is_clear = self.proposed[series.key] == COUNT
+        is_plausible = is_clear or counts.min() <= 1 or 3 * counts.min() <= counts.max()
+        if self.has(*TALLY - {COUNT}, VALUE):
+            if is_plausible or self.has(LOWER_EDGE, UPPER_EDGE, VALUE):
+                self.roles[series.key] = COUNT
+            return
+        is_same = len(set(counts)) == 1
+        is_serial = not is_clear and (counts_along(counts) or np.all(np.diff(counts) > 0))
+        if not is_plausible or is_serial or (is_same and not is_clear):
+            return
+        values = _given(rest[0])
+        names_lines = any(
+            x not in rest and not self.proposed[x.key] and len(set(x.cells)) == len(x.cells)
+            for x in self.columns
+        )
+        is_tally = _is_sorted(values) or (is_clear and not names_lines and not is_same)
+        if len(rest) <= how_many and is_tally and not (is_same and names_lines):
+            self.roles[series.key] = COUNT
+        elif len(rest) == 1 and len(self.columns) == 2 and counts.min() == 1:
+            self.ask(series, COUNT, "A count says how many units its line stands for.")
+        elif not is_same and (len(rest) == 1 or is_clear):
+            self.warn(series, "how many units each line stands for", COUNT)
+
+    def find(self) -> TallyFinder:
+        if self.table.answered_layout != "transposed" and len(self.columns[0].cells) > 1:
+            self.find_classes()
+            self.find_edges()
+            self.find_columns_of_each_outcome()
+            self.find_status()
+            self.find_counts()
+        if self.roles:
+            for series in self.free():
+                if self.proposed[series.key] in _COUNTING | {DERIVED} and series.given.any():
+                    self.others[series.key] = SUMMARY
+            measured = self.measured()
+            lives = [x for x in measured if self.is_life(x) or len(measured) == 1]
+            self.others |= {x.key: VALUE for x in lives if x.key not in self.roles}
+            edges = [i for i, role in self.roles.items() if role in {LOWER_EDGE, UPPER_EDGE}]
+            values = [i for i, role in self.roles.items() if role in {VALUE, SUSPENDED_VALUE}]
+            self.others |= dict.fromkeys([*values, *sorted(edges)[:1]], VALUE)
+        return self
+
+    def evidence(self, table: Evidence) -> Evidence:
+        """That of the plain table, with the roles that are settled by now."""
+        answered = {i: role for i, role in self.answered.items() if role not in TALLY}
+        return replace(table, answered_columns=answered | self.others)
+
+
+_SURE, _LIKELY, _POSSIBLE = range(3)
+
+
+def _words(title: str) -> list[str]:
+    return title.replace("_", " ").replace(".", " ").split()
+
+
+def _spreads_like_lives(values: Array, failed: Array, others: Array) -> bool:
+    """Unlike sizes they spread widely, and unlike form errors the failed are not the largest."""
+    if not len(failed) or values.min() < 0 or values.std() < 0.08 * values.mean():
+        return False
+    return not len(others) or bool(failed.min() <= others.max())
+
+
+def _ended_the_test(suspended: Array, failed: Array) -> bool:
+    """Whether several units share the one longest life."""
+    return len(suspended) > 1 and bool(suspended.min() == suspended.max() >= failed.max())
