@@ -130,3 +130,22 @@ def test_limits_that_vary_by_part_give_the_tightest():
 @pytest.mark.parametrize("nominals", [(5, 8), ("", "")])
 def test_other_sizes_are_no_bonus(nominals):
     assert len(read(one_value(5, nominals[0], 4.9, 5.1), one_value(8, nominals[1], 7.9, 8.1))) == 2
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "value", "limits", "said"),
+    [
+        (0.022, 0.035, 20.03, (20.022, 20.035), ""),
+        (0.022, 0.035, 20.008, (20.022, 20.035), "both above the nominal"),
+        (0.022, 0.035, 19.99, (20.022, 20.035), "both above the nominal"),
+        (-0.033, -0.02, 20.001, (19.967, 19.98), ""),
+        (0.1, 0.1, 20.0, (19.9, 20.1), "taken as -0.1"),
+        (0.1, 0, 19.95, (19.9, 20.0), "taken as -0.1"),
+    ],
+)
+def test_deviations_are_signed_unless_that_leaves_no_zone(lower, upper, value, limits, said):
+    text = f"K0100 1\nK2002/1 Seat\nK2101/1 20\nK2112/1 {lower}\nK2113/1 {upper}\nK0001/1 {value}"
+    (reading,) = readings([("a.dfq", text)])
+    (item,) = reading.characteristics
+    assert (item.lower, item.upper) == limits
+    assert said in reading.warnings[0] if said else not reading.warnings

@@ -161,3 +161,40 @@ REFUSED = {
 def test_refused(words):
     with pytest.raises(InputError, match=words):
         read(REFUSED[words]())
+
+
+def judged(value, status):
+    return fields(Status=fields(CharacteristicStatusEnum=status), Value=value)
+
+
+@pytest.mark.parametrize("value", [19.97, 19.99, 20, 20.008, 20.03])
+@pytest.mark.parametrize(
+    ("lower", "upper", "limits"),
+    [(0.022, 0.035, (20.022, 20.035)), (-0.033, -0.02, (19.967, 19.98))],
+)
+def test_deviations_keep_their_signs_wherever_the_values_lie(lower, upper, limits, value):
+    (item,), _ = read(document("Diameter", tolerance(lower, upper), [[value]] * 3, 20))
+    assert (item.lower, item.upper) == limits
+
+
+@pytest.mark.parametrize(
+    ("parts", "said"),
+    [
+        ([(6.2, "PASS"), (6.3, "FAIL"), (5.8, "REWORK"), (7, "NOT_ANALYZED")], ""),
+        ([(6.1, "FAIL"), (6.0, "PASS")], "FAIL for values that pass here: “C” (1 of 2)"),
+        ([(6.3, "PASS"), (6.0, "PASS")], "PASS for values that fail here: “C” (1 of 2)"),
+        ([(6.0, "PASS"), ("", "FAIL")], "FAIL for a part with no value outside"),
+    ],
+)
+def test_the_files_own_verdicts_are_held_against_ours(parts, said):
+    text = document("Diameter", tolerance(-0.1, 0.2), [[judged(*part)] for part in parts], 6)
+    warnings = read(text)[1]
+    assert said in warnings if said else not warnings
+
+
+@pytest.mark.parametrize(("value", "status"), [(6.0, "FAIL"), (6.3, "PASS")])
+def test_a_whole_parts_verdict_counts_too(value, status):
+    own = fields(InspectionStatus=fields(InspectionStatusEnum=status))
+    text = document("Diameter", tolerance(-0.1, 0.2), [[value]], 6)
+    text = text.replace("</MeasurementResults>", f"{own}</MeasurementResults>")
+    assert f"The file says {status}" in read(text)[1]

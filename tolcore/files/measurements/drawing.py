@@ -59,6 +59,25 @@ def _deviations(measured: Characteristic, given: Given, notes: list[str]) -> Lim
     return lower, upper
 
 
+def _signed_deviations(measured: Characteristic, given: Given, notes: list[str]) -> Limits:
+    """As they stand, wherever the values lie, unless they leave no zone between them."""
+    lower, upper, name = given.get(SIGNED_MINUS), given.get(PLUS), quoted(measured.name)
+    if lower is None or upper is None or lower <= 0 or not len(measured.values):
+        return lower, upper
+    if lower >= upper > -lower:
+        notes.append(
+            f"The lower deviation of {name}, {lower:g}, is not below the upper. It was taken as "
+            f"{-lower:g}; check it against the drawing."
+        )
+        return -lower, upper
+    if -lower <= np.median(measured.values) - (given.get(NOMINAL) or 0) < lower < upper:
+        notes.append(
+            f"The file gives {name} the deviations +{upper:g}/+{lower:g}, both above the nominal, "
+            "and most values lie below them. If the drawing differs, type its limits."
+        )
+    return lower, upper
+
+
 def _is_mistitled(
     measured: Characteristic, nominal: float, limits: Limits, as_deviations: bool
 ) -> bool:
@@ -108,11 +127,13 @@ def _checked(measured: Characteristic, notes: list[str]) -> Characteristic:
     return measured
 
 
-def with_drawing(measured: Characteristic, given: Given, notes: list[str]) -> Characteristic:
-    """`notes` takes the doubts."""
+def with_drawing(
+    measured: Characteristic, given: Given, notes: list[str], *, are_signed: bool = False
+) -> Characteristic:
+    """`notes` takes the doubts. `are_signed` if the format's specification signs deviations."""
     nominal, limits = given.get(NOMINAL), (given.get(LOWER), given.get(UPPER))
     if are_deviations := limits == (None, None):
-        limits = _deviations(measured, given, notes)
+        limits = (_signed_deviations if are_signed else _deviations)(measured, given, notes)
     if not any(limits) and (are_deviations or limits[0] == limits[1]):
         return replace(measured, nominal=nominal)
     if nominal and _is_mistitled(measured, nominal, limits, are_deviations):

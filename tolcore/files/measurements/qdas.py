@@ -127,6 +127,7 @@ def read_qdas(text: str, numbers: NumberReader, notes: list[str]) -> list[Charac
         if about.get(keys.KIND, "0") not in {"0", ""}:
             numbers.skipped.add(series.values[0][0], f"{quoted(name)} is counted, not measured.")
             continue
-        item = with_drawing(_measured(series, name, numbers), _given(about, numbers), notes)
+        item = _measured(series, name, numbers)
+        item = with_drawing(item, _given(about, numbers), notes, are_signed=True)
         found.append(_with_kinds(item, about, notes))
     return found

@@ -14,6 +14,7 @@ from tolcore.files.measurements.cells import NumberReader, Skipped
 from tolcore.files.measurements.qif_limits import Doubts, Stated, with_limits
 from tolcore.files.measurements.qif_records import Document, Record, parse_document
 from tolcore.files.measurements.qif_units import Unit, Units, quantity_of
+from tolcore.files.measurements.qif_verdicts import Verdicts, status_of
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.measured import Characteristic
@@ -47,6 +48,7 @@ class _Reader:
     skipped: Skipped
     notes: list[str]
     doubts: Doubts = field(default_factory=Doubts)
+    verdicts: Verdicts = field(default_factory=Verdicts)
 
     def item(self, identifier: str) -> Record:
         return self.document.find("CharacteristicItem", identifier)
@@ -157,7 +159,7 @@ class _Reader:
             self.skipped.add(record.line, f"{name} has no measured value.")
         elif stated.definition.text("NonTolerance") == "SET":
             self.skipped.add(record.line, f"{name} is set, not measured.")
-        elif record.text("Status/CharacteristicStatusEnum") == "SYSERROR":
+        elif status_of(record) == "SYSERROR":
             why = f"The file marks this value of {name} as a system error."
             self.skipped.add(record.line, why, unreadable=True)
         elif (value := stated.number(entry)) is not None:
@@ -190,7 +192,12 @@ class _Reader:
             self.doubts.add(_NO_UNIT, stated.name)
         if not stated.definition.id:
             self.doubts.add(_NO_ITEM, stated.name)
-        return with_limits(item, stated, self.doubts, self.notes)
+        item = with_limits(item, stated, self.doubts, self.notes)
+        used = [
+            record for record, value in zip(records, values, strict=True) if not np.isnan(value)
+        ]
+        self.verdicts.compare(item, used, is_one_side=stated.is_deviation)
+        return item
 
     def characteristics(self) -> list[Characteristic]:
         groups = self.grouped()
@@ -215,5 +222,6 @@ def read_qif(text: str, numbers: NumberReader, notes: list[str]) -> list[Charact
         )
     reader = _Reader(document, Units(document), numbers.skipped, notes)
     found = reader.characteristics()
+    notes.extend(reader.verdicts.sentences(measurements))
     notes.extend(reader.doubts.sentences())
     return found

@@ -123,14 +123,15 @@ def _with_size(
     item: Characteristic, stated: Stated, doubts: Doubts, notes: list[str]
 ) -> Characteristic:
     given, size = _given(stated), stated.own_size
-    found, median = with_drawing(item, given, notes), float(np.median(item.values))
+    found = with_drawing(item, given, notes, are_signed=True)
+    median = float(np.median(item.values))
     # Some programs put holes of several sizes under one characteristic, with one nominal.
     if size is not None and _beyond(found, size) and abs(median - size) < _beyond(found, median):
         if "lower_limit" in given:
             doubts.add(_OTHER_LIMITS, item.name)
             return replace(item, nominal=size)
         doubts.add(_OWN_SIZE, item.name)
-        return with_drawing(item, given | {"nominal": size}, notes)
+        return with_drawing(item, given | {"nominal": size}, notes, are_signed=True)
     is_two_sided = found.lower is not None and found.upper is not None
     if is_two_sided and _beyond(found, median) > 3 * ((found.upper or 0) - (found.lower or 0)):
         doubts.add(_FAR, item.name)

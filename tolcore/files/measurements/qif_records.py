@@ -28,7 +28,7 @@ _FIELDS = {
     *("WorstPositiveDeviation", "WorstNegativeDeviation", "MaxValue", "MinValue"),
     *("DefinedAsLimit", "NonTolerance", "ToleranceValue", "MaterialCondition"),
     *("OuterDisposition", "UnequallyDisposedZone", "OffsetZone"),
-    *("Diameter", "Radius", "Length", "Width"),
+    *("Diameter", "Radius", "Length", "Width", "InspectionStatusEnum"),
 }
 
 
