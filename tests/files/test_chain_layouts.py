@@ -33,7 +33,7 @@ def word(rng):
 
 
 def number(value):
-    return f"{round(value, 6) + 0.0:g}"
+    return f"{round(value, 6) + 0.0:.12g}"
 
 
 def chain(rng, *, is_symmetric, has_factors):

@@ -149,7 +149,7 @@ def test_a_guess_is_a_question_that_its_flags_settle(text, flags):
 @pytest.mark.parametrize(
     "text",
     [
-        f"{HEADER}|A,10,0.1,+|B,10,0.05,+|C,20,0.11,-",
+        "Osa,Mitta,Vara ±,Suunta|A,10,0.1,+|B,10,0.05,+|C,20,0.11,-",
         "name,nominal,tolerance,Xq|A,60,0.2,add|B,59,0.1,take",
     ],
 )

@@ -154,8 +154,25 @@ def _find_name(plan: Plan) -> None:
         or (_is_unique(column) and column.counts_up and column.index == 0)
         or not (_has_sizes(column) or column.is_signs)
     ]
+    if not any(map(_is_unique, labels)):
+        labels += [column for column in plan.columns if _holds_names_instead(plan, column)]
     if labels and not plan.has("name"):
         plan.assign(min(labels, key=rank), "name")
+
+
+def _holds_names_instead(plan: Plan, column: Series) -> bool:
+    """Words under a title such as `Body` or `Unit`, which are none of that column's keywords."""
+    role = plan.role_of(column)
+    if role not in COLUMNS or role in {*SIZES, "formula", "quotes"} or plan.is_given(column):
+        return False
+    if column.index in plan.found or column.title.key == "direction":
+        return False
+    keywords = {choice.casefold() for choice in COLUMNS[role].choices}
+    return mostly(entry.look == "text" for entry in column.entries) and not mostly(
+        entry.text.casefold() in keywords or is_known_unit(entry.text) or _is_family(entry.text)
+        for entry in column.entries
+        if role != "body"
+    )
 
 
 def _is_family(text: str) -> bool:

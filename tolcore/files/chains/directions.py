@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from tolcore.files.chains.derived import is_square_or_share
 from tolcore.files.chains.entries import Series
 from tolcore.files.chains.plan import Plan
 from tolcore.files.roles import IGNORED
 
 _TITLES_OVER_SIGNS = ("direction", "±", "factor")
 _LARGEST_USUAL_FACTOR = 20
+_MAY_BE_SHARES = "{} may be a factor on each row, or only its share of the result."
 
 
 def _signs(column: Series) -> list[float | None]:
@@ -96,8 +98,9 @@ def _doubt_about_factor(plan: Plan, column: Series, direction: Series | None) ->
         return f"{column.label} has signs of its own, which may or may not count twice."
     if direction and not direction.is_signs and not plan.has("signed"):
         return f"{direction.label} and {column.label} both hold factors."
-    if max(map(abs, column.numbers), default=0) > _LARGEST_USUAL_FACTOR or _adds_up_to_one(column):
-        return f"{column.label} may be a factor on each row, or only its share of the result."
+    is_large = max(map(abs, column.numbers), default=0) > _LARGEST_USUAL_FACTOR
+    if not _is_in_the_manual(column) and (is_large or _adds_up_to_one(column)):
+        return _MAY_BE_SHARES.format(column.label)
     return ""
 
 
@@ -114,10 +117,50 @@ def _take_factor(plan: Plan, column: Series) -> None:
 
 
 def _adds_up_to_one(column: Series) -> bool:
-    return len(set(column.numbers)) > 1 and abs(sum(column.numbers) - 1) < 0.02
+    return len(set(column.numbers)) > 1 and not column.has_negatives and column.adds_up_to(1)
+
+
+def _is_in_the_manual(column: Series) -> bool:
+    return column.title.key in {"direction", "factor", "sensitivity"}
+
+
+def _are_shares_of_tolerances(plan: Plan, column: Series) -> bool:
+    """Unlike halves and quarters, which chance may put in the ratio of the tolerances."""
+    is_round = all((4 * number).is_integer() for number in column.numbers)
+    return not is_round and any(is_square_or_share(column, x) for x in plan.all("tolerance"))
+
+
+def _judge_percentages(plan: Plan, column: Series) -> None:
+    """Shares of the result are not used, but their signs may be all that gives the directions."""
+    if column.adds_up_to(100) and column.has_negatives and not plan.has_signs:
+        plan.assign(
+            column, "signed", f"{column.label} holds shares, whose signs may be directions."
+        )
+    elif column.is_percent and column.adds_up_to(100):
+        plan.assign(column, IGNORED)
+    else:
+        plan.assign(column, IGNORED, _MAY_BE_SHARES.format(column.label))
+
+
+def _set_shares_aside(plan: Plan, column: Series) -> None:
+    """Many programs say `Sensitivity` for a row's share of the result."""
+    # In a long chain, ordinary factors come to 100 too.
+    is_hundred = column.adds_up_to(100) and max(map(abs, column.numbers)) > 4
+    if column.title.key in {"direction", "factor"} and not column.is_percent:
+        if is_hundred:
+            plan.warnings.append(f"{column.label} adds up to 100, and was read as factors.")
+    elif column.is_percent or is_hundred or _are_shares_of_tolerances(plan, column):
+        plan.release(column)
+        _judge_percentages(plan, column)
+    elif _adds_up_to_one(column) and _is_in_the_manual(column):
+        plan.warnings.append(f"{column.label} adds up to 1, and was read as factors.")
 
 
 def settle_directions(plan: Plan) -> None:
+    for column in (*plan.all("direction"), *plan.free()):
+        is_factors = column.title.meaning == "direction" and column.numbers and not column.is_signs
+        if is_factors and not plan.is_given(column):
+            _set_shares_aside(plan, column)
     if not plan.has("adds", "subtracts"):
         _find_signs(plan)
     for column in plan.free():

@@ -161,6 +161,9 @@ class Series:
     @cached_property
     def is_signs(self) -> bool:
         """Signs, perhaps with a few factors among them; or only 1, -1 and 0."""
+        if self.title.meaning == "direction" and self.filled:
+            if all(entry.value in {1, -1, 0} for entry in self.filled):
+                return True
         if self.has("sign") and any(entry.value == 1 for entry in self.filled):
             return mostly(entry.look == "sign" for entry in self.filled)
         if self.has("sign") and not self.numbers:
@@ -199,6 +202,13 @@ class Series:
     def total_size(self) -> float:
         """How large its numbers are, with micrometres counted as such."""
         return sum(map(abs, self.numbers)) * _SMALL_UNITS.get(self.title.unit, 1)
+
+    def adds_up_to(self, whole: float) -> bool:
+        """As rounded shares of it do, without their signs, and perhaps above their total."""
+        parts = [abs(number) for number in self.numbers]
+        if len(parts) > 2 and parts[-1] == whole:
+            parts.pop()
+        return len(parts) > 1 and abs(sum(parts) - whole) <= whole * min(len(parts), 6) / 200
 
     def has(self, look: Look) -> bool:
         return any(entry.look == look for entry in self.entries)

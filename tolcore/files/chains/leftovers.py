@@ -9,7 +9,7 @@ from tolcore.files.chains.derived import Derivations, Term
 from tolcore.files.chains.direction_words import closes_a_loop, sums_by_word
 from tolcore.files.chains.entries import Series
 from tolcore.files.chains.plan import Plan
-from tolcore.files.chains.roles import NOMINALS, SIZES
+from tolcore.files.chains.roles import SIZES
 from tolcore.files.roles import IGNORED
 
 
@@ -92,9 +92,7 @@ def _judge_words(plan: Plan, column: Series) -> None:
     words = {entry.text.casefold() for entry in column.entries}
     if len(words) != 2:
         return
-    has_signs = plan.has("direction", "signed", "subtracts") or any(
-        nominal.has_negatives for nominal in plan.all(*NOMINALS)
-    )
+    has_signs = plan.has_signs
     sums = sums_by_word([entry.text for entry in column.entries], plan.nominals())
     if not has_signs and (closes_a_loop(sums) or words == {"", "-"}):
         plan.assign(column, "direction", f"{column.label} may say which rows subtract.")

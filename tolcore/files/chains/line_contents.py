@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal
 
 from tolcore.files.chains.derived import Term
 from tolcore.files.chains.layout import Table
-from tolcore.files.chains.results import Figure, Totals, figures_of, in_chain_unit
+from tolcore.files.chains.results import (
+    Figure,
+    Totals,
+    figures_of,
+    in_chain_unit,
+    significant_digits,
+)
 from tolcore.files.chains.roles import HEADER, NOMINALS
 from tolcore.files.chains.rows import RowReader
 from tolcore.files.grid import cell_text, header_key
@@ -18,6 +25,14 @@ from tolcore.model.errors import quoted
 _TOTALS = {"total", "sum", "summe", "gesamt", "end"}
 # These only raise a question. It is the numbers that prove a result.
 _RESULTS = {"worstcase", "wc", "rss", "result", "ergebnis", "subtotal", "totals", "requirement"}
+# Words within a name. A part may have them too, so they count only beside such numbers.
+_GAPS = re.compile(
+    r"gap|clearance|play\b|float|lash\b|interference|overlap|protrusion|result|total|\bsum|stack|"
+    r"closing|overall|\bnet\b|worst|\bwc\b|rss|statisti|requir|wanted|target|\bspec\b|allow|"
+    r"assembly|spiel|spalt|luft|schlie(?:ss|ß)|schluss|ergebnis|summe|gesamt|soll|forderung|"
+    r"\bjeu|holgura|juego|gioco|speling|folga|välys|\bspel\b|\bluz\b|зазор|间隙|隙間",
+    re.IGNORECASE,
+)
 
 Match = Literal[
     "rss",  # the statistical result, in more digits than a drawing would have
@@ -46,6 +61,10 @@ class Line:
     @property
     def is_named_like_a_result(self) -> bool:
         return header_key(self.name) in _RESULTS
+
+    @property
+    def is_named_like_a_gap(self) -> bool:
+        return bool(_GAPS.search(self.name))
 
     @property
     def has_nominal(self) -> bool:
@@ -81,6 +100,13 @@ class Line:
     @property
     def _spreads(self) -> list[Figure]:
         return [figure for figure in self.figures if figure.role not in NOMINALS and figure.value]
+
+    def is_exact_rss_of(self, totals: Totals) -> bool:
+        """In three digits or more, which chance does not give unless one row outweighs the rest."""
+        if self.term is None or self.match(totals) != "rss":
+            return False
+        width = self.term.half_width
+        return len(significant_digits(width)) >= 3 and not math.isclose(width, totals.largest)
 
     def _is_rss_of(self, totals: Totals) -> bool:
         return (

@@ -36,8 +36,10 @@ class _Judge:
     Each `_role_of_…` method is for one kind of line. `below` are the lines after that one.
     """
 
-    def __init__(self, reader: RowReader, given: Mapping[int, str]) -> None:
+    def __init__(self, reader: RowReader, given: Mapping[int, str], is_titled: bool) -> None:
         self.reader, self.table, self.plan = reader, reader.table, LinePlan()
+        self.is_titled = is_titled
+        self.ordinary: set[int] = set()  # the lines that stay dimensions whatever they equal
         self.given, self.remarks = given, remarks(reader.table)
         self.lines = [read_line(reader, number) for number in self.table.body]
         self.dimensions: list[Line] = []  # the complete ones so far
@@ -81,6 +83,9 @@ class _Judge:
             )
 
     def _ask(self, line: Line, why: str, role: str = RESULT) -> str:
+        if line.number in self.ordinary:
+            self._warn_kept(line, why)
+            return DIMENSION
         self.plan.questions[line.number] = f"{line.label} {why}, so it may not be a dimension."
         return role
 
@@ -122,6 +127,8 @@ class _Judge:
             return self._role_of_incomplete(line, match, below)
         if self._is_named_like_the_others(line):
             return DIMENSION
+        if self.is_titled and not self._stands_out(line, match, below):
+            self.ordinary.add(line.number)
         if match in {"sum", "rss"}:
             return self._role_of_equal(line, totals, match, below)
         return (
@@ -129,6 +136,20 @@ class _Judge:
             or self._role_of_result_on_top(line, below)
             or self._role_of_unequal(line, totals, match, below)
         )
+
+    def _stands_out(self, line: Line, match: Match, below: list[Line]) -> bool:
+        """Whether more than a coincidence sets a complete line apart from the dimensions."""
+        if line.lacks_direction or line.is_named_like_a_result or not line.name:
+            return True
+        if line.is_named_like_a_gap and (line.has_nominal or not line.has_direction):
+            return True
+        could_be_the_sum = line.runs_with(self.whole)
+        if line.has_direction and not could_be_the_sum:
+            return False
+        if self._is_set_apart or any(x.is_exact_rss_of(self.whole) for x in (line, *below[:2])):
+            return True
+        is_their_sum = could_be_the_sum and match in {"sum", "rss"}
+        return is_their_sum and not line.has_direction and self._ends_the_chain(below)
 
     def _is_named_like_the_others(self, line: Line) -> bool:
         """As `Plate C` is, below `Plate A` and `Plate B`."""
@@ -202,6 +223,8 @@ class _Judge:
     def _role_of_equal(self, line: Line, totals: Totals, match: Match, below: list[Line]) -> str:
         """A housing may well be as long as its contents, so equal numbers alone prove little."""
         is_last = self._ends_the_chain(below)
+        if line.number in self.ordinary:
+            return self._role_of_coincidence(line, totals, match, is_last=is_last)
         is_above_its_rss = is_last and any(other.match(totals) == "rss" for other in below)
         if is_above_its_rss or self._is_plainly_a_result(line, totals, match):
             self._note_proof(line, totals)
@@ -211,6 +234,19 @@ class _Judge:
         if is_last:
             return self._role_of_last_sum(line, totals)
         return DIMENSION if line.has_direction else self._ask(line, _EQUALS_THE_RESULT)
+
+    def _role_of_coincidence(
+        self, line: Line, totals: Totals, match: Match, *, is_last: bool
+    ) -> str:
+        """A dimension, with a warning if it stands where a result would."""
+        ends_a_loop = is_last and totals.has_both_directions
+        if line.has_direction:
+            is_doubtful = ends_a_loop or (is_last and line.runs_with(totals))
+        else:
+            is_doubtful = ends_a_loop or line.runs_with(totals) or (is_last and match == "rss")
+        if is_doubtful:
+            self._warn_kept(line, _EQUALS_THE_RESULT)
+        return DIMENSION
 
     def _is_plainly_a_result(self, line: Line, totals: Totals, match: Match) -> bool:
         """Unlike a part, it has no direction, no name of its own, or the digits of an RSS."""
@@ -319,5 +355,6 @@ class _Judge:
         return DIMENSION
 
 
-def propose_lines(reader: RowReader, given: Mapping[int, str]) -> LinePlan:
-    return _Judge(reader, given).run()
+def propose_lines(reader: RowReader, given: Mapping[int, str], *, is_titled: bool) -> LinePlan:
+    """`is_titled` if the table has the manual's titles: numbers alone then raise no question."""
+    return _Judge(reader, given, is_titled).run()

@@ -122,9 +122,7 @@ def _could_be_nominal(plan: Plan, column: Series) -> bool:
 
 
 def _is_shares(column: Series) -> bool:
-    """Percentages that add up to 100, perhaps above their total."""
-    parts = column.numbers[:-1] if column.numbers[-1] == 100 else column.numbers
-    return len(parts) > 2 and min(parts) >= 0 and abs(sum(parts) - 100) <= len(parts) / 4
+    return len(column.numbers) > 2 and not column.has_negatives and column.adds_up_to(100)
 
 
 def _is_whole_from(column: Series, smallest: int) -> bool:
@@ -288,6 +286,7 @@ def find_nominal(plan: Plan) -> None:
     if plan.has("nominal") or len(plan.all(*NOMINALS)) > 1 or _has_true_limits(plan):
         return
     numeric = [column for column in plan.free() if column.is_numeric and not column.is_percent]
+    numeric = [column for column in numeric if column.title.meaning != "direction"]
     if _find_sides(plan, numeric + _empty_sides(plan)) or plan.has(*NOMINALS):
         return
     if _find_toleranced_sizes(plan, numeric):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from tolcore.files.chains.entries import Series
-from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES, NOMINALS
+from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES, NOMINALS, SIZES
 from tolcore.files.roles import IGNORED
 
 _MOST_UNKNOWN = 24
@@ -36,6 +36,12 @@ class Plan:
         """Among so many columns, numbers agree by chance, and comparing them all takes long."""
         return sum(column.is_numeric for column in self.free()) > _MOST_UNKNOWN
 
+    @property
+    def is_titled(self) -> bool:
+        """Whether the sizes and directions all stand under titles from the manual."""
+        columns = self.all(*SIZES, "direction", "signed", "factor")
+        return all(c.title.meaning or c.title.key in {"dim+", "dim-"} for c in columns)
+
     def is_given(self, *columns: Series) -> bool:
         return any(column.index in self.given for column in columns)
 
@@ -58,6 +64,12 @@ class Plan:
 
     def role_label(self, column: Series) -> str:
         return CHAIN_COLUMN_ROLES[self.role_of(column)].label.lower()
+
+    @property
+    def has_signs(self) -> bool:
+        """Whether some column can say that a row subtracts."""
+        in_nominals = any(column.has_negatives for column in self.all(*NOMINALS))
+        return in_nominals or self.has("direction", "signed", "subtracts")
 
     @property
     def has_limits(self) -> bool:

@@ -209,7 +209,7 @@ def _propose(
     reader = RowReader(table, plan.roles, sample, unit)
     question_leftovers(plan, [reader.term(line) for line in sample])
     reader = RowReader(table, plan.roles, sample, unit)
-    return Reading(table, plan, propose_lines(reader, lines), reader)
+    return Reading(table, plan, propose_lines(reader, lines, is_titled=plan.is_titled), reader)
 
 
 def _first_block(lines: list[int]) -> list[int]:

@@ -29,6 +29,10 @@ class Figure:
         return any(abs(self.value - abs(value)) <= self.rounding for value in values)
 
 
+def significant_digits(value: float) -> str:
+    return f"{abs(value):.8e}".partition("e")[0].replace(".", "").rstrip("0")
+
+
 def _figure(role: str, value: float, text: str) -> Figure:
     entry = read_entry(text)
     digits = len("".join(filter(str.isdigit, text)).lstrip("0"))
@@ -37,8 +41,7 @@ def _figure(role: str, value: float, text: str) -> Figure:
     if entry.decimals >= 2 and digits >= 2:
         scale = abs(value / entry.value) if entry.value and entry.look == "number" else 1
         rounding += 0.51 * 10.0**-entry.decimals * scale
-    significant = f"{abs(value):.12g}".replace(".", "").strip("0")
-    return Figure(role, abs(value), rounding, len(significant) >= 3 or significant[1:] not in "5")
+    return Figure(role, abs(value), rounding, significant_digits(value)[1:] not in "5")
 
 
 def figures_of(reader: RowReader, line: int, term: Term | None) -> list[Figure]:
@@ -81,6 +84,7 @@ class Totals:
     middle: float = 0.0
     worst: float = 0.0
     squares: float = 0.0
+    largest: float = 0.0  # of the ± values
     signs: set[bool] = field(default_factory=set)
     # As a spreadsheet's SUM gives them, with no regard to directions.
     by_column: dict[str, float] = field(default_factory=lambda: defaultdict(float))
@@ -91,6 +95,7 @@ class Totals:
         self.middle += term.factor * term.middle
         self.worst += abs(term.factor) * term.half_width
         self.squares += (term.factor * term.half_width) ** 2
+        self.largest = max(self.largest, abs(term.factor) * term.half_width)
         if term.factor * term.nominal:
             self.signs.add(term.factor * term.nominal > 0)
         for figure in figures:

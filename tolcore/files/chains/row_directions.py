@@ -37,8 +37,16 @@ class DirectionReader:
             self.cells.doubts[f"The directions were read so: {listing(readings)}"] = []
         return signs
 
+    def _typed(self, line: int, role: str) -> str:
+        """As typed, but 50 % is 0.5, whether the cell or the title has the percent sign."""
+        text = self.cells.text(line, role)
+        entry = read_entry(text)
+        if entry.look == "number" and "%" in (entry.unit, self.cells.title_unit(role)):
+            return exact((entry.value or 0) / 100)
+        return text
+
     def read(self, line: int) -> str:
-        text = self.cells.text(line, "direction") if self.cells.has("direction") else "+"
+        text = self._typed(line, "direction") if self.cells.has("direction") else "+"
         text = self.words.get(text.casefold(), text)
         if self.names_have_signs:
             text = sign_in_name(self.cells.typed(line, "name")) or "+"
@@ -50,7 +58,7 @@ class DirectionReader:
             text = "-" if text in {"", "+"} else f"-{plain(text).lstrip('+-')}"
         elif self.cells.has("adds"):
             text = text or "+"
-        factor = without_times(self.cells.text(line, "factor"))
+        factor = without_times(self._typed(line, "factor"))
         if not factor or read_entry(factor).look == "sign":
             return text
         return self._product(text, factor)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 from tolcore.draft.cells import RowContext, deviations, nominal_may_be_blank
 from tolcore.files.chains.cell_reader import CellReader
 from tolcore.files.chains.entries import read_entry, split_size
@@ -16,10 +14,9 @@ from tolcore.model.units import canonical_unit
 
 
 class SizeReader:
-    def __init__(self, cells: CellReader, lines: Collection[int], unit: str) -> None:
+    def __init__(self, cells: CellReader, unit: str) -> None:
         """`unit` is that of the chain."""
         self.cells, self.unit = cells, unit
-        self.minus_has_signs = any(plain(cells.typed(n, "minus")).startswith("-") for n in lines)
 
     def unit_of(self, line: int) -> str:
         return canonical_unit(self.cells.typed(line, "unit")) or self.unit
@@ -122,12 +119,6 @@ class SizeReader:
                 line, "A minus tolerance with a plus sign was taken to lie above the nominal"
             )
         elif below == "minus":
-            if lower > 0 and self.minus_has_signs:
-                raise InputError(
-                    "This column has both signs, so a positive value could mean either side.",
-                    "Name the column “lower” and give signed deviations.",
-                    column="minus",
-                )
             lower = -abs(lower)
         if lower > upper:
             raise InputError(

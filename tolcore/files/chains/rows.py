@@ -28,7 +28,7 @@ class RowReader(CellReader):
         super().__init__(table, roles, lines)
         self.directions = DirectionReader(self, lines)
         self.unit = chain_unit(self, lines) if unit is None else unit
-        self.sizes = SizeReader(self, lines, self.unit)
+        self.sizes = SizeReader(self, self.unit)
 
     def cells(self, line: int) -> dict[str, str]:
         cells = {name: self.text(line, name) or blank for name, blank in ROW_CELLS.items()}

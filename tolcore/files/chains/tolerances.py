@@ -270,7 +270,34 @@ def _check_beside_tolerance(plan: Plan, tolerance: Series) -> None:
         plan.assign(tolerance, other, "" if plan.is_given(*sides) else question)
 
 
+def _ask_if_signs_are_mixed(plan: Plan) -> None:
+    """Under `-Tol`, 0.05 lies below the nominal; but beside -0.02 it may lie above."""
+    low, high = plan.get("minus", "lower"), plan.get("upper")
+    whole = plan.get("tolerance", "band")
+    if not (low and high and low.has_negatives and low.title.says("minus")):
+        return
+    if whole and len(whole.filled) == len(whole.entries):
+        return
+    lines = zip(low.entries, low.values, high.values, strict=True)
+    are_below_upper = [
+        own < (upper or 0)
+        for entry, own, upper in lines
+        if own and own > 0 and not (entry.text[0] == "+" and own < (upper or 0))
+    ]
+    if are_below_upper:
+        question = (
+            f"{low.label} has values with and without a minus sign, so those without could lie "
+            "below the nominal (minus) or above it (lower)."
+        )
+        plan.assign(low, "lower" if all(are_below_upper) else "minus", question)
+
+
 def settle_tolerance(plan: Plan) -> None:
+    _settle_columns(plan)
+    _ask_if_signs_are_mixed(plan)
+
+
+def _settle_columns(plan: Plan) -> None:
     tolerance = plan.get("tolerance")
     if tolerance and _is_merged(plan, tolerance):
         plan.release(tolerance)
@@ -283,7 +310,7 @@ def settle_tolerance(plan: Plan) -> None:
     if whole and len(whole.filled) == len(whole.entries):
         return  # no other column is needed
     low, high = plan.get("min"), plan.get("max")
-    if low and high and not plan.is_given(low, high):
+    if low and high and not plan.is_given(low, high) and not plan.has_deviations:
         _check_limits(plan, low, high)
     lower, upper = plan.get("lower"), plan.get("upper")
     if lower and upper and lower.title.meaning == "lower" and not plan.is_given(lower):
