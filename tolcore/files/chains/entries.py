@@ -161,9 +161,9 @@ class Series:
     @cached_property
     def is_signs(self) -> bool:
         """Signs, perhaps with a few factors among them; or only 1, -1 and 0."""
-        if self.title.meaning == "direction" and self.filled:
-            if all(entry.value in {1, -1, 0} for entry in self.filled):
-                return True
+        values = {entry.value for entry in self.filled}
+        if self.title.meaning == "direction" and values and values <= {1, -1, 0}:
+            return True
         if self.has("sign") and any(entry.value == 1 for entry in self.filled):
             return mostly(entry.look == "sign" for entry in self.filled)
         if self.has("sign") and not self.numbers:

@@ -132,7 +132,9 @@ def read_line(reader: RowReader, number: int) -> Line:
     figures = figures_of(reader, number, term)
     name = reader.typed(number, "name")[:80]
     has_column = reader.has("direction", "signed")
-    has_direction = has_column and bool(reader.directions.read(number).strip("= "))
+    is_directed = has_column and bool(reader.directions.read(number).strip("= "))
+    # Beside `Dim +`, an empty cell is a direction, but no sign that the line is a dimension.
+    is_typed = any(reader.typed(number, role) for role in ("direction", "signed"))
     is_first = number == next(iter(table.body))
     return Line(
         number=number,
@@ -140,8 +142,8 @@ def read_line(reader: RowReader, number: int) -> Line:
         label=f"Line {number}, {quoted(name or line_label(table.body[number]))},",
         term=term and in_chain_unit(reader, number, term),
         figures=figures,
-        has_direction=has_direction,
-        lacks_direction=has_column and not has_direction,
+        has_direction=is_directed and is_typed,
+        lacks_direction=has_column and not is_directed,
         follows_a_gap=not is_first and number - 1 not in table.body,
     )
 
