@@ -181,3 +181,10 @@ def test_files_continue_each_other_and_filters_keep_the_counts():
         (100, 2, False),
         (400, 30, True),
     ]
+
+
+def test_a_runout_that_is_measured_is_no_suspension():
+    text = "Feature,Control,Actual / Pin,size,5.01 / Pin,runout,0.02 / Pin,size,5.02"
+    assert [item.suspended for item in read(table(text))] == [None, None]
+    text = "Bore,Runout,Failed / 20.01,12,0 / 20.03,31,1 / 19.99,9,0 / 20.02,14,0"
+    assert read(table(text))[1].values.tolist() == [12, 31, 9, 14]

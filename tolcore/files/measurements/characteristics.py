@@ -13,7 +13,7 @@ import numpy as np
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
-from tolcore.files.measurements.combining import concatenated
+from tolcore.files.measurements.combining import at_positions, concatenated
 from tolcore.files.measurements.drawing import drawing_in_title
 from tolcore.files.measurements.drawing_cells import DrawingReader
 from tolcore.files.measurements.names import groups_of, separation
@@ -150,7 +150,7 @@ class Reader:
         if self.plan.subgroups_run_down:
             return [replace(whole, subgroup="Column")]
         whole = replace(whole, subgroup=parts[0].subgroup or ("Line" if self.body.header else ""))
-        return [whole.where(np.argsort(whole.lines, kind="stable"))]
+        return [at_positions(whole, np.argsort(whole.lines, kind="stable"))]
 
     def name_and_unit(self, row: Sequence[Cell]) -> tuple[str, str]:
         names = [split_header(cell_at(row, index)) for index in self.plan.columns_that_are(NAME)]

@@ -93,6 +93,11 @@ def _grouped(readings: Sequence[Read]) -> dict[str, list[Group]]:
     return by_name
 
 
+def at_positions(item: Characteristic, positions: np.ndarray) -> Characteristic:
+    """The values at these positions, in that order, and as often as they are named."""
+    return item.where(positions)
+
+
 def concatenated(items: Sequence[Characteristic]) -> Characteristic:
     """The first with the values of all, and the labels that they share."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.cells import NumberReader, class_edges, is_missing, is_number
+from tolcore.files.measurements.combining import at_positions
 from tolcore.files.measurements.series import decimals
 from tolcore.files.measurements.structure import Body
 from tolcore.files.measurements.vocabulary import (
@@ -157,7 +158,9 @@ class Tally:
             finite = np.where(np.isinf(edges), edges[:, ::-1], edges)
             for position in np.flatnonzero(np.isfinite(finite).all(axis=1)).tolist():
                 rows[position][index] = float(f"{finite[position].mean():.15g}")
-            for position in np.flatnonzero(np.isnan(edges[:, 1]) & np.isfinite(edges[:, 0])):
+            for position in np.flatnonzero(
+                np.isnan(edges[:, 1]) & np.isfinite(edges[:, 0])
+            ).tolist():
                 rows[position][index] = cell_at(self.body.rows[position], (pair or [index])[-1])
         return replace(self.body, header=header if self.body.header else [], rows=rows)
 
@@ -238,7 +241,7 @@ class Tally:
         """Each line once for each of these columns in which it has units."""
         counts = np.column_stack([self._counts(index, positions) for index in columns])
         lines, which = np.nonzero(counts)
-        item = replace(item.where(lines), counts=counts[lines, which])
+        item = replace(at_positions(item, lines), counts=counts[lines, which])
         roles, titles = np.array([self.roles[i] for i in columns]), list(map(self.title, columns))
         self.notes.append(Remark(f"The units are counted in {listing(map(quoted, titles))}."))
         if len(set(roles)) < len(roles):

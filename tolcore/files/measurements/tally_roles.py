@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tolcore.files.grid import cell_at, cell_text, split_header
+from tolcore.files.grid import cell_at, cell_text, header_key, split_header
 from tolcore.files.measurements.cells import class_edges, is_missing, is_number
 from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Series, counts_along
@@ -28,6 +28,7 @@ from tolcore.files.measurements.vocabulary import (
     LOWER_EDGE,
     MARKS_A_PART,
     MAYBE_COUNT,
+    MEASURED_TOO,
     NAME,
     NO,
     PASSED,
@@ -67,6 +68,20 @@ def _may_count(series: Series) -> bool:
     return bool(len(numbers) and is_whole.mean() > 0.6 and not is_serial)
 
 
+def _proposed(title: str, series: Series) -> str:
+    """What the title proposes, unless the numbers show a measured weight, delta or runout."""
+    proposed, numbers = tally_meaning(title), _given(series)
+    if header_key(title) in MEASURED_TOO and len(numbers) and numbers.max() > 2:
+        return ""
+    is_measured = len(numbers) and np.mean(numbers == np.round(numbers)) <= 0.6
+    may_have_decimals = proposed in {LIFE, DERIVED, FAILED, SUSPENDED}
+    return (
+        ""
+        if is_measured and (not may_have_decimals or header_key(title) in MEASURED_TOO)
+        else proposed
+    )
+
+
 def _is_sorted(values: Array) -> bool:
     """Without repeats, though perhaps starting over for another group."""
     steps = np.diff(values)
@@ -92,8 +107,8 @@ class TallyFinder:
         rows = [row for row in rows if any(is_number(x) or class_edges(x) for x in row[:40])]
         indices = range(min(table.body.width, _MOST_COLUMNS))
         self.titles = [cell_text(cell_at(table.body.header, index)) for index in indices]
-        self.proposed = list(map(tally_meaning, self.titles))
         self.columns = [table.column(index, rows) for index in indices]
+        self.proposed = list(map(_proposed, self.titles, self.columns))
         self.roles = {index: role for index, role in self.answered.items() if role in TALLY}
         self.others: dict[int, str] = {}
         self.open: list[int] = []
@@ -174,7 +189,7 @@ class TallyFinder:
             if meet:
                 is_pair = is_counted or (len(rivals) == 1 and _may_count(rivals[0]))
             else:
-                is_open = np.isnan(end).any() and (self.is_life(lower) or np.any(start == 0))
+                is_open = bool(np.isnan(end).any()) and (self.is_life(lower) or 0 in start)
                 is_pair = sides == [LOWER_EDGE, UPPER_EDGE] and not rivals
                 is_pair = is_pair and (is_counted or is_open or self.has(COUNT))
             if is_pair and np.mean(start > end) < 0.2:
@@ -211,11 +226,12 @@ class TallyFinder:
             self.roles |= {x.key: SUSPENDED_VALUE for x in suspended}
         elif len(failed) == 1 and are_counts and self.is_life_test(rest):
             (series,) = failed
-            if _given(series).max() > 1 or self.proposed[series.key] == FAILED_COUNT:
+            are_codes = header_key(series.title) == "event"
+            if (_given(series).max() > 1 and not are_codes) or self.proposed[
+                series.key
+            ] == FAILED_COUNT:
                 self.roles[series.key] = FAILED_COUNT
-                if series.title.casefold() == "event":  # its numbers are codes
-                    del self.roles[series.key]
-                elif not self.has(SUSPENDED_COUNT):
+                if not self.has(SUSPENDED_COUNT):
                     self.doubts.append(
                         f"{quoted(series.title)} was read as the number that failed at each value. "
                         "If other units did not fail, count them in a column titled Suspended."
@@ -233,11 +249,11 @@ class TallyFinder:
         by_key = {series.key: series for series in lives}
         given = [index for index, role in self.roles.items() if role in COUNT_OF]
         settled = {owner_of(index, min(given), list(by_key)) for index in given}
-        found = []
+        found: list[tuple[int, Series, str, int]] = []
         for series in self.free():
             codes = list(map(code_of, series.cells))
             is_coded = len(set(codes)) <= _MOST_CODES and self.proposed[series.key] not in _COUNTING
-            if is_coded and series not in lives and any(codes):
+            if is_coded and series not in lives and any(codes) and np.all(_given(series) % 1 == 0):
                 first = min([series.key, *(x.key for _, x, _, _ in found)])
                 owner = owner_of(series.key, first, list(by_key))
                 if guess := self.status_of(series, codes, by_key[owner]):
@@ -270,9 +286,8 @@ class TallyFinder:
         is_titled_life = self.is_life(life) or life.key in self.roles
         is_life = is_titled_life or _spreads_like_lives(_given(life), these, those)
         is_flag = words <= {YES, NO} or distinct == {"t", "f"}
-        if SUSPENDED in words or (titled == SUSPENDED and is_flag and is_life):
-            return _SURE, role
-        if titled == SUSPENDED and is_flag and "runout" not in series.title.casefold():
+        is_clear = is_life or header_key(series.title) not in MEASURED_TOO
+        if SUSPENDED in words or (titled == SUSPENDED and is_flag and is_clear):
             return _SURE, role
         if not is_flag and WEAK in words and is_life:
             is_plain = FAILED in words and (words <= {FAILED, WEAK, LEFT} or "i" in distinct)

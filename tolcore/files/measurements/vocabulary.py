@@ -141,6 +141,7 @@ _TITLE_WORDS = synonym_table(
         "observations, absolute, der, teile",
     }
 )
+MEASURED_TOO = {"runout", "delta", "observed"}
 # The codes in a column that says how each unit ended. A weak one may mean something else.
 YES, NO, WEAK, PASSED, LEFT = "yes", "no", "s", "passed", "left"
 _CODES = synonym_table(
@@ -148,10 +149,10 @@ _CODES = synonym_table(
         FAILED: "f, fail, failure, event, exact, complete, uncensored, observed, dead, died, "
         "broken, broke, fracture, interval, interval censored, ausfall, ausgefallen, defekt, bruch",
         SUSPENDED: "suspension, susp, censored, censor, cens, right censored, survived, survivor, "
-        "unfailed, not failed, no failure, runout, still running, zensiert, rechtszensiert, "
+        "unfailed, not failed, no failure, still running, zensiert, rechtszensiert, "
         "suspendiert, durchlaufer, nicht ausgefallen, kein ausfall, uberlebt",
         WEAK: "c, rc, right, running, working, operating, in service, alive, intact, removed, "
-        "withdrawn, intakt, lauft, in betrieb",
+        "runout, withdrawn, intakt, lauft, in betrieb",
         PASSED: "pass, p, ok, good, io",
         LEFT: "left censored, linkszensiert",
         YES: "1, y, true, t, x, ja, j, wahr",
