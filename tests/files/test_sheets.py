@@ -1,6 +1,5 @@
 import io
 import re
-import struct
 import sys
 import zipfile
 
@@ -10,11 +9,10 @@ import xlsxwriter
 from tests.oversized import open_document, with_entry
 from tolcore.files.workbook import sheets, xlsx_cells
 from tolcore.files.workbook.memory_watch import run_watched
-from tolcore.files.workbook.percent import xls_may_hold_percent, xlsb_may_hold_percent
 from tolcore.files.workbook.sheets import read_workbook
 from tolcore.model.errors import InputError
 
-SHOWN = ["1%", "2.5%", 3, 0.04, "5%", "#DIV/0!", "", 7]
+SHOWN = ["1%", "2.5%", "3%", 0.04, "5%", "#DIV/0!", "", 7]
 
 
 def edited(data, path, change):
@@ -67,18 +65,6 @@ def test_percent_cells_in_ods():
     data = edited(open_document(1, 4), "content.xml", lambda x: x.replace(b"</table:table>", rows))
     (grid,) = read_workbook(data)
     assert (grid.rows, grid.notes) == ([[1.5] * 4, ["", "", "1%", 0.02]], ())
-
-
-@pytest.mark.parametrize(("number", "expected"), [(0, False), (9, True), (164, True), (165, False)])
-def test_the_percent_note_needs_a_percent_style(number, expected):
-    xls, xlsb = b"", b""
-    for own, code in ((164, "0.0%"), (165, "0.00")):
-        xls += struct.pack("<HHHHB", 0x41E, 9, own, 4, 0) + code.encode()
-        xlsb += struct.pack("<BBHI", 44, 14, own, 4) + code.encode("utf-16-le")
-    # Excel always writes a named style Percent, which no cell need use.
-    xls += struct.pack("<5H14x5H14x", 0xE0, 20, 0, 9, 4, 0xE0, 20, 0, number, 1)
-    xlsb += struct.pack("<BBHH3BBBHH", 47, 4, 0, 9, 0xE9, 4, 0, 47, 4, 0, number)
-    assert xls_may_hold_percent(xls) == xlsb_may_hold_percent(xlsb) == expected
 
 
 @pytest.fixture

@@ -35,13 +35,14 @@ def _add_shared(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--upper", metavar="X", help="upper limit")
     sub.add_argument("--json", action="store_true", help="print one JSON object")
     sub.add_argument("--sheet", metavar="NAME", help="of a workbook")
-    for flag, what in (("--role", "COLUMN"), ("--line-role", "LINE")):
+    hidden = "; `hidden ignored` leaves out the rows that a workbook hides"
+    for flag, what, more in (("--role", "COLUMN", ""), ("--line-role", "LINE", hidden)):
         sub.add_argument(
             flag,
             nargs=2,
             action="append",
             metavar=(what, "ROLE"),
-            help=f"what a {what.lower()} holds, by its title or number; may be repeated",
+            help=f"what a {what.lower()} holds, by its title or number; may be repeated{more}",
         )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from tolcore.draft.cells import RowContext, nominal_may_be_blank
+from tolcore.draft.cells import RowContext, nominal_may_be_blank, refuse_error_value
 from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft, SettingsDraft
 from tolcore.draft.row import DIRECTION, ROW_COLUMNS, Row
 from tolcore.draft.units import row_units
@@ -121,6 +121,8 @@ class _Builder:
         for name, column in ROW_COLUMNS.items():
             if (text := getattr(row, name)).strip() or column.group == "essential":
                 with located(label, name, collect=self.problems):
+                    if not column.is_free_text:
+                        refuse_error_value(text)
                     context.values[name] = column.parse(text, context)
         if len(self.problems) > known:
             return None

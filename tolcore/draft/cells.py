@@ -188,3 +188,12 @@ def shape(text: str, row: RowContext) -> tuple[float, ...]:
 def cpk(text: str, row: RowContext) -> float:
     _adjustable_process(row)
     return small_number(text, row)
+
+
+def refuse_error_value(text: str) -> None:
+    """Such as #REF!, which came from a workbook or was pasted."""
+    if re.fullmatch(r"#(?:[A-Z][A-Z/0]+[!?]|N/A|NV|NOT CALCULATED)|Err:\d+", text.strip()):
+        raise InputError(
+            f"{quoted(text.strip())} stands for a formula that has no result.",
+            "Type the value, or mend and recalculate the workbook in a spreadsheet program.",
+        )

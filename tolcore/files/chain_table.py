@@ -15,7 +15,7 @@ from tolcore.files.chains.sheets import choose_sheet
 from tolcore.files.grid import Grid
 from tolcore.files.roles import Answers, Survey
 from tolcore.files.study_file import is_study_file, parse_study
-from tolcore.files.table import read_grids
+from tolcore.files.table import explained, read_grids
 from tolcore.files.workbook.importing import read_exported
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.study import check_size
@@ -32,6 +32,7 @@ class Imported:
     notes: tuple[str, ...] = ()  # all that was skipped or assumed; doubts are in `draft.warnings`
     survey: Survey | None = None
     sheets: Sequence[str] = ()  # those that hold a chain; `survey.grid.sheet` is the one read
+    hidden: Sequence[int] = ()  # the hidden lines of an exported workbook, which has no survey
 
 
 def _header_index(grid: Grid, lines: dict[int, str]) -> int | None:
@@ -118,12 +119,13 @@ def read_chain(
     Raises `Question` if a column or line could change a number and its role is only a guess.
     """
     grids = read_grids(data)
-    if exported := read_exported(grids):
-        return Imported(exported)
+    if exported := read_exported(grids, answers):
+        return Imported(exported, hidden=next(x.hidden for x in grids if x.sheet == "Chain"))
     grid, sheets, warnings = choose_sheet(grids, sheet)
-    reading = _settled(grid, answers)
-    draft = _draft(reading, reading.rows())
-    warnings += reading.warnings()
+    with explained(grid):
+        reading = _settled(grid, answers)
+        draft = _draft(reading, reading.rows())
+    warnings += [*answers.doubts_about(grid), *reading.warnings()]
     warnings += _ignored_directions(draft)
     notes = [*grid.notes, *reading.column_notes()]
     has_signs = reading.columns.has("direction", "signed", "factor", "subtracts")

@@ -20,6 +20,10 @@ _BRACKETED = re.compile(r"(.{1,200}?)\s*[\[(]\s*(?:in\s+(?=\w))?([^\[\]()]{1,12}
 _TRAILING = re.compile(r"(.{1,200}?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)(\S{1,12})")
 
 
+class WithUnit(str):
+    """A workbook's number, and the unit that its format shows."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The rows that are not empty, each with its line number. Rows may differ in length."""
@@ -29,6 +33,8 @@ class Grid:
     sheet: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # about a sheet's cells; they could change a number
+    hidden: Sequence[int] = ()  # the lines that the workbook hides or filters out
 
     @property
     def implies_decimal_comma(self) -> bool:

@@ -12,6 +12,7 @@ from tolcore.model.errors import InputError, listing, quoted, suggestion
 
 Kind = Literal["name", "nominal", "limit", "value", "label", "summary", "ignored"]
 IGNORED = "ignored"
+HIDDEN = "hidden"  # in place of a line's number: all that a workbook hides or filters out
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,35 @@ class Answers:
 
     def of_lines(self, grid: Grid, known: Mapping[str, Role]) -> dict[int, str]:
         """By line number. A text that no line has is passed over, as another file may have it."""
-        found = {}
+        found = dict.fromkeys(self.left_out(grid), IGNORED)
         for name, role in self.lines.items():
             _check(role, known, "--line-role")
             if _is_count(name):
                 found[int(name)] = role
-            else:
+            elif name != HIDDEN or not grid.hidden:
                 labels = [line_label(row) for row in grid.rows]
                 found |= {grid.lines[index]: role for index in _matching(name, labels)}
         return found
+
+    def left_out(self, grid: Grid) -> Sequence[int]:
+        """The hidden lines, if they are not to be used. Any other role reads them as if shown."""
+        return grid.hidden if self.lines.get(HIDDEN) == IGNORED else ()
+
+    def with_hidden(self, role: str) -> Answers:
+        return Answers(self.columns, {**self.lines, HIDDEN: role})
+
+    def doubts_about(self, grid: Grid) -> list[str]:
+        """The sheet's own, and its hidden lines until the user has decided on them."""
+        undecided = [line for line in grid.hidden if str(line) not in self.lines]
+        if not undecided or HIDDEN in self.lines:
+            return list(grid.doubts)
+        place = "lines" if len(undecided) > 1 else "line"
+        return [
+            f"Hidden or filtered rows were read like the others ({place} "
+            f"{listing(map(str, undecided))}). To leave them out, choose so under “Hidden rows”, "
+            f"or add --line-role {HIDDEN} {IGNORED}.",
+            *grid.doubts,
+        ]
 
 
 def line_label(row: Sequence[Cell]) -> str:
@@ -112,6 +133,7 @@ class Survey:
         for line, role in lines.items():
             label = labels.get(line, "")
             is_own = any(map(str.isalpha, label)) and not any(map(str.isdigit, label))
+            is_own = is_own and label != HIDDEN
             named[label if is_own and counts[header_key(label)] == 1 else str(line)] = role
         numbered = {str(index + 1): role for index, role in columns.items()}
         return Answers({**answers.columns, **numbered}, {**answers.lines, **named})

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tolcore.files.delimited import read_delimited
 from tolcore.files.grid import Grid
+from tolcore.files.roles import Question
 from tolcore.files.text import check_file_size, decode
 from tolcore.files.workbook.sheets import is_workbook, read_workbook
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, quoted
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -31,6 +33,20 @@ def read_grids(data: bytes, *, separator: str | None = None) -> list[Grid]:
     if not any(grid.rows for grid in grids):
         raise InputError("The file is empty.", "Choose one that holds a table.")
     return [grid for grid in grids if grid.rows]
+
+
+@contextmanager
+def explained(grid: Grid) -> Iterator[None]:
+    """Adds the doubts about a sheet's cells to a refusal, since they may be its cause."""
+    try:
+        yield
+    except InputError as error:
+        doubts = f" Sheet {quoted(grid.sheet)}: {' '.join(grid.doubts)}" if grid.doubts else ""
+        if isinstance(error, Question):  # a page shows only its problem
+            error.problem += doubts
+        else:
+            error.remedy += doubts
+        raise
 
 
 def sheet_names(data: bytes) -> list[str]:

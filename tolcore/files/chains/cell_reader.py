@@ -9,9 +9,9 @@ from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES, SPREADS
 from tolcore.files.chains.stated_units import stated_units
-from tolcore.files.grid import cell_at, cell_text
+from tolcore.files.grid import WithUnit, cell_at, cell_text
 from tolcore.model.errors import InputError, listing, quoted
-from tolcore.model.numbers import could_be_thousands, decimal_marks
+from tolcore.model.numbers import could_be_thousands, decimal_marks, split_unit
 
 COST_SIZES = tuple(name for name, column in columns_of("cost").items() if column.is_size)
 
@@ -79,6 +79,8 @@ class CellReader:
             return ""
         cell = cell_at(self.table.body[line], self._index(line, role))
         text = cell_text(cell)
+        if isinstance(cell, WithUnit) and role not in (*SIZES, *COST_SIZES):
+            return split_unit(text)[0]  # a format given to a whole row makes no factor a length
         if isinstance(cell, str) and role in (*SIZES, *COST_SIZES, "cost"):
             if self.marks == {","} and could_be_thousands(text, ".") and "," not in text:
                 raise InputError(

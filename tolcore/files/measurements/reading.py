@@ -11,7 +11,7 @@ from tolcore.files.measurements.formats import find_format
 from tolcore.files.measurements.outcome import Reading, ReadOptions
 from tolcore.files.measurements.reports import read_report
 from tolcore.files.measurements.tables import read_table
-from tolcore.files.table import read_grids
+from tolcore.files.table import explained, read_grids
 from tolcore.files.text import decode
 from tolcore.files.workbook.sheets import is_workbook
 from tolcore.model.errors import InputError
@@ -22,7 +22,9 @@ def read_measurements(
     data: bytes, name: str, options: ReadOptions, progress: Progress = ignore
 ) -> Reading:
     if is_workbook(data):
-        reading = read_table(read_grids(data), name, options, progress)
+        grids = read_grids(data)
+        with explained(next((x for x in grids if x.sheet == options.sheet), grids[0])):
+            reading = read_table(grids, name, options, progress)
     else:
         text, notes = decode(data)
         if exchange := find_format(text, name):

@@ -193,6 +193,7 @@ def _drawing_above_header(table: Evidence, plan: Plan) -> list[Stated]:
 def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Progress) -> Reading:
     notes, skipped = list(grids[0].notes), Skipped()
     grid = _choose_sheet(grids, options.sheet, notes)
+    notes += options.answers.doubts_about(grid)
     body = find_body(grid, options.header_line, skipped)
     mark = options.decimal or _decimal_mark(grid, body, notes)
     numbers = NumberReader(mark, bool(options.decimal), skipped)

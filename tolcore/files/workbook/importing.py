@@ -9,6 +9,7 @@ from __future__ import annotations
 import base64
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from tolcore.draft.build import build_study
 from tolcore.draft.cells import parse_direction
@@ -16,7 +17,9 @@ from tolcore.draft.editing import RowFollower
 from tolcore.draft.records import CorrelationDraft, Draft
 from tolcore.draft.row import Row
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
+from tolcore.files.roles import Answers
 from tolcore.files.study_file import parse_study
+from tolcore.files.table import explained
 from tolcore.files.workbook.contents import (
     CALLOUT,
     LIMITS,
@@ -149,7 +152,14 @@ def _with_correlations(draft: Draft, study: Study, grid: Grid) -> Draft:
     return draft.but(correlations=tuple(pairs))
 
 
-def read_exported(grids: Sequence[Grid]) -> Draft | None:
+def _without(grid: Grid, left_out: Sequence[int]) -> Grid:
+    """The header stays."""
+    gone = set(left_out) - {grid.lines[0]}
+    kept = {line: row for line, row in zip(grid.lines, grid.rows, strict=True) if line not in gone}
+    return replace(grid, rows=list(kept.values()), lines=list(kept))
+
+
+def read_exported(grids: Sequence[Grid], answers: Answers) -> Draft | None:
     """None if these are not the sheets of an exported workbook."""
     sheets: Mapping[str, Grid] = {grid.sheet: grid for grid in grids}
     marker = cell_text(sheets["Study"].rows[0][0]) if "Study" in sheets else ""
@@ -165,7 +175,12 @@ def read_exported(grids: Sequence[Grid]) -> Draft | None:
     for name in needed:
         if name not in sheets:
             raise _rearranged(f"the sheet {name} is missing")
-    draft = _with_limits(_with_chain(original, study, sheets["Chain"]), study, sheets["Results"])
+    chain = sheets["Chain"]
+    with explained(chain):
+        draft = _with_chain(original, study, _without(chain, answers.left_out(chain)))
+    draft = _with_limits(draft, study, sheets["Results"])
+    if doubts := answers.doubts_about(chain):
+        draft = draft.but(warnings=tuple(dict.fromkeys([*draft.warnings, *doubts])))
     if original.correlations:
         draft = _with_correlations(draft, study, sheets["Correlations"])
     return RowFollower(original).follow(draft)

@@ -5,22 +5,30 @@ from __future__ import annotations
 import io
 import json
 import re
+import struct
 import sys
 import zipfile
+from collections.abc import Callable
+from functools import partial
 
 from tolcore.files.grid import Grid
 from tolcore.files.workbook import sheet_cells
 from tolcore.files.workbook.memory_watch import run_watched
-from tolcore.files.workbook.ods_cells import survey
-from tolcore.files.workbook.percent import xls_may_hold_percent, xlsb_may_hold_percent
-from tolcore.files.workbook.xlsx_cells import column_number, restore_hidden
+from tolcore.files.workbook.ods_cells import count_cells, restore_ods
+from tolcore.files.workbook.shown import ShownSheet, ShownSheets
+from tolcore.files.workbook.xls_cells import restore_xls
+from tolcore.files.workbook.xlsb_cells import restore_xlsb
+from tolcore.files.workbook.xlsx_cells import column_number, restore_xlsx
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CELL_COLUMN = re.compile(rb"""\br=["']([A-Z]{1,3})\d""")
 _CELL_ROW = re.compile(rb"""\br=["'][A-Z]{1,3}(\d{1,9})""")
-_PERCENT_NOTE = "In this format a cell shown as 1% is read as 0.01. Check such cells."
+_STORED_ONLY = (
+    "Only the stored values of this old or unusual file could be read: 1% is 0.01, a unit in a "
+    "number format is lost, an error is an empty cell, and hidden rows count. Save it as .xlsx."
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -53,45 +61,53 @@ def _too_wide() -> InputError:
     )
 
 
-def _read_apart(data: bytes) -> sheet_cells.Sheets:
+def _read_apart(data: bytes) -> ShownSheets:
     """In a process of its own: out of memory, the reader aborts and would take the server along."""
     command = [sys.executable, "-P", sheet_cells.__file__, str(MAX_CELLS)]
     printed = run_watched(command, data, sheet_cells.MEMORY_CAP, seconds=300)
     sheets = None if printed is None else json.loads(printed)
     if sheets is None:
         raise _too_wide()
+    return {name: ShownSheet(rows) for name, rows in sheets.items()}
+
+
+def _read_binary(data: bytes, restore: Callable[[ShownSheets], None]) -> ShownSheets:
+    sheets = _read_apart(data)
+    try:
+        restore(sheets)
+    except (ValueError, LookupError, struct.error):  # as for a file from Excel 95
+        for sheet in sheets.values():
+            sheet.doubts.append(_STORED_ONLY)
     return sheets
 
 
-def _read_ods(data: bytes, content: bytes) -> sheet_cells.Sheets:
-    found = survey(content)
-    if found.cells > MAX_CELLS:
+def _read_ods(data: bytes, archive: zipfile.ZipFile) -> ShownSheets:
+    content = archive.read("content.xml")
+    if count_cells(content) > MAX_CELLS:
         raise _too_wide()
     sheets = _read_apart(data)
-    found.restore_percents(sheets)
+    styles = archive.read("styles.xml") if "styles.xml" in archive.namelist() else b""
+    restore_ods(content, styles, sheets)
     return sheets
 
 
-def _read_sheets(data: bytes) -> tuple[sheet_cells.Sheets, bool]:
-    """The cells, and whether a percent among them may have lost its sign."""
+def _read_sheets(data: bytes) -> ShownSheets:
     if data.startswith(_OLE):
-        return _read_apart(data), xls_may_hold_percent(data)
+        return _read_binary(data, partial(restore_xls, data))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_unpacked(archive)
-        names = archive.namelist()
-        if "content.xml" in names:
-            return _read_ods(data, archive.read("content.xml")), False
+        if "content.xml" in archive.namelist():
+            return _read_ods(data, archive)
+        if "xl/workbook.xml" not in archive.namelist():
+            return _read_binary(data, partial(restore_xlsb, archive))
         sheets = _read_apart(data)
-        if "xl/workbook.xml" in names:
-            restore_hidden(data, sheets)
-            return sheets, False
-        styles = archive.read("xl/styles.bin") if "xl/styles.bin" in names else b""
-        return sheets, xlsb_may_hold_percent(styles)
+        restore_xlsx(data, archive, sheets)
+        return sheets
 
 
 def read_workbook(data: bytes) -> list[Grid]:
     try:
-        sheets, may_hold_percent = _read_sheets(data)
+        sheets = _read_sheets(data)
     except InputError:
         raise
     except Exception:  # each reader has errors of its own for a damaged file
@@ -99,8 +115,4 @@ def read_workbook(data: bytes) -> list[Grid]:
             "This workbook is damaged, or protected by a password.",
             "Save it again as a plain .xlsx or CSV file.",
         ) from None
-    grids, notes = [], (_PERCENT_NOTE,) if may_hold_percent else ()
-    for name, rows in sheets.items():
-        lines = [n for n, row in enumerate(rows, start=1) if any(str(c).strip() for c in row)]
-        grids.append(Grid([rows[n - 1] for n in lines], lines, sheet=name, notes=notes))
-    return grids
+    return [sheet.grid(name) for name, sheet in sheets.items()]
