@@ -1,5 +1,6 @@
 """Layouts that people bring give the right values or a question, and never other numbers."""
 
+import random
 import statistics
 from collections import Counter
 from typing import get_args
@@ -10,6 +11,7 @@ from tests.files.layouts import random_file
 from tests.files.test_measurements import BORES, DEPTHS, lines, read, reading
 from tolcore import InputError
 from tolcore.draft.measurements import Layout
+from tolcore.files.measurements.combining import combine, select
 from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.roles import Answers, Question
 
@@ -217,3 +219,53 @@ def test_a_table_under_another_is_not_read_alone():
     tables = (f"Feature,{x}\nPart,Value\n" + lines("{n},{" + x + "}") for x in ("bore", "depth"))
     with pytest.raises(InputError, match="several tables"):
         read("".join(tables))
+
+
+def test_sorted_whole_numbers_are_no_counter():
+    lives = [310, 520, 560, 940, 1210, 1800]
+    rows = [f"{n},{x},{bore}" for n, (x, bore) in enumerate(zip(lives, BORES, strict=True), 1)]
+    found = reading("\n".join(["Nro,Kesto,Bore", *rows]))
+    assert [x.values.tolist() for x in found.characteristics[:2]] == [lives, BORES]
+    assert any("“Nro” were read as labels" in note for note in found.notes)
+    assert not found.warnings
+
+
+def test_sorted_values_that_may_be_a_counter_are_a_warning():
+    rows = map("{},{}".format, [57, 58, 58, 59, 61, 61], BORES)
+    assert "“Kovuus”" in reading("\n".join(["Kovuus,Bore", *rows])).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "drawing", [["20,20.1,19.9", ",,", "Rev,B,", ",,"], ["20,20.1,19.9"] * 4], ids=["once", "each"]
+)
+def test_lots_with_one_drawing_are_one_characteristic(drawing):
+    rows = [f"{x},L{n},{BORES[n]},{BORES[n + 1]},{BORES[n + 2]}" for n, x in enumerate(drawing)]
+    content = "\n".join(["Nominal,USL,LSL,Batch,Nest 1,Nest 2,Nest 3", *rows])
+    assert summary(content) == [("file", 12, 19.9, 20.1)]
+    assert not reading(content).warnings
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "  "])
+@pytest.mark.parametrize("graph", ["--|", "|..*..|"])
+def test_a_bar_graph_is_no_separator(separator, graph):
+    content = "No,Bore,Graph\n" + lines("{n},{bore}," + graph)
+    assert read(content.replace(",", separator))[0].values.tolist() == BORES
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [0.5, 1])
+def test_the_right_roles_never_make_a_reading_worse(share):
+    def outcome(found):
+        return [(x.name, *values_and_limits(x)) for x in select(combine([found]), None)]
+
+    for seed in range(120):
+        content, rng = random_file(seed)[0], random.Random(seed)
+        try:
+            unaided = reading(content)  # which another test holds to be right
+        except Question:
+            continue
+        columns, rows = (
+            {str(number): role for number, role in roles if rng.random() < share}
+            for roles in (enumerate(unaided.survey.columns, 1), unaided.survey.lines.items())
+        )
+        assert outcome(reading(content, answers=Answers(columns, rows))) == outcome(unaided), seed

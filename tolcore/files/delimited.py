@@ -31,6 +31,10 @@ _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
 _QUOTED_BETWEEN_COMMAS = re.compile(r'(, ?)"(?:[^"]|"")*"(?=,|\s*$)')
 _SPACED_DECIMAL_COMMA = re.compile(r"(^|\s)[^,\s]+ +[+−±-]?\d+,\d+(\s|$)")
 _COMMA_BESIDE_A_WORD = re.compile(r"[^\d\s],|,[^\d\s]")
+_BARS = r"[-+*#.:=<>_|xXoO]"
+_BAR_GRAPH = re.compile(
+    rf'(?<![^,;\t])(?:{_BARS}|[ "]){{1,60}}(?![^,;\t])|(?<!\S){_BARS}{{2,60}}(?!\S)'
+)
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -103,7 +107,8 @@ def _agreement(lines: list[str], separator: str) -> float:
 
 
 def _scores(lines: list[str]) -> dict[str, float]:
-    """Each separator's agreement. One inside a quoted cell between commas does not count."""
+    """Each separator's agreement. Those in a bar graph, or quoted between commas, do not count."""
+    lines = [_BAR_GRAPH.sub(lambda x: x[0].replace("|", "-"), line) for line in lines]
     unquoted = [_QUOTED_BETWEEN_COMMAS.sub(r'\1"0"', line) for line in lines]
     scores = {separator: _agreement(unquoted, separator) for separator in "\t;|"}
     return scores | {separator: _agreement(lines, separator) for separator in ", "}

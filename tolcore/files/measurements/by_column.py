@@ -23,11 +23,13 @@ from tolcore.files.measurements.series import (
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
+    LIFE,
     NOMINAL,
     SUBGROUP,
     SUMMARY,
     VALUE,
     meaning,
+    tally_meaning,
 )
 from tolcore.files.roles import line_label
 from tolcore.model.errors import listing, quoted
@@ -57,6 +59,8 @@ def _is_numbering(table: Evidence, index: int, *, is_alone: bool) -> bool:
     if has_unit or np.nan_to_num(table.column(index, limit_rows).numbers).any():
         return False
     numbers = table.column(index).numbers
+    if is_alone and tally_meaning(table.title(index)) == LIFE and not counts_along(numbers):
+        return False
     # Shifts and cavities go round and round.
     goes_round = counts_along(numbers) and len(numbers) > 5 and not np.any(np.diff(numbers) == 0)
     if goes_round and not is_alone:

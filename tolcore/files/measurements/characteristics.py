@@ -143,8 +143,7 @@ class Reader:
         if not parts:
             return []
         columns = np.repeat([item.name for item in parts], [len(item.values) for item in parts])
-        drawn = next((x for x in parts if (x.lower, x.upper) != (None, None)), parts[0])
-        whole = concatenated([drawn.where(np.zeros(len(drawn.values), bool)), *parts])
+        whole = concatenated(parts)
         labels = {**whole.labels, "Line": whole.lines.astype(str), "Column": columns}
         whole = replace(whole, name=self.unnamed, labels=labels)
         if self.plan.subgroups_run_down:

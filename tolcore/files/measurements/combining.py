@@ -53,10 +53,14 @@ def _belong_together(first: Characteristic, item: Characteristic) -> bool:
     """Whether another file's values continue these, rather than only sharing their name."""
     if (first.part, first.unit, first.nominal) != (item.part, item.unit, item.nominal):
         return False
+    if first.gauge_labels != item.gauge_labels:
+        return False
     if _limits(first) != _limits(item):
         # A bonus tolerance gives each part limits of its own, and these overlap.
         are_single = len(first.values) == len(item.values) == 1
         return are_single and _tightest([first, item]) != (None, None)
+    if first.suspended is not None or item.suspended is not None:
+        return True  # units that were stopped together have no spread
     spread = max(float(first.values.std()), float(item.values.std()))
     far_apart = abs(float(first.values.mean() - item.values.mean())) > 20 * spread
     return not (far_apart and min(len(first.values), len(item.values)) >= 5)
@@ -99,7 +103,7 @@ def at_positions(item: Characteristic, positions: np.ndarray) -> Characteristic:
 
 
 def concatenated(items: Sequence[Characteristic]) -> Characteristic:
-    """The first with the values of all, and the labels that they share."""
+    """The values of all with the labels that they share, and the first limits among them."""
 
     def joined(field: str, usual: Callable[[Array], np.ndarray]) -> np.ndarray | None:
         own = [getattr(item, field) for item in items]
@@ -110,7 +114,8 @@ def concatenated(items: Sequence[Characteristic]) -> Characteristic:
 
     shared = [name for name in items[0].labels if all(name in item.labels for item in items)]
     return replace(
-        items[0],
+        next((item for item in items if item.has_limits), items[0]),
+        name=items[0].name,
         values=np.concatenate([item.values for item in items]),
         lines=np.concatenate([item.lines for item in items]),
         labels={name: np.concatenate([item.labels[name] for item in items]) for name in shared},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -90,6 +91,8 @@ class DrawingReader:
         firsts: dict[tuple[Cell, ...], int] = {}
         for position in positions if columns else ():
             firsts.setdefault(tuple(cell_at(rows[position], i) for i in columns), position)
+        # Under limits that are stated once, the same columns may hold remarks.
+        firsts = {x: p for x, p in firsts.items() if re.search(r"\d", str(x))} or firsts
         found = [
             self.drawn(item, map(self.stated_in, columns, cells, repeat(lines[p])))
             for cells, p in list(firsts.items())[:2000]

@@ -43,6 +43,8 @@ def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
         numbers = table.column(index).numbers
         if np.any(numbers != np.round(numbers)) or table.meanings[index] in DRAWING:
             continue
+        if table.answered_columns.get(index, NAME) != NAME:
+            continue
         groups = groups_of(numbers.tolist())
         is_unlike = np.ptp(np.nan_to_num(values)) > 0.2 * median(np.abs(values))
         if is_unlike and 3 * len(groups) <= len(values) and separation(values, groups) > 30:

@@ -21,11 +21,13 @@ from tolcore.files.measurements.plan import Evidence
 from tolcore.files.measurements.series import Parts, Series, median, numbered
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
+    LOT,
     MARKS_A_PART,
     NAME,
     NOMINAL,
     SUMMARY,
     VALUE,
+    gauge_words,
     meaning,
 )
 from tolcore.model.errors import InputError
@@ -241,9 +243,39 @@ def _by_spreads(table: Evidence, columns: Sequence[Series]) -> Layout:
     )
 
 
+def _lines_are_lots(table: Evidence, columns: Sequence[Series]) -> bool:
+    """Lines of like values, which their title calls lots, or which share one stated drawing."""
+    if "characteristic" in table.meanings or NAME in table.answered_columns.values():
+        return False
+    drawing = [series for series in _drawing_columns(table) if series.given.any()]
+    if len(table.sample) < 3 or any(np.ptp(x.numbers[x.given]) for x in drawing):
+        return False
+    parts = Parts(np.array([series.numbers for series in part_family(columns) or columns]).T)
+    centres = parts.centre[~np.isnan(parts.centre)]
+    if not len(centres):
+        return False
+    are_alike = np.ptp(centres) <= max(5 * median(parts.spread), 0.02 * abs(median(centres)))
+    is_titled = any(gauge_words(table.title(i)) == {LOT} for i in range(columns[0].key))
+    is_stated_once = bool(drawing) and all(series.given.sum() == 1 for series in drawing)
+    return bool(are_alike and (is_titled or is_stated_once))
+
+
 def find_layout(table: Evidence) -> Layout:
-    """The first rule that holds decides. `wide` stands for `block` too: its plan tells which."""
+    """`wide` stands for `block` too, where only its plan tells which."""
     columns = candidates(table)
+    layout = _first_fitting_layout(table, columns)
+    is_by_line = layout == "transposed" or (layout == "wide" and _has_one_drawing(table, columns))
+    return "block" if is_by_line and columns and _lines_are_lots(table, columns) else layout
+
+
+def _has_one_drawing(table: Evidence, columns: Sequence[Series]) -> bool:
+    """For numbered columns, with one set of limits before or after them all."""
+    roles = [role for role in table.meanings if role in DRAWING]
+    is_family = len(part_family(columns)) == len(columns) > 2
+    return is_family and 0 < len(roles) == len(set(roles))
+
+
+def _first_fitting_layout(table: Evidence, columns: Sequence[Series]) -> Layout:
     if _is_number_and_value(table, columns):
         return "long"
     if NAME in table.answered_columns.values():  # the user says that the lines have names

@@ -58,6 +58,11 @@ class Evidence:
     @cached_property
     def meanings(self) -> list[str]:
         found = [meaning(cell_at(self.body.header, index)) for index in range(self.body.width)]
+        for index, role in self.answered_columns.items():
+            if role in DRAWING | {SUMMARY}:
+                found[index] = role
+            elif found[index] in DRAWING | {SUMMARY}:
+                found[index] = ""
         rest = [i for i in self.numeric if found[i] in {"", VALUE, SUMMARY}]
         if [found[index] for index in rest] == [SUMMARY] and DRAWING & set(found):
             found[rest[0]] = VALUE  # a deviation is all that the table gives

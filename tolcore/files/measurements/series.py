@@ -59,15 +59,20 @@ def looks_like_numbering(values: Array, role: str, is_alone: bool) -> bool:
         return True
     if not len(values) or np.any(values != np.round(values)):
         # Spreadsheet dates with a time of day: days since 1900, only ever rising.
-        return (
-            len(values) > 7 and 36_000 < values[0] < 60_000 and bool(np.all(np.diff(values) >= 0))
-        )
+        is_recent = len(values) > 7 and 36_000 < values[0] < values[-1] < values[0] + 3000 < 63_000
+        return is_recent and bool(np.all(np.diff(values) >= 0))
     if role in {"identifier", "subgroup", "name"}:
         return True
     changes = np.diff(values)
     is_date = np.all((values > 19_000_000) & (values < 21_001_231) & (values % 100 <= 31))
     rises = len(values) > 3 and values[-1] > values[0] and np.all(changes >= 0)
-    return bool(is_date or (rises and (not is_alone or np.all(changes == 1))))
+    if is_date or not rises or is_alone:
+        return bool(is_date or (rises and np.all(changes == 1)))
+    # Sorted values rise too, but in wide and uneven steps.
+    steps, span = changes[changes > 0], values[-1] - values[0]
+    is_even = len(steps) > 2 and np.mean(steps == np.median(steps)) > 0.6
+    is_serial = span <= 3 * len(values) or (values[0] > 10_000 and span < 0.02 * values[0])
+    return bool(is_even or is_serial)
 
 
 def counts_along(values: Array) -> bool:

@@ -64,7 +64,8 @@ def _filled(row: Sequence[Cell]) -> int:
 
 def _counts_from_one(texts: Sequence[str]) -> bool:
     numbers = NumberReader("", False, Skipped()).peek(texts).tolist()
-    return len(texts) > 2 and numbers == list(range(1, len(texts) + 1))
+    length = len(set(numbers))  # trials start over for each operator
+    return len(texts) > 2 and length > 1 and numbers == [1 + n % length for n in range(len(texts))]
 
 
 def _are_serial_numbers(numbers: list[int]) -> bool:

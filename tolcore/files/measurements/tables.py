@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+import numpy as np
+
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.by_row import candidates, plan_by_row
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
 from tolcore.files.measurements.characteristics import Reader
+from tolcore.files.measurements.gauges import find_study
 from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.orientation import find_layout
 from tolcore.files.measurements.outcome import Reading, ReadOptions
@@ -32,6 +35,7 @@ from tolcore.files.measurements.vocabulary import (
     LABEL,
     LINE_ROLES,
     NAME,
+    SUBGROUP,
     SUMMARY,
     UNIT,
     meaning,
@@ -91,14 +95,14 @@ def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
     return plan
 
 
-def _plan(table: Evidence, grid: Grid, *, has_tally: bool) -> Plan:
+def _plan(table: Evidence, grid: Grid, *, lists_units: bool) -> Plan:
     if table.body.rows and not table.sample:
         raise InputError("No line is left to hold values.", "Give at least one the role value.")
     is_report = grid.lines[0] == 0 and table.title(0) == HEADING
     if is_report and table.answered_layout in (None, "long", "transposed"):
         return _plan_of_report(table, grid)
-    if has_tally and not table.answered_layout:  # each line holds units, however the numbers lie
-        is_long = len(candidates(table)) == 1 and find_layout(table) == "long"
+    if lists_units and not table.answered_layout:  # no line is a characteristic of its own
+        is_long = len(candidates(table)) < 3 and find_layout(table) == "long"
         table = replace(table, answered_layout="long" if is_long else "wide")
     layout = table.answered_layout or find_layout(table)
     return LAYOUTS[layout].plan(table)
@@ -167,6 +171,24 @@ def _note_left_out(body: Body, plan: Plan, skipped: Skipped, notes: list[str]) -
     return replace(body, rows=rows, lines=lines)
 
 
+def _numbers_taken_for_labels(table: Evidence, roles: Sequence[str]) -> list[str]:
+    """It is a doubt where neither the title nor plain counting shows that they only label."""
+    notes: list[str] = []
+    for index in table.numeric:
+        series = table.column(index) if roles[index] in {LABEL, SUBGROUP} else None
+        if series and series.given.any():
+            numbers, title = series.numbers[series.given], series.title or f"Column {index + 1}"
+            is_plain = len(set(np.diff(numbers))) <= 1 or numbers[0] in (0, 1)
+            is_rising = bool(np.all(np.diff(numbers) >= 0) and numbers[0] < 100_000)
+            is_sure = table.meanings[index] or index in table.answered_columns
+            text = f"The numbers in {quoted(title)} were read as labels, not as measured values."
+            if is_rising and not is_plain and not is_sure:
+                notes.append(f"{text} If they are sorted values, give them the role value.")
+            else:
+                notes.append(Remark(text))
+    return notes
+
+
 def _doubts(plan: Plan) -> list[str]:
     taken = [
         f"{quoted(title)} as the {COLUMN_ROLES[role].label.lower().partition(',')[0]}"
@@ -207,15 +229,24 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     tally = Tally(body, numbers, finder.roles, notes)
     body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
     table = finder.evidence(replace(table, body=body))
-    plan = _plan(table, grid, has_tally=bool(tally.roles))
+    study = None if tally.roles else find_study(table)
+    if study and study.is_guess and not study.across:
+        notes.append("If this is a gauge study, give its columns the roles part and operator.")
+        study = None
+    if study:
+        table = replace(study.table, answered_layout="wide" if study.across else options.layout)
+    plan = _plan(table, grid, lists_units=bool(tally.roles or study))
+    own_roles = study.roles if study else tally.roles
+    if study and study.is_guess:
+        plan.open_columns += study.roles
     plan.open_columns = [i for i in plan.open_columns if i not in columns] + finder.open
-    shown = [tally.roles.get(index, role) for index, role in enumerate(plan.columns)]
+    shown = [own_roles.get(index, role) for index, role in enumerate(plan.columns)]
     survey = _survey(grid, tally.body, replace(plan, columns=shown))
     if survey.open_columns or survey.open_lines:
         raise _question(survey, finder.hints)
     notes += _doubts(plan) + finder.doubts
     reader = Reader(
-        body=_note_left_out(body, plan, skipped, notes),
+        body=_note_left_out(table.body, plan, skipped, notes),
         plan=plan,
         numbers=numbers,
         doubts=notes,
@@ -228,12 +259,15 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
         sheet=grid.sheet or None,
         separator=grid.separator or None,
         header_line=body.header_line,
-        layout=plan.layout,
+        layout="block" if study and study.across else plan.layout,
         decimal=mark or ".",
     )
     sheets = [item.sheet for item in grids if item.sheet]
     loose = drawing_in_box + _drawing_above_header(table, plan)
-    found = reader.drawing.with_loose_drawing(LAYOUTS[plan.layout].read(reader), loose)
+    read = study.read_across if study and study.across else LAYOUTS[plan.layout].read
+    found = reader.drawing.with_loose_drawing(read(reader), loose)
+    found = [study.marked(item, reader) for item in found] if study else found
+    notes += _numbers_taken_for_labels(table, shown)
     notes += [note for item in found for note in units_note(item)]
     notes = list(dict.fromkeys(notes))
     return Reading(name, found, used, skipped, notes, sheets, survey)

@@ -101,7 +101,7 @@ def _starts_of_groups(cells: Sequence[Cell]) -> list[int]:
     names = [cells[position] for position in starts]
     if any(meaning(name) in DRAWING | {SUMMARY} for name in names[:20] + names[-20:]):
         return []
-    return [] if is_numeric(names) else starts
+    return [] if is_numeric(names) or (len(names) < 4 and is_number(names[0])) else starts
 
 
 def _is_drawing_of(column: Series, others: Sequence[Series]) -> bool:

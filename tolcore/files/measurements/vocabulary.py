@@ -59,6 +59,8 @@ COLUMN_ROLES = {
     LABEL: Role("Label", "label"),
     SUBGROUP: Role("Subgroup", "label"),
     NATURAL: Role("Kind of lower limit", "limit"),
+    PART: Role("Part in a gauge study", "label"),
+    OPERATOR: Role("Operator in a gauge study", "label"),
     **LINE_ROLES,
     **_TALLY_ROLES,
 }
@@ -91,7 +93,7 @@ _WORDS = synonym_table(
         SUBGROUP: "sample, sample no, group, stichprobe",
         "identifier": "#, no, nr, num, number, index, idx, row, obs, run, order, serial, sn, s/n, "
         "part, partnb, piece, teil, batch, lot, charge, machine, maschine, operator, prufer, "
-        "cavity, nest, shift, schicht, trial, station, day, week, month, year",
+        "appraiser, cavity, nest, shift, schicht, trial, station, day, week, month, year",
         "date": "datetime, timestamp, datum, uhrzeit",
     }
 )
@@ -193,3 +195,25 @@ def edge_meaning(title: str) -> str:
     words = re.findall(r"[A-Z]?[a-zäöü]+|[A-Z]+", title[:80])
     found = {_TITLE_WORDS.get(header_key(word)) for word in words} & {LOWER_EDGE, UPPER_EDGE}
     return str(found.pop()) if len(found) == 1 else ""
+
+
+# The words in the titles of a gauge study. A sample may be a part or a subgroup.
+TRIAL, SAMPLE, LOT = "trial", "sample", "lot"
+_GAUGE_WORDS = synonym_table(
+    {
+        PART: "parts, piece, serial, sn, specimen, teil, teile, prufling, pruflinge, bauteil",
+        SAMPLE: "item, unit, probe",
+        OPERATOR: "operators, op, oper, appraiser, appraisers, inspector, assessor, technician, "
+        "tester, prufer, pruefer, bediener, werker",
+        TRIAL: "trials, rep, repeat, replicate, replication, repetition, try, versuch, "
+        "wiederholung, durchgang, messreihe",
+        LOT: "batch, charge, los, shot, heat, date, day, week, shift, subgroup, stichprobe, datum",
+        "identifier": "no, nr, num, number, id, name, nummer",
+    }
+)
+
+
+def gauge_words(title: str) -> set[str]:
+    """What each word of a title means in a gauge study; blank for a word of the user's own."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]))
+    return {_GAUGE_WORDS.get(header_key(word), "") for word in words} - {"identifier"}
