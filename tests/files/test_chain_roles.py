@@ -264,3 +264,41 @@ def test_two_columns_of_tolerances_of_which_one_looks_merged_are_asked_about():
         read(text)
     roles = {"3": "tolerance", "4": "ignored", "5": "ignored", "6": "ignored"}
     assert worst_case(read(text, roles)) == (115.75, 116.25)
+
+
+SHEETS = {
+    "a result in the squares alone": f"{HEADER},Tol²,Share|Frame,80,0.3,+,0.09,69"
+    "|Core,78,0.2,-,0.04,31|Yht,,,,0.13,100",
+    "a sum of each column": f"{HEADER}|Frame,80,0.3,+|Core,78,0.2,-|Yht,158,0.5,",
+    "a sum of each unsigned column": "Osa,Dim +,Dim -,Tol|Frame,80,,0.3|Core,,78,0.2|Yht,80,78,0.5",
+    "a sum of the limits": "name,min,max,dir|Frame,79.7,80.3,+|Core,77.8,78.2,-|Yht,157.5,158.5,",
+    "sigma beside an untitled tolerance": "Osa,Mitta,Xa,Xb|Frame,80,0.3,0.1|Core,-50,0.15,0.05"
+    "|Lid,-28,0.05,0.017",
+    "alternating one-sided deviations": "Osa,Koko,Xa,Xb,dir|Frame,79.7,0.6,0,+|Core,78.2,0,-0.4,-",
+    "no row under Dim -": "Osa,Dim +,Dim -,Tol|Shim,1.2,,0.3|Film,0.8,,0.2",
+    "the tolerance as drawn, beside deviations": "name,nominal,upper,lower,dir,Drawn"
+    "|Frame,80,0.3,-0.3,+,±0.3|Core,78,0.2,-0.2,-,±0.2",
+    "a lone minus side": "name,nominal,tol,-tol,dir|Frame,79.8,0.5,0.1,+|Core,78,0.2,0.2,-",
+    "a toleranced size under any title": "Osa,Xa,dir|Frame,80 ±0.3,+|Core,78 ±0.2,-",
+    "a block of results in words": "Osa,Xa,Xb|Frame,80,±0.3|Core,-78,±0.2||Tulos,hyvä,ok"
+    "|Laati,AB,ok|Tarkasti,CD,ok|Tila,valmis,ok",
+    "two ± columns, which are no sides": "Osa,Mitta,Vara ±,Xa ±|Frame,80,0.3,0.4|Core,-78,0.2,0.25",
+    "a titled tolerance beside a small column": "Osa,Mitta,Toleranssi,Weight|Frame,80,0.3,1.25"
+    "|Core,-78,0.2,0.31",
+    "a signed nominal beside limits": "Teil,Maß,Untergrenze,Obergrenze|Frame,80,79.7,80.3"
+    "|Core,-78,77.8,78.2",
+    "a target beside the nominal": "name,nom,target,tol|Frame,80,80.02,0.3|Core,-78,-78.01,0.2",
+    "a target that is no size": "name,Xa,tol,Target|Frame,80,0.3,1.33|Core,-78,0.2,1.33",
+    "a part named End": f"{HEADER}|Frame,80,0.3,+|End,78,0.2,-",
+    "an end mark": f"{HEADER}|Frame,80,0.3,+|Core,78,0.2,-|END",
+    "directions in words": "name,nominal,tol,Direction of travel|Frame,80,0.3,up|Core,78,0.2,down",
+}
+
+
+@pytest.mark.parametrize("kind", SHEETS)
+def test_a_sheet_is_read_rightly_at_once_or_as_proposed(kind):
+    try:
+        imported = read(SHEETS[kind])
+    except Question as question:
+        imported = read(SHEETS[kind], *confirming(question.survey))
+    assert worst_case(imported) == (1.5, 2.5)

@@ -28,7 +28,8 @@ class Column:
     label: str
     help: str = ""
     _: KW_ONLY
-    # Other titles in files, separated by commas.
+    # Other titles in chain files, separated by commas. Those that measurement files have too are
+    # in `tolcore.files.vocabulary`.
     synonyms: str = ""
     parse: Callable[[str, cells.RowContext], object] = cells.as_typed
     # Where the value goes: `Dimension`, `Process` or `Cost`, and the name of its argument.
@@ -53,8 +54,7 @@ class Row(Record):
         str,
         Column(
             "Name",
-            synonyms="dimension, dimension name, dim, part name, component, feature, label, "
-            "contributor, bezeichnung, benennung, bauteil, merkmal",
+            synonyms="part name, component, contributor, bauteil",
             group="essential",
             width=175,
         ),
@@ -63,8 +63,7 @@ class Row(Record):
         str,
         Column(
             "Nominal",
-            synonyms="nominal value, nominal size, nominal dimension, nom, size, value, length, "
-            "basic, nennmass, nennwert, sollwert",
+            synonyms="size, value, length",
             parse=cells.size,
             group="essential",
             may_be_tried=True,
@@ -77,8 +76,6 @@ class Row(Record):
         Column(
             "Tolerance",
             "±0.1, +0.02/-0.01, 0/-0.02, 1%, H7, g6, 2768-m, or a callout such as position 0.3",
-            synonyms="tol, ±, ± tol, tol ±, ± tolerance, tolerance ±, plus minus, half width, "
-            "toleranz",
             parse=cells.deviations,
             group="essential",
             may_be_tried=True,
@@ -138,7 +135,6 @@ class Row(Record):
         Column(
             "Unit",
             "Blank is the unit of the (first) requirement",
-            synonyms="units, uom, einheit",
             parse=cells.keyword,
             width=65,
         ),

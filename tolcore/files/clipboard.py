@@ -9,11 +9,11 @@ from tolcore.draft.cells import RowContext
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS, ROW_CELLS
 from tolcore.draft.stored_fit import MEASURED
-from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.layout import known_titles, table_at, titles_over_numbers
 from tolcore.files.chains.reading import Reading, read_table
 from tolcore.files.chains.roles import DIMENSION, LIMITS, NOMINALS, SPREADS
 from tolcore.files.delimited import read_delimited
+from tolcore.files.entries import read_entry
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.roles import IGNORED
 from tolcore.files.text import decode

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from tolcore.draft.row import columns_of
-from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES, SPREADS
 from tolcore.files.chains.stated_units import stated_units
+from tolcore.files.entries import read_entry
 from tolcore.files.grid import WithUnit, cell_at, cell_text
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.numbers import could_be_thousands, decimal_marks, split_unit

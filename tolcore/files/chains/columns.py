@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 
 from tolcore.draft.row import COLUMNS
+from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.derived import without_squares_and_shares
 from tolcore.files.chains.directions import settle_directions
-from tolcore.files.chains.entries import Series, mostly
 from tolcore.files.chains.nominals import are_alternating, find_nominal
-from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
 from tolcore.files.chains.tolerances import are_limits, settle_tolerance
+from tolcore.files.profile import Profile, mostly
 from tolcore.files.roles import IGNORED
 from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
@@ -23,16 +23,16 @@ from tolcore.model.units import is_known_unit
 _MOST_COMPARED = 9  # columns titled as tolerances, since each is held against every other
 
 
-def _has_callout(plan: Plan, *kinds: str) -> bool:
+def _has_callout(plan: ColumnRoles, *kinds: str) -> bool:
     cells = (entry for column in plan.columns for entry in column.filled)
     return any(entry.look == "tolerance" and kind_of(entry.text) in kinds for entry in cells)
 
 
-def _holds_steps(column: Series) -> bool:
+def _holds_steps(column: Profile) -> bool:
     return mostly(entry.text.casefold().lstrip("-") in MOVES + TURNS for entry in column.filled)
 
 
-def _find_mechanism(plan: Plan) -> None:
+def _find_mechanism(plan: ColumnRoles) -> None:
     """By their cells, whatever the language of their titles."""
     for column in plan.free():
         texts = [entry.text for entry in column.filled]
@@ -43,7 +43,7 @@ def _find_mechanism(plan: Plan) -> None:
             plan.assign(column, "formula")
 
 
-def _contradicts_its_title(plan: Plan, column: Series) -> bool:
+def _contradicts_its_title(plan: ColumnRoles, column: Profile) -> bool:
     """`Nom` over names, or `+/-` over signs. Bad cells below a role's own name are just that."""
     title = column.title
     if title.meaning == "step":  # more often, it numbers the rows or names operations
@@ -57,12 +57,12 @@ def _contradicts_its_title(plan: Plan, column: Series) -> bool:
     )
 
 
-def _preferring(columns: Sequence[Series], test: Callable[[Series], object]) -> Sequence[Series]:
+def _preferring(columns: Sequence[Profile], test: Callable[[Profile], object]) -> Sequence[Profile]:
     """Those that pass the test, or all of them if none does."""
     return [column for column in columns if test(column)] or columns
 
 
-def _choose(plan: Plan, role: str, columns: Sequence[Series]) -> None:
+def _choose(plan: ColumnRoles, role: str, columns: Sequence[Profile]) -> None:
     """Among columns whose titles mean the same. It is a question if the best of them differ."""
     best_titled = _preferring(columns, lambda column: column.title.is_exact)
     first, *others = _preferring(best_titled, lambda column: column.filled)
@@ -77,7 +77,7 @@ def _choose(plan: Plan, role: str, columns: Sequence[Series]) -> None:
     plan.assign(first, role, question)
 
 
-def _choose_tolerance(plan: Plan, columns: Sequence[Series]) -> None:
+def _choose_tolerance(plan: ColumnRoles, columns: Sequence[Profile]) -> None:
     if len(columns) == 2 and are_alternating(*columns):  # one beside each of Dim + and Dim -
         plan.assign(columns[1], "tolerance")
         plan.assign(columns[0], "tolerance")
@@ -88,22 +88,22 @@ def _choose_tolerance(plan: Plan, columns: Sequence[Series]) -> None:
         _choose(plan, "tolerance", _preferring(originals, lambda column: not column.is_percent))
 
 
-def _choose_direction(plan: Plan, columns: Sequence[Series]) -> None:
+def _choose_direction(plan: ColumnRoles, columns: Sequence[Profile]) -> None:
     """The one with signs. The others stay free, as they may be factors."""
     best = max(columns, key=lambda column: (column.is_signs, column.title.is_exact))
     plan.assign(best, "direction")
 
 
-def _choose_name(plan: Plan, columns: Sequence[Series], *, has_nominal: bool) -> None:
+def _choose_name(plan: ColumnRoles, columns: Sequence[Profile], *, has_nominal: bool) -> None:
     # Where nothing else is the nominal, `Dimension` over numbers is.
     names = [c for c in columns if has_nominal or c.title.is_exact or not _has_sizes(c)]
     if names:
-        _choose(plan, "name", sorted(names, key=lambda column: not _is_unique(column)))
+        _choose(plan, "name", sorted(names, key=lambda column: not column.is_unique))
 
 
-def _titled_by_role(plan: Plan) -> dict[str, list[Series]]:
+def _titled_by_role(plan: ColumnRoles) -> dict[str, list[Profile]]:
     """The columns whose titles mean a role, without those that the user gave one."""
-    titled: dict[str, list[Series]] = {}
+    titled: dict[str, list[Profile]] = {}
     for column in plan.columns:
         role = column.title.meaning
         if role and not plan.is_given(column) and not _contradicts_its_title(plan, column):
@@ -111,7 +111,7 @@ def _titled_by_role(plan: Plan) -> dict[str, list[Series]]:
     return titled
 
 
-def _by_titles(plan: Plan) -> None:
+def _by_titles(plan: ColumnRoles) -> None:
     titled = _titled_by_role(plan)
     has_nominal = "nominal" in titled or plan.has(*NOMINALS)
     for role, columns in titled.items():
@@ -131,36 +131,33 @@ def _by_titles(plan: Plan) -> None:
         plan.release(*(c for c in plan.all("upper", "minus") if not c.title.says("tolerance")))
 
 
-def _has_sizes(column: Series) -> bool:
+def _has_sizes(column: Profile) -> bool:
     return column.is_numeric and bool(column.numbers)
 
 
-def _is_unique(column: Series) -> bool:
-    return len({entry.text for entry in column.filled}) == len(column.entries)
-
-
-def _find_name(plan: Plan) -> None:
-    def rank(column: Series) -> tuple[bool, int, bool]:
+def _find_name(plan: ColumnRoles) -> None:
+    def rank(column: Profile) -> tuple[bool, int, bool]:
         role = plan.role_of(column)
         is_titled = column.title.meaning == "name" or column.title.key == "part"
-        order = 0 if is_titled else {"description": 1, "part": 2}.get(role, 3)
-        return not _is_unique(column), order, _has_sizes(column)
+        last = 3 if column.title.may_mean == "name" else 4
+        order = 0 if is_titled else {"description": 1, "part": 2}.get(role, last)
+        return not column.is_unique, order, _has_sizes(column)
 
     labels = [c for c in plan.all("part", "description", "reference") if not plan.is_given(c)]
     labels += [
         column
         for column in plan.free()
         if column.title.meaning == "name"
-        or (_is_unique(column) and column.counts_up and column.index == 0)
+        or (column.is_unique and column.counts_up and column.index == 0)
         or not (_has_sizes(column) or column.is_signs)
     ]
-    if not any(map(_is_unique, labels)):
+    if not any(column.is_unique for column in labels):
         labels += [column for column in plan.columns if _holds_names_instead(plan, column)]
     if labels and not plan.has("name"):
         plan.assign(min(labels, key=rank), "name")
 
 
-def _holds_names_instead(plan: Plan, column: Series) -> bool:
+def _holds_names_instead(plan: ColumnRoles, column: Profile) -> bool:
     """Words under a title such as `Body` or `Unit`, which are none of that column's keywords."""
     role = plan.role_of(column)
     if role not in COLUMNS or role in {*SIZES, "formula", "quotes"} or plan.is_given(column):
@@ -182,22 +179,22 @@ def _is_family(text: str) -> bool:
         return False
 
 
-def _find_keywords(plan: Plan) -> None:
-    tests: dict[str, Callable[[str], bool]] = {"unit": is_known_unit, "distribution": _is_family}
-    for role, is_keyword in tests.items():
-        for column in plan.free():
-            if not plan.has(role) and all(is_keyword(entry.text) for entry in column.filled):
-                plan.assign(column, role)
+def _find_keywords(plan: ColumnRoles) -> None:
+    for column in plan.free():
+        if not plan.has("unit") and column.holds_units:
+            plan.assign(column, "unit")
+        elif not plan.has("distribution") and all(_is_family(x.text) for x in column.filled):
+            plan.assign(column, "distribution")
 
 
-def _find_material(plan: Plan) -> None:
+def _find_material(plan: ColumnRoles) -> None:
     """It stands in for the expansion only where no column gives that."""
     titled = [column for column in plan.free() if column.title.key in {"material", "werkstoff"}]
     if titled and not plan.has("alpha"):
         plan.assign(titled[0], "alpha")
 
 
-def _ask_if_limits(plan: Plan) -> None:
+def _ask_if_limits(plan: ColumnRoles) -> None:
     """`lower` and `upper` with no nominal to deviate from."""
     low, high = plan.get("lower"), plan.get("upper")
     if low and high and not plan.has_nominal and are_limits(low, high):
@@ -206,8 +203,8 @@ def _ask_if_limits(plan: Plan) -> None:
         plan.assign(high, "max", question)
 
 
-def propose_columns(columns: Sequence[Series], given: Mapping[int, str]) -> Plan:
-    plan = Plan(columns, given)
+def propose_columns(columns: Sequence[Profile], given: Mapping[int, str]) -> ColumnRoles:
+    plan = ColumnRoles(columns, given)
     _by_titles(plan)
     _find_mechanism(plan)
     if not plan.has_too_many_columns:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from tolcore.files.chains.entries import Series
+from tolcore.files.profile import Profile
 
 # From a ± value to a width, a σ or a variance, and from one unit to another.
 _USUAL = (1, 2, 4, 1.5, 3**0.5, 3, 6, 9, 12, 36, 25.4, 100, 1000)
@@ -31,7 +31,7 @@ class Term:
         return self.nominal + (self.lower + self.upper) / 2
 
 
-def _is_multiple(column: Series, source: Sequence[float | None], factor: float) -> bool:
+def _is_multiple(column: Profile, source: Sequence[float | None], factor: float) -> bool:
     """But for rounding and signs."""
     is_shown = False
     for own, other in zip(column.values, source, strict=True):
@@ -42,12 +42,12 @@ def _is_multiple(column: Series, source: Sequence[float | None], factor: float) 
     return is_shown
 
 
-def _is_share(column: Series, source: Sequence[float | None]) -> bool:
+def _is_share(column: Profile, source: Sequence[float | None]) -> bool:
     total = sum(abs(value or 0) for value in source)
     return total > 0 and any(_is_multiple(column, source, whole / total) for whole in (1, 100))
 
 
-def is_square_or_share(column: Series, other: Series) -> bool:
+def is_square_or_share(column: Profile, other: Profile) -> bool:
     if column is other or not column.numbers or column.numbers == other.numbers:
         return False
     if column.has_negatives or column.title.says("plus", "minus", "high", "low", "±"):
@@ -55,14 +55,14 @@ def is_square_or_share(column: Series, other: Series) -> bool:
     squares = [None if value is None else value**2 for value in other.values]
     # One value alone may round to a square by chance.
     is_exact = all(math.isclose(a, b) for a, b in column.beside(squares))
-    if _is_multiple(column, squares, 1) and (is_exact or len(set(column.numbers)) > 1):
+    if _is_multiple(column, squares, 1) and (is_exact or column.variety > 1):
         return True
     return len(column.numbers) > 1 and (
         _is_share(column, squares) or _is_share(column, other.values)
     )
 
 
-def without_squares_and_shares(columns: Sequence[Series]) -> list[Series]:
+def without_squares_and_shares(columns: Sequence[Profile]) -> list[Profile]:
     """Leaves out those that an RSS sheet works out from another of them."""
     return [c for c in columns if not any(is_square_or_share(c, other) for other in columns)]
 
@@ -91,13 +91,13 @@ class Derivations:
     def __init__(self, terms: Sequence[Term | None]) -> None:
         self.sources = list({tuple(source): None for source in _sources(terms) if any(source)})
 
-    def explain(self, column: Series) -> bool:
+    def explain(self, column: Profile) -> bool:
         if not column.numbers:
             return False
         return any(self._follows(column, source) for source in self.sources)
 
     @staticmethod
-    def _follows(column: Series, source: Sequence[float | None]) -> bool:
+    def _follows(column: Profile, source: Sequence[float | None]) -> bool:
         own, other = max(column.beside(source), key=lambda pair: abs(pair[0]), default=(0, 0))
         if not own or not other:
             return False

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from tolcore.files.chains.entries import read_entry
+from tolcore.files.entries import read_entry
 
 _SIGN_IN_NAME = re.compile(r"[(\[]([-+−–])[)\]]")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.derived import is_square_or_share
-from tolcore.files.chains.entries import Series
-from tolcore.files.chains.plan import Plan
+from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED
 
 _TITLES_OVER_SIGNS = ("direction", "±", "factor")
@@ -14,7 +14,7 @@ _LARGEST_USUAL_FACTOR = 20
 _MAY_BE_SHARES = "{} may be a factor on each row, or only its share of the result."
 
 
-def _signs(column: Series) -> list[float | None]:
+def _signs(column: Profile) -> list[float | None]:
     return [(e.value > 0) - (e.value < 0) if e.value is not None else None for e in column.entries]
 
 
@@ -22,11 +22,11 @@ def _agree(first: Sequence[float | None], second: Sequence[float | None]) -> boo
     return all(a == b for a, b in zip(first, second, strict=True) if a and b)
 
 
-def _has_both_signs(column: Series) -> bool:
+def _has_both_signs(column: Profile) -> bool:
     return {1, -1} <= set(_signs(column))
 
 
-def _likeliest_signs(plan: Plan) -> Series | None:
+def _likeliest_signs(plan: ColumnRoles) -> Profile | None:
     columns = [column for column in plan.free() if column.is_signs]
     titled = [column for column in columns if column.title.says(*_TITLES_OVER_SIGNS)]
     # Dashes alone only fill empty cells, and ones alone change nothing.
@@ -34,7 +34,7 @@ def _likeliest_signs(plan: Plan) -> Series | None:
     return next(iter(titled + mixed), None)
 
 
-def _take_untitled_signs(plan: Plan, column: Series) -> None:
+def _take_untitled_signs(plan: ColumnRoles, column: Profile) -> None:
     """It is a question, unless a column of signed nominals has the same signs."""
     proof = _signed_nominals(plan)
     is_proved = proof is not None and _agree(_signs(proof), _signs(column))
@@ -42,7 +42,7 @@ def _take_untitled_signs(plan: Plan, column: Series) -> None:
     plan.assign(column, "direction", "" if is_proved else question)
 
 
-def _find_signs(plan: Plan) -> None:
+def _find_signs(plan: ColumnRoles) -> None:
     direction = plan.get("direction")
     if direction and (direction.is_signs or direction.has_negatives or plan.is_given(direction)):
         return
@@ -57,7 +57,7 @@ def _find_signs(plan: Plan) -> None:
         _find_other_directions(plan)
 
 
-def _signed_nominals(plan: Plan) -> Series | None:
+def _signed_nominals(plan: ColumnRoles) -> Profile | None:
     nominals = plan.nominals()
     if any(value and value < 0 for value in nominals):
         return None
@@ -69,14 +69,14 @@ def _signed_nominals(plan: Plan) -> Series | None:
     return None
 
 
-def _may_be_directions(column: Series) -> bool:
+def _may_be_directions(column: Profile) -> bool:
     title = column.title
     has_a_sign = any(entry.look == "sign" and entry.text != "-" for entry in column.entries)
     names_both = title.says("plus") and title.says("minus")
     return (title.says("direction") or names_both or has_a_sign) and not title.unit
 
 
-def _find_other_directions(plan: Plan) -> None:
+def _find_other_directions(plan: ColumnRoles) -> None:
     if plan.has("signed"):
         return
     if signed := _signed_nominals(plan):
@@ -88,11 +88,11 @@ def _find_other_directions(plan: Plan) -> None:
             plan.assign(named[0], "direction", question)
 
 
-def _has_its_signs(factor: Series, direction: Series) -> bool:
+def _has_its_signs(factor: Profile, direction: Profile) -> bool:
     return factor.has_negatives and direction.is_signs and _signs(factor) == _signs(direction)
 
 
-def _doubt_about_factor(plan: Plan, column: Series, direction: Series | None) -> str:
+def _doubt_about_factor(plan: ColumnRoles, column: Profile, direction: Profile | None) -> str:
     is_signed = plan.has("subtracts") or (direction is not None and direction.has_negatives)
     if column.has_negatives and is_signed:
         return f"{column.label} has signs of its own, which may or may not count twice."
@@ -104,7 +104,7 @@ def _doubt_about_factor(plan: Plan, column: Series, direction: Series | None) ->
     return ""
 
 
-def _take_factor(plan: Plan, column: Series) -> None:
+def _take_factor(plan: ColumnRoles, column: Profile) -> None:
     direction = plan.get("direction", "signed")
     own = [entry.value for entry in column.entries]
     if direction and own == [entry.value for entry in direction.entries]:
@@ -116,21 +116,21 @@ def _take_factor(plan: Plan, column: Series) -> None:
         plan.assign(column, "factor", _doubt_about_factor(plan, column, direction))
 
 
-def _adds_up_to_one(column: Series) -> bool:
-    return len(set(column.numbers)) > 1 and not column.has_negatives and column.adds_up_to(1)
+def _adds_up_to_one(column: Profile) -> bool:
+    return column.variety > 1 and not column.has_negatives and column.adds_up_to(1)
 
 
-def _is_in_the_manual(column: Series) -> bool:
+def _is_in_the_manual(column: Profile) -> bool:
     return column.title.key in {"direction", "factor", "sensitivity"}
 
 
-def _are_shares_of_tolerances(plan: Plan, column: Series) -> bool:
+def _are_shares_of_tolerances(plan: ColumnRoles, column: Profile) -> bool:
     """Unlike halves and quarters, which chance may put in the ratio of the tolerances."""
     is_round = all((4 * number).is_integer() for number in column.numbers)
     return not is_round and any(is_square_or_share(column, x) for x in plan.all("tolerance"))
 
 
-def _judge_percentages(plan: Plan, column: Series) -> None:
+def _judge_percentages(plan: ColumnRoles, column: Profile) -> None:
     """Shares of the result are not used, but their signs may be all that gives the directions."""
     if column.adds_up_to(100) and column.has_negatives and not plan.has_signs:
         plan.assign(
@@ -142,7 +142,7 @@ def _judge_percentages(plan: Plan, column: Series) -> None:
         plan.assign(column, IGNORED, _MAY_BE_SHARES.format(column.label))
 
 
-def _set_shares_aside(plan: Plan, column: Series) -> None:
+def _set_shares_aside(plan: ColumnRoles, column: Profile) -> None:
     """Many programs say `Sensitivity` for a row's share of the result."""
     # In a long chain, ordinary factors come to 100 too.
     is_hundred = column.adds_up_to(100) and max(map(abs, column.numbers)) > 4
@@ -156,7 +156,7 @@ def _set_shares_aside(plan: Plan, column: Series) -> None:
         plan.warnings.append(f"{column.label} adds up to 1, and was read as factors.")
 
 
-def settle_directions(plan: Plan) -> None:
+def settle_directions(plan: ColumnRoles) -> None:
     for column in (*plan.all("direction"), *plan.free()):
         is_factors = column.title.meaning == "direction" and column.numbers and not column.is_signs
         if is_factors and not plan.is_given(column):

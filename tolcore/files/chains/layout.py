@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from tolcore.files.chains.entries import Entry, Series, read_entry
 from tolcore.files.chains.roles import SIZES
-from tolcore.files.chains.titles import Title, read_title
+from tolcore.files.entries import Entry, read_entry
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
+from tolcore.files.profile import Profile
+from tolcore.files.titles import Title, chain_title
 from tolcore.model.study import check_size
 
 MOST_COLUMNS = 200
@@ -34,9 +35,9 @@ class Table:
     def entry(self, line: int, column: int | None) -> Entry:
         return read_entry(cell_text(cell_at(self.body[line], column)))
 
-    def columns(self, lines: Collection[int]) -> list[Series]:
+    def columns(self, lines: Collection[int]) -> list[Profile]:
         return [
-            Series(index, title, [self.entry(line, index) for line in lines])
+            Profile.of_entries(index, title, [cell_at(self.body[line], index) for line in lines])
             for index, title in enumerate(self.titles)
         ]
 
@@ -46,7 +47,7 @@ def _entries(row: Sequence[Cell]) -> list[Entry]:
 
 
 def known_titles(row: Sequence[Cell]) -> set[str]:
-    return {read_title(cell_text(cell)).meaning for cell in row[:MOST_COLUMNS]} - {""}
+    return {chain_title(cell_text(cell)).meaning for cell in row[:MOST_COLUMNS]} - {""}
 
 
 def _has_numbers(row: Sequence[Cell]) -> bool:
@@ -111,6 +112,6 @@ def table_at(grid: Grid, header_index: int | None) -> Table:
     if header and _is_second_tier(header, grid.rows[start : start + 2]):
         header, start = _joined(header, grid.rows[start]), start + 1
     width = min(MOST_COLUMNS, max(map(len, [header, *grid.rows[start:]])))
-    titles = [read_title(cell_text(cell_at(header, index))) for index in range(width)]
+    titles = [chain_title(cell_text(cell_at(header, index))) for index in range(width)]
     body = dict(zip(grid.lines[start:], grid.rows[start:], strict=True))
     return Table(grid, header_index, titles, body)

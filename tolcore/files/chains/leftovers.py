@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.derived import Derivations, Term
 from tolcore.files.chains.direction_words import closes_a_loop, sums_by_word
-from tolcore.files.chains.entries import Series
-from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import SIZES
+from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED
 
 
-def _is_round(column: Series) -> bool:
+def _is_round(column: Profile) -> bool:
     """As factors and quantities are: mostly 1, or small and in quarters."""
     sizes = [abs(number) for number in column.numbers]
     if 1 in sizes:
@@ -21,12 +21,12 @@ def _is_round(column: Series) -> bool:
     return max(sizes) <= 12 and all(4 * size == int(4 * size) for size in sizes)
 
 
-def _is_item_number(plan: Plan, column: Series) -> bool:
+def _is_item_number(plan: ColumnRoles, column: Profile) -> bool:
     first_size = min((other.index for other in plan.all(*SIZES)), default=0)
     return column.counts_up and (column.index < first_size or len(column.numbers) > 3)
 
 
-def _repeats_the_signs(column: Series, terms: Sequence[Term | None]) -> bool:
+def _repeats_the_signs(column: Profile, terms: Sequence[Term | None]) -> bool:
     lines = zip(column.entries, terms, strict=True)
     pairs = [(entry.value, term) for entry, term in lines if entry.value is not None and term]
     return all(sign * term.factor * (term.nominal or 1) > 0 for sign, term in pairs) or all(
@@ -34,7 +34,7 @@ def _repeats_the_signs(column: Series, terms: Sequence[Term | None]) -> bool:
     )
 
 
-def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> bool:
+def _could_multiply(plan: ColumnRoles, column: Profile, derivations: Derivations) -> bool:
     title = column.title
     if set(column.numbers) <= {1} or not any(column.numbers) or column.is_percent:
         return False
@@ -50,7 +50,7 @@ def _could_multiply(plan: Plan, column: Series, derivations: Derivations) -> boo
     return (is_weak and (is_count or 1 in column.numbers)) or not derivations.explain(column)
 
 
-def _is_small_and_unnamed(plan: Plan, column: Series) -> bool:
+def _is_small_and_unnamed(plan: ColumnRoles, column: Profile) -> bool:
     """Whether it is as small as tolerances and factors are, and nothing says that it is neither."""
     title = column.title
     is_titled_otherwise = title.says("unrelated") or title.in_brackets
@@ -60,7 +60,7 @@ def _is_small_and_unnamed(plan: Plan, column: Series) -> bool:
     return is_small and title.unit in {"", "mm", "in"}
 
 
-def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bool:
+def _could_be_a_size(plan: ColumnRoles, column: Profile, derivations: Derivations) -> bool:
     """Another tolerance, the other side of it, or a factor that is not round."""
     title = column.title
     if column.has("tolerance") and any(entry.text[0] in "±+" for entry in column.filled):
@@ -71,7 +71,7 @@ def _could_be_a_size(plan: Plan, column: Series, derivations: Derivations) -> bo
     return is_titled or _is_small_and_unnamed(plan, column)
 
 
-def _repeats_the_tolerance(plan: Plan, column: Series) -> bool:
+def _repeats_the_tolerance(plan: ColumnRoles, column: Profile) -> bool:
     """Beside deviations or limits, it is the same tolerance as the drawing writes it."""
     tolerance = plan.get("tolerance")
     if tolerance is None:
@@ -80,7 +80,7 @@ def _repeats_the_tolerance(plan: Plan, column: Series) -> bool:
     return all(a.text.strip("±+/- ") == b.text.strip("±+/- ") for a, b in pairs)
 
 
-def _is_half_of(column: Series, tolerance: Series) -> bool:
+def _is_half_of(column: Profile, tolerance: Profile) -> bool:
     """Whether its title claims the ± value for half of what the tolerance column holds."""
     is_marked = tolerance.title.says("±") or tolerance.has("tolerance")
     pairs = column.beside(tolerance.values)
@@ -88,7 +88,7 @@ def _is_half_of(column: Series, tolerance: Series) -> bool:
     return is_half and column.title.says("±") and not is_marked and not column.title.says("sigma")
 
 
-def _judge_words(plan: Plan, column: Series) -> None:
+def _judge_words(plan: ColumnRoles, column: Profile) -> None:
     words = {entry.text.casefold() for entry in column.entries}
     if len(words) != 2:
         return
@@ -105,11 +105,11 @@ def _judge_words(plan: Plan, column: Series) -> None:
         )
 
 
-def _could_change(column: Series, how: str) -> str:
+def _could_change(column: Profile, how: str) -> str:
     return f"{column.label} has no role, and could change the result: {how}."
 
 
-def _judge_numbers(plan: Plan, column: Series, derivations: Derivations) -> None:
+def _judge_numbers(plan: ColumnRoles, column: Profile, derivations: Derivations) -> None:
     whole = plan.get("tolerance")
     if whole and not plan.is_given(whole) and _is_half_of(column, whole):
         question = f"{column.label} is half of {whole.label}, which may be the whole width."
@@ -125,7 +125,7 @@ def _judge_numbers(plan: Plan, column: Series, derivations: Derivations) -> None
         plan.assign(column, IGNORED, _could_change(column, "it may hold tolerances or factors"))
 
 
-def question_leftovers(plan: Plan, terms: Sequence[Term | None]) -> None:
+def question_leftovers(plan: ColumnRoles, terms: Sequence[Term | None]) -> None:
     """`terms` are the lines as the other columns give them."""
     free = plan.free()
     is_needed = any(column.is_numeric for column in free) and not plan.has_too_many_columns

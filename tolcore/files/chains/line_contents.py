@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,19 +19,8 @@ from tolcore.files.chains.roles import HEADER, NOMINALS
 from tolcore.files.chains.rows import RowReader
 from tolcore.files.grid import cell_text, header_key
 from tolcore.files.roles import IGNORED, line_label
+from tolcore.files.vocabulary import GAP_WORDS, RESULT_NAMES, TOTAL_NAMES
 from tolcore.model.errors import quoted
-
-_TOTALS = {"total", "sum", "summe", "gesamt", "end"}
-# These only raise a question. It is the numbers that prove a result.
-_RESULTS = {"worstcase", "wc", "rss", "result", "ergebnis", "subtotal", "totals", "requirement"}
-# Words within a name. A part may have them too, so they count only beside such numbers.
-_GAPS = re.compile(
-    r"gap|clearance|play\b|float|lash\b|interference|overlap|protrusion|result|total|\bsum|stack|"
-    r"closing|overall|\bnet\b|worst|\bwc\b|rss|statisti|requir|wanted|target|\bspec\b|allow|"
-    r"assembly|spiel|spalt|luft|schlie(?:ss|ß)|schluss|ergebnis|summe|gesamt|soll|forderung|"
-    r"\bjeu|holgura|juego|gioco|speling|folga|välys|\bspel\b|\bluz\b|зазор|间隙|隙間",
-    re.IGNORECASE,
-)
 
 Match = Literal[
     "rss",  # the statistical result, in more digits than a drawing would have
@@ -56,15 +44,16 @@ class Line:
 
     @property
     def is_named_like_a_total(self) -> bool:
-        return header_key(self.name) in _TOTALS
+        key = header_key(self.name)
+        return key in TOTAL_NAMES or (key == "end" and self.term is None)
 
     @property
     def is_named_like_a_result(self) -> bool:
-        return header_key(self.name) in _RESULTS
+        return header_key(self.name) in RESULT_NAMES
 
     @property
     def is_named_like_a_gap(self) -> bool:
-        return bool(_GAPS.search(self.name))
+        return bool(GAP_WORDS.search(self.name))
 
     @property
     def has_nominal(self) -> bool:

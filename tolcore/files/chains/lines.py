@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.line_contents import Line, Match, read_line, remarks
 from tolcore.files.chains.results import Totals
 from tolcore.files.chains.roles import DIMENSION, HEADER, RESULT, SIZES
 from tolcore.files.chains.rows import RowReader
-from tolcore.files.grid import cell_text, header_key
+from tolcore.files.entries import read_entry
+from tolcore.files.grid import cell_text
 from tolcore.files.roles import IGNORED
 
 _LONGEST_SUBTOTAL = 20  # in dimensions
@@ -18,7 +18,7 @@ _EQUALS_THE_RESULT = "equals the result of the rows above it"
 
 
 @dataclass
-class LinePlan:
+class LineRoles:
     roles: dict[int, str] = field(default_factory=dict)
     questions: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -37,7 +37,7 @@ class _Judge:
     """
 
     def __init__(self, reader: RowReader, given: Mapping[int, str], is_titled: bool) -> None:
-        self.reader, self.table, self.plan = reader, reader.table, LinePlan()
+        self.reader, self.table, self.plan = reader, reader.table, LineRoles()
         self.is_titled = is_titled
         self.ordinary: set[int] = set()  # the lines that stay dimensions whatever they equal
         self.given, self.remarks = given, remarks(reader.table)
@@ -51,7 +51,7 @@ class _Judge:
         # In a table with every other line empty, a gap sets nothing apart.
         self.gaps_count = not all(line.follows_a_gap for line in self.lines[1:3])
 
-    def run(self) -> LinePlan:
+    def run(self) -> LineRoles:
         for index, line in enumerate(self.lines):
             if line.follows_a_gap and self.gaps_count:
                 self.has_gap = True
@@ -158,13 +158,10 @@ class _Judge:
         return len(stems) == 1 and "" not in stems and is_counted and bool(self.dimensions)
 
     def _role_of_named_total(self, line: Line, match: Match) -> str:
-        if line.term and not match:
-            if header_key(line.name) == "end":
-                return self._ask(line, "has the name of a last line", DIMENSION)
-            if self.whole.count > 1:
-                self.plan.warnings.append(
-                    f"{line.label} was left out as a total, but the rows above do not add up to it."
-                )
+        if line.term and not match and self.whole.count > 1:
+            self.plan.warnings.append(
+                f"{line.label} was left out as a total, but the rows above do not add up to it."
+            )
         self._note_proof(line, self.whole)
         return RESULT
 
@@ -355,6 +352,6 @@ class _Judge:
         return DIMENSION
 
 
-def propose_lines(reader: RowReader, given: Mapping[int, str], *, is_titled: bool) -> LinePlan:
+def propose_lines(reader: RowReader, given: Mapping[int, str], *, is_titled: bool) -> LineRoles:
     """`is_titled` if the table has the manual's titles: numbers alone then raise no question."""
     return _Judge(reader, given, is_titled).run()

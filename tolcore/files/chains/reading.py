@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.columns import propose_columns
 from tolcore.files.chains.layout import Table
 from tolcore.files.chains.leftovers import question_leftovers
 from tolcore.files.chains.line_contents import remarks
-from tolcore.files.chains.lines import LinePlan, propose_lines
-from tolcore.files.chains.plan import Plan
+from tolcore.files.chains.lines import LineRoles, propose_lines
 from tolcore.files.chains.roles import (
     CHAIN_COLUMN_ROLES,
     CHAIN_LINE_ROLES,
@@ -34,8 +34,8 @@ _DIRECTIONS = ("direction", "factor", "adds", "subtracts")
 @dataclass(frozen=True, eq=False)
 class Reading:
     table: Table
-    columns: Plan
-    lines: LinePlan
+    columns: ColumnRoles
+    lines: LineRoles
     reader: RowReader
 
     @property
@@ -188,7 +188,7 @@ def _check_answers(given: Mapping[int, str]) -> None:
             )
 
 
-def _check_tolerances(plan: Plan) -> None:
+def _check_tolerances(plan: ColumnRoles) -> None:
     columns = plan.all("tolerance")
     for entries in zip(*(column.entries for column in columns), strict=True):
         if sum(entry.is_numeric for entry in entries) > 1:

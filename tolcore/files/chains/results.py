@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from tolcore.files.chains.derived import Term
-from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES
 from tolcore.files.chains.rows import RowReader
+from tolcore.files.entries import read_entry
 from tolcore.model.errors import InputError
 from tolcore.model.notation import parse_half_width
 from tolcore.model.units import conversion, is_length

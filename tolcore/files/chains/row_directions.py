@@ -7,7 +7,7 @@ from collections.abc import Collection
 from tolcore.draft.cells import parse_direction
 from tolcore.files.chains.cell_reader import CellReader
 from tolcore.files.chains.direction_words import sign_in_name, signs_of_words, sums_by_word
-from tolcore.files.chains.entries import read_entry, without_times
+from tolcore.files.entries import read_entry, without_times
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import exact
 from tolcore.model.numbers import plain

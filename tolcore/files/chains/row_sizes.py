@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from tolcore.draft.cells import RowContext, deviations, nominal_may_be_blank
 from tolcore.files.chains.cell_reader import CellReader
-from tolcore.files.chains.entries import read_entry, split_size
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS, SPREADS
 from tolcore.files.chains.units import is_inch, unit_of_bare_tolerance, with_unit
+from tolcore.files.entries import read_entry, split_size
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.formatting import exact, to_scale, tolerance_text
 from tolcore.model.numbers import could_be_thousands, parse_quantity, plain, split_unit

@@ -8,8 +8,8 @@ from contextlib import suppress
 from tolcore.files.chains.columns import propose_columns
 from tolcore.files.chains.layout import MOST_LINES, find_header, header_by_titles, table_at
 from tolcore.files.chains.roles import SIZES
-from tolcore.files.chains.titles import read_title
 from tolcore.files.grid import Grid, cell_text
+from tolcore.files.titles import chain_title
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 
 
@@ -33,7 +33,7 @@ def _holds_a_chain(grid: Grid) -> bool:
 def _speaks_of_tolerances(grid: Grid) -> bool:
     """A parts list with prices and weights has the shape of a chain, but does not."""
     cells = (cell_text(cell) for row in grid.rows[:20] for cell in row[:30])
-    return any(read_title(text).says("tolerance", "±") for text in cells)
+    return any(chain_title(text).says("tolerance", "±") for text in cells)
 
 
 def _named(grids: Sequence[Grid], sheet: str) -> Grid:

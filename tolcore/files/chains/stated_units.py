@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from tolcore.files.chains.layout import Table
-from tolcore.files.chains.titles import read_title
 from tolcore.files.grid import cell_text
+from tolcore.files.titles import chain_title
 from tolcore.model.units import is_length
 
 _MOST_LINES = 60
@@ -25,7 +25,7 @@ class StatedUnit:
 
 def _in_cell(text: str, line: int) -> Iterator[StatedUnit]:
     for phrase in re.split(r"[;,]", _QUANTITY.sub("", text[:200])):
-        title = read_title(phrase.strip())
+        title = chain_title(phrase.strip())
         unit = (
             "in"
             if phrase.strip().casefold().rstrip(".").endswith((": in", "in in"))

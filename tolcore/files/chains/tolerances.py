@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.derived import is_square_or_share, without_squares_and_shares
-from tolcore.files.chains.entries import Series, is_near, mostly
-from tolcore.files.chains.plan import Plan
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS
+from tolcore.files.profile import Profile, is_near, mostly
 from tolcore.files.roles import IGNORED
 from tolcore.model.formatting import exact
 
 _ABOVE, _BELOW = ("high", "plus", "upper", "max"), ("low", "minus", "lower", "min")
 
 
-def _side(plan: Plan, column: Series) -> int:
+def _side(plan: ColumnRoles, column: Profile) -> int:
     """Positive for the upper side, negative for the lower. An answer outweighs a title."""
     if plan.is_given(column):
         return 2 if plan.role_of(column) in _ABOVE else -2
     return column.title.says(*_ABOVE) - column.title.says(*_BELOW)
 
 
-def _role_of_lower(down: Series, up: Series, *, is_titled: bool) -> tuple[str, bool]:
+def _role_of_lower(down: Profile, up: Profile, *, is_titled: bool) -> tuple[str, bool]:
     """`lower` if it is signed and `minus` if it always lies below, and whether that is sure."""
     values = up.beside(down.values)
     if down.has_negatives or up.has_negatives:
@@ -31,7 +31,7 @@ def _role_of_lower(down: Series, up: Series, *, is_titled: bool) -> tuple[str, b
     return "minus", down.title.says("minus") or all(high == low for high, low in values)
 
 
-def _take_deviations(plan: Plan, pair: Sequence[Series]) -> None:
+def _take_deviations(plan: ColumnRoles, pair: Sequence[Profile]) -> None:
     # Of two unsigned columns, the upper usually comes first.
     is_signed = any(column.has_negatives for column in pair)
     down, up = sorted(
@@ -49,7 +49,7 @@ def _take_deviations(plan: Plan, pair: Sequence[Series]) -> None:
     plan.assign(down, role, "" if is_sure else question)
 
 
-def _take_limits(plan: Plan, near: Sequence[Series]) -> None:
+def _take_limits(plan: ColumnRoles, near: Sequence[Profile]) -> None:
     low, high = sorted(near[:2], key=lambda column: sum(column.numbers))
     lines = zip(low.values, plan.nominals(), high.values, strict=True)
     brackets = all(
@@ -63,7 +63,7 @@ def _take_limits(plan: Plan, near: Sequence[Series]) -> None:
     plan.assign(high, "max", "" if is_sure else question)
 
 
-def _doubt_about_tolerance(plan: Plan, column: Series) -> str:
+def _doubt_about_tolerance(plan: ColumnRoles, column: Profile) -> str:
     title = column.title
     if column.has("tolerance") or column.has("toleranced size") or title.says("±"):
         return ""
@@ -77,7 +77,7 @@ def _doubt_about_tolerance(plan: Plan, column: Series) -> str:
     return ""
 
 
-def _take_tolerance(plan: Plan, column: Series, question: str = "") -> None:
+def _take_tolerance(plan: ColumnRoles, column: Profile, question: str = "") -> None:
     question = question or _doubt_about_tolerance(plan, column)
     title = column.title
     is_marked = column.has("tolerance") or column.has("toleranced size") or title.says("±")
@@ -89,13 +89,13 @@ def _take_tolerance(plan: Plan, column: Series, question: str = "") -> None:
         )
 
 
-def _is_sigma_of(column: Series, tolerance: Series) -> bool:
+def _is_sigma_of(column: Profile, tolerance: Profile) -> bool:
     pairs = column.beside(tolerance.values)
     is_varied = len({own for own, _ in pairs}) > 2
     return is_varied and all(abs(own - other / 3) <= column.rounding for own, other in pairs)
 
 
-def _small_columns(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+def _small_columns(plan: ColumnRoles, candidates: Sequence[Profile]) -> list[Profile]:
     """Those that are small beside the nominal, and not worked out from one another."""
     nominals = plan.nominals()
     small = without_squares_and_shares([c for c in candidates if c.is_small_beside(nominals)])
@@ -103,8 +103,8 @@ def _small_columns(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
 
 
 def _titled_columns(
-    plan: Plan, candidates: Sequence[Series], small: Sequence[Series]
-) -> list[Series]:
+    plan: ColumnRoles, candidates: Sequence[Profile], small: Sequence[Profile]
+) -> list[Profile]:
     """Those that a title or an answer calls a tolerance, unless their numbers are limits."""
     titled = [
         column
@@ -118,7 +118,7 @@ def _titled_columns(
     ]
 
 
-def _likeliest_spreads(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+def _likeliest_spreads(plan: ColumnRoles, candidates: Sequence[Profile]) -> list[Profile]:
     """Those that could be a tolerance or one side of it: by their titles, or else by size."""
     small = _small_columns(plan, candidates)
     titled = _titled_columns(plan, candidates, small)
@@ -129,14 +129,14 @@ def _likeliest_spreads(plan: Plan, candidates: Sequence[Series]) -> list[Series]
     return likely or small
 
 
-def _is_count(column: Series) -> bool:
+def _is_count(column: Profile) -> bool:
     if column.title.unit:
         return False
     is_named = column.title.says("unrelated", "factor", "quantity", "direction")
     return is_named or (column.is_whole and any(column.numbers))
 
 
-def _is_merged(plan: Plan, column: Series) -> bool:
+def _is_merged(plan: ColumnRoles, column: Profile) -> bool:
     """Whether its title reaches over the next column, as that of a merged cell does."""
     after = [other for other in plan.free() if other.index == column.index + 1]
     if not after or after[0].title.text or not after[0].is_numeric or column.has("tolerance"):
@@ -144,13 +144,13 @@ def _is_merged(plan: Plan, column: Series) -> bool:
     return bool(column.title.text) and not is_square_or_share(after[0], column)
 
 
-def _candidates(plan: Plan, lone_sides: Sequence[Series]) -> list[Series]:
+def _candidates(plan: ColumnRoles, lone_sides: Sequence[Profile]) -> list[Profile]:
     """In the sheet's order: these, and the free columns of numbers that are not directions."""
     free = [c for c in plan.free() if c.is_numeric and not (c.is_signs and c.has_negatives)]
     return [column for column in plan.columns if column in lone_sides or column in free]
 
 
-def _written_as_tolerances(plan: Plan, candidates: Sequence[Series]) -> list[Series]:
+def _written_as_tolerances(plan: ColumnRoles, candidates: Sequence[Profile]) -> list[Profile]:
     """Those with cells such as `±0.1`, and then those with `60±0.1` beside a nominal of 60."""
     nominals = plan.nominals()
     alone = [c for c in candidates if c.has("tolerance") and not _side(plan, c)]
@@ -159,14 +159,14 @@ def _written_as_tolerances(plan: Plan, candidates: Sequence[Series]) -> list[Ser
     return [c for c in alone + with_size if c.title.says("tolerance") or not _is_only_classes(c)]
 
 
-def _take_one_of(plan: Plan, columns: Sequence[Series]) -> None:
+def _take_one_of(plan: ColumnRoles, columns: Sequence[Profile]) -> None:
     """The only one with ± in its title, or else the likeliest with a question."""
     ranked = sorted(columns, key=lambda column: not column.title.says("±"))
     is_clear = sum(column.title.says("±") for column in columns) == 1
     _take_tolerance(plan, ranked[0], "" if is_clear else _question_between(ranked))
 
 
-def _find_tolerance(plan: Plan) -> None:
+def _find_tolerance(plan: ColumnRoles) -> None:
     """For a sheet whose titles give no whole tolerance: from the surest sign to the least sure."""
     if plan.has_too_many_columns:
         return
@@ -188,26 +188,26 @@ def _find_tolerance(plan: Plan) -> None:
         plan.assign(classes[0], "tolerance", f"{classes[0].label} may be the tolerance.")
 
 
-def _is_only_classes(column: Series) -> bool:
+def _is_only_classes(column: Profile) -> bool:
     return all(entry.text[0].isalpha() for entry in column.filled if entry.look != "number")
 
 
-def _is_titled_two_sided(column: Series) -> bool:
+def _is_titled_two_sided(column: Profile) -> bool:
     return column.title.says("±", "band", "sigma")
 
 
-def _repeats(column: Series, sizes: Sequence[float | None]) -> bool:
+def _repeats(column: Profile, sizes: Sequence[float | None]) -> bool:
     is_side = column.title.says(*_ABOVE, *_BELOW)
     return not is_side and all(abs(a) == abs(b) for a, b in column.beside(sizes))
 
 
-def _question_between(columns: Sequence[Series]) -> str:
+def _question_between(columns: Sequence[Profile]) -> str:
     if len(columns) == 1:
         return ""
     return f"{columns[0].label} and {columns[1].label} could both be the tolerance."
 
 
-def _check_limits(plan: Plan, low: Series, high: Series) -> None:
+def _check_limits(plan: ColumnRoles, low: Profile, high: Profile) -> None:
     """`Min` and `Max` are often deviations."""
     lines = zip(low.values, plan.nominals(), high.values, strict=True)
     verdicts = [
@@ -227,7 +227,7 @@ def _check_limits(plan: Plan, low: Series, high: Series) -> None:
         plan.assign(column, plan.role_of(column), question)
 
 
-def _warn_if_unsigned(plan: Plan, low: Series) -> None:
+def _warn_if_unsigned(plan: ColumnRoles, low: Profile) -> None:
     has_signs = low.has_negatives or any(entry.text[0] == "+" for entry in low.filled)
     if any(low.numbers) and not has_signs:
         plan.warnings.append(
@@ -236,7 +236,7 @@ def _warn_if_unsigned(plan: Plan, low: Series) -> None:
         )
 
 
-def _check_lower(plan: Plan, low: Series, high: Series) -> None:
+def _check_lower(plan: ColumnRoles, low: Profile, high: Profile) -> None:
     """These stay signed deviations, so whatever looks otherwise is asked or warned about."""
     lines = list(zip(low.values, high.values, plan.nominals(), strict=True))
     for lower, upper, size in lines:
@@ -258,7 +258,7 @@ def _check_lower(plan: Plan, low: Series, high: Series) -> None:
     _warn_if_unsigned(plan, low)
 
 
-def _check_beside_tolerance(plan: Plan, tolerance: Series) -> None:
+def _check_beside_tolerance(plan: ColumnRoles, tolerance: Profile) -> None:
     """A tolerance wins over other columns, so it must not be just one side of it."""
     sides = plan.all(*DEVIATIONS)
     if (plan.has_limits or plan.has_deviations) and not plan.is_given(tolerance):
@@ -270,7 +270,7 @@ def _check_beside_tolerance(plan: Plan, tolerance: Series) -> None:
         plan.assign(tolerance, other, "" if plan.is_given(*sides) else question)
 
 
-def _ask_if_signs_are_mixed(plan: Plan) -> None:
+def _ask_if_signs_are_mixed(plan: ColumnRoles) -> None:
     """Under `-Tol`, 0.05 lies below the nominal; but beside -0.02 it may lie above."""
     low, high = plan.get("minus", "lower"), plan.get("upper")
     whole = plan.get("tolerance", "band")
@@ -292,12 +292,12 @@ def _ask_if_signs_are_mixed(plan: Plan) -> None:
         plan.assign(low, "lower" if all(are_below_upper) else "minus", question)
 
 
-def settle_tolerance(plan: Plan) -> None:
+def settle_tolerance(plan: ColumnRoles) -> None:
     _settle_columns(plan)
     _ask_if_signs_are_mixed(plan)
 
 
-def _settle_columns(plan: Plan) -> None:
+def _settle_columns(plan: ColumnRoles) -> None:
     tolerance = plan.get("tolerance")
     if tolerance and _is_merged(plan, tolerance):
         plan.release(tolerance)
@@ -317,5 +317,5 @@ def _settle_columns(plan: Plan) -> None:
         _check_lower(plan, lower, upper)
 
 
-def are_limits(low: Series, high: Series) -> bool:
+def are_limits(low: Profile, high: Profile) -> bool:
     return mostly(0 < a < b and is_near(a, b) for a, b in low.beside(high.values))

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from tolcore.files.chains.cell_reader import CellReader
-from tolcore.files.chains.entries import read_entry
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SPREADS
+from tolcore.files.entries import read_entry
 from tolcore.model.callouts.tokens import kind_of, with_units
 from tolcore.model.errors import InputError
 from tolcore.model.notation import is_iso_class, parse_half_width, two_limits

@@ -4,31 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from tolcore.files.chains.entries import Series
 from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES, NOMINALS, SIZES
+from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED
 
 _MOST_UNKNOWN = 24
 
 
-class Plan:
-    def __init__(self, columns: Sequence[Series], given: Mapping[int, str]) -> None:
+class ColumnRoles:
+    def __init__(self, columns: Sequence[Profile], given: Mapping[int, str]) -> None:
         self.columns, self.given = columns, given
         self.roles = dict(given)
         self.questions: dict[int, str] = {}  # why a column's role is only a guess
         self.found: set[int] = set()  # those whose role is not the one of their title
         self.warnings: list[str] = []
 
-    def all(self, *roles: str) -> list[Series]:
+    def all(self, *roles: str) -> list[Profile]:
         return [column for column in self.columns if self.roles.get(column.index) in roles]
 
-    def get(self, *roles: str) -> Series | None:
+    def get(self, *roles: str) -> Profile | None:
         return next(iter(self.all(*roles)), None)
 
     def has(self, *roles: str) -> bool:
         return any(role in roles for role in self.roles.values())
 
-    def free(self) -> list[Series]:
+    def free(self) -> list[Profile]:
         return [c for c in self.columns if c.index not in self.roles and c.filled]
 
     @property
@@ -42,10 +42,10 @@ class Plan:
         columns = self.all(*SIZES, "direction", "signed", "factor")
         return all(c.title.meaning or c.title.key in {"dim+", "dim-"} for c in columns)
 
-    def is_given(self, *columns: Series) -> bool:
+    def is_given(self, *columns: Profile) -> bool:
         return any(column.index in self.given for column in columns)
 
-    def assign(self, column: Series, role: str, question: str = "") -> None:
+    def assign(self, column: Profile, role: str, question: str = "") -> None:
         if self.is_given(column):
             return
         self.roles[column.index] = role
@@ -54,15 +54,15 @@ class Plan:
         if role not in {column.title.meaning, IGNORED}:
             self.found.add(column.index)
 
-    def release(self, *columns: Series) -> None:
+    def release(self, *columns: Profile) -> None:
         for column in columns:
             if not self.is_given(column):
                 self.roles.pop(column.index, None)
 
-    def role_of(self, column: Series) -> str:
+    def role_of(self, column: Profile) -> str:
         return self.roles.get(column.index, IGNORED)
 
-    def role_label(self, column: Series) -> str:
+    def role_label(self, column: Profile) -> str:
         return CHAIN_COLUMN_ROLES[self.role_of(column)].label.lower()
 
     @property
