@@ -17,7 +17,7 @@ from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.places import Place, changed_place
 from tolcore.draft.records import Draft, blank_draft
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.clipboard import Unclear
+from tolcore.files.clipboard import Block, Unclear
 from tolcore.model.errors import InputError
 from tolcore.stack.analysis import Analysis
 
@@ -55,7 +55,7 @@ class Workspace:
         """Each of these stands until the study next changes."""
         self.notice: tuple[str, str] | None = None  # a headline and a sentence
         self.unit_question: UnitChange | None = None
-        self.paste_question: tuple[Unclear, PasteTarget] | None = None
+        self.paste_question: tuple[Unclear | Block, PasteTarget] | None = None
         # A study whose last revision is damaged, and its newest sound one.
         self.rescue: tuple[str, Revision] | None = None
         self.row_being_typed = ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dashboard.workspace import Workspace
+from tolcore.draft.pasted_signs import signs_meet_directions
 from tolcore.draft.pasting import PasteTarget, refused_columns, with_block
 from tolcore.draft.records import Draft
 from tolcore.draft.units import default_unit
@@ -30,6 +31,10 @@ def _read(draft: Draft, text: str, target: PasteTarget) -> Block | Unclear:
 
 
 def paste_block(space: Workspace, block: Block, target: PasteTarget) -> None:
+    """A block whose signs may be directions is asked about first."""
+    if signs_meet_directions(space.draft, block.rows, target):
+        space.paste_question, space.notice = (block, target), None
+        return
     pasted = with_block(space.draft, block.rows, target)
     space.edit(pasted.draft)
     notes = [*paste_notes(pasted), *block.notes]

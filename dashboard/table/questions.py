@@ -1,17 +1,20 @@
-"""What the table asks: what pasted columns hold, and whether a new unit converts the numbers."""
+"""What the table asks: what pasted columns and signs mean, and whether a new unit converts."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import streamlit as st
 
 from dashboard import session, ui
 from dashboard.saving.pastes import paste_block
 from tolcore.draft.converting import UnitChange
+from tolcore.draft.pasted_signs import signs_as_directions, without_signs
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS
 from tolcore.draft.units import default_unit
 from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES
-from tolcore.files.clipboard import Unclear, read_with_roles
+from tolcore.files.clipboard import Block, Unclear, read_with_roles
 from tolcore.files.grid import cell_at, cell_text
 from tolcore.files.roles import IGNORED
 from tolcore.model.errors import InputError
@@ -28,11 +31,11 @@ def _offered_roles(target: PasteTarget, proposed: str) -> list[str]:
 
 def _ask_about_paste(unclear: Unclear, target: PasteTarget) -> None:
     space, grid = session.workspace(), unclear.grid
+    why = unclear.why or (
+        f"They do not seem to be the table's columns from {COLUMNS[target.column].label} on."
+    )
     ui.banner(
-        "warning",
-        "What do the pasted columns hold?",
-        f"They do not fit the table's columns from {COLUMNS[target.column].label} on. Nothing is "
-        "pasted until you confirm.",
+        "warning", "What do the pasted columns hold?", f"{why} Nothing is pasted until you confirm."
     )
     roles = []
     with st.container(horizontal=True):
@@ -61,6 +64,33 @@ def _ask_about_paste(unclear: Unclear, target: PasteTarget) -> None:
             st.rerun()
 
 
+def _ask_about_signs(block: Block, target: PasteTarget) -> None:
+    space = session.workspace()
+    ui.banner(
+        "warning",
+        "Are the signs of the pasted nominals their directions?",
+        "These rows have directions already, and a negative nominal with the direction − would "
+        "add. Either way the nominals are pasted without their signs.",
+    )
+    with st.container(horizontal=True):
+        by_signs = st.button("Take the signs as directions", type="primary")
+        as_before = st.button("Keep the old directions")
+        st.button("Cancel", on_click=setattr, args=(space, "paste_question", None))
+    st.caption("For a nominal that really is negative, paste its direction with it, or type it.")
+    if by_signs or as_before:
+        try:
+            rows = (
+                signs_as_directions(space.draft, block.rows, target)
+                if by_signs
+                else without_signs(block.rows)
+            )
+            paste_block(space, replace(block, rows=rows), target)
+        except InputError as error:
+            ui.problem(error, "Nothing was pasted")
+        else:
+            st.rerun()
+
+
 def _ask_about_unit(change: UnitChange) -> None:
     space = session.workspace()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -73,6 +103,10 @@ def questions() -> None:
     space = session.workspace()
     if space.paste_question:
         with st.container(key="paste-question"):  # the table scrolls to this
-            _ask_about_paste(*space.paste_question)
+            asked, target = space.paste_question
+            if isinstance(asked, Block):
+                _ask_about_signs(asked, target)
+            else:
+                _ask_about_paste(asked, target)
     if space.unit_question:
         _ask_about_unit(space.unit_question)

@@ -105,3 +105,54 @@ def test_a_bare_tolerance_pasted_beside_inches_is_in_inches():
     block = read_clipboard("1.5 in\t±0.005", at(column="nominal"), "mm")
     assert block.rows == [{"nominal": "1.5 in", "tolerance": "±0.005 in"}]
     assert "no unit" in block.notes[0]
+
+
+def block(text):
+    return text.replace(" ", "\t").replace("|", "\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "roles"),
+    [
+        ("A 5 0.1 |B 6  0.05", "name", "name nominal upper minus"),
+        ("A 5 +0.1 |B 6 +0.2 ", "name", "name nominal upper minus"),
+        ("A 5  -0.1|B 6 0.2 ", "name", "name nominal upper lower"),
+        ("A 5 0.1  +|B 6 0.2  -", "name", "name nominal upper minus direction"),
+        ("A 5 0.1 -|B 6 0.2 0.05", "name", "name nominal upper minus"),
+        ("0.1 | 0.2", "tolerance", "upper minus"),
+        ("A 59.9 60.1", "name", "name min max"),
+        ("A 60.1 59.9 1|B 20 19.8 -1", "name", "name max min direction"),
+        ("A 0.5 0.49 0.51", "name", "name nominal min max"),
+        ("59,9 60,1|0 0,05|19,9 20", "nominal", "min max"),
+        ("59.9 60.1", "tolerance", "min max"),
+        ("A 50 0.1|B 59.9 60.1|C 20 0.1", "name", "name nominal tolerance"),
+        ("1 Housing 50 0.1 +|2 Shaft 20 0.1 -", "name", "ignored name nominal tolerance direction"),
+        ("10 D1 50 0.1|20 D2 20 0.1", "name", "ignored name nominal tolerance"),
+        ("1. Housing 59.9 60.1", "nominal", "ignored name min max"),
+        ("1 50 0.1|2 20 0.1", "nominal", "ignored nominal tolerance"),
+        ("1 50 0.1|2 20 0.1", "name", "name nominal tolerance"),
+    ],
+)
+def test_a_block_with_a_second_reading_is_a_question(text, column, roles):
+    found = read_clipboard(block(text), at(column=column), "mm")
+    assert isinstance(found, Unclear)
+    assert found.roles == tuple(roles.split())
+
+
+@pytest.mark.parametrize(
+    "text", ["A 5 0.1 -|B 6 0.2 -", "A 5 0.1 +|B 6 0.2 0.5", "A 0 0.05 1|B 0.1 0.05 -1"]
+)
+def test_a_plain_block_is_no_question(text):
+    rows = read_clipboard(block(text), at(), "mm").rows
+    assert "|".join(" ".join(row.values()) for row in rows) == text
+
+
+def test_a_blank_deviation_is_neither_zero_nor_the_other():
+    found = read_clipboard(block("Name Nominal +Tol -Tol|A 5 0.1 |B 6 0.2 0"), at(), "mm")
+    assert [row["tolerance"] for row in found.rows] == ["0.1 | ?", "+0.2/0"]
+    assert "blank in the pasted line 2" in found.notes[0]
+
+
+def test_signed_limits_bring_their_directions():
+    found = read_clipboard(block("Name Min Max|A 49.9 50.1|B -20.1 -19.9"), at(), "mm")
+    assert [(row["nominal"], row["direction"]) for row in found.rows] == [("50", "+"), ("-20", "+")]

@@ -42,6 +42,7 @@ class PasteTarget:
 @dataclass(frozen=True)
 class Pasted:
     draft: Draft
+    rows: tuple[str, ...]  # the id that each line of the block went to
     replaced: tuple[HiddenData, ...] = ()  # of the parts that were pasted over
     fetched: tuple[str, ...] = ()  # the names of known parts that lay outside the block's place
     refused: tuple[str, ...] = ()  # columns with news that the table does not take
@@ -68,7 +69,7 @@ def _written(draft: Draft, changes: Mapping[str, Cells], target: PasteTarget) ->
     return with_cells(draft, target.position, taken)
 
 
-def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Draft:
+def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
     ids = [row.id for row in _rows_onwards(draft, target)]
     if len(block) > len(ids) and not target.owns_rows:
         raise InputError(
@@ -77,7 +78,8 @@ def _by_position(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> D
         )
     added = [new_id() for _ in block[len(ids) :]]
     draft = with_new_rows(draft, target.position, added, None)
-    return _written(draft, dict(zip(ids + added, block, strict=False)), target)
+    changes = dict(zip(ids + added, block, strict=False))
+    return Pasted(_written(draft, changes, target), tuple(changes))
 
 
 def _namesakes(draft: Draft, block: Sequence[Cells]) -> list[Row | None]:
@@ -86,13 +88,14 @@ def _namesakes(draft: Draft, block: Sequence[Cells]) -> list[Row | None]:
     return [by_name.pop(name_key(cells["name"]), None) for cells in block]
 
 
-def _into_known_rows(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Draft:
+def _into_known_rows(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
     pairs = list(zip(_namesakes(draft, block), block, strict=True))
     if unknown := [quoted(cells["name"]) for row, cells in pairs if row is None]:
         raise InputError(
             f"The chain has no row {listing(unknown)}.", "Add rows on the Chain page first."
         )
-    return _written(draft, {row.id: cells for row, cells in pairs if row}, target)
+    changes = {row.id: cells for row, cells in pairs if row}
+    return Pasted(_written(draft, changes, target), tuple(changes))
 
 
 def _inherited_cells(draft: Draft, old: Row, target: PasteTarget) -> Cells:
@@ -148,6 +151,7 @@ def _by_name(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Paste
     arranged = _with_rows_at(draft, start, [row for row, _ in placed], replaced)
     return Pasted(
         _written(arranged, {row.id: cells for row, cells in placed}, target),
+        tuple(row.id for row, _ in placed),
         tuple(hidden_data_of(draft, target.position, row) for row in replaced if not row.is_empty),
         tuple(row.name for row in known.values() if row.id not in under_block),
     )
@@ -168,10 +172,10 @@ def refused_columns(draft: Draft, block: Sequence[Cells], target: PasteTarget) -
 
 def with_block(draft: Draft, block: Sequence[Cells], target: PasteTarget) -> Pasted:
     if not _has_names(block):
-        pasted = Pasted(_by_position(draft, block, target))
+        pasted = _by_position(draft, block, target)
     elif target.owns_rows:
         pasted = _by_name(draft, block, target)
     else:
-        pasted = Pasted(_into_known_rows(draft, block, target))
+        pasted = _into_known_rows(draft, block, target)
     check_size(sum(not row.is_empty for row in pasted.draft.rows))
     return replace(pasted, refused=refused_columns(draft, block, target))

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tolcore.draft.cells import RowContext
+from tolcore.draft.pasted_signs import sign_of
 from tolcore.draft.pasting import PasteTarget
-from tolcore.draft.row import COLUMNS, ROW_CELLS
-from tolcore.draft.stored_fit import MEASURED
+from tolcore.draft.row import ROW_CELLS
+from tolcore.draft.row_editing import Cells
 from tolcore.files.chains.layout import known_titles, table_at, titles_over_numbers
 from tolcore.files.chains.reading import Reading, read_table
 from tolcore.files.chains.roles import DIMENSION, LIMITS, NOMINALS, SPREADS
 from tolcore.files.delimited import read_delimited
 from tolcore.files.entries import read_entry
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
+from tolcore.files.pasted_columns import doubt_about, proposed_roles
 from tolcore.files.roles import IGNORED
 from tolcore.files.text import decode
-from tolcore.model.errors import InputError
-from tolcore.model.numbers import parse_number, plain
+from tolcore.model.errors import InputError, listing
 from tolcore.model.study import check_size
+
+_DIRECTIONS = ("direction", "signed", "factor", "adds", "subtracts")
+_BLANK_SIDE = re.compile(
+    r"^[?-] \| | \| [?-]$"
+)  # as the reader joins two cells that it cannot read
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class Unclear:
 
     grid: Grid
     roles: tuple[str, ...]
+    why: str = ""  # if they do fit
 
 
 def _is_header(row: Sequence[Cell]) -> bool:
@@ -68,56 +75,6 @@ def _grid(text: str, target: PasteTarget) -> Grid:
     return read_delimited(text, "none", [])
 
 
-def _number(text: str) -> float | None:
-    try:
-        return parse_number(text, decimal_comma=True)
-    except InputError:
-        return None
-
-
-def _parses(name: str, text: str) -> bool:
-    if name == "name" or (name == "nominal" and read_entry(text).look == "toleranced size"):
-        return True
-    try:
-        COLUMNS[name].parse(text, RowContext("mm", decimal_comma=True))
-    except InputError as error:
-        return "converted" in error.problem  # it is in another unit, which the row may have
-    return True
-
-
-def _fits(name: str, texts: Sequence[str]) -> bool:
-    """A stray bad cell is no reason to ask: it gets marked in the table."""
-    filled = [text for text in texts if text and text != MEASURED]
-    return 2 * sum(_parses(name, text) for text in filled) >= len(filled)
-
-
-def _is_second_deviation(tolerances: Sequence[str], directions: Sequence[str]) -> bool:
-    """Whether what falls into the direction column may as well be the lower deviation."""
-    pairs = [(_number(a), _number(b)) for a, b in zip(tolerances, directions, strict=True) if b]
-    if not pairs or any(first is None or second is None for first, second in pairs):
-        return False
-    if any(second not in (1, -1) for _, second in pairs):
-        return True
-    return any(text.startswith("+") for text in tolerances) or all(
-        abs(first or 0) >= 1 for first, _ in pairs
-    )
-
-
-def _proposal(columns: Sequence[Sequence[str]], target: PasteTarget) -> tuple[str, ...]:
-    """Each column goes to the next one of the table that takes it."""
-    waiting = list(target.columns[target.columns.index(target.column) :])
-    roles: list[str] = []
-    for index, texts in enumerate(columns):
-        if roles[-1:] == ["tolerance"] and _is_second_deviation(columns[index - 1], texts):
-            is_signed = any(plain(text).startswith("-") for text in texts)
-            roles[-1:] = ["upper", "lower" if is_signed else "minus"]
-            continue
-        roles.append(next((name for name in waiting if _fits(name, texts)), IGNORED))
-        if roles[-1] != IGNORED:
-            waiting = waiting[waiting.index(roles[-1]) + 1 :]
-    return tuple(roles)
-
-
 def _filled_cells(reading: Reading) -> set[str]:
     plan = reading.columns
     filled = {role for role in plan.roles.values() if role in ROW_CELLS}
@@ -125,9 +82,24 @@ def _filled_cells(reading: Reading) -> set[str]:
         filled.add("nominal")
     if plan.has_tolerance or plan.has(*SPREADS):
         filled.add("tolerance")
-    if plan.has("direction", "signed", "factor", "adds", "subtracts"):
+    if plan.has(*_DIRECTIONS):
+        filled.add("direction")
+    # Such a tolerance is that of the negative number, which must therefore add, as in a file.
+    if plan.has(*LIMITS) and any(sign_of(row["nominal"]) == "-" for row in reading.rows()):
         filled.add("direction")
     return filled
+
+
+def _half_given(reading: Reading, rows: Sequence[Cells]) -> list[str]:
+    """A blank deviation could be zero, or the same as the other. The table marks such cells."""
+    pairs = zip(reading.lines.dimensions, rows, strict=True)
+    lines = [str(line) for line, row in pairs if _BLANK_SIDE.search(row.get("tolerance", ""))]
+    if not lines:
+        return []
+    return [
+        f"One side of the tolerance is blank in the pasted {'lines' if lines[1:] else 'line'} "
+        f"{listing(lines)}. Type both into the marked cell, as +0.1/0 or ±0.1."
+    ]
 
 
 def _block(reading: Reading) -> Block:
@@ -137,7 +109,10 @@ def _block(reading: Reading) -> Block:
     reading.check_widths()
     filled = _filled_cells(reading)
     rows = [{name: cell for name, cell in row.items() if name in filled} for row in reading.rows()]
-    return Block(rows, [*reading.warnings(), *reading.column_notes(), *reading.line_notes()])
+    notes = [*reading.warnings(), *_half_given(reading, rows)]
+    if "direction" in filled and not reading.columns.has(*_DIRECTIONS):
+        notes.append("The signs of the sizes are their directions, so every row now has +.")
+    return Block(rows, [*notes, *reading.column_notes(), *reading.line_notes()])
 
 
 def read_with_roles(grid: Grid, roles: Sequence[str], unit: str) -> Block:
@@ -176,9 +151,11 @@ def read_clipboard(text: str, target: PasteTarget, unit: str) -> Block | Unclear
     while len(columns) > len(target.columns) - start and not any(columns[-1]):
         columns.pop()
     in_place = target.columns[start : start + len(columns)]
-    roles = in_place if len(columns) == 1 else _proposal(columns, target)
+    roles = in_place if len(columns) == 1 else proposed_roles(columns, target)
     if roles != in_place:
         return Unclear(grid, roles)
+    if why := doubt_about(columns, roles):
+        return Unclear(grid, roles, why)
     if "name" in roles and "nominal" in roles:
         return read_with_roles(grid, roles, unit)
     by_line = {
