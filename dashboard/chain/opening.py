@@ -9,11 +9,13 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.chain.chain_file import ChainFile
 from dashboard.roles.grid import ask, remembered_note, role_grid
+from dashboard.roles.hidden_rows import hidden_rows_choice
 from dashboard.saving.courier import script
 from dashboard.storage.saved_study import BLANK
 from dashboard.widgets.sharing import library_picker
 from tolcore.examples import STUDIES
-from tolcore.files.roles import Answers, Question
+from tolcore.files.chains.roles import DIMENSION
+from tolcore.files.roles import HIDDEN, Answers, Question
 from tolcore.files.table import sheet_names
 from tolcore.model.errors import InputError
 
@@ -103,8 +105,11 @@ def opening_messages() -> None:
         ask(outcome, file.answers, file.answer)
     elif isinstance(outcome, InputError):
         ui.problem(outcome, "The file was not opened; your study is as it was")
-    if file.is_remembered:
+    if file.recalled:
         remembered_note(lambda: file.answer(Answers()))
+    if hidden := file.hidden_lines:
+        chosen, key = file.answers.lines.get(HIDDEN), f"hidden rows {id(file)} {file.sheet}"
+        hidden_rows_choice(len(hidden), chosen, DIMENSION, key, file.choose_hidden)
     if isinstance(outcome, InputError):
         _corrections(file)
     elif outcome.survey:

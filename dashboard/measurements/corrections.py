@@ -12,11 +12,13 @@ from dashboard import session, ui
 from dashboard.measurements import kept
 from dashboard.measurements.uploads import MeasurementFiles, answers_of
 from dashboard.roles.grid import ask, remembered_note, role_grid
+from dashboard.roles.hidden_rows import hidden_rows_choice
 from dashboard.storage.role_memory import remember_answers
 from tolcore.files.delimited import SEPARATORS
 from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.outcome import Reading
-from tolcore.files.roles import Answers, Question
+from tolcore.files.measurements.vocabulary import VALUE
+from tolcore.files.roles import HIDDEN, Answers, Question
 from tolcore.files.table import sheet_names
 from tolcore.model.errors import InputError
 from tolcore.output.measurements import reading_notes, reading_table
@@ -37,12 +39,36 @@ def _answer(files: MeasurementFiles, name: str, answers: Answers) -> None:
     remember_answers(session.workspace().store, files.surveys[name], answers)
 
 
+def _choose_hidden(files: MeasurementFiles, names: Sequence[str], role: str) -> None:
+    measurements = kept.shown()
+    for name in names:
+        lines = {**files.corrections[name].lines, HIDDEN: role}
+        measurements = measurements.with_corrections([name], lines=lines)
+    kept.change(measurements)
+
+
+def _hidden_rows(files: MeasurementFiles) -> None:
+    """One choice for all files that have any."""
+    surveys = {name: survey for name, survey in files.surveys.items() if survey.grid.hidden}
+    if not surveys:
+        return
+    chosen = {files.corrections[name].lines.get(HIDDEN) for name in surveys}
+    hidden_rows_choice(
+        sum(len(survey.grid.hidden) for survey in surveys.values()),
+        chosen.pop() if len(chosen) == 1 else None,
+        VALUE,
+        f"hidden rows {files.version}",
+        partial(_choose_hidden, files, list(surveys)),
+    )
+
+
 def refusal(files: MeasurementFiles, error: InputError) -> None:
     asked = [name for name in files.surveys if files.reading(name) is error]
     if isinstance(error, Question) and asked:
         ask(error, answers_of(files.corrections[asked[0]]), partial(_answer, files, asked[0]))
     else:
         ui.problem(error, "Nothing can be fitted yet")
+    _hidden_rows(files)
 
 
 def doubts(files: MeasurementFiles, warnings: Sequence[str]) -> None:
@@ -50,6 +76,7 @@ def doubts(files: MeasurementFiles, warnings: Sequence[str]) -> None:
         ui.banner("warning", "Check how this was read", warnings_text(warnings))
     if remembered := [name for name in files.surveys if files.corrections[name].are_remembered]:
         remembered_note(partial(_answer, files, remembered[0], Answers()))
+    _hidden_rows(files)
 
 
 def _option_fields(files: MeasurementFiles, name: str, targets: Sequence[str]) -> None:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import background, session, ui
 from dashboard.measurements import kept
 from dashboard.measurements.uploads import ROOM, MeasurementFiles
-from dashboard.storage.role_memory import remembered_answers
+from dashboard.storage.role_memory import recalled_answers
 from tolcore.draft.adopting import with_outdated_fits
 from tolcore.draft.measurements import Measurements, fingerprint
+from tolcore.files.roles import Question
 from tolcore.model.errors import listing, quoted
 from tolcore.model.limits import MAX_MEASUREMENT_FILES
 
@@ -92,16 +94,18 @@ def upload_fields() -> None:
 
 
 def recall_roles(files: MeasurementFiles) -> None:
-    """A new file takes the roles that were given for its header, and the study keeps them."""
+    """A new file's question takes the answers given for its header, and the study keeps them."""
     space = session.workspace()
     measurements = space.draft.measurements
-    for name in st.session_state.pop("new files", ()):
-        if name in files.surveys and (
-            known := remembered_answers(space.store, files.surveys[name])
-        ):
+    for name in st.session_state.get("new files", ()):
+        if name not in files.files or not isinstance(question := files.reading(name), Question):
+            continue
+        recall = partial(recalled_answers, space.store, question, partial(files.read_with, name))
+        if known := background.calculated(recall):
             measurements = measurements.with_corrections(
                 [name], columns=dict(known.columns), lines=dict(known.lines), are_remembered=True
             )
+    st.session_state.pop("new files", None)  # only now, since a rerun may interrupt the reading
     if measurements is not space.draft.measurements:
         space.amend(space.draft.but(measurements=measurements))
         st.rerun()

@@ -5,7 +5,9 @@ from __future__ import annotations
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
+from dashboard.storage.role_memory import recalled_warnings
 from tolcore.draft.measurements import Corrections, StoredFile
 from tolcore.files.measurements.combining import combine
 from tolcore.files.measurements.outcome import Reading, ReadOptions
@@ -62,6 +64,19 @@ class MeasurementFiles:
             if name in before._readings and before.corrections[name] == self.corrections[name]:
                 self._readings[name] = before._readings[name]
 
+    def read_with(self, name: str, answers: Answers) -> Reading:
+        """On trial: nothing is kept."""
+        options = replace(_options(self.corrections[name]), answers=answers)
+        return read_measurements(self.files[name], name, options)
+
+    def _recalled_warnings(self) -> list[str]:
+        found = (
+            recalled_warnings(survey, answers_of(self.corrections[name]))
+            for name, survey in self.surveys.items()
+            if self.corrections[name].are_remembered
+        )
+        return list(dict.fromkeys(warning for each in found for warning in each))
+
     def reading(self, name: str, progress: Progress = ignore) -> Reading | InputError:
         if name not in self._readings:
             outcome: Reading | InputError
@@ -95,7 +110,7 @@ class MeasurementFiles:
                 if isinstance(reading := self.reading(name), InputError):
                     raise reading
                 readings.append(reading)
-            self.warnings = reading_warnings(readings)
+            self.warnings = self._recalled_warnings() + reading_warnings(readings)
             self._found = combine(readings, self.warnings)
         return self._found
 

@@ -10,7 +10,8 @@ from tolcore.draft.cells import RowContext
 from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import COLUMNS
 from tolcore.draft.stored_fit import MEASURED
-from tolcore.files.entries import mostly, read_entry
+from tolcore.files.entries import read_entry
+from tolcore.files.profile import mostly
 from tolcore.files.roles import IGNORED
 from tolcore.model.errors import InputError
 from tolcore.model.numbers import plain

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tolcore.files.grid import Cell, Grid, cell_text, header_key, split_header
+from tolcore.files.grid import Cell, Grid, cell_at, cell_text, header_key, split_header
 from tolcore.model.errors import InputError, listing, quoted, suggestion
 
 Kind = Literal["name", "nominal", "limit", "value", "label", "summary", "ignored"]
@@ -137,6 +137,32 @@ class Survey:
             named[label if is_own and counts[header_key(label)] == 1 else str(line)] = role
         numbered = {str(index + 1): role for index, role in columns.items()}
         return Answers({**answers.columns, **numbered}, {**answers.lines, **named})
+
+    def asked_for(self, answers: Answers) -> Answers:
+        """Those of the answers that are about what is open here."""
+        numbers = {str(index + 1) for index in self.open_columns}
+        lines = {
+            name: role
+            for name, role in answers.lines.items()
+            if name != HIDDEN
+            and Answers(lines={name: role}).of_lines(self.grid, self.line_roles).keys()
+            & set(self.open_lines)
+        }
+        return Answers({n: role for n, role in answers.columns.items() if n in numbers}, lines)
+
+    def in_words(self, answers: Answers) -> list[str]:
+        """Such as: column 3 “Tol” as “Upper deviation”."""
+        found = []
+        for name, role in answers.columns.items():
+            title = cell_text(cell_at(self.header, int(name) - 1)) if _is_count(name) else ""
+            column = f"column {name} {quoted(title)}" if title else f"column {name}"
+            found.append((column, self.column_roles.get(role)))
+        found += [
+            (f"the line {quoted(name)}", self.line_roles.get(role))
+            for name, role in answers.lines.items()
+            if name != HIDDEN
+        ]
+        return [f"{what} as {quoted(role.label)}" for what, role in found if role]
 
     def confirmed(self, answers: Answers) -> Answers:
         """With every guess taken as the answer."""
