@@ -16,14 +16,13 @@ MOST_BYTES = 24 * 1024**2
 def _own_bytes(draft: Draft, successor: Draft) -> int:
     """About how much memory a draft holds that its successor does not share."""
     shared = {id(row) for row in successor.rows}
-    shared |= {id(row.fit.values) for row in successor.rows if row.fit}
+    shared |= {id(x) for row in successor.rows if row.fit for x in row.fit.bulk}
     shared |= {id(item.directions) for item in successor.requirements}
     size = 2_000 + 8 * len(draft.rows)
     for row in draft.rows:
         if id(row) not in shared:
             size += 2_000 + len(row.description)
-            if row.fit and id(row.fit.values) not in shared:
-                size += len(row.fit.values)
+            size += sum(len(x) for x in (row.fit.bulk if row.fit else ()) if id(x) not in shared)
     kept = {id(file.content) for file in successor.measurements.files}
     size += sum(len(x.content) for x in draft.measurements.files if id(x.content) not in kept)
     if draft.picture.content is not successor.picture.content:

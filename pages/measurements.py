@@ -3,7 +3,15 @@
 import streamlit as st
 
 from dashboard import background, session, ui
-from dashboard.measurements import characteristic, corrections, details, groups, kept, sources
+from dashboard.measurements import (
+    characteristic,
+    corrections,
+    details,
+    gauge,
+    groups,
+    kept,
+    sources,
+)
 from dashboard.measurements.findings import Findings
 from dashboard.measurements.into_chain import use_in_chain
 from dashboard.measurements.pairing import from_measurements
@@ -35,6 +43,9 @@ try:
     with choices:
         entry = shown = characteristic.choose_entry(findings)
         characteristic.value_fields(shown)
+        gauge.gauge_field(findings, shown)
+    if shown.measured.gauge_labels:
+        gauge.gauge_study(background.calculated(lambda: findings.selection(shown)))
     with background.progress("Fitting") as report:
         finding = background.calculated(lambda: findings.of(shown, report))
     selection, fits, found = finding.selection, finding.fits, finding.assessment
@@ -67,12 +78,13 @@ estimates, adoption = st.columns([2, 3], gap="large")
 with estimates:
     details.weibull_fit(fits, found.derived)
 with adoption:
+    details.value_for_a_share(findings, shown, finding)
     use_in_chain(findings, shown)
 
 DETAILS = {
     "From fit to tolerance": lambda: details.tolerance_steps(findings, shown, found),
     "All fits": lambda: ui.table(fits_table(fits)),
-    "Tests": lambda: details.goodness_tests(shown, fits, found.derived.fit),
+    "Tests": lambda: details.goodness_tests(shown, finding),
     "Groups": lambda: groups.compare_groups(shown, finding),
     "What was read": lambda: corrections.what_was_read(files),
     "All characteristics": lambda: details.all_characteristics(findings),

@@ -33,7 +33,7 @@ def binding(
     return kept.bound(
         f"{field} of {entry.label}",
         lambda old, value: with_choice(entry, old, **{field: convert(value)}, **also),
-        refresh=field not in ("lower", "upper"),
+        refresh=field not in ("lower", "upper", "gauge_sd"),
     )
 
 
@@ -109,7 +109,7 @@ def _filter_fields(entry: Entry) -> None:
 def _exclusion_field(entry: Entry) -> None:
     def find() -> list[Any]:
         measured = with_filter(entry.measured, entry.choice)
-        flagged = flagged_values(measured.values)
+        flagged = flagged_values(measured)
         return [exclusion_of(measured, position) for position in flagged[:_MOST_CHOICES]]
 
     found = session.remembered("flagged", entry.values_key, find)

@@ -18,7 +18,7 @@ from tolcore.model.measured import EMPIRICAL, FITTED, Characteristic
 from tolcore.model.shapes import Distribution
 from tolcore.output.table import heading
 
-_SHARES = np.array([1e-6, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
+_SHARES = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
 _COLOURS = (style.ORANGE, style.GREEN)
 
 
@@ -43,18 +43,43 @@ def fit_histogram(
     return chart
 
 
+def _add_suspensions(chart: Any, values: np.ndarray, height: float) -> None:
+    if len(values):
+        marker = {"color": style.GREY, "size": 8, "symbol": "triangle-right"}
+        heights = np.full(len(values), height)
+        chart.add_scatter(x=values, y=heights, mode="markers", name="Suspended", marker=marker)
+
+
+def failed_share_plot(
+    measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution]
+) -> Any:
+    """In place of a histogram, which has no bar for a suspended unit."""
+    chart = style.figure(heading(measured.name, measured.unit), "Share failed", 310)
+    values, shares = plot_data.plotting_positions(sample)
+    marker = {"color": style.BLUE, "size": 5}
+    chart.add_scatter(x=values, y=shares, mode="markers", name="Measured", marker=marker)
+    _add_suspensions(chart, plot_data.suspensions(sample), 0.0)
+    first, last = sample.readings[[0, -1]].tolist()
+    points = np.linspace(first if first < 0 or last < 2 * first else 0, last, 200)
+    for (name, curve), colour in zip(curves.items(), _COLOURS, strict=False):
+        style.add_line(chart, points, curve.cdf(points), name, colour)
+    return chart.update_yaxes(tickformat="~%")
+
+
 def fit_probability_plot(
     measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution]
 ) -> Any:
     """On Weibull paper, or on normal paper if the values are not all above zero."""
-    weibull = bool(sample.readings[0] > 0)
+    values, shares = plot_data.plotting_positions(sample)
+    weibull, suspended = bool(values[0] > 0), plot_data.suspensions(sample)
     paper = f"Share below ({'Weibull' if weibull else 'normal'} paper)"
     chart = style.figure(heading(measured.name, measured.unit), paper, 310)
-    values, shares = plot_data.plotting_positions(sample)
     heights = plot_data.probability_paper(shares, weibull=weibull)
     marker = {"color": style.BLUE, "size": 5}
     chart.add_scatter(x=values, y=heights, mode="markers", name="Measured", marker=marker)
-    points = (np.geomspace if weibull else np.linspace)(values[0], values[-1], 80)
+    _add_suspensions(chart, suspended[suspended > 0] if weibull else suspended, heights[0] - 0.5)
+    last = max(values[-1], suspended.max(initial=-np.inf))
+    points = (np.geomspace if weibull else np.linspace)(values[0], last, 80)
     for (name, curve), colour in zip(curves.items(), _COLOURS, strict=False):
         line = plot_data.probability_paper(curve.cdf(points), weibull=weibull)
         style.add_line(chart, points, line, name, colour)
@@ -64,7 +89,7 @@ def fit_probability_plot(
         range=[heights[0] - 0.7, heights[-1] + 0.5],
     )
     # Over a narrow range a logarithmic axis is straight anyway, and labels itself badly.
-    return chart.update_xaxes(type="log" if weibull and values[-1] > 1.05 * values[0] else "linear")
+    return chart.update_xaxes(type="log" if weibull and last > 1.05 * values[0] else "linear")
 
 
 def control_charts(chart: ControlChart, unit: str) -> tuple[Any, Any]:
@@ -104,11 +129,13 @@ def pairs_plot(found: Pairing, first: Characteristic, second: Characteristic) ->
 
 
 def stored_fit_chart(name: str, fit: StoredFit, lower: float | None, upper: float | None) -> Any:
-    """The values that a row keeps, under their fit; None if there are too few to draw."""
-    values = np.frombuffer(fit.values, "<f8")
-    if len(values) < 2 or not np.ptp(values):
+    """The values that a row keeps, under their fit; None if they make no histogram."""
+    measured = fit.characteristic(name)
+    if len(measured.values) < 2 or not np.ptp(measured.values):
         return None
-    edges, density = plot_data.histogram(Sample.of(values))
+    if not plot_data.has_histogram(sample := Sample.of_measured(measured)):
+        return None
+    edges, density = plot_data.histogram(sample)
     bars = zip(edges[:-1].tolist(), edges[1:].tolist(), density.tolist(), strict=True)
     axes = style.value_axis("x", heading(name, fit.unit)), alt.Y("y:Q", axis=None)
     layers = [

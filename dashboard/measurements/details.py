@@ -8,9 +8,10 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import background, markup, session, ui
-from dashboard.measurements import charts, corrections
+from dashboard.measurements import charts, corrections, kept
 from dashboard.measurements.findings import Entry, Findings
 from dashboard.measurements.uploads import MeasurementFiles
+from tolcore.fitting import plot_data
 from tolcore.fitting.agreement import compare_with_prediction
 from tolcore.fitting.derivation import Derivation
 from tolcore.fitting.estimators import family_label
@@ -18,7 +19,7 @@ from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
 from tolcore.fitting.goodness import cumulative_index
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.verdict import Assessment
-from tolcore.measuring.selection import Finding, Selection
+from tolcore.measuring.selection import Finding, Selection, parse_percentage
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.measured import EMPIRICAL
 from tolcore.model.outcome import Unavailable
@@ -38,6 +39,8 @@ from tolcore.output.fitting import (
     fit_in_use_text,
     weibull_table,
 )
+from tolcore.output.percentiles import percentile_table
+from tolcore.output.table import Table
 from tolcore.stack.prediction import predicted_distribution
 
 
@@ -72,9 +75,11 @@ def fit_pictures(fits: Fits, derived: Derivation) -> None:
         curves[family_label(derived.fit.family)] = derived.fit.distribution
     histogram, probability = st.columns(2, gap="large")
     with histogram:
-        ui.plotly(charts.fit_histogram(derived.measured, fits.sample, curves), "fit histogram")
+        has_bars = plot_data.has_histogram(fits.as_read)
+        draw = charts.fit_histogram if has_bars else charts.failed_share_plot
+        ui.plotly(draw(derived.measured, fits.as_read, curves), "fit histogram")
     with probability:
-        picture = charts.fit_probability_plot(derived.measured, fits.sample, curves)
+        picture = charts.fit_probability_plot(derived.measured, fits.as_read, curves)
         ui.plotly(picture, "fit probability")
 
 
@@ -89,6 +94,22 @@ def weibull_fit(fits: Fits, derived: Derivation) -> None:
     st.text(chi_square_in_words(weibull))
 
 
+def value_for_a_share(findings: Findings, entry: Entry, finding: Finding) -> None:
+    binding = kept.bound("share", lambda old, text: old.but(share=text))
+    text = st.text_input("Value for a share of (%)", kept.shown().share, width=180, **binding)
+    fits, unit = finding.fits, finding.selection.measured.unit
+
+    def table() -> Table:
+        return percentile_table(fits, finding.main_fits, parse_percentage(text), unit)
+
+    try:
+        ui.table(
+            background.calculated(lambda: findings.once(entry, "share", (finding, text), table))
+        )
+    except InputError as error:
+        ui.problem(error, "No value for this share")
+
+
 def tolerance_steps(findings: Findings, entry: Entry, found: Assessment) -> None:
     derived = found.derived
     ui.table(derivation_steps(found))
@@ -96,17 +117,18 @@ def tolerance_steps(findings: Findings, entry: Entry, found: Assessment) -> None
         _assembly_step(findings, entry, derived)
     if derived.measured.has_limits:
         ui.table(capability_table(found))
+    if derived.chart is None:
+        return
     pictures = charts.control_charts(derived.chart, derived.measured.unit)
     for number, (column, picture) in enumerate(zip(st.columns(2), pictures, strict=True)):
         with column:
             ui.plotly(picture, f"control chart {number}")
 
 
-def goodness_tests(entry: Entry, fits: Fits, chosen: Fit) -> None:
-    shown = [item for item in fits.usable.values() if item.family == "weibull" or item is chosen]
-    for column, item in zip(st.columns(2, gap="large"), shown, strict=False):
+def goodness_tests(entry: Entry, finding: Finding) -> None:
+    for column, item in zip(st.columns(2, gap="large"), finding.main_fits, strict=False):
         with column:
-            _tests_of(item, fits.sample, entry.values_key)
+            _tests_of(item, finding.fits.sample, entry.values_key)
 
 
 def _tests_of(item: Fit, sample: Sample, key: object) -> None:
@@ -118,10 +140,12 @@ def _tests_of(item: Fit, sample: Sample, key: object) -> None:
                 f"bootstrap {item.family}", key, lambda: bootstrap_p_value(sample, item)
             )
         findings.append(anderson_darling_in_words(item.anderson_darling, p_value))
+    if sample.spans:
+        findings.append("Anderson–Darling needs each unit's own value, so it does not apply.")
     ui.notes(findings)
     if item.chi_square:
         ui.table(classes_table(item.chi_square, sample.sd))
-    if item.family == "weibull":
+    if item.family == "weibull" and not sample.spans:
         with st.expander("The cumulative index of the Weibull tolerancing literature"):
             st.text(cumulative_index_in_words(cumulative_index(sample, item.distribution)))
 
@@ -148,7 +172,7 @@ def measured_assemblies(entry: Entry, selection: Selection) -> None:
             "agreement",
             (entry.values_key, chain),
             lambda: compare_with_prediction(
-                Sample.of(measured.values), predicted_distribution(chain)
+                Sample.of_measured(measured), predicted_distribution(chain)
             ),
         )
     ui.banner(*agreement_in_words(result, chain.unit))

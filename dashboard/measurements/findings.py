@@ -13,10 +13,17 @@ from tolcore.draft.measurements import Choice, Measurements
 from tolcore.draft.records import Draft
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.measuring.matching import namesakes, with_limits_of
-from tolcore.measuring.selection import Finding, finding_of, fits_of, parse_required_ppk, select
+from tolcore.measuring.selection import (
+    Finding,
+    Selection,
+    finding_of,
+    fits_of,
+    parse_required_ppk,
+    select,
+)
 from tolcore.measuring.stored import choice_of
 from tolcore.model.errors import InputError, quoted
-from tolcore.model.measured import Characteristic
+from tolcore.model.measured import Characteristic, Tally
 from tolcore.model.outcome import Progress, ignore, stop_if_abandoned
 
 T = TypeVar("T")
@@ -37,9 +44,17 @@ class Entry:
 
     @property
     def values_key(self) -> object:
-        """Equal for the same values after the filter and the exclusions."""
+        """Equal for the same values after the filter, the exclusions and the gauge."""
         choice = self.choice
-        return self.label, self.origin, choice.filter_by, choice.kept, choice.excluded
+        chosen = choice.filter_by, choice.kept, choice.excluded, choice.gauge_sd
+        return self.label, self.origin, chosen
+
+    @property
+    def key(self) -> object:
+        """Equal for the same values, drawing and choices."""
+        measured = self.measured
+        drawing = measured.nominal, measured.lower, measured.upper, measured.unit
+        return self.origin, drawing, self.choice
 
 
 def label_in_the_chain(name: str) -> str:
@@ -82,9 +97,9 @@ class Findings:
             return None
         found = self.of(entry).assessment
         is_same_family = found is not None and found.derived.fit.family == row.fit.family
-        return (
-            is_same_family and self.of(entry).selection.measured.values.tobytes() == row.fit.values
-        )
+        selection = self.of(entry).selection
+        own = selection.measured.values.tobytes(), Tally.of(selection.measured), selection.gauge_sd
+        return is_same_family and own == (row.fit.values, row.fit.tally, row.fit.gauge_sd)
 
     def _read(self, files: MeasurementFiles, draft: Draft) -> list[Entry]:
         found = files.characteristics()
@@ -120,7 +135,7 @@ class Findings:
                     self._with_limits(stored_characteristic(row), row.id),
                     self.kept.choices.get(label, choice_of(fit)),
                     row.id,
-                    (hash(fit.values), hash(fit.members)),
+                    (hash(fit.values), hash(fit.members), hash(fit.tally)),
                     fit.warnings,
                     is_from_a_row=True,
                     excluded_before=fit.excluded,
@@ -135,16 +150,20 @@ class Findings:
             known = self._memory[entry.label, step] = inputs, compute()
         return known[1]
 
+    def selection(self, entry: Entry) -> Selection:
+        def work_out() -> Selection:
+            found = select(entry.measured, entry.choice)
+            return replace(found, excluded=(*entry.excluded_before, *found.excluded))
+
+        return self.once(entry, "selection", entry.key, work_out)
+
     def of(self, entry: Entry, progress: Progress = ignore) -> Finding:
-        measured, choice = entry.measured, entry.choice
         required = parse_required_ppk(self.kept.required_ppk)
 
         def work_out() -> Finding:
-            selection = select(measured, choice)
-            selection = replace(selection, excluded=(*entry.excluded_before, *selection.excluded))
-            inputs = entry.values_key, choice.mixture_by, selection.measured.natural_lower
+            selection = self.selection(entry)
+            inputs = entry.values_key, entry.choice.mixture_by, selection.measured.natural_lower
             fits = self.once(entry, "fits", inputs, lambda: fits_of(selection, progress=progress))
             return finding_of(selection, fits, required)
 
-        drawing = measured.nominal, measured.lower, measured.upper, measured.unit
-        return self.once(entry, "finding", (entry.origin, drawing, choice, required), work_out)
+        return self.once(entry, "finding", (entry.key, required), work_out)

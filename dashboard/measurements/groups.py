@@ -42,7 +42,7 @@ def compare_groups(entry: Entry, finding: Finding) -> None:
     if not found:
         ui.aside(
             f"This needs a column, such as a cavity or a machine, that makes 2 to {MOST_GROUPS} "
-            f"groups of at least {FEWEST_IN_A_GROUP} values."
+            f"groups of at least {FEWEST_IN_A_GROUP} values, none of them suspended or in a class."
         )
     for number, groups in enumerate(found[:10]):
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -39,7 +39,8 @@ def _parts(row: Row, dimension: Dimension, required_ppk: str) -> Iterator[Any]:
     yield markup.notes([*words, stability_in_words(found.derived.chart)])
     if histogram := stored_fit_chart(row.name, row.fit, measured.lower, measured.upper):
         yield histogram
-    yield printed_control_chart(found.derived.chart, measured.unit)
+    if found.derived.chart:
+        yield printed_control_chart(found.derived.chart, measured.unit)
 
 
 def measured_sections(draft: Draft, study: Study) -> Iterator[Section]:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import json
 import zlib
 from collections.abc import Iterable
+from dataclasses import asdict
 from sqlite3 import Connection
 
 from dashboard.storage.database import Damaged, StoreError, digest_of
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
+from tolcore.draft.stored_fit import BULKY
 from tolcore.files.study_file import document_of, draft_from
 from tolcore.model.errors import InputError
 
 
-def _with_values(row: Row, values: bytes) -> Row:
-    return row.but(fit=row.fit.but(values=values)) if row.fit else row
+def _with_bulk(row: Row, bulk: dict[str, bytes]) -> Row:
+    return row.but(fit=row.fit.but(**bulk)) if row.fit else row
 
 
 def _with_contents(draft: Draft, contents: Iterable[bytes]) -> Draft:
@@ -27,16 +29,26 @@ def _with_contents(draft: Draft, contents: Iterable[bytes]) -> Draft:
 def packed(draft: Draft) -> tuple[bytes, dict[str, bytes]]:
     """The document; and the measured values, files and picture by their digests."""
     values = {row.id: row.fit.values for row in draft.rows if row.fit}
+    tallies = {
+        row.id: {name: data for name, data in asdict(row.fit.tally).items() if data}
+        for row in draft.rows
+        if row.fit
+    }
     contents = [file.content for file in draft.measurements.files]
     pictures = [draft.picture.content] if draft.picture.content else []
-    digests = {data: digest_of(data) for data in (*values.values(), *contents, *pictures)}
+    parts = (data for tally in tallies.values() for data in tally.values())
+    digests = {data: digest_of(data) for data in (*values.values(), *parts, *contents, *pictures)}
     bare = draft.but(
-        rows=tuple(_with_values(row, b"") for row in draft.rows),
+        rows=tuple(_with_bulk(row, dict.fromkeys(BULKY, b"")) for row in draft.rows),
         picture=draft.picture.but(content=b""),
     )
     document = {
         "study": document_of(_with_contents(bare, [b""] * len(contents))),
         "measurements": {row_id: digests[data] for row_id, data in values.items()},
+        "tallies": {
+            row_id: {name: digests[data] for name, data in tally.items()}
+            for row_id, tally in tallies.items()
+        },
         "files": [digests[content] for content in contents],
         "picture": digests[pictures[0]] if pictures else None,
     }
@@ -69,7 +81,9 @@ def unpacked(db: Connection, packed_document: bytes) -> Draft:
         draft, rows = draft_from(document["study"]), []
         for row in draft.rows:
             if row.fit:
-                row = _with_values(row, _checked_values(db, document["measurements"][row.id]))
+                digests = document.get("tallies", {}).get(row.id, {})
+                digests["values"] = document["measurements"][row.id]
+                row = _with_bulk(row, {name: _checked_values(db, x) for name, x in digests.items()})
             rows.append(row)
         draft = _with_contents(draft, [_checked_values(db, x) for x in document.get("files", ())])
         if picture := document.get("picture"):

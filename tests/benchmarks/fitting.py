@@ -28,6 +28,21 @@ def forty_characteristics():
     report("Forty characteristics, times the fits alone", own / baseline, "≤ 2", detail)
 
 
+def counted_lives():
+    rng = np.random.default_rng(0)
+    lives = 1000 * rng.weibull(2, 1000)
+    counts, suspended = np.full(1000, 1000), rng.random(1000) < 0.5
+    baseline, counted, censored = median_seconds(
+        lambda: fit(lives, lower=20).verdict,
+        lambda: fit(lives, lower=20, counts=counts).verdict,
+        lambda: fit(lives, lower=20, counts=counts, suspended=suspended).verdict,
+    )
+    for name, own in {"": counted, ", half suspended": censored}.items():
+        detail = f"{1000 * own:.0f} ms against {1000 * baseline:.0f} ms"
+        title = f"A million units in 1,000 lines{name}, times 1,000 values"
+        report(title, own / baseline, "≈ 1", detail)
+
+
 def confidence(repeats=1000):
     for name in PROCESSES:
         for n in (30, 50, 125):
@@ -41,4 +56,4 @@ def confidence(repeats=1000):
     )
 
 
-BENCHMARKS = [forty_characteristics, confidence]
+BENCHMARKS = [forty_characteristics, counted_lives, confidence]

@@ -21,7 +21,7 @@ def test_from_a_file_to_the_comparison(tab):
     tab.go("Measurements")
     tab.upload("spacers.csv", as_saved_in_german(SPACERS))
     expect(tab.banner).to_contain_text("50 values from spacers.csv")
-    expect(tab.table_row("Shape")).to_contain_text(f"{shape:.2f}")
+    expect(tab.table_row("Shape")).to_contain_text(f"{shape:.4f}"[:-1])
     expect(tab.table_row("Scale (mm)")).to_contain_text(f"{scale:.3f}")
     expect(tab.body).to_contain_text("Weibull is not rejected at the 5 % level")
     tab.click_text("Tests")
@@ -100,3 +100,23 @@ def test_five_characteristics_survive_a_refresh_and_reach_the_report_in_one_clic
     assert re.search(r"ppm outside \(.+? with 95 % confidence\)", report)
     assert "five processes stay as measured" in report
     assert "In the 40 values of “Spacer”, the process is not stable" in report
+
+
+def test_suspended_and_counted_lives_give_their_weibull_its_test_and_b10(start_at):
+    rng = np.random.default_rng(5)
+    lives = np.ceil(120 * rng.weibull(2.2, 400)) * 10
+    stops = rng.choice([600, 900, 1300], 400)
+    hours, failed = np.minimum(lives, stops), lives <= stops
+    lines, counts = np.unique(np.column_stack([hours, failed]), axis=0, return_counts=True)
+    rows = (f"{x:g},{'F' if f else 'S'},{n}" for (x, f), n in zip(lines, counts, strict=True))
+    data = stats.CensoredData.right_censored(hours, ~failed)
+    shape, _, scale = stats.weibull_min.fit(data, floc=0)
+
+    tab = start_at("/measurements")
+    tab.upload("lives.csv", "\n".join(["Life [h],State,Quantity", *rows]).encode())
+    expect(tab.body).to_contain_text(f"{failed.sum()} failed and {(~failed).sum()} suspended")
+    expect(tab.table_row("Shape")).to_contain_text(f"{shape:.4f}"[:-1])
+    expect(tab.table_row("Scale (h)")).to_contain_text(str(int(scale)))
+    expect(tab.body).to_contain_text("Weibull is not rejected at the 5 % level")
+    b10 = scale * (-np.log(0.9)) ** (1 / shape)
+    expect(tab.body).to_contain_text(re.compile(rf"B10.*{int(b10)}", re.DOTALL))

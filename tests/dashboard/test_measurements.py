@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from dashboard.storage.store import Store
@@ -5,6 +6,7 @@ from dashboard.workspace import Workspace
 from tests.fitting.test_derivation import RELAYS
 from tolcore.draft import measurements
 from tolcore.draft.adopting import with_outdated_fits
+from tolcore.draft.build import build_study
 from tolcore.draft.measurements import Measurements
 from tolcore.examples import example_study
 from tolcore.files.study_file import dump_study, parse_study
@@ -146,3 +148,50 @@ def test_a_row_says_when_its_file_was_replaced(app):
     app.show("measurements")
     app.click("Use in the chain")
     assert "was replaced" not in app.show("chain")
+
+
+def lines_of(header, *columns):
+    rows = (
+        ",".join(f"{x:g}" if isinstance(x, float) else str(x) for x in row)
+        for row in zip(*columns, strict=True)
+    )
+    return "\n".join([header, *rows]).encode()
+
+
+SIZES, UNITS = [3.18, 3.19, 3.2, 3.21, 3.22, 3.23], [3, 24, 61, 58, 21, 4]
+TALLIES = {
+    "counted": lines_of("Spacer,Count", SIZES, UNITS),
+    "classes": lines_of("From,To,Count", SIZES, [x + 0.01 for x in SIZES], UNITS),
+    "suspended": lines_of("Hours,State,Count", [40, 75, 90, 120, 160, 200], "FFSFFS", UNITS),
+}
+
+
+@pytest.mark.parametrize("name", TALLIES)
+def test_every_tab_answers_for_units_without_an_order(app, name):
+    app.space.replace(with_file(TALLIES[name]))
+    assert "no control chart" in app.show("measurements", fit_details="From fit to tolerance")
+    for tab in TABS:
+        assert "B10" in app.show("measurements", fit_details=tab)
+
+
+def test_counted_values_reach_the_chain_the_report_and_the_database(app, tmp_path):
+    app.show("measurements", with_file(TALLIES["counted"]))
+    app.click("Use in the chain")
+    draft = app.space.draft
+    assert parse_study(dump_study(draft)) == draft
+    assert Workspace(Store(tmp_path), app.space.stored_as.address).draft == draft
+    spacer = next(row for row in build_study(draft).dimensions if row.name == "Spacer")
+    parts = np.repeat(SIZES, UNITS)
+    assert spacer.midpoint + spacer.deviation.mean == pytest.approx(parts.mean())
+    assert spacer.deviation.sd == pytest.approx(parts.std(ddof=1), rel=0.01)
+    app.show("report")
+
+
+def test_a_gauge_study_leads_with_its_share(app):
+    part, operator = np.repeat(np.arange(1, 6), 6), np.tile(np.repeat(["Ann", "Bo"], 3), 5)
+    readings = 5 + 0.1 * part + np.tile([-0.01, 0.0, 0.01], 10)
+    content = lines_of("Part,Operator,Trial,Width", part, operator, [1, 2, 3] * 10, readings)
+    text = app.show("measurements", with_file(content))
+    # The squares within cells are 10 × 2 × 0.01², over 24 degrees of freedom with the interaction's.
+    assert f"{(0.002 / 24) ** 0.5:.3g}" in text
+    assert "30 readings of 5 parts by two operators" in text

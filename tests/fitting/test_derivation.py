@@ -30,7 +30,7 @@ def test_relays():
     result = derived(RELAYS, upper=6.8)
     assert (result.sample.mean, result.sample.sd) == approx((6.152, 0.29982), abs=1e-5)
     assert result.expected_ppm == approx(15_340, abs=10)
-    assert result.observed_outside == 0
+    assert result.outside.count == 0
     assert result.capabilities[-1].actual == approx(0.7204, abs=1e-4)
     assert result.capabilities[-1].potential is None
     weibull = fit(RELAYS).fits["weibull"].parameters
@@ -73,9 +73,13 @@ def test_drift_is_found_and_steady_runs_are_left_alone(count):
     assert control_chart(np.sort(samples[0])).is_stable is None
 
 
+def flagged(values):
+    return flagged_values(Characteristic("x", values, np.arange(len(values))))
+
+
 def test_outliers_are_flagged_and_kept():
     values = np.append(RELAYS, 62)
-    assert (flagged_values(RELAYS), flagged_values(values), fit(values).n) == ([], [50], 51)
+    assert (flagged(RELAYS), flagged(values), fit(values).n) == ([], [50], 51)
 
 
 def test_a_doubtful_fit_never_gets_a_plain_pass():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from tolcore.draft.adopting import with_measured_process
@@ -21,7 +22,7 @@ from tolcore.measuring.matching import check_belongs, has_other_limits, namesake
 from tolcore.measuring.selection import Finding, finding_of, fits_of, select
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, located, quoted
-from tolcore.model.measured import MIXTURE
+from tolcore.model.measured import MIXTURE, Tally
 from tolcore.output.fitting import chi_square_in_words
 from tolcore.output.groups import groups_text
 from tolcore.output.measurements import (
@@ -55,6 +56,8 @@ def _stored_fit(finding: Finding, found: Assessment, warnings: Sequence[str]) ->
         family=item.family,
         parameters=dict(item.parameters),
         values=measured.values.astype("<f8").tobytes(),
+        **asdict(Tally.of(measured)),
+        gauge_sd=selection.gauge_sd,
         unit=measured.unit,
         excluded=selection.excluded,
         source=selection.source,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -98,7 +99,7 @@ def with_measured_process(
     written = cells.get("nominal", row.nominal), cells.get("tolerance", row.tolerance)
     stored = stored.but(supplied=supplied, supplied_cells=written)
     draft = draft.with_row(row.id, fit=stored, **cells)
-    if sum(len(row.fit.values) for row in draft.rows if row.fit) > 8 * MAX_VALUES:
+    if sum(len(x) for row in draft.rows if row.fit for x in row.fit.bulk) > 8 * MAX_VALUES:
         raise InputError(f"A study keeps at most {MAX_VALUES:,} measured values.", "Use fewer.")
     return draft
 
@@ -118,13 +119,11 @@ def stored_characteristic(row: Row) -> Characteristic:
     """The values that a row keeps, to be fitted again."""
     fit = row.fit
     assert fit is not None
-    values = np.frombuffer(fit.values, "<f8")
-    labels = {}
-    if fit.members and len(fit.members) == len(values):
+    measured, labels = fit.characteristic(row.name), {}
+    if fit.members and len(fit.members) == len(measured.values):
         names = dict(zip(sorted(set(fit.members)), fit.groups, strict=False))
         labels[fit.mixture_by] = np.array([names.get(x, x) for x in fit.members], dtype=object)
-    lines = np.arange(1, len(values) + 1)
-    return Characteristic(row.name, values, lines, fit.unit, labels=labels, source=fit.source)
+    return replace(measured, labels=labels)
 
 
 def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:

@@ -165,6 +165,8 @@ def process(text: str, row: RowContext) -> AnyProcess:
         offset=row.fit.offset,
         spread=row.fit.spread,
         members=row.fit.members,
+        tally=row.fit.tally,
+        gauge_sd=row.fit.gauge_sd,
     )
 
 

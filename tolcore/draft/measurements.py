@@ -69,6 +69,7 @@ class Choice(Record):
     excluded: tuple[Exclusion, ...] = ()
     mixture_by: str | None = None
     family: str | None = None
+    gauge_sd: str = ""  # to take out of the fit
     row: str | None = None  # an id; `+` or `-` for a new row; blank for none
 
 
@@ -76,6 +77,7 @@ class Measurements(Record):
     files: tuple[StoredFile, ...] = Field(default=(), max_length=MAX_MEASUREMENT_FILES)
     choices: dict[str, Choice] = Field(default_factory=dict)  # by the characteristic's name
     required_ppk: str = "1"
+    share: str = "10"  # in percent, whose value is asked for
 
     def choice(self, name: str) -> Choice:
         return self.choices.get(name, Choice())

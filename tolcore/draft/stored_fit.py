@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from tolcore.draft.base import Record
-from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES
+from tolcore.model.limits import LARGEST_NUMBER, MAX_UNITS, MAX_VALUES
+from tolcore.model.measured import Characteristic, Tally
 
 # What the distribution cell says while the row uses its fit.
 MEASURED = "measured"
+# The fields of a stored fit that grow with its values.
+BULKY = ("values", "counts", "suspended", "edges")
 
 
 def _packed(values: object) -> bytes:
@@ -19,7 +23,7 @@ def _packed(values: object) -> bytes:
         return values
     if not isinstance(values, list) or not set(map(type, values)) <= {float, int}:
         raise ValueError("measured values must be a list of numbers")
-    if len(values) > MAX_VALUES or not all(abs(value) <= LARGEST_NUMBER for value in values):
+    if len(values) > 2 * MAX_VALUES or not all(abs(value) <= LARGEST_NUMBER for value in values):
         raise ValueError("there are too many measured values, or one is out of range")
     return np.array(values, dtype="<f8").tobytes()
 
@@ -43,6 +47,11 @@ class StoredFit(Record):
     family: str
     parameters: dict[str, float]
     values: Values = Field(repr=False)
+    # Empty, or as in a `Tally`: a count, a 1 if suspended, and two edges for each value.
+    counts: Values = Field(default=b"", repr=False)
+    suspended: Values = Field(default=b"", repr=False)
+    edges: Values = Field(default=b"", repr=False)
+    gauge_sd: float = Field(default=0.0, ge=0)  # that was taken out of the fit
     unit: str = ""
     excluded: tuple[Exclusion, ...] = ()
     source: str = ""
@@ -59,3 +68,28 @@ class StoredFit(Record):
     # The row's limits that came from the process for want of a drawing, while its cells say this.
     supplied: tuple[Literal["lower", "upper"], ...] = ()
     supplied_cells: tuple[str, str] = ("", "")
+
+    @property
+    def tally(self) -> Tally:
+        return Tally(self.counts, self.suspended, self.edges)
+
+    @property
+    def bulk(self) -> list[bytes]:
+        return [getattr(self, name) for name in BULKY]
+
+    def characteristic(self, name: str) -> Characteristic:
+        return replace(self.tally.unpacked(name, self.values), unit=self.unit, source=self.source)
+
+    @model_validator(mode="after")
+    def _tally_fits_the_values(self) -> StoredFit:
+        size, counts = len(self.values), np.frombuffer(self.counts, "<f8")
+        if size > 8 * MAX_VALUES:
+            raise ValueError("there are too many measured values")
+        if {len(self.counts), len(self.suspended), len(self.edges) / 2} - {0, size}:
+            raise ValueError("counts, suspensions and edges must match the values")
+        if np.any((counts < 1) | (counts % 1 > 0)) or counts.sum() > MAX_UNITS:
+            raise ValueError(f"counts must be whole numbers, and at most {MAX_UNITS:,} together")
+        edges = np.frombuffer(self.edges, "<f8")
+        if np.any(edges[::2] > edges[1::2]):
+            raise ValueError("a class must not end before it begins")
+        return self

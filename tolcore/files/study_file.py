@@ -14,8 +14,8 @@ from tolcore.model.limits import MAX_CORRELATIONS, MAX_DIMENSIONS, MAX_REQUIREME
 from tolcore.model.study import check_size
 
 FORMAT = "tolerance-study"
-# Version 2 only adds keys, and their defaults are what version 1 meant.
-VERSION = 2
+# Each version only adds keys, and their defaults are what the earlier versions meant.
+VERSION = 3
 _MOST_ITEMS = {
     "rows": MAX_DIMENSIONS,
     "requirements": MAX_REQUIREMENTS,

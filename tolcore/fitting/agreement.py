@@ -23,6 +23,8 @@ class Agreement:
 
 def compare_with_prediction(sample: Sample, predicted: Distribution) -> Agreement:
     """Anderson–Darling against the prediction as it stands: nothing is fitted."""
+    if sample.spans:
+        raise InputError("Classes and suspended units are not compared.", "Give single values.")
     p_value = None
     if predicted.sd > 0:
         p_value = anderson_darling_p(sample, predicted, lambda _: predicted)

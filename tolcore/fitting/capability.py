@@ -51,7 +51,11 @@ def _indices(
     return Capability(basis, potential, min(sides, default=None))
 
 
-def _within_spread(measured: Characteristic, chart: ControlChart) -> tuple[Basis, float] | None:
+def _within_spread(
+    measured: Characteristic, chart: ControlChart | None
+) -> tuple[Basis, float] | None:
+    if chart is None:
+        return None
     labels = measured.labels.get(measured.subgroup)
     if labels is not None and (within := subgroup_sd(measured.values, labels)):
         return "subgroup_ranges", within
@@ -59,7 +63,7 @@ def _within_spread(measured: Characteristic, chart: ControlChart) -> tuple[Basis
 
 
 def capabilities(
-    measured: Characteristic, sample: Sample, chart: ControlChart, item: Fit
+    measured: Characteristic, sample: Sample, chart: ControlChart | None, item: Fit
 ) -> tuple[Capability, ...]:
     """The last entry is the one that goes with the fit."""
 
@@ -69,8 +73,10 @@ def capabilities(
     found = []
     # One within spread about one mean would hide the offset between a mixture's groups.
     if item.family != MIXTURE and (within := _within_spread(measured, chart)):
-        found.append(normal(*within))
-    found.append(normal("overall", sample.sd))
+        basis, sd = within
+        found.append(normal(basis, math.sqrt(max(sd**2 - sample.gauge_sd**2, sd**2 / 2))))
+    if not sample.suspended or item.family == "normal":
+        found.append(normal("overall", sample.sd))
     # A small sample's extremes lie well inside its 0.135 % points, and would flatter the process.
     knows_its_tails = item.family != EMPIRICAL or sample.n * THREE_SIGMA_TAIL > 2
     if item.family != "normal" and knows_its_tails:

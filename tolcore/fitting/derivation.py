@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from tolcore.fitting.fits import Fit, Fits
 from tolcore.fitting.goodness import LEVEL
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import ControlChart
+from tolcore.fitting.strays import Outside
 from tolcore.model.families import THREE_SIGMA_TAIL
 from tolcore.model.measured import Characteristic
 from tolcore.model.settings import THREE_SIGMA
@@ -53,7 +54,7 @@ class Derivation:
     measured: Characteristic
     sample: Sample
     fit: Fit
-    chart: ControlChart
+    chart: ControlChart | None  # None for values without an order
     target: float | None
     mean_differs: bool
     centre: float
@@ -61,11 +62,11 @@ class Derivation:
     # What the fit puts outside `centre ± width/2`: 2,700 ppm only for a centred normal.
     ppm_outside_width: float
     quantile_interval: tuple[float, float]
-    statistical_interval: tuple[float, float]
+    statistical_interval: tuple[float, float] | None  # None for suspended units and classes
     # Against the drawing's limits. For a fit that ends before them, only a bound.
     expected_ppm: float | None
     ppm_is_bound: bool
-    observed_outside: int
+    outside: Outside
     capabilities: tuple[Capability, ...]
 
 
@@ -79,7 +80,8 @@ def _target(measured: Characteristic) -> float | None:
 
 def _mean_differs(sample: Sample, target: float) -> bool:
     """By a two-sided t test."""
-    margin = -float(special.stdtrit(sample.n - 1, LEVEL / 2)) * sample.sd / math.sqrt(sample.n)
+    n = sample.failed
+    margin = -float(special.stdtrit(n - 1, LEVEL / 2)) * sample.sd / math.sqrt(n)
     return abs(sample.mean - target) > margin
 
 
@@ -87,6 +89,8 @@ def limited_sides(measured: Characteristic) -> tuple[bool, bool]:
     """Whether a tolerance for it has a lower limit, and an upper one."""
     if measured.has_limits:
         return measured.lower is not None, measured.upper is not None
+    if measured.suspended_count:  # a life or a strength cannot be too great
+        return True, False
     return measured.natural_lower is None, measured.natural_upper is None
 
 
@@ -102,13 +106,6 @@ def _limits(measured: Characteristic) -> tuple[float, float]:
     lower = -math.inf if measured.lower is None else measured.lower
     upper = math.inf if measured.upper is None else measured.upper
     return lower, upper
-
-
-def _observed_outside(measured: Characteristic, sample: Sample) -> int:
-    (lower, upper), readings = _limits(measured), sample.readings
-    rounding_error = 1e-13 * float(np.abs(readings).max())
-    is_outside = (readings < lower - rounding_error) | (readings > upper + rounding_error)
-    return int(sample.counts[is_outside].sum())
 
 
 def _expected_ppm(
@@ -133,12 +130,14 @@ def _ends_before_its_limits(measured: Characteristic, item: Fit) -> bool:
 
 def derive(measured: Characteristic, fits: Fits, item: Fit) -> Derivation:
     sample, fitted, target = fits.sample, item.distribution, _target(measured)
+    if sample.spans:  # only the fit says where these units lie
+        sample = replace(sample, mean=fitted.mean, sd=fitted.sd)
     differs = target is not None and _mean_differs(sample, target)
     centre = fitted.mean if target is None or differs else target
     low, high = fitted.ppf([THREE_SIGMA_TAIL, 1 - THREE_SIGMA_TAIL]).tolist()
-    chart = chart_for(measured.values, fits, item)
-    outside = _observed_outside(measured, sample)
-    is_bound = not outside and _ends_before_its_limits(measured, item)
+    chart = chart_for(measured, fits, item)
+    outside = Outside.of(measured)
+    is_bound = not outside.count and _ends_before_its_limits(measured, item)
     return Derivation(
         measured=measured,
         sample=sample,
@@ -150,9 +149,9 @@ def derive(measured: Characteristic, fits: Fits, item: Fit) -> Derivation:
         width=6 * fitted.sd,
         ppm_outside_width=1e6 * fitted.outside(centre - 3 * fitted.sd, centre + 3 * fitted.sd),
         quantile_interval=(low, high),
-        statistical_interval=_statistical_interval(measured, sample),
+        statistical_interval=None if sample.spans else _statistical_interval(measured, sample),
         expected_ppm=_expected_ppm(measured, sample, fitted, is_bound),
         ppm_is_bound=is_bound,
-        observed_outside=outside,
+        outside=outside,
         capabilities=capabilities(measured, sample, chart, item),
     )

@@ -18,9 +18,9 @@ from tolcore.model.shapes import Array
 Estimate = tuple[dict[str, float], float]
 
 
-def _require_above_zero(sample: Sample, *, zero_allowed: bool = False) -> None:
-    bad = sample.readings < 0 if zero_allowed else sample.readings <= 0
-    if count := int(sample.counts[bad].sum()):
+def require_above_zero(readings: Array, counts: Array, *, zero_allowed: bool = False) -> None:
+    bad = readings < 0 if zero_allowed else readings <= 0
+    if count := int(counts[bad].sum()):
         raise InputError(
             f"This family starts at zero, and {count:,} of the values are "
             f"{'negative' if zero_allowed else 'zero or negative'}.",
@@ -37,7 +37,7 @@ def _normal(sample: Sample) -> Estimate:
 
 
 def _weibull(sample: Sample) -> Estimate:
-    _require_above_zero(sample)
+    require_above_zero(sample.readings, sample.counts)
     fit = fit_weibull(sample.readings, sample.counts)
     return {"shape": fit.shape, "scale": fit.scale}, fit.log_likelihood
 
@@ -48,7 +48,7 @@ def _weibull3(sample: Sample) -> Estimate:
 
 
 def _lognormal(sample: Sample) -> Estimate:
-    _require_above_zero(sample)
+    require_above_zero(sample.readings, sample.counts)
     logs = np.log(sample.readings / sample.mean)
     centre = sample.total(logs) / sample.n
     sigma = math.sqrt(sample.total((logs - centre) ** 2) / (sample.n - 1))
@@ -87,7 +87,7 @@ def _triangular(sample: Sample) -> Estimate:
 
 
 def _rayleigh(sample: Sample) -> Estimate:
-    _require_above_zero(sample, zero_allowed=sample.step > 0)
+    require_above_zero(sample.readings, sample.counts, zero_allowed=sample.step > 0)
     # A gauge that reads zero has seen something under half its step.
     readings = np.maximum(sample.readings, sample.step / 3)
     variance = sample.total(readings**2) / (2 * sample.n)
@@ -95,13 +95,13 @@ def _rayleigh(sample: Sample) -> Estimate:
 
 
 def _half_normal(sample: Sample) -> Estimate:
-    _require_above_zero(sample, zero_allowed=True)
+    require_above_zero(sample.readings, sample.counts, zero_allowed=True)
     scale = math.sqrt(sample.total(sample.readings**2) / sample.n)
     return {"scale": scale}, -sample.n * (math.log(scale * math.sqrt(math.pi / 2)) + 0.5)
 
 
 def _folded_normal(sample: Sample) -> Estimate:
-    _require_above_zero(sample, zero_allowed=True)
+    require_above_zero(sample.readings, sample.counts, zero_allowed=True)
     if not folded.is_near_zero(sample):
         raise InputError("The values lie too far from zero to be folded at it.", "Use the normal.")
     condensed = sample.condensed()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tolcore.fitting import goodness
+from tolcore.fitting import censored, censored_goodness, goodness
 from tolcore.fitting.estimators import ESTIMATORS, Estimate
 from tolcore.fitting.goodness import ChiSquare
 from tolcore.fitting.groups import Groups
@@ -17,12 +17,13 @@ from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.limits import LARGEST_NUMBER, MAX_VALUES, SMALLEST_NUMBER
-from tolcore.model.measured import EMPIRICAL, FITTED, HARD_ENDED, MIXTURE, empirical
+from tolcore.model.measured import EMPIRICAL, FITTED, HARD_ENDED, MIXTURE, Characteristic, empirical
 from tolcore.model.outcome import Progress, Unavailable, ignore
 from tolcore.model.shapes import Array, Distribution
 
 FIT_FAMILIES = (*ESTIMATORS, EMPIRICAL)
 FEWEST_VALUES = 3
+_FEWEST_FAILURES = 2
 ENOUGH_VALUES = 30
 _CLEARLY_WORSE = 10  # in AIC
 _MANY_VALUES = 2000  # beyond this, the test rejects departures that do not matter
@@ -73,7 +74,8 @@ class Fit:
 class Fits:
     """`fits` is ranked by AIC; the empirical distribution and failed families come last."""
 
-    sample: Sample = field(repr=False)
+    sample: Sample = field(repr=False)  # as fitted: without the gauge's spread, if that is asked
+    as_read: Sample = field(repr=False)
     fits: Mapping[str, Fit | Unavailable]
     recommended: str | None = None
     # Why no family was tried; blank if they were.
@@ -87,12 +89,17 @@ class Fits:
         return self.sample.n
 
     @property
+    def suspended(self) -> int:
+        return self.sample.suspended
+
+    @property
     def mean(self) -> float:
-        return self.sample.mean
+        """Of the values as read. With open-ended units there is none, and this is NaN."""
+        return math.nan if self.as_read.has_open_ends else self.as_read.mean
 
     @property
     def sd(self) -> float:
-        return self.sample.sd
+        return math.nan if self.as_read.has_open_ends else self.as_read.sd
 
     @property
     def usable(self) -> dict[str, Fit]:
@@ -106,6 +113,10 @@ class Fits:
     @property
     def is_gauge_coarse(self) -> bool:
         return _is_coarse(self.sample)
+
+    def smooth(self, item: Fit) -> Fit:
+        """The fit itself; for the empirical one, the closest family if any was fitted."""
+        return self.closest if item.family == EMPIRICAL and len(self.usable) > 1 else item
 
     def aic_above_closest(self, item: Fit) -> float:
         return _aic(item) - _aic(self.closest)
@@ -130,23 +141,35 @@ def _ranked(fits: Mapping[str, Fit | Unavailable]) -> list[Fit]:
 def _estimate(family: str, sample: Sample, groups: Groups | None) -> Estimate:
     if groups and family == MIXTURE:
         return groups.mixture(sample)
-    return ESTIMATORS[family].estimate(sample)
+    return (
+        censored.estimate(family, sample) if sample.spans else ESTIMATORS[family].estimate(sample)
+    )
 
 
-def _fit_one(
-    family: str, sample: Sample, values: Array, groups: Groups | None
-) -> Fit | Unavailable:
+def _tests(
+    sample: Sample, fitted: Distribution, parameters: int
+) -> tuple[ChiSquare | None, float | None]:
+    """Chi-square, and Anderson–Darling where each value is known."""
+    if sample.spans:
+        return censored_goodness.chi_square(sample.spans, fitted, parameters), None
+    tested = goodness.before_rounding(sample, fitted)
+    return goodness.chi_square(sample, tested, parameters), goodness.anderson_darling(
+        sample, tested
+    )
+
+
+def _fit_one(family: str, sample: Sample, groups: Groups | None) -> Fit | Unavailable:
     if family == EMPIRICAL:
-        return Fit(family, {}, None, None, None, empirical(values))
+        if sample.has_open_ends:
+            return Unavailable(censored.NO_LAST_VALUE)
+        return Fit(family, {}, None, None, None, empirical(sample.readings, sample.counts))
     try:
         with np.errstate(all="raise", under="ignore"):
             parameters, likelihood = _estimate(family, sample, groups)
             fitted = FITTED[family](**parameters)
             if not 0 < fitted.sd < LARGEST_NUMBER or not math.isfinite(likelihood):
                 raise ArithmeticError
-            tested = goodness.before_rounding(sample, fitted)
-            test = goodness.chi_square(sample, tested, free_parameters(family, parameters))
-            statistic = goodness.anderson_darling(sample, tested)
+            test, statistic = _tests(sample, fitted, free_parameters(family, parameters))
     except InputError as error:
         return Unavailable(str(error))
     except (ArithmeticError, ValueError):
@@ -156,7 +179,7 @@ def _fit_one(
 
 def bootstrap_p_value(sample: Sample, item: Fit) -> float | None:
     """The Anderson–Darling p-value. It takes 199 fits, so it is only made on request."""
-    if item.family not in ESTIMATORS:
+    if item.family not in ESTIMATORS or sample.spans:
         return None
 
     def refit(resample: Sample) -> Distribution:
@@ -171,28 +194,43 @@ def _is_coarse(sample: Sample) -> bool:
     return sample.step > 0.55 * sample.sd
 
 
-def _handicap(item: Fit, natural_lower: float | None) -> float:
+def _handicap(item: Fit, sample: Sample, natural_lower: float | None) -> float:
+    handicap = ESTIMATORS[item.family].handicap
+    if sample.suspended and sample.readings[0] >= 0:
+        # Lives and strengths begin at zero, and for them the Weibull is the plainest to defend.
+        natural_lower, handicap = 0.0, 0 if item.family == "weibull" else handicap + 2
     is_impossible = natural_lower is not None and item.distribution.cdf(natural_lower) > 0.005
-    return ESTIMATORS[item.family].handicap + (_CLEARLY_WORSE if is_impossible else 0)
+    return handicap + (_CLEARLY_WORSE if is_impossible else 0)
 
 
-def _recommended(ranked: list[Fit], has_empirical: bool, natural_lower: float | None) -> str | None:
+def _recommended(
+    ranked: list[Fit], has_empirical: bool, sample: Sample, natural_lower: float | None
+) -> str | None:
     if any(item.family == MIXTURE for item in ranked):  # it is only fitted on request
         return MIXTURE
     close = [item for item in ranked if _aic(item) <= _aic(ranked[0]) + _CLEARLY_WORSE]
     candidates = [item for item in close if not item.is_rejected]
     if not candidates:
         return EMPIRICAL if has_empirical else None
-    return min(candidates, key=lambda item: _aic(item) + _handicap(item, natural_lower)).family
+    return min(candidates, key=lambda x: _aic(x) + _handicap(x, sample, natural_lower)).family
 
 
 def _misplaced_share(sample: Sample, ranked: list[Fit]) -> float | None:
-    if sample.n > _MANY_VALUES and ranked and ranked[0].is_rejected:
+    if sample.n > _MANY_VALUES and not sample.spans and ranked and ranked[0].is_rejected:
         return goodness.largest_gap(sample, ranked[0].distribution)
     return None
 
 
 def _why_not_fitted(sample: Sample) -> str:
+    if sample.suspended and sample.failed < _FEWEST_FAILURES:
+        return (
+            f"Only {sample.failed} of {sample.n:,} units failed, and a fit needs "
+            f"{_FEWEST_FAILURES}. Test for longer, or check which code means failed."
+        )
+    if sample.spans and sample.spans.has_classes and len(sample.spans.counts) < FEWEST_VALUES:
+        return f"The units lie in fewer than {FEWEST_VALUES} classes. Count them in narrower ones."
+    if sample.spans and sample.inner_ends[0] >= sample.inner_ends[1]:
+        return "All units could have one and the same value, so there is no spread to fit."
     if sample.n < FEWEST_VALUES:
         return f"{sample.n} values are too few to fit. Measure at least {ENOUGH_VALUES}."
     if sample.sd <= 1e-14 * abs(sample.mean):
@@ -227,28 +265,52 @@ def _checked_families(families: Iterable[str]) -> list[str]:
     return wanted
 
 
+def _without_the_gauge(sample: Sample, gauge_sd: float) -> Sample:
+    """By `σ²(process) = σ²(readings) − σ²(gauge)`."""
+    if sample.has_open_ends:
+        raise InputError(
+            "A gauge's σ cannot be taken out of suspended units or open classes.", "Clear it."
+        )
+    # The middles of classes vary more than their units do.
+    normal = _fit_one("normal", sample, None)
+    sd = normal.sd if isinstance(normal, Fit) else sample.sd
+    if (share := (gauge_sd / sd) ** 2) > 0.5:
+        raise InputError(
+            f"A gauge's σ of {significant(gauge_sd)} makes over half of the variance of readings "
+            f"whose σ is {significant(sd)}, so too little is known of the parts.",
+            "Check its unit, clear it, or measure with a better gauge.",
+        )
+    return sample.narrowed(math.sqrt(1 - share), gauge_sd)
+
+
 def fit_families(
-    values: ArrayLike,
+    measured: Characteristic,
     *,
     families: Iterable[str] = FIT_FAMILIES,
     progress: Progress = ignore,
-    natural_lower: float | None = None,
     groups: Groups | None = None,
+    gauge_sd: float = 0.0,
 ) -> Fits:
     """Fit the families to the values. One that fails is `Unavailable`, and the others stand.
 
-    A family that reaches below `natural_lower` is the last choice. With `groups`, their mixture is
-    the first.
+    A family that reaches below a natural bound is the last choice. With `groups`, their mixture is
+    the first. `gauge_sd` is taken out of the spread.
     """
-    data, wanted = checked_values(values), _checked_families(families)
+    as_read = sample = Sample.of_measured(replace(measured, values=checked_values(measured.values)))
+    wanted = _checked_families(families)
     if groups:
         wanted.append(MIXTURE)
-    sample = Sample.of(data)
     if why := _why_not_fitted(sample):
-        return Fits(sample=sample, fits=dict.fromkeys(wanted, Unavailable(why)), why_not_fitted=why)
+        none = dict.fromkeys(wanted, Unavailable(why))
+        return Fits(sample=sample, as_read=as_read, fits=none, why_not_fitted=why)
+    if gauge_sd:
+        sample = _without_the_gauge(sample, gauge_sd)
+        if groups:
+            narrowed = sample.mean + (groups.values - sample.mean) * sample.sd / as_read.sd
+            groups = replace(groups, values=narrowed)
     found = {}
     for done, family in enumerate(wanted, start=1):
-        found[family] = _fit_one(family, sample, data, groups)
+        found[family] = _fit_one(family, sample, groups)
         progress(done / len(wanted))
     ranked = _ranked(found)
     # A few gauge steps look like a hard end, whatever the process.
@@ -256,10 +318,12 @@ def fit_families(
     eligible = soft if soft and _is_coarse(sample) else ranked
     failed_last = sorted(found, key=lambda family: isinstance(found[family], Unavailable))
     order = [*(item.family for item in ranked), *failed_last]
+    has_empirical = isinstance(found.get(EMPIRICAL), Fit)
     return Fits(
         sample=sample,
+        as_read=as_read,
         fits={family: found[family] for family in order},
-        recommended=_recommended(eligible, EMPIRICAL in found, natural_lower),
+        recommended=_recommended(eligible, has_empirical, sample, measured.natural_lower),
         misplaced_share=_misplaced_share(sample, ranked),
         groups=groups,
     )

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from tolcore.fitting.sample import Sample
 from tolcore.model.shapes import Array
@@ -27,3 +29,11 @@ def likelihood_at(sample: Sample, centres: Array) -> Array:
     products = np.outer(centres / scales, sample.readings)
     both_ways = np.logaddexp(products, -products) @ sample.counts
     return both_ways - sample.n * (centres**2 + 0.5 + np.log(scales * math.sqrt(2 * math.pi)))
+
+
+def share_below(centre: float, scale: float) -> Callable[[Array], Array]:
+    def below(x: Array) -> Array:
+        size = np.maximum(x, 0)
+        return special.ndtr((size - centre) / scale) - special.ndtr((-size - centre) / scale)
+
+    return below

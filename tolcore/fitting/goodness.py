@@ -15,10 +15,11 @@ from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array, Distribution
 
 LEVEL = 0.05
-_LEAST_EXPECTED = 5
+LEAST_EXPECTED = 5
 _RESAMPLES = 199
 # The statistic's distribution has settled by this size, so larger resamples would only be slower.
 _LARGEST_RESAMPLE = 1000
+_MOST_TIES_TO_SPREAD = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,12 @@ class ChiSquare:
     observed: Array
     expected: Array
     df: int
+    variances: Array | None = None  # of the observed numbers, if not as for Poisson counts
 
     @property
     def contributions(self) -> Array:
-        return (self.observed - self.expected) ** 2 / self.expected
+        variances = self.expected if self.variances is None else self.variances
+        return (self.observed - self.expected) ** 2 / variances
 
     @property
     def statistic(self) -> float:
@@ -65,23 +68,49 @@ def before_rounding(sample: Sample, fitted: Distribution) -> Distribution:
     return fitted.spread_by(math.sqrt(1 - share))
 
 
+def class_count(n: int) -> int:
+    return min(n // LEAST_EXPECTED, round(2 * n**0.4), 50)
+
+
+def filled_edges(below: Array, total: float, least: float = LEAST_EXPECTED) -> np.ndarray:
+    """The edges to keep so that each class expects enough, by what is expected below each."""
+    kept, counted = [], 0.0
+    for position, expected in enumerate(below.tolist()):
+        if min(expected - counted, total - expected) >= least - 1e-6:
+            kept.append(position)
+            counted = expected
+    return np.array(kept, dtype=int)
+
+
 def chi_square(sample: Sample, fitted: Distribution, parameters: int) -> ChiSquare | None:
     """Pearson's test on classes of about equal probability; None if there are too few."""
-    classes = min(sample.n // _LEAST_EXPECTED, round(2 * sample.n**0.4), 50)
-    if classes < parameters + 2:
+    if (classes := class_count(sample.n)) < parameters + 2:
         return None
     # An edge on a gauge step would put all readings of that step on one side of it.
-    candidates = np.unique(sample.between_steps(fitted.ppf(np.arange(1, classes) / classes)))
-    edges, counted, least = [], 0.0, _LEAST_EXPECTED - 1e-6
-    for edge, below in zip(candidates, sample.n * fitted.cdf(candidates), strict=True):
-        if below - counted >= least and sample.n - below >= least:
-            edges.append(edge)
-            counted = below
-    return pearson(sample, fitted, np.array(edges), parameters) if len(edges) > parameters else None
+    edges = np.unique(sample.between_steps(fitted.ppf(np.arange(1, classes) / classes)))
+    edges = edges[filled_edges(sample.n * fitted.cdf(edges), sample.n)]
+    return pearson(sample, fitted, edges, parameters) if len(edges) > parameters else None
+
+
+def _anderson_darling_integral(sample: Sample, fitted: Distribution) -> float:
+    """`n·∫(G − u)²/(u·(1 − u)) du`, where the observed share G is straight in the fitted one."""
+    ends = sample.readings[:, None] + np.array([-0.5, 0.5]) * sample.step
+    u = np.maximum.accumulate(np.clip(np.r_[0, fitted.cdf(ends.ravel()), 1], 1e-15, 1 - 1e-15))
+    observed = np.repeat(np.append(0, np.cumsum(sample.counts)) / sample.n, 2)
+    widths, rises = np.diff(u), np.diff(observed)
+    is_jump = widths < 1e-5 * rises
+    slopes = np.where(is_jump, 0, rises) / np.maximum(widths, 1e-300) - 1
+    at_zero = observed[:-1] + np.where(is_jump, rises / 2, 0) - u[:-1] * (1 + slopes)
+    parts = at_zero**2 * np.log1p(widths / u[:-1]) - slopes**2 * widths
+    return sample.n * float(
+        np.sum(parts + (at_zero + slopes) ** 2 * np.log1p(widths / (1 - u[1:])))
+    )
 
 
 def anderson_darling(sample: Sample, fitted: Distribution) -> float:
     """A², with tied readings spread evenly over the probability of their gauge step."""
+    if sample.n - len(sample.readings) > _MOST_TIES_TO_SPREAD:
+        return _anderson_darling_integral(sample, fitted)
     if sample.step and len(sample.readings) < sample.n:
         counts = sample.counts.astype(int)
         low, high = (
@@ -104,7 +133,7 @@ def anderson_darling_p(
 ) -> float | None:
     """By a parametric bootstrap that rounds as the gauge does; None if too few refits succeed."""
     observed = anderson_darling(sample, fitted)
-    rng, origin, statistics = np.random.default_rng(0), sample.readings[0], []
+    rng, origin, statistics = np.random.default_rng(0), sample.commonest, []
     for _ in range(_RESAMPLES):
         values = fitted.ppf(rng.uniform(1e-12, 1 - 1e-12, min(sample.n, _LARGEST_RESAMPLE)))
         if sample.step:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from tolcore.fitting.sample import Sample
+from tolcore.fitting.sample import Sample, quantiles
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
@@ -28,14 +28,16 @@ class Groups:
     names: tuple[str, ...]
     values: Array
     index: np.ndarray  # of each value's group
+    weights: Array  # how many parts each value stands for
 
     @classmethod
-    def of_members(cls, values: Array, members: str) -> Groups | None:
+    def of_members(cls, measured: Characteristic, members: str) -> Groups | None:
         """None unless each value has a group, and each group enough values."""
         names, index = np.unique(list(members), return_inverse=True)
-        if len(members) != len(values) or np.bincount(index).min() < FEWEST_IN_A_GROUP:
+        if len(members) != len(measured.values):
             return None
-        return cls("", tuple(names.tolist()), values, index)
+        groups = cls("", tuple(names.tolist()), measured.values, index, measured.weights)
+        return groups if groups.sizes.min() >= FEWEST_IN_A_GROUP else None
 
     @property
     def members(self) -> str:
@@ -44,10 +46,10 @@ class Groups:
 
     @property
     def sizes(self) -> Array:
-        return np.bincount(self.index).astype(float)
+        return np.bincount(self.index, self.weights).astype(float)
 
     def _means_of(self, values: Array) -> Array:
-        return np.bincount(self.index, values) / self.sizes
+        return np.bincount(self.index, self.weights * values) / self.sizes
 
     @property
     def means(self) -> Array:
@@ -59,16 +61,18 @@ class Groups:
 
     @property
     def sds(self) -> Array:
-        return np.sqrt(np.bincount(self.index, self.residuals**2) / (self.sizes - 1))
+        return np.sqrt(np.bincount(self.index, self.weights * self.residuals**2) / (self.sizes - 1))
 
     def _explained(self, values: Array) -> tuple[float, float]:
         """The share of the variance that lies between the groups, and its p-value by ANOVA."""
-        centred, count = values - values.mean(), len(self.names)
-        total = float(centred @ centred)
+        centred, count = values - np.average(values, weights=self.weights), len(self.names)
+        total = float(self.weights @ centred**2)
         if not total:
             return 0.0, 1.0
         share = min(1.0, float(self.sizes @ self._means_of(centred) ** 2) / total)
-        return share, float(special.betainc((len(values) - count) / 2, (count - 1) / 2, 1 - share))
+        return share, float(
+            special.betainc((self.weights.sum() - count) / 2, (count - 1) / 2, 1 - share)
+        )
 
     @property
     def share_between(self) -> float:
@@ -82,8 +86,8 @@ class Groups:
     @property
     def differ_in_spread(self) -> bool:
         """By Brown and Forsythe's test, which a skewed process does not mislead."""
-        each = (self.values[self.index == number] for number in range(len(self.names)))
-        medians = np.array([np.median(values) for values in each])
+        each = (self.index == number for number in range(len(self.names)))
+        medians = np.array([quantiles(self.values[x], self.weights[x], [0.5])[0] for x in each])
         _, p_value = self._explained(np.abs(self.values - medians[self.index]))
         return p_value < _LEVEL and bool(self.sds.max() > _NOTABLE_RATIO * self.sds.min())
 
@@ -107,11 +111,11 @@ class Groups:
 def _grouped(measured: Characteristic, label: str) -> Groups | None:
     texts = measured.labels[label].tolist()
     names = sorted(set(texts), key=lambda name: (len(name), name))
-    if not 2 <= len(names) <= MOST_GROUPS:
+    if measured.is_censored or not 2 <= len(names) <= MOST_GROUPS:
         return None
     positions = {name: position for position, name in enumerate(names)}
     index = np.fromiter(map(positions.__getitem__, texts), np.intp)
-    groups = Groups(label, tuple(names), measured.values, index)
+    groups = Groups(label, tuple(names), measured.values, index, measured.weights)
     return groups if groups.sizes.min() >= FEWEST_IN_A_GROUP else None
 
 
@@ -130,6 +134,10 @@ def differing_groups(measured: Characteristic) -> list[Groups]:
 def groups_by(measured: Characteristic, label: str) -> Groups:
     if label in measured.labels and (groups := _grouped(measured, label)):
         return groups
+    if measured.is_censored:
+        raise InputError(
+            "No mixture is fitted to suspended units or classes.", "Filter by one group at a time."
+        )
     usable = listing(quoted(groups.label) for groups in all_groups(measured))
     raise InputError(
         f"{quoted(label)} does not part {quoted(measured.name)} into 2 to {MOST_GROUPS} groups of "

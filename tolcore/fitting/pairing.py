@@ -65,6 +65,10 @@ def _pairs(first: Characteristic, second: Characteristic) -> tuple[Array, Array,
 
 
 def pair_up(first: Characteristic, second: Characteristic) -> Pairing:
+    if not (first.has_order and second.has_order):
+        raise InputError(
+            "Counted, grouped or suspended values cannot be paired.", "Give a line for each part."
+        )
     x, y, match = _pairs(first, second)
     if len(x) < FEWEST_PAIRS:
         raise InputError(f"There are only {len(x)} pairs.", f"Give at least {FEWEST_PAIRS}.")

@@ -7,12 +7,22 @@ import math
 import numpy as np
 from scipy import special
 
-from tolcore.fitting.sample import Sample
+from tolcore.fitting.sample import Sample, Spans
 from tolcore.model.shapes import Array
+
+
+def has_histogram(sample: Sample) -> bool:
+    """Suspended units belong in no bar, and neither do classes that overlap."""
+    return sample.spans is None or (not sample.suspended and sample.spans.are_disjoint_classes)
 
 
 def histogram(sample: Sample) -> tuple[Array, Array]:
     """Edges and densities. Each bar holds whole gauge steps, or it would look combed."""
+    if spans := sample.spans:
+        closed = spans.where(np.isfinite(spans.high - spans.low))
+        edges = np.unique([closed.low, closed.high])
+        counts = np.bincount(np.searchsorted(edges, closed.low), closed.counts)
+        return edges, counts / (sample.n * np.diff(edges))
     low, high = float(sample.readings[0]), float(sample.readings[-1])
     width = (high - low) / min(80, math.ceil(2.5 * sample.n ** (1 / 3)) + 1)
     if sample.step:
@@ -22,16 +32,52 @@ def histogram(sample: Sample) -> tuple[Array, Array]:
     return edges, sample.count_between(edges) / (sample.n * width)
 
 
+def _adjusted_ranks(spans: Spans) -> tuple[Array, Array]:
+    """Johnson's ranks: a suspended unit passes its place on to the units that ran longer."""
+    n, running = spans.counts.sum(), np.cumsum(spans.counts[::-1])[::-1][spans.is_exact]
+    failed = spans.counts[spans.is_exact]
+    left = (n + 1) * np.cumprod(np.append(1, 1 - failed / (running + 1)))[:-1]
+    middle_ranks = n + 1 - left * (1 - (failed + 1) / 2 / (running + 1))
+    return spans.low[spans.is_exact], (middle_ranks - 0.3) / (n + 0.4)
+
+
+def _shares_at_edges(spans: Spans) -> tuple[Array, Array]:
+    """Turnbull's estimate: each class shares out its units as all units together suggest."""
+    edges = np.unique(spans.high)
+    first = np.searchsorted(edges, spans.low, side="right") - spans.is_exact
+    after = np.searchsorted(edges, spans.high) + 1
+    n, size = spans.counts.sum(), len(edges)
+    masses = np.bincount(after - 1, spans.counts) / n
+    for _ in range(300):
+        below = np.append(0, np.cumsum(masses))
+        pull = spans.counts / (n * np.maximum(below[after] - below[first], 1e-15))
+        masses *= np.cumsum(
+            np.bincount(first, pull, size + 1) - np.bincount(after, pull, size + 1)
+        )[:-1]
+    shares = np.cumsum(masses)
+    is_shown = np.isfinite(edges) & (shares > 0.1 / n) & (shares < 1 - 0.1 / n)
+    return edges[is_shown], shares[is_shown]
+
+
 def plotting_positions(sample: Sample, most: int = 400) -> tuple[Array, Array]:
-    """Values and their median ranks, thinned in the middle and complete in the tails."""
-    ranks = np.arange(sample.n)
-    if sample.n > most:
-        deepest = float(special.logit(0.5 / sample.n))
-        ranks = np.unique(
-            (special.expit(np.linspace(deepest, -deepest, most)) * sample.n).astype(int)
-        )
+    """Values and the shares below them, thinned in the middle and complete in the tails."""
+    deepest = float(special.logit(0.5 / sample.n))
+    wanted = special.expit(np.linspace(deepest, -deepest, most))
+    if spans := sample.spans:
+        values, shares = (_shares_at_edges if spans.has_classes else _adjusted_ranks)(spans)
+        if len(values) <= most:
+            return values, shares
+        shown = np.unique(np.searchsorted(shares[:-1], wanted))
+        return values[shown], shares[shown]
+    ranks = np.arange(sample.n) if sample.n <= most else np.unique((wanted * sample.n).astype(int))
     values = sample.readings[np.searchsorted(np.cumsum(sample.counts), ranks, side="right")]
     return values, (ranks + 0.7) / (sample.n + 0.4)
+
+
+def suspensions(sample: Sample, most: int = 400) -> Array:
+    """The values at which units were suspended."""
+    values = sample.as_spans.low[sample.as_spans.is_open_above] if sample.suspended else np.empty(0)
+    return values[:: 1 + len(values) // most]
 
 
 def probability_paper(shares: Array, *, weibull: bool) -> Array:

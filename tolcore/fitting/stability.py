@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from tolcore.fitting.sample import Sample
+from tolcore.fitting.sample import Sample, quantiles
+from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
 
 _MEAN_RANGE_OF_TWO = 2 / math.sqrt(math.pi)
@@ -122,17 +123,18 @@ def subgroup_sd(values: Array, labels: np.ndarray) -> float | None:
     return float(np.mean(ranges[sizes > 1] / mean_ranges[index]))
 
 
-def outliers(values: Array, step: float) -> NDArray[np.intp]:
+def outliers(measured: Characteristic, step: float) -> NDArray[np.intp]:
     """Positions of values far from the rest, the farthest first. Each side has its own spread."""
-    if len(values) < 5:
+    values = measured.values
+    if measured.n < 5 or measured.is_censored:
         return np.array([], dtype=np.intp)
-    low, median, high = np.quantile(values, [0.16, 0.5, 0.84])
+    low, median, high = quantiles(values, measured.weights, [0.16, 0.5, 0.84])
     floor = max(step, (high - low) / 2, 1e-300)
     spread = np.where(values > median, max(high - median, floor), max(median - low, floor))
     distance = np.abs(values - median) / spread
-    flagged = np.flatnonzero(distance > max(4.0, -special.ndtri(0.005 / len(values))))
+    flagged = np.flatnonzero(distance > max(4.0, -special.ndtri(0.005 / measured.n)))
     return flagged[np.argsort(-distance[flagged], kind="stable")]
 
 
-def flagged_values(values: Array) -> list[int]:
-    return outliers(values, Sample.of(values).step).tolist()
+def flagged_values(measured: Characteristic) -> list[int]:
+    return outliers(measured, Sample.of_measured(measured).step).tolist()

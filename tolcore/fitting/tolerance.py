@@ -10,10 +10,12 @@ import numpy as np
 
 from tolcore.fitting.derivation import Derivation, limited_sides
 from tolcore.fitting.plausible.draws import CONFIDENCE_TAIL
+from tolcore.model.measured import Characteristic
 from tolcore.model.preferred import preferred_at_least
 from tolcore.model.shapes import Array
 
 _NOTABLE_SKEWNESS = 0.2
+_MM_PER_INCH = 25.4
 Rounding = Callable[[float], float]
 Ends = tuple[float, float, float]  # a nominal, and the lower and the upper end
 
@@ -70,6 +72,14 @@ def _up_to_digits(digits: int) -> Rounding:
     return rounded
 
 
+def _preferred_for(step: float) -> Rounding:
+    """Readings that were converted from inches get the tolerance that they got in inches."""
+    inches = step / _MM_PER_INCH
+    if step and any(abs(inches / _decade_under(inches) / x - 1) < 0.01 for x in (1, 5, 10)):
+        return lambda value: _MM_PER_INCH * preferred_at_least(value / _MM_PER_INCH)
+    return preferred_at_least
+
+
 def _nominals(derived: Derivation) -> list[float]:
     """The target if the process is on it; else round numbers near its median, the rounder first."""
     place = _decade_under(1.5 * derived.fit.sd)
@@ -88,7 +98,8 @@ def _round_ends(derived: Derivation, low: float, high: float) -> Iterator[Ends]:
         _nominals(derived),
     )
     is_symmetric = abs(derived.fit.distribution.shape.skewness) < _NOTABLE_SKEWNESS
-    for finer, up in enumerate((preferred_at_least, _up_to_digits(2), _up_to_digits(3))):
+    preferred = _preferred_for(derived.sample.step)
+    for finer, up in enumerate((preferred, _up_to_digits(2), _up_to_digits(3))):
         if (zero := measured.natural_lower) is not None and not sides[0]:
             yield zero, zero, zero + up(high - zero)
         elif all(sides):
@@ -99,11 +110,18 @@ def _round_ends(derived: Derivation, low: float, high: float) -> Iterator[Ends]:
             )
         else:  # a single limit is a size, not a deviation
             place = _decade_under(1.5 * derived.fit.sd) / 10**finer
-            yield nominals[-1], place * math.floor(low / place), place * math.ceil(high / place)
+            under = min(place, _decade_under(low)) if sides[0] and low > 0 else place  # not to 0
+            yield nominals[-1], under * math.floor(low / under), place * math.ceil(high / place)
 
 
 def _width(ends: Ends) -> float:
     return float(f"{ends[2] - ends[1]:.6g}")
+
+
+def _farthest_units(measured: Characteristic) -> tuple[float, float]:
+    """A suspended unit did not fail at its value, so that is no least value."""
+    failed = measured.values if measured.suspended is None else measured.values[~measured.suspended]
+    return float(failed.min()), float(measured.values.max())
 
 
 def derived_tolerance(
@@ -116,13 +134,16 @@ def derived_tolerance(
 ) -> Tolerance:
     """From the limits that each plausible process needs, and those that the fit itself needs.
 
-    With it on the drawing the verdict would be `pass`. So it lies within today's drawing exactly
-    if that `passes`.
+    It holds every value, and with it on the drawing the verdict would be `pass`. So it lies within
+    today's drawing exactly if that `passes` and holds every value too.
     """
     measured, sides = derived.measured, limited_sides(derived.measured)
     least = measured.lower if passes and measured.lower is not None else -math.inf
     most = measured.upper if passes and measured.upper is not None else math.inf
     low, high = _holding_ends(lows, highs, sides, (lows < least) | (highs > most))
+    first, last = _farthest_units(measured)
+    least, most = min(least, first), max(most, last)
+    low, high = min(low, first) if sides[0] else low, max(high, last) if sides[1] else high
     if of_the_fit:
         low, high = min(low, of_the_fit[0]), max(high, of_the_fit[1])
     choices = [tuple(map(_tidy, ends)) for ends in _round_ends(derived, low, high)]

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 from tolcore.fitting.derivation import Derivation, derive
 from tolcore.fitting.doubts import Doubt, doubts_about, plausible_for
 from tolcore.fitting.fits import Fit, Fits
-from tolcore.fitting.plausible.draws import Plausible, interval_of
+from tolcore.fitting.plausible.draws import CONFIDENCE_TAIL, Plausible, interval_of
+from tolcore.fitting.strays import Outside
 from tolcore.fitting.tolerance import Tolerance, derived_tolerance
 from tolcore.model.errors import InputError
 from tolcore.model.families import THREE_SIGMA_TAIL
@@ -70,7 +72,7 @@ class Assessment:
     @property
     def more_parts(self) -> float | None:
         """About how many would settle `unsure`, if the estimate stays; intervals shrink as 1/√n."""
-        if self.status != "unsure" or self.ppk is None:
+        if self.status != "unsure" or self.ppk is None or "strays" in self.doubts:
             return None
         gap = self.ppk.value - self.required
         reach = self.ppk.value - (self.ppk.low if gap >= 0 else self.ppk.high)
@@ -112,6 +114,16 @@ def _speaks_for_itself(derived: Derivation, doubts: tuple[Doubt, ...]) -> bool:
     return derived.fit.family not in HARD_ENDED and not derived.ppm_is_bound and not is_contradicted
 
 
+def _with_strays(ppk: Estimate, ppm: Estimate, outside: Outside) -> tuple[Estimate, Estimate]:
+    """The count gives the rate, and Ppk may be as low as that of a normal process with it."""
+    low, high = outside.share_at(np.array([CONFIDENCE_TAIL, 1 - CONFIDENCE_TAIL])).tolist()
+    least_ppk = -float(special.ndtri(min(high, 0.5))) / 3
+    return (
+        Estimate(ppk.value, min(ppk.low, least_ppk), ppk.high),
+        Estimate(1e6 * outside.count / outside.n, 1e6 * low, max(1e6 * high, ppm.high)),
+    )
+
+
 def _status(ppk: Estimate | None, required: float) -> Status:
     if ppk is None:
         return "open"
@@ -134,7 +146,13 @@ def assess(measured: Characteristic, fits: Fits, item: Fit, required: float = 1.
     if measured.has_limits:
         ppk = Estimate.of(_ppks(measured, low, middle, high), own_ppk)
         ppm = _rate(measured, drawn, own_ppm)
+        smooth = fits.smooth(item).distribution.outside(measured.lower, measured.upper)
+        if derived.outside.contradicts(min(ppm.value / 1e6, smooth)):
+            doubts += ("strays",)
+            ppk, ppm = _with_strays(ppk, ppm, derived.outside)
     status = _status(ppk, required)
+    if status == "pass" and "strays" in doubts:
+        status = "unsure"
     needed = middle - required * (middle - low), middle + required * (high - middle)
     return Assessment(
         derived=derived,

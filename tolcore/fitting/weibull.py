@@ -2,12 +2,14 @@
 
 Dimensions have shapes where `x^shape` overflows and general optimisers stop early. On
 `d = log(x/max x)` the shape is the one root of the rising function
-`Σ d·e^(shape·d) / Σ e^(shape·d) − 1/shape − mean(d)`.
+`Σ d·e^(shape·d) / Σ e^(shape·d) − 1/shape − mean(d)`. With suspended units the sums run over all
+units, and the mean over those that failed.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,14 +37,23 @@ def _log_ratios(values: Array, reference: float) -> Array:
     return np.log(ratios, out=ratios)
 
 
-def fit_weibull(values: Array, counts: Array | None = None) -> WeibullFit:
-    """For positive values that are not all equal, each seen `counts` times."""
+def fit_weibull(
+    values: Array, counts: Array | None = None, failed: np.ndarray | None = None
+) -> WeibullFit:
+    """For positive values that are not all equal, each seen `counts` times.
+
+    `failed` needs `counts`, and is false for the suspended values.
+    """
     largest = float(values.max())
     d = _log_ratios(values, largest)
     n = len(d) if counts is None else float(counts.sum())
     work = d.copy() if counts is None else d * counts
     mean = float(work.sum()) / n
     shape = 1.2825 / math.sqrt(float(np.einsum("i,i", work, d)) / n - mean**2)
+    if failed is not None and counts is not None:
+        n = float(counts[failed].sum())
+        if not (mean := float(work[failed].sum()) / n) < 0:
+            raise ArithmeticError("no unit failed before the last value")
     low, high = 0.0, math.inf
     for _ in range(200):
         np.exp(np.multiply(d, shape, out=work), out=work)
@@ -79,15 +90,10 @@ def confidence_intervals(
     }
 
 
-def fit_weibull3(sample: Sample) -> tuple[WeibullFit, float]:
-    """The fit and its location, at the best interior maximum of the location's profile."""
-    above_least = sample.readings - sample.readings[0]
-
-    def fit_at(log_gap: float) -> WeibullFit:
-        return fit_weibull(above_least + sample.sd * math.exp(log_gap), sample.counts)
-
+def best_location(likelihood_at: Callable[[float], float], sd: float) -> float:
+    """How far under the least value the location lies, at its profile's best interior maximum."""
     grid = np.array([-14, -11, -8.5, -6.5, -5, -4, -3, -2, -1, 0, 1, 2, 3.5, 5, 7])
-    profile = np.array([fit_at(log_gap).log_likelihood for log_gap in grid])
+    profile = np.array([likelihood_at(sd * math.exp(log_gap)) for log_gap in grid])
     peaks = 1 + np.flatnonzero((profile[1:-1] > profile[:-2]) & (profile[1:-1] >= profile[2:]))
     if not len(peaks):
         towards = "the smallest value" if profile[0] > profile[-1] else "minus infinity"
@@ -98,8 +104,17 @@ def fit_weibull3(sample: Sample) -> tuple[WeibullFit, float]:
         )
     best = peaks[np.argmax(profile[peaks])]
     log_gap = scipy.optimize.minimize_scalar(
-        lambda x: -fit_at(x).log_likelihood,
+        lambda x: -likelihood_at(sd * math.exp(x)),
         bounds=(grid[best - 1], grid[best + 1]),
         options={"xatol": 1e-3},
     ).x
-    return fit_at(log_gap), float(sample.readings[0] - sample.sd * math.exp(log_gap))
+    return sd * math.exp(log_gap)
+
+
+def fit_weibull3(sample: Sample) -> tuple[WeibullFit, float]:
+    """The fit and its location."""
+    above_least = sample.readings - sample.readings[0]
+    gap = best_location(
+        lambda gap: fit_weibull(above_least + gap, sample.counts).log_likelihood, sample.sd
+    )
+    return fit_weibull(above_least + gap, sample.counts), float(sample.readings[0] - gap)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -11,23 +12,39 @@ from tolcore.draft.measurements import Choice
 from tolcore.draft.stored_fit import Exclusion
 from tolcore.files.measurements.combining import filtered
 from tolcore.files.measurements.drawing import with_typed_limits
-from tolcore.fitting.fits import FIT_FAMILIES, Fits, fit_families
+from tolcore.fitting.fits import FIT_FAMILIES, Fit, Fits, fit_families
+from tolcore.fitting.gauge import Gauge, gauge_of, part_means
 from tolcore.fitting.groups import groups_by
+from tolcore.fitting.percentiles import check_share
 from tolcore.fitting.verdict import Assessment, assess, check_required
-from tolcore.model.errors import listing, located
+from tolcore.model.errors import InputError, listing, located
 from tolcore.model.measured import Characteristic
-from tolcore.model.numbers import parse_number
-from tolcore.model.outcome import Progress, ignore
+from tolcore.model.numbers import parse_number, parse_quantity
+from tolcore.model.outcome import Progress, Unavailable, ignore
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
+    """`measured` is what is fitted: the `readings`, or in a gauge study the mean of each part."""
+
     measured: Characteristic
+    readings: Characteristic
     choice: Choice
     source: str
     excluded: tuple[Exclusion, ...]
     # A lower limit of 0 was taken as a natural bound, and nobody said so.
     is_zero_assumed: bool
+    gauge: Gauge | Unavailable | None  # None unless it is a gauge study
+
+    @property
+    def gauge_sd(self) -> float:
+        """To take out of `measured`. A mean of several readings holds less of it."""
+        if not (text := self.choice.gauge_sd.strip()):
+            return 0.0
+        with located(column="gauge's σ"):
+            if (sd := parse_quantity(text, self.measured.unit, decimal_comma=True)) < 0:
+                raise InputError("A σ cannot be negative.", "Leave out the sign.")
+        return sd * math.sqrt(self.measured.n / self.readings.n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,12 @@ class Finding:
     selection: Selection
     fits: Fits
     assessment: Assessment | None  # None if nothing could be fitted
+
+    @property
+    def main_fits(self) -> list[Fit]:
+        """The Weibull, and the fit that the verdict goes by."""
+        in_use = self.assessment.derived.fit if self.assessment else None
+        return [x for x in self.fits.usable.values() if x.family == "weibull" or x is in_use]
 
 
 def with_filter(measured: Characteristic, choice: Choice) -> Characteristic:
@@ -45,6 +68,13 @@ def with_filter(measured: Characteristic, choice: Choice) -> Characteristic:
 
 def exclusion_of(measured: Characteristic, position: int) -> Exclusion:
     return Exclusion(line=int(measured.lines[position]), value=float(measured.values[position]))
+
+
+def _gauge(readings: Characteristic) -> Gauge | Unavailable:
+    try:
+        return gauge_of(readings)
+    except InputError as error:
+        return Unavailable(str(error))
 
 
 def select(measured: Characteristic, choice: Choice) -> Selection:
@@ -60,11 +90,13 @@ def select(measured: Characteristic, choice: Choice) -> Selection:
     bounded = limited.with_natural_zero(choice.natural_zero)
     is_unsaid = choice.natural_zero is None and limited.natural_lower is None and limited.lower == 0
     return Selection(
+        part_means(bounded) if bounded.gauge_labels else bounded,
         bounded,
         choice,
         source,
         tuple(exclusion_of(kept, position) for position in positions),
         is_zero_assumed=is_unsaid and bounded.natural_lower is not None,
+        gauge=_gauge(bounded) if bounded.gauge_labels else None,
     )
 
 
@@ -73,10 +105,10 @@ def fits_of(
 ) -> Fits:
     measured, label = selection.measured, selection.choice.mixture_by
     return fit_families(
-        measured.values,
+        measured,
         families=families,
         progress=progress,
-        natural_lower=measured.natural_lower,
+        gauge_sd=selection.gauge_sd,
         groups=None if label is None else groups_by(measured, label),
     )
 
@@ -84,6 +116,13 @@ def fits_of(
 def parse_required_ppk(text: str) -> float:
     with located(column="required Ppk"):
         return check_required(parse_number(text, decimal_comma=True)) if text.strip() else 1.0
+
+
+def parse_percentage(text: str) -> float:
+    """The share whose value is asked for, from `10`, `10 %` or `B10`."""
+    with located(column="share"):
+        number = text.strip().lstrip("Bb").rstrip("% ") or "10"
+        return check_share(parse_number(number, decimal_comma=True) / 100)
 
 
 def finding_of(selection: Selection, fits: Fits, required: float = 1.0) -> Finding:

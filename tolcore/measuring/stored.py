@@ -11,11 +11,15 @@ from tolcore.draft.stored_fit import StoredFit
 from tolcore.measuring.matching import with_limits_of
 from tolcore.measuring.selection import Finding, finding_of, fits_of, select
 from tolcore.model.dimension import Dimension
+from tolcore.model.formatting import exact
 
 
 def choice_of(fit: StoredFit) -> Choice:
     return Choice(
-        family=fit.family, mixture_by=fit.mixture_by or None, natural_zero=fit.natural_zero
+        family=fit.family,
+        mixture_by=fit.mixture_by or None,
+        natural_zero=fit.natural_zero,
+        gauge_sd=exact(fit.gauge_sd) if fit.gauge_sd else "",
     )
 
 

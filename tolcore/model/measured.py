@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import lru_cache
 from typing import ClassVar
 
@@ -54,14 +54,55 @@ FITTED: dict[str, Callable[..., Distribution]] = {
 }
 
 
-def empirical(values: Array) -> Distribution:
-    distinct, counts = np.unique(values, return_counts=True)
-    return Distribution(shapes.discrete(distinct, counts / len(values)))
+def empirical(values: Array, counts: Array) -> Distribution:
+    """Of distinct, ascending values."""
+    return Distribution(shapes.discrete(values, counts / counts.sum()))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What a `Characteristic` knows of its values beyond themselves, packed as doubles.
+
+    Each is empty where it does not apply. An open edge is stored as the largest number.
+    """
+
+    counts: bytes = b""
+    suspended: bytes = b""
+    edges: bytes = b""
+
+    @classmethod
+    def of(cls, measured: Characteristic) -> Tally:
+        return cls(
+            *(
+                b""
+                if x is None
+                else np.clip(x.astype("<f8"), -LARGEST_NUMBER, LARGEST_NUMBER).tobytes()
+                for x in (measured.counts, measured.suspended, measured.edges)
+            )
+        )
+
+    def unpacked(self, name: str, values: bytes) -> Characteristic:
+        counts, suspended, edges = (np.frombuffer(x, "<f8") for x in astuple(self))
+        edges = np.where(np.abs(edges) < LARGEST_NUMBER, edges, np.copysign(np.inf, edges))
+        return Characteristic(
+            name,
+            np.frombuffer(values, "<f8"),
+            np.arange(1, len(values) // 8 + 1),
+            counts=counts.astype(np.int64) if self.counts else None,
+            suspended=suspended != 0 if self.suspended else None,
+            edges=edges.reshape(-1, 2) if self.edges else None,
+        )
 
 
 @lru_cache(maxsize=4)
-def _packed_empirical(values: bytes) -> Distribution:
-    return empirical(np.frombuffer(values, "<f8"))
+def _packed_empirical(values: bytes, tally: Tally, gauge_sd: float) -> Distribution:
+    measured = tally.unpacked("", values)
+    distinct, index = np.unique(measured.values, return_inverse=True)
+    found = empirical(distinct, np.bincount(index, measured.weights).astype(float))
+    if not gauge_sd:
+        return found
+    variance = found.sd**2 * measured.n / (measured.n - 1)
+    return found.spread_by(math.sqrt(1 - gauge_sd**2 / variance))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +120,8 @@ class Measured:
     spread: float = 1.0
     # For a mixture, a character for each value that names its group.
     members: str = field(default="", repr=False)
+    tally: Tally = field(default=Tally(), repr=False)
+    gauge_sd: float = 0.0  # that was taken out of the fit
 
     has_own_spread: ClassVar[bool] = True
     shape_follows_limits: ClassVar[bool] = False
@@ -86,7 +129,7 @@ class Measured:
 
     @property
     def stored_bytes(self) -> int:
-        return len(self.values)
+        return len(self.values) + sum(map(len, astuple(self.tally)))
 
     @property
     def measurements(self) -> Measured:
@@ -105,7 +148,7 @@ class Measured:
     def as_fitted(self) -> Distribution:
         """In the unit of the values, and without the planned change."""
         if self.family == EMPIRICAL:
-            return _packed_empirical(self.values)
+            return _packed_empirical(self.values, self.tally, self.gauge_sd)
         return FITTED[self.family](**dict(self.parameters))
 
     def distribution(self) -> Distribution:
@@ -162,6 +205,41 @@ class Characteristic:
     gauge_labels: tuple[str, str] | None = None
 
     @property
+    def weights(self) -> Array:
+        """How many units each value stands for."""
+        return np.ones(len(self.values)) if self.counts is None else self.counts.astype(float)
+
+    @property
+    def n(self) -> int:
+        """All units."""
+        return len(self.values) if self.counts is None else int(self.counts.sum())
+
+    @property
+    def suspended_count(self) -> int:
+        return 0 if self.suspended is None else int(self.weights[self.suspended].sum())
+
+    @property
+    def ends(self) -> tuple[Array, Array]:
+        """Between which each value's units lie. They are equal for an exact value."""
+        low, high = (self.values, self.values) if self.edges is None else self.edges.T
+        if self.suspended is None:
+            return low, high
+        # A unit that left during a class is only known to have reached its start.
+        start = np.where(self.suspended & np.isinf(low), self.values, low)
+        return start, np.where(self.suspended, np.inf, high)
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether some units are only known to lie in a class, or beyond their value."""
+        low, high = self.ends
+        return low is not high and bool(np.any(low != high))
+
+    @property
+    def has_order(self) -> bool:
+        """Whether each value is one part, so that their order can show a drift."""
+        return self.n == len(self.values) and not self.is_censored
+
+    @property
     def has_limits(self) -> bool:
         return self.lower is not None or self.upper is not None
 
@@ -176,7 +254,9 @@ class Characteristic:
         Under an upper limit, zero is natural if it is the lower one, or if the values crowd to it.
         """
         if is_natural is None:
-            crowds = self.lower is None and self.values.mean() < 3 * self.values.std()
+            mean = np.average(self.values, weights=self.counts)
+            variance = np.average((self.values - mean) ** 2, weights=self.counts)
+            crowds = self.lower is None and mean < 3 * math.sqrt(variance)
             is_implied = self.upper is not None and (self.lower == 0 or bool(crowds))
             is_natural = self.natural_lower == 0 or is_implied
         if is_natural and self.may_start_at_zero:
@@ -185,16 +265,27 @@ class Characteristic:
             return replace(self, natural_lower=None)
         return self
 
+    def _limits_and_slack(self) -> tuple[float, float, float]:
+        lower = -math.inf if self.lower is None else self.lower
+        upper = math.inf if self.upper is None else self.upper
+        return lower, upper, 1e-13 * float(np.abs(self.values).max())
+
+    @property
+    def is_outside(self) -> NDArray[np.bool_]:
+        """For each value, whether its units surely lie outside the limits."""
+        (low, high), (lower, upper, slack) = self.ends, self._limits_and_slack()
+        # A value on a limit is inside; a class that only begins there is not.
+        slacks = np.where(low == high, slack, -slack)
+        return (high < lower - slacks) | (low > upper + slacks)
+
     @property
     def is_within_limits(self) -> bool | None:
-        """Of all values; None without limits."""
-        if not self.has_limits:
-            return None
-        slack = 1e-13 * float(np.abs(self.values).max())
-        is_high_enough = self.lower is None or self.values.min() >= self.lower - slack
-        return bool(
-            is_high_enough and (self.upper is None or self.values.max() <= self.upper + slack)
-        )
+        """Of all units. None without limits, or if a class or a suspension leaves it open."""
+        if self.is_outside.any():
+            return False
+        (low, high), (lower, upper, slack) = self.ends, self._limits_and_slack()
+        is_known = self.has_limits and low.min() >= lower - slack and high.max() <= upper + slack
+        return True if is_known else None
 
     def without(self, positions: Sequence[int]) -> Characteristic:
         keep = np.ones(len(self.values), dtype=bool)
@@ -203,8 +294,9 @@ class Characteristic:
 
     def in_unit(self, unit: str) -> Characteristic:
         """The values converted, without the drawing."""
-        values = self.values * conversion(self.unit, unit)
-        bare = replace(self, nominal=None, lower=None, upper=None)
+        values = self.values * (factor := conversion(self.unit, unit))
+        edges = None if self.edges is None else self.edges * factor
+        bare = replace(self, nominal=None, lower=None, upper=None, edges=edges)
         return replace(bare, values=values, unit=unit, natural_lower=None, natural_upper=None)
 
     def where(self, keep: NDArray[np.bool_]) -> Characteristic:

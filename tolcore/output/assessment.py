@@ -9,6 +9,7 @@ from tolcore.fitting.verdict import LEAST_PROMISE_PPM, Assessment, Estimate, Sta
 from tolcore.measuring.selection import Selection
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import limits_text, ppm_text, significant, tolerance_text, with_unit
+from tolcore.model.measured import Characteristic
 from tolcore.output.digits import about, index_texts, rate_interval_text, rate_text
 from tolcore.output.doubts import doubts_text
 from tolcore.output.table import FAIL, NOTHING, PASS
@@ -102,6 +103,8 @@ def status_text(found: Assessment) -> str:
 
 
 def _next_step(found: Assessment) -> str:
+    if found.status == "unsure" and "strays" in found.doubts:
+        return " So the rate goes by that count. Look for the cause."
     if (more := found.more_parts) is not None:
         if more > (most := max(_MOST_MORE_PARTS, 10 * found.derived.sample.n)):
             return (
@@ -121,7 +124,7 @@ def against_drawing_text(found: Assessment) -> str:
     derived, measured = found.derived, found.derived.measured
     if found.ppk is None:
         return "Type the drawing's limits to compare the process with them."
-    outside = derived.observed_outside
+    outside = derived.outside.count
     return (
         f"Ppk is {ppk_text(found, ' with 95 % confidence')}, and "
         f"{significant(found.required)} is required. Against "
@@ -131,13 +134,26 @@ def against_drawing_text(found: Assessment) -> str:
     )
 
 
+def units_text(measured: Characteristic) -> str:
+    if suspended := measured.suspended_count:
+        return f"{measured.n - suspended:,} failed and {suspended:,} suspended units"
+    if measured.is_censored:
+        return f"{measured.n:,} units in {len(measured.values):,} classes"
+    return f"{measured.n:,} values"
+
+
 def _basis_text(found: Assessment, selection: Selection) -> str:
     derived = found.derived
-    text = f"By the {family_label(derived.fit.family)} fit to {derived.sample.n:,} values"
+    units = units_text(selection.measured)
+    if selection.gauge:
+        units = f"the means of {selection.measured.n:,} parts"
+    text = f"By the {family_label(derived.fit.family)} fit to {units}"
     if selection.source:
         text += f" from {selection.source}"
     if selection.excluded:
         text += f", with {len(selection.excluded)} excluded"
+    if derived.sample.gauge_sd:
+        text += f"; a gauge's σ of {selection.choice.gauge_sd.strip()} is taken out"
     if derived.measured.natural_lower == 0:
         text += "; zero is a natural bound, and no limit"
     return f"{text}. The derived tolerance is what so many values show to be held, rounded up."
@@ -146,12 +162,16 @@ def _basis_text(found: Assessment, selection: Selection) -> str:
 def fit_verdict(found: Assessment, selection: Selection) -> FitVerdict:
     level = "" if found.required == 1 else f" at Ppk {significant(found.required)}"
     headline = _HEADLINES[found.status].format(name=selection.measured.name, level=level)
-    if found.doubts:
-        headline += f", {'but' if found.status in ('pass', 'open') else 'and'} "
-        headline += doubts_text(found.doubts)
+    derived, doubts = f"the derived tolerance is {derived_text(found)}", doubts_text(found.doubts)
+    if not found.doubts:
+        headline += f": {derived}"
+    elif found.status == "open":
+        headline += f": {derived}, but {doubts}"
+    else:
+        headline += f", {'but' if found.status == 'pass' else 'and'} {doubts}: {derived}"
     return FitVerdict(
         status=found.status,
-        headline=f"{headline}: the derived tolerance is {derived_text(found)}",
+        headline=headline,
         detail=f"{against_drawing_text(found)} {_basis_text(found, selection)}",
         ppk=found.ppk.value if found.ppk else None,
         ppk_interval=found.ppk.interval if found.ppk else None,

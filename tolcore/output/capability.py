@@ -28,7 +28,7 @@ def capability_method(item: Capability, family: str) -> str:
 
 
 def _row(item: Capability, derived: Derivation) -> list[str]:
-    interval = item.interval(derived.sample.n)
+    interval = item.interval(derived.sample.failed)
     return [
         f"{item.symbol} {index_text(item.potential)}",
         f"{item.symbol}k {index_text(item.actual)}",
@@ -55,7 +55,7 @@ def capability_json(derived: Derivation) -> list[dict[str, Any]]:
             "method": capability_method(item, derived.fit.family),
             item.symbol.lower(): item.potential,
             f"{item.symbol.lower()}k": item.actual,
-            "interval": item.interval(derived.sample.n),
+            "interval": item.interval(derived.sample.failed),
         }
         for item in derived.capabilities
     ]

@@ -20,11 +20,12 @@ from tolcore.output.assessment import (
     measured_rate_text,
     ppk_text,
     status_text,
+    units_text,
 )
 from tolcore.output.fitting import chi_square_in_words
 from tolcore.output.recommendation import recommendation_reason
 from tolcore.output.stability import stability_in_words
-from tolcore.output.table import Table
+from tolcore.output.table import NOTHING, Table
 
 
 def _six_sigma_text(derived: Derivation) -> str:
@@ -61,12 +62,16 @@ def _width_in_words(derived: Derivation) -> str:
         low, high = (None if math.isinf(x) else float(to_scale(x, sd, 3)) for x in interval)
         return limits_text(low, high, unit)
 
-    return (
+    text = (
         f"T = 6σ = {with_unit(significant(derived.width), unit)}, {_six_sigma_text(derived)}. "
-        f"The fit's 0.135 % to 99.865 % points: {span(derived.quantile_interval)}. "
-        "Allowing for the sample size (normal, 99.73 % with 95 % confidence): "
-        f"{span(derived.statistical_interval)}."
+        f"The fit's 0.135 % to 99.865 % points: {span(derived.quantile_interval)}."
     )
+    if derived.statistical_interval:
+        text += (
+            " Allowing for the sample size (normal, 99.73 % with 95 % confidence): "
+            f"{span(derived.statistical_interval)}."
+        )
+    return text
 
 
 def derivation_steps(found: Assessment) -> Table:
@@ -75,12 +80,12 @@ def derivation_steps(found: Assessment) -> Table:
         f"{_width_in_words(derived)} Allowing for the choice of family too, and rounded for a "
         f"drawing: {derived_text(found)}."
     )
-    enough = "Yes" if sample.n >= ENOUGH_VALUES else f"No, under {ENOUGH_VALUES}"
+    enough = "Yes" if sample.failed >= ENOUGH_VALUES else f"No, under {ENOUGH_VALUES}"
     return Table(
         ["Step", "Finding"],
         [
             ["1. Is it stable?", stability_in_words(derived.chart)],
-            ["2. Enough values?", f"{enough}: {sample.n:,}."],
+            ["2. Enough values?", f"{enough}: {units_text(derived.measured)}."],
             ["3. Does the fit hold?", chi_square_in_words(derived.fit)],
             ["4. Where to centre?", _centring_in_words(derived)],
             ["5. How wide?", width],
@@ -105,12 +110,9 @@ def summary_table(findings: Iterable[Finding]) -> Table:
     rows = []
     for finding in findings:
         measured, fits, found = finding.selection.measured, finding.fits, finding.assessment
-        start = [
-            measured.name,
-            f"{fits.n:,}",
-            to_scale(fits.mean, fits.sd, 3),
-            significant(fits.sd, 3),
-        ]
+        mean = NOTHING if math.isnan(fits.mean) else to_scale(fits.mean, fits.sd, 3)
+        count = f"{fits.n:,} parts" if finding.selection.gauge else f"{fits.n:,}"
+        start = [measured.name, count, mean, significant(fits.sd, 3)]
         if found is None:
             rows.append([*start, recommendation_reason(fits)])
             continue
@@ -132,7 +134,10 @@ def summary_table(findings: Iterable[Finding]) -> Table:
 def stored_fit_in_words(stored: StoredFit) -> str:
     left_out = (f"{significant(item.value, 10)} (line {item.line})" for item in stored.excluded)
     excluded = f" Excluded by the user: {listing(left_out, 20)}." if stored.excluded else ""
+    gauge = (
+        f" A gauge's σ of {significant(stored.gauge_sd)} is taken out." if stored.gauge_sd else ""
+    )
     return (
-        f"{family_label(stored.family)}, fitted to {len(stored.values) // 8:,} values from "
-        f"{stored.source}. {stored.test}{excluded}"
+        f"{family_label(stored.family)}, fitted to {units_text(stored.characteristic(''))} from "
+        f"{stored.source}. {stored.test}{excluded}{gauge}"
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from tolcore.model.formatting import ppm_number, ppm_text
+from tolcore.model.formatting import ppm_number, ppm_text, significant, to_scale
 
 Interval = tuple[float, float]
 _LEAST_SHOWN_PPM = 0.001
@@ -74,3 +74,14 @@ def index_texts(value: float, interval: Interval, required: float = math.inf) ->
 def about(count: float) -> str:
     """A number of parts, rounded up to one digit."""
     return f"{_to_digits(max(count, 5), 1, math.ceil):,.0f}"
+
+
+def estimate_texts(value: float, interval: Interval) -> tuple[str, str]:
+    """A value and its interval, to four digits of the interval's width."""
+    low, high = interval
+    width = min(high - low, abs(value)) or high - low
+    text, under, over = (
+        to_scale(x, min(width, abs(x)) or width) if math.isfinite(x) else significant(x)
+        for x in (value, low, high)
+    )
+    return text, f"{under} to {over}"

@@ -18,6 +18,8 @@ _FINDINGS: dict[Doubt, str] = {
     "stragglers": "the fit does not explain the farthest values",
     "coarse": "the gauge is coarse",
     "few": "the values are few",
+    "few_failures": "few units failed",
+    "strays": "more parts lie outside the limits than the fit expects",
 }
 _CONSEQUENCES: dict[Doubt, str] = {
     "unstable": "Later parts may differ from those measured.",
@@ -26,6 +28,8 @@ _CONSEQUENCES: dict[Doubt, str] = {
     "stragglers": "Look for their cause.",
     "coarse": "Use a finer gauge.",
     "few": f"Measure at least {ENOUGH_VALUES}.",
+    "few_failures": "Test more units, or for longer.",
+    "strays": "Find out why before you rely on the rate.",
 }
 
 
@@ -39,8 +43,7 @@ def _warning(name: str, n: int, doubts: tuple[Doubt, ...]) -> str:
 
 
 def _doubted_rows(chain: Chain) -> list[tuple[str, int, tuple[Doubt, ...]]]:
-    measured = ((row.name, row.process.measurements) for row in chain.typed_rows)
-    found = ((name, evidence_for(process)) for name, process in measured if process)
+    found = ((row.name, evidence_for(row)) for row in chain.typed_rows if row.process.measurements)
     return [(name, item.n, item.doubts) for name, item in found if item.doubts]
 
 
@@ -55,10 +58,10 @@ def measurement_doubts(chain: Chain) -> tuple[str, ...]:
 
 def measure_more_text(chain: Chain) -> str:
     """Blank unless the fits leave the rate open by a factor of two."""
-    if (row := least_known_row(chain)) is None or not (process := row.process.measurements):
+    if (row := least_known_row(chain)) is None:
         return ""
     rate = verdict_rate(chain).total
     if rate.most < max(2 * rate.least, 0.001):
         return ""
-    count = evidence_for(process).n
+    count = evidence_for(row).n
     return f"To narrow that, measure more of {quoted(row.name)}, which has {count:,} values."

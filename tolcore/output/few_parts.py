@@ -15,7 +15,7 @@ def are_few_parts(found: Sequence[Characteristic]) -> bool:
     """Whether this is an inspection of a part or two, rather than a sample that is too small."""
     measured = [item for item in found if not item.is_identifier]
     has_limits = any(item.is_within_limits is not None for item in measured)
-    is_short = all(len(item.values) < FEWEST_VALUES for item in measured)
+    is_short = all(item.n < FEWEST_VALUES and item.has_order for item in measured)
     return is_short and (has_limits or len(measured) > 1)
 
 

@@ -6,10 +6,11 @@ from tolcore.fitting.agreement import Agreement
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
 from tolcore.fitting.goodness import ChiSquare
-from tolcore.fitting.weibull import confidence_intervals
+from tolcore.fitting.percentiles import weibull_intervals
 from tolcore.model.formatting import significant, to_scale, with_unit
 from tolcore.model.measured import EMPIRICAL
 from tolcore.model.outcome import Unavailable
+from tolcore.output.digits import estimate_texts
 from tolcore.output.table import NOTHING, Table, heading
 
 
@@ -26,8 +27,8 @@ def chi_square_in_words(item: Fit) -> str:
         return "The empirical distribution is the sample itself, so there is nothing to test."
     if test is None:
         return (
-            "The chi-square test cannot be run: there are too few values, or too few different "
-            "readings, to fill its classes."
+            "The chi-square test cannot be run: there are too few values or failures to fill its "
+            "classes, too few different readings, or classes that overlap."
         )
     outcome = "rejected" if test.rejects else "not rejected"
     return (
@@ -76,8 +77,8 @@ def fits_table(fits: Fits) -> Table:
         rows.append(
             [
                 label,
-                parameters_text(dict(item.parameters), fits.sd) or NOTHING,
-                to_scale(item.mean, fits.sd),
+                parameters_text(dict(item.parameters), fits.sample.sd) or NOTHING,
+                to_scale(item.mean, fits.sample.sd),
                 significant(item.sd),
                 NOTHING if item.aic is None else f"{item.aic:.1f}",
                 NOTHING if item.anderson_darling is None else significant(item.anderson_darling, 3),
@@ -89,16 +90,14 @@ def fits_table(fits: Fits) -> Table:
 
 def weibull_table(fits: Fits, item: Fit, unit: str) -> Table:
     shape, scale = item.parameters["shape"], item.parameters["scale"]
-    intervals = confidence_intervals(fits.sample, shape, scale)
+    intervals = weibull_intervals(fits.sample, item)
     rows = []
     for label, key, value in (
         ("Shape", "shape", shape),
         (heading("Scale", unit), "scale", scale),
         ("λ = 1/scale", "lambda", 1 / scale),
     ):
-        low, high = intervals[key]
-        texts = [to_scale(x, high - low) for x in (value, low, high)]
-        rows.append([label, texts[0], f"{texts[1]} to {texts[2]}"])
+        rows.append([label, *estimate_texts(value, intervals[key])])
     rows.append([heading("Mean", unit), to_scale(item.mean, item.sd)])
     rows.append([heading("σ", unit), significant(item.sd)])
     return Table(["Weibull", "Estimate", "95 % confidence"], rows)

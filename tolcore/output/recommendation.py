@@ -51,7 +51,12 @@ def fit_notes(fits: Fits) -> tuple[str, ...]:
     if fits.why_not_fitted:
         return ()
     sample, notes = fits.sample, []
-    if sample.n < ENOUGH_VALUES:
+    if sample.suspended and sample.failed < ENOUGH_VALUES:
+        notes.append(
+            f"Only {sample.failed} of {sample.n:,} units failed, so little is known of the shape, "
+            "and less of what lies beyond the last failure. Go by the intervals."
+        )
+    elif sample.n < ENOUGH_VALUES:
         notes.append(
             f"{sample.n} values are few. Measure at least {ENOUGH_VALUES} before relying on the "
             "spread or on the choice of family."

@@ -17,7 +17,9 @@ def _signals(chart: ControlChart) -> Iterator[str]:
         yield "neighbours more alike than chance allows, which means drift or shifts"
 
 
-def stability_in_words(chart: ControlChart) -> str:
+def stability_in_words(chart: ControlChart | None) -> str:
+    if chart is None:
+        return "Counted, grouped or suspended values have no order, so there is no control chart."
     if chart.stability == "too_few":
         return "There are too few values to tell."
     if chart.stability == "sorted":

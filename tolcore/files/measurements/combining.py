@@ -12,10 +12,10 @@ import numpy as np
 from tolcore.files.grid import split_header
 from tolcore.files.sizes import check_characteristics, check_values
 from tolcore.model.errors import InputError, listing, quoted, suggestion
+from tolcore.model.limits import MAX_UNITS
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
 
-MAX_UNITS = 10**9  # that the counts of one characteristic may add up to
 Group = list[Characteristic]
 
 

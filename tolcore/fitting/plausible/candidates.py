@@ -22,7 +22,7 @@ Draw = Callable[[np.random.Generator, int], Processes]
 
 # Added to the AIC of shapes that a process is not expected to have without evidence. Together they
 # meet the rates of coverage and of passing that tests/fitting/test_confidence.py simulates.
-_WEIBULL, _FLAT_TOPPED, _LONG_TAILED, _SKEWED_UP, _SKEWED_OTHERWISE = 2.5, 5, 8, 8, 12
+WEIBULL, _FLAT_TOPPED, _LONG_TAILED, _SKEWED_UP, _SKEWED_OTHERWISE = 2.5, 5, 8, 8, 12
 # How far beyond the last value a skewed process may begin, in standard deviations.
 _LOGNORMAL_GAPS, _WEIBULL_GAPS = (0.3, 1.0, 3.0), (0.02, 0.15, 0.6)
 _FEWEST_FOR_A_SHAPE = 10
@@ -195,7 +195,7 @@ def _from_zero(sample: Sample) -> Iterator[Candidate]:
         sample = replace(sample, readings=np.maximum(sample.readings, least))
     yield _rayleigh(sample)
     yield _of_logarithms(_normal, sample, 0.0)
-    yield _of_logarithms(_smallest_extreme, sample, 0.0).plus(_WEIBULL)
+    yield _of_logarithms(_smallest_extreme, sample, 0.0).plus(WEIBULL)
 
 
 def _skewed(sample: Sample) -> Iterator[Candidate]:

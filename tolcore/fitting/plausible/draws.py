@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolcore.fitting.groups import Groups
+from tolcore.fitting.plausible import censored
 from tolcore.fitting.plausible.candidates import candidates, normal_draws
-from tolcore.fitting.plausible.processes import Mixed, Piecewise, Processes
+from tolcore.fitting.plausible.processes import Mixed, Piecewise, Processes, Rescaled
 from tolcore.fitting.sample import Sample
+from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array
 
 DRAWS = 2000
@@ -44,7 +47,9 @@ def interval_of(draws: Array) -> tuple[float, float]:
 
 
 def _by_akaike_weights(sample: Sample, rng: np.random.Generator, count: int) -> list[Processes]:
-    found = list(candidates(sample.condensed()))
+    found = list(censored.candidates(sample) if sample.spans else candidates(sample.condensed()))
+    if not found:
+        raise InputError("These values leave the spread open.", "Add values, or narrower classes.")
     aics = np.array([item.aic for item in found])
     weights = np.exp((aics.min() - aics) / 2)
     sizes = np.diff(np.round(count * np.cumsum(weights) / weights.sum()), prepend=0).astype(int)
@@ -59,19 +64,17 @@ def _of_groups(sample: Sample, groups: Groups, rng: np.random.Generator, count: 
 
 def _without_a_family(sample: Sample, rng: np.random.Generator, count: int) -> Processes:
     """The shares between ordered values follow a Dirichlet distribution, whatever the process."""
-    n, counts = sample.n, sample.counts.astype(int)
-    within = np.arange(n) + 0.5 - np.repeat(np.cumsum(counts) - counts, counts)
-    ties_spread = sample.step * (within / np.repeat(counts, counts) - 0.5)
-    values = np.sort(np.repeat(sample.readings, counts) + ties_spread)
+    n = sample.n
     outer = max(1, min(_VALUES_IN_A_TAIL, n // 4))
     from_below = np.geomspace(outer, max(outer, (n - 1) / 2), 40).astype(int)
     ranks = np.append(np.unique(from_below), n - 1 - np.unique(from_below)[::-1])
     gaps = rng.standard_gamma(np.diff(ranks, prepend=-1, append=n), (count, len(ranks) + 1))
     below = np.cumsum(gaps, axis=1)[:, :-1] / gaps.sum(axis=1, keepdims=True)
-    knots = values[ranks]
+    knots = np.sort(sample.at_ranks(ranks))
+    least, greatest = sample.at_ranks(np.arange(outer)), sample.at_ranks(np.arange(n - outer, n))
     lower_scales, upper_scales = (
         max(float(excess.sum()), 0.05 * sample.sd * outer) / rng.standard_gamma(outer, count)
-        for excess in (knots[0] - values[:outer], values[-outer:] - knots[-1])
+        for excess in (knots[0] - least, greatest - knots[-1])
     )
     return Piecewise(knots, below, lower_scales, upper_scales)
 
@@ -81,17 +84,37 @@ def are_out_of_reach(sample: Sample, under_its_ends: Array) -> bool:
     return bool(sample.n * min(under_its_ends[0], 1 - under_its_ends[1]) < _TOO_RARE)
 
 
+def _with_doubt_of_the_readings(drawn: Processes, sample: Sample) -> Processes:
+    """Taking the gauge's variance out leaves all the doubt about the readings in a smaller rest."""
+    if not sample.gauge_sd:
+        return drawn
+    kept = sample.sd / math.hypot(sample.sd, sample.gauge_sd)
+    middles, widths = drawn.ppf(0.5), drawn.ppf(0.84) - drawn.ppf(0.16)
+    ratios, usual = widths / np.median(widths), np.median(middles)
+    factors = np.sqrt(np.maximum(1 - (1 - kept**2) / ratios**2, 0.01)) / kept
+    return Rescaled(drawn, usual + (middles - usual) / kept - factors * middles, factors)
+
+
 def plausible_processes(
     sample: Sample, *, has_family: bool = True, groups: Groups | None = None, count: int = DRAWS
 ) -> Plausible:
     """The same values always give the same draws, and other values independent ones."""
     rng = np.random.default_rng(zlib.crc32(sample.readings.tobytes()))
     order = rng.permutation(count)
+
+    def of(parts: list[Processes], has_stragglers: bool = False) -> Plausible:
+        return Plausible(
+            [_with_doubt_of_the_readings(x, sample) for x in parts], order, has_stragglers
+        )
+
+    if sample.spans:  # nothing but a family says where these units lie
+        return of(_by_akaike_weights(sample, rng, count))
     if has_family:
-        if groups:
-            found = Plausible([_of_groups(sample, groups, rng, count)], order)
-        else:
-            found = Plausible(_by_akaike_weights(sample, rng, count), order)
+        found = of(
+            [_of_groups(sample, groups, rng, count)]
+            if groups
+            else _by_akaike_weights(sample, rng, count)
+        )
         if not are_out_of_reach(sample, found.cdf(sample.inner_ends).mean(axis=0)):
             return found
-    return Plausible([_without_a_family(sample, rng, count)], order, has_stragglers=has_family)
+    return of([_without_a_family(sample, rng, count)], has_stragglers=has_family)

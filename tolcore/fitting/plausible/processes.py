@@ -14,7 +14,7 @@ from tolcore.model.shapes import Array
 
 class Processes(Protocol):
     def cdf(self, x: Array) -> Array:
-        """A line for each process, and a column for each point."""
+        """A line for each process, and a column for each point. `x` may have such lines too."""
 
     def ppf(self, p: float) -> Array:
         """A value for each process."""
@@ -102,7 +102,6 @@ class Mixed:
     sds: Array
 
     def cdf(self, x: Array) -> Array:
-        """`x` may also have a line for each process."""
         groups = zip(self.shares, self.means[:, :, None], self.sds[:, :, None], strict=True)
         return np.asarray(sum(share * special.ndtr((x - mean) / sd) for share, mean, sd in groups))
 
@@ -128,7 +127,8 @@ class Piecewise:
     def cdf(self, x: Array) -> Array:
         place = np.interp(x, self.knots, np.arange(len(self.knots)))
         left = np.minimum(place.astype(int), len(self.knots) - 2)
-        inner = self.below[:, left] + np.diff(self.below)[:, left] * (place - left)
+        lines = np.arange(len(self.below))[:, None]
+        inner = self.below[lines, left] + np.diff(self.below)[lines, left] * (place - left)
         under = np.exp(np.minimum(x - self.knots[0], 0) / self.lower_scales[:, None])
         over = np.exp(np.minimum(self.knots[-1] - x, 0) / self.upper_scales[:, None])
         return 1 - (1 - inner * under) * over
@@ -141,3 +141,18 @@ class Piecewise:
         under = self.lower_scales * np.minimum(np.log(p / self.below[:, 0]), 0)
         over = self.upper_scales * np.minimum(np.log((1 - p) / (1 - self.below[:, -1])), 0)
         return self.knots[left] + np.diff(self.knots)[left] * along + under - over
+
+
+@dataclass(frozen=True, eq=False)
+class Rescaled:
+    """`offset + factor·X`, with its own two numbers for each process."""
+
+    inner: Processes
+    offsets: Array
+    factors: Array
+
+    def cdf(self, x: Array) -> Array:
+        return self.inner.cdf((x - self.offsets[:, None]) / self.factors[:, None])
+
+    def ppf(self, p: float) -> Array:
+        return self.offsets + self.factors * self.inner.ppf(p)

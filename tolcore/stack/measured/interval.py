@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from tolcore.fitting.evidence import DRAWS_FOR_A_CHAIN
+from tolcore.fitting.evidence import DRAWS_FOR_A_CHAIN, evidence_for
 from tolcore.fitting.plausible.draws import interval_of
 from tolcore.model.dimension import Dimension
 from tolcore.model.measured import HARD_ENDED
@@ -88,7 +88,9 @@ def _doubt(chain: Chain) -> _Doubt:
             alone[line] = alone.get(line, np.zeros(DRAWS_FOR_A_CHAIN)) + shares.sum(axis=1)
     if not alone:
         return _Doubt(rate, {})
-    is_hard = any(chain.rows[line].process.family in HARD_ENDED for line in alone)
+    # Such a fit knows nothing of the farthest parts, so the draws give the estimate too.
+    rows = (chain.rows[line] for line in alone)
+    is_hard = any(row.process.family in HARD_ENDED or evidence_for(row).strays for row in rows)
     below, above = (
         _widened(share, sides[side], has_hard_ends=is_hard) if side in sides else share
         for side, share in ((-1, rate.below), (1, rate.above))

@@ -29,8 +29,8 @@ def _doubtful(rows: Sequence[Dimension], slopes: Array) -> list[int]:
     for line, (row, slope) in enumerate(zip(rows, slopes.tolist(), strict=True)):
         stop_if_abandoned()
         process = row.process.measurements
-        if process and slope * row.deviation.sd and evidence_for(process).plausible:
-            weights[line] = (slope * row.deviation.sd) ** 2 / evidence_for(process).n
+        if process and slope * row.deviation.sd and (evidence := evidence_for(row)).plausible:
+            weights[line] = (slope * row.deviation.sd) ** 2 / evidence.n
     return sorted(weights, key=weights.__getitem__)[-_MOST_ROWS:]
 
 
@@ -38,9 +38,8 @@ def _plausible_below(row: Dimension, offsets: Array) -> Array:
     """Under each offset from the row's mean, with its unit and its planned change allowed for."""
     process = row.process.measurements
     assert process is not None
-    drawn, fitted = evidence_for(process).plausible, process.as_fitted()
-    assert drawn is not None
-    return drawn.cdf(fitted.mean + offsets * (fitted.sd / row.deviation.sd))
+    fitted = process.as_fitted()
+    return evidence_for(row).shares_below(fitted.mean + offsets * (fitted.sd / row.deviation.sd))
 
 
 class Projection:
