@@ -192,6 +192,6 @@ def test_a_gauge_study_leads_with_its_share(app):
     readings = 5 + 0.1 * part + np.tile([-0.01, 0.0, 0.01], 10)
     content = lines_of("Part,Operator,Trial,Width", part, operator, [1, 2, 3] * 10, readings)
     text = app.show("measurements", with_file(content))
-    # The squares within cells are 10 × 2 × 0.01², over 24 degrees of freedom with the interaction's.
+    # The squares within cells are 10 × 2 × 0.01², over 24 degrees of freedom with interaction.
     assert f"{(0.002 / 24) ** 0.5:.3g}" in text
     assert "30 readings of 5 parts by two operators" in text

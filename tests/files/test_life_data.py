@@ -150,7 +150,7 @@ def test_false_friends_change_nothing(header, cells):
 def test_small_whole_numbers_under_an_unknown_title_are_not_passed_over():
     with pytest.raises(Question, match="--role 2 count"):
         read(table("Mitta,Kpl / 7.97,2 / 7.98,9 / 7.99,21 / 8.00,14 / 8.01,3"))
-    for cells in ("31412", "01001"):
+    for cells in ("31412", "01100"):  # a 1 at both extremes would be an inspection's verdict
         rows = map(",".join, zip(["7.97", "8.02", "7.99", "8.00", "7.96"], cells, strict=True))
         assert "“Kpl”" in reading("\n".join(["Mitta,Kpl", *rows])).warnings[0]
 

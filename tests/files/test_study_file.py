@@ -7,7 +7,7 @@ from tolcore.draft.build import build_study
 from tolcore.draft.row import Row
 from tolcore.draft.row_editing import with_rows_moved
 from tolcore.examples import STUDIES, example_study
-from tolcore.files.study_file import dump_study, parse_study
+from tolcore.files.study_file import VERSION, dump_study, parse_study
 
 HOUSING = example_study("housing")
 
@@ -51,7 +51,7 @@ def changed(**fields):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (changed(version=3), "newer version"),
+        (changed(version=VERSION + 1), "newer version"),
         (changed(version="1"), "no version"),
         (changed(rows=[{"name": 5}]), "rows.0.name"),
         (changed(rows=[{"id": "a"}, {"id": "a"}]), "same id"),

@@ -73,6 +73,12 @@ def _may_be_numbered(numbers: list[str]) -> bool:
     return len(numbers) > 4 and wholes == serials
 
 
+def _may_be_flagged(numbers: list[str]) -> bool:
+    """Whether only 0 and 1 stand after the commas, whatever stands before them."""
+    wholes, _, ends = zip(*(line.strip().partition(",") for line in numbers), strict=True)
+    return len(set(wholes)) > 7 and set(ends) == {"0", "1"}
+
+
 def _is_one_column(lines: list[str]) -> bool:
     """Whether the commas are decimal marks in a single column, not separators."""
     first = next((i for i, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line)), len(lines))
@@ -86,6 +92,12 @@ def _is_one_column(lines: list[str]) -> bool:
     if not header and _may_be_numbered(numbers):
         raise InputError(
             "The commas could be decimal marks, or separate a serial number from a value.",
+            "Choose the separator, or add a header line.",
+            column="separator",
+        )
+    if not header and _may_be_flagged(numbers):
+        raise InputError(
+            "The commas could be decimal marks, or separate a value from a status of 0 or 1.",
             "Choose the separator, or add a header line.",
             column="separator",
         )

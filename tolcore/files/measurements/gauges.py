@@ -46,7 +46,7 @@ _MOST_TRIALS = 10
 
 
 @dataclass
-class Study:
+class GaugeStudy:
     """Where a table has its parts and operators."""
 
     table: Evidence  # with the roles that this settles, and merged cells filled in
@@ -106,14 +106,14 @@ def _repeats(*factors: Sequence[Hashable]) -> int:
     return usual if count >= 0.75 * possible else 0
 
 
-def _parts_differ(values: Array, parts: Sequence[Hashable]) -> bool:
+def _parts_differ(values: Array, parts: Sequence[Hashable], ratio: float = 1.5) -> bool:
     """Whether a part's readings agree far better than those of different parts."""
     lines = (values[group].ravel() for group in groups_of(parts))
     samples = [x for x in (x[~np.isnan(x)] for x in lines) if len(x) > 1]
     if len(samples) < 3:
         return False
     within = np.mean([x.var(ddof=1) for x in samples])
-    return bool(np.var([x.mean() for x in samples], ddof=1) > 1.5 * within)
+    return bool(np.var([x.mean() for x in samples], ddof=1) > ratio * within)
 
 
 def _matrix(columns: Sequence[Series]) -> Array:
@@ -192,18 +192,18 @@ class _Search:
     def texts(self, columns: Sequence[int | None]) -> list[tuple[str, ...]]:
         return [tuple(cell_text(cell_at(row, i)) for i in columns) for row in self.rows]
 
-    def agree(self, columns: Sequence[Series]) -> bool:
+    def agree(self, columns: Sequence[Series], ratio: float = 1.5) -> bool:
         """Whether these columns hold readings of the same parts. The first name decides."""
         own = groups_of(self.names)[0]
-        return _parts_differ(_matrix(columns)[own], [self.parts[p] for p in own])
+        return _parts_differ(_matrix(columns)[own], [self.parts[p] for p in own], ratio)
 
-    def study(self, across: Sequence[tuple[str, str, str]] = ()) -> Study:
+    def study(self, across: Sequence[tuple[str, str, str]] = ()) -> GaugeStudy:
         keys = [series.key for series in self.columns] if across else []
         answered = {**self.table.answered_columns, **dict.fromkeys(keys, VALUE)}
         table = replace(self.table, answered_columns=answered)
-        return Study(table, self.roles, dict(zip(keys, across, strict=True)))
+        return GaugeStudy(table, self.roles, dict(zip(keys, across, strict=True)))
 
-    def with_parts_across(self) -> Study | None:
+    def with_parts_across(self) -> GaugeStudy | None:
         """As on AIAG's form: a column for each part, and a line for each operator and trial."""
         titles = [series.title for series in self.columns]
         are_parts = all(gauge_words(x) <= {PART, SAMPLE} or re.match(r"P\d", x) for x in titles)
@@ -216,7 +216,7 @@ class _Search:
             return self.study([("", title, "") for title in titles])
         return None
 
-    def with_operators_across(self, repeats: int) -> Study | None:
+    def with_operators_across(self, repeats: int) -> GaugeStudy | None:
         """Titles such as `A1, A2, B1, B2`; or `A, B, C` where the trials run down."""
         titles = [series.title for series in self.columns]
         stems = list(map(_stem, titles))
@@ -230,21 +230,24 @@ class _Search:
         is_titled = all(gauge_words(title) & {OPERATOR, TRIAL} for title in titles)
         is_repeated = trials != {1} or (repeats > 1 and self.trial is not None)
         if (is_titled or is_repeated or self.is_chosen) and self.agree(self.columns):
-            return self.study([("", "", stem) for stem in stems])
+            # `Top 1, Top 2, Bottom 1, Bottom 2` agree too.
+            is_sure = is_titled or self.is_chosen or all(len(stem) == 1 for stem in stems)
+            return replace(self.study([("", "", stem) for stem in stems]), is_guess=not is_sure)
         return None
 
-    def with_trials_across(self) -> Study | None:
+    def with_trials_across(self) -> GaugeStudy | None:
         """Titles such as `Trial 1, Trial 2`, or `Bore 1, Bore 2, Depth 1, Depth 2`."""
         titles = [series.title for series in self.columns]
         stems = list(map(_stem, titles)) if all(numbered(titles)) else [""] * len(titles)
         groups = [[self.columns[p] for p in group] for group in groups_of(stems)]
         is_titled = all(TRIAL in gauge_words(title) for title in titles)
-        may_be = self.is_chosen or len(set(self.operators)) > 1
-        if len(titles) < 2 or not (is_titled or (may_be and all(map(self.agree, groups)))):
+        may_be = is_titled or self.is_chosen or len(set(self.operators)) > 1
+        is_sure = is_titled and (self.has_part_title or self.is_chosen)
+        if len(titles) < 2 or not (is_sure or (may_be and all(map(self.agree, groups)))):
             return None
         return self.study([(stem if len(groups) > 1 else "", "", "") for stem in stems])
 
-    def find(self) -> Study | None:
+    def find(self) -> GaugeStudy | None:
         if not self.rows or not self.columns:
             return None
         if PART not in self.roles.values():
@@ -261,7 +264,7 @@ class _Search:
         if repeats <= 1 and (found := self.with_trials_across()):
             return found
         is_usual = self.has_part_title and 1 < repeats <= 3
-        differ = any(self.agree([series]) for series in self.columns)
+        differ = any(self.agree([series], 1.5 if repeats > 1 else 8) for series in self.columns)
         trials = self.texts([self.trial])
         has_trials = repeats > 1 and _repeats(self.parts, self.operators, self.names, trials) == 1
         is_titled = has_trials and (self.has_part_title or differ)
@@ -280,7 +283,7 @@ def _titled(table: Evidence, *kinds: set[str]) -> int | None:
     return next((i for kind in kinds for i, words in free.items() if words == kind), None)
 
 
-def _untitled(table: Evidence) -> Study | None:
+def _untitled(table: Evidence) -> GaugeStudy | None:
     """Two crossed columns under unknown titles, beside readings that agree for one of them."""
     leading = [i for i in range(min(table.body.width, 3)) if i not in table.answered_columns]
     known = {i: gauge_words(table.title(i)) & {PART, OPERATOR} for i in leading}
@@ -298,7 +301,7 @@ def _untitled(table: Evidence) -> Study | None:
     return None
 
 
-def find_study(table: Evidence) -> Study | None:
+def find_study(table: Evidence) -> GaugeStudy | None:
     """None unless the same parts were measured repeatedly, or the user says so."""
     body, answered = table.body, table.answered_columns
     chosen = {role: index for index, role in answered.items()}

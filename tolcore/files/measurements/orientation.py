@@ -25,6 +25,7 @@ from tolcore.files.measurements.vocabulary import (
     MARKS_A_PART,
     NAME,
     NOMINAL,
+    OPERATOR,
     SUMMARY,
     VALUE,
     gauge_words,
@@ -255,7 +256,9 @@ def _lines_are_lots(table: Evidence, columns: Sequence[Series]) -> bool:
     if not len(centres):
         return False
     are_alike = np.ptp(centres) <= max(5 * median(parts.spread), 0.02 * abs(median(centres)))
-    is_titled = any(gauge_words(table.title(i)) == {LOT} for i in range(columns[0].key))
+    is_titled = any(
+        gauge_words(table.title(i)) in ({LOT}, {OPERATOR}) for i in range(columns[0].key)
+    )
     is_stated_once = bool(drawing) and all(series.given.sum() == 1 for series in drawing)
     return bool(are_alike and (is_titled or is_stated_once))
 

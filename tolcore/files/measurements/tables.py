@@ -178,7 +178,8 @@ def _numbers_taken_for_labels(table: Evidence, roles: Sequence[str]) -> list[str
         series = table.column(index) if roles[index] in {LABEL, SUBGROUP} else None
         if series and series.given.any():
             numbers, title = series.numbers[series.given], series.title or f"Column {index + 1}"
-            is_plain = len(set(np.diff(numbers))) <= 1 or numbers[0] in (0, 1)
+            are_levels = 4 * len(set(numbers)) <= len(numbers) and np.diff(numbers).max() > 1
+            is_plain = len(set(np.diff(numbers))) <= 1 or numbers[0] in (0, 1) or are_levels
             is_rising = bool(np.all(np.diff(numbers) >= 0) and numbers[0] < 100_000)
             is_sure = table.meanings[index] or index in table.answered_columns
             text = f"The numbers in {quoted(title)} were read as labels, not as measured values."
@@ -230,8 +231,8 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
     table = finder.evidence(replace(table, body=body))
     study = None if tally.roles else find_study(table)
-    if study and study.is_guess and not study.across:
-        notes.append("If this is a gauge study, give its columns the roles part and operator.")
+    if study and study.is_guess and not (study.across and find_layout(table) == "transposed"):
+        notes.append("If this is a gauge study, give the roles part and operator to its columns.")
         study = None
     if study:
         table = replace(study.table, answered_layout="wide" if study.across else options.layout)

@@ -20,6 +20,7 @@ from tolcore.files.measurements.vocabulary import (
     LIFE,
     LOWER_EDGE,
     NO,
+    NO_END,
     PASSED,
     SUSPENDED,
     SUSPENDED_COUNT,
@@ -35,8 +36,6 @@ from tolcore.files.text import Remark
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
-
-_NO_END = {"inf", "infinity", "∞", "more", "und größer"}
 
 
 def code_of(cell: Cell) -> str:
@@ -118,7 +117,7 @@ class Tally:
 
     def _edge(self, index: int, cells: Sequence[Cell], open_end: float) -> Array:
         texts = (cell_text(cell).casefold().lstrip("+-") for cell in cells)
-        is_open = [text in _NO_END or is_missing(text) for text in texts]
+        is_open = [text in NO_END or is_missing(text) for text in texts]
         return np.where(is_open, open_end, self._numbers(index, cells))
 
     def _edges_in_cells(self, index: int) -> Array:
@@ -218,8 +217,11 @@ class Tally:
                 raise InputError(
                     "This class ends before it starts.", "Correct its edges.", row=f"Line {line}"
                 )
-            if np.ptp(item.values) > 0.2 * item.values.max() and item.values.min() >= 0:
-                suspended |= np.isposinf(edges[:, 1])  # unlike sizes, lives spread widely
+            # Among sizes, which spread far less than lives, an open end is only the last class.
+            is_open = np.isposinf(edges[:, 1])
+            are_lives = np.ptp(item.values) > 0.2 * item.values.max() and item.values.min() >= 0
+            if are_lives or np.all(is_open | (edges[:, 0] == edges[:, 1])):
+                suspended |= is_open
         for index in self.own(column, values, FAILED, SUSPENDED)[:1]:
             outcomes, how = self._outcomes(index, positions)
             suspended |= outcomes == SUSPENDED

@@ -23,14 +23,19 @@ from tolcore.files.measurements.vocabulary import (
     DRAWING,
     FAILED,
     FAILED_COUNT,
+    LABEL,
     LEFT,
     LIFE,
+    LOT,
     LOWER_EDGE,
     MARKS_A_PART,
     MAYBE_COUNT,
     MEASURED_TOO,
     NAME,
+    NAMES_A_CAUSE,
+    NAMES_CENSORING,
     NO,
+    NO_END,
     PASSED,
     STATUS,
     SUMMARY,
@@ -44,6 +49,7 @@ from tolcore.files.measurements.vocabulary import (
     YES,
     code_meaning,
     edge_meaning,
+    gauge_words,
     meaning,
     tally_meaning,
 )
@@ -53,6 +59,8 @@ from tolcore.model.shapes import Array
 
 _MOST_COLUMNS = 40
 _MOST_CODES = 30
+_CLOCK = "clock"
+_SURE, _LIKELY, _POSSIBLE = range(3)  # which give a role, a question and a warning
 _COUNTING = {COUNT, MAYBE_COUNT, FAILED_COUNT, SUSPENDED_COUNT}
 
 
@@ -68,18 +76,30 @@ def _may_count(series: Series) -> bool:
     return bool(len(numbers) and is_whole.mean() > 0.6 and not is_serial)
 
 
-def _proposed(title: str, series: Series) -> str:
-    """What the title proposes, unless the numbers show a measured weight, delta or runout."""
-    proposed, numbers = tally_meaning(title), _given(series)
-    if header_key(title) in MEASURED_TOO and len(numbers) and numbers.max() > 2:
-        return ""
-    is_measured = len(numbers) and np.mean(numbers == np.round(numbers)) <= 0.6
-    may_have_decimals = proposed in {LIFE, DERIVED, FAILED, SUSPENDED}
-    return (
-        ""
-        if is_measured and (not may_have_decimals or header_key(title) in MEASURED_TOO)
-        else proposed
+def _variation(values: Array) -> float:
+    """Their standard deviation over their mean."""
+    return float(values.std() / values.mean()) if len(values) and values.mean() > 0 else 0.0
+
+
+def _is_even(values: Array) -> bool:
+    steps = np.diff(values)
+    return len(values) > 3 and bool(
+        np.mean(np.isclose(steps, np.median(steps)) & (steps != 0)) > 0.7
     )
+
+
+def _proposed(title: str, series: Series, *, has_sizes: bool) -> str:
+    """What the title proposes, unless the numbers show a clock, a weight or a runout."""
+    proposed, numbers = tally_meaning(title), _given(series)
+    if not len(numbers):
+        return proposed
+    if proposed == LIFE:
+        is_clock = has_sizes and _is_even(numbers)
+        return _CLOCK if is_clock else LIFE if _variation(numbers) > 0.05 else ""
+    is_whole = np.mean(numbers % 1 == 0) > 0.6
+    if header_key(title) in MEASURED_TOO:
+        return proposed if is_whole and numbers.max() <= 2 else ""
+    return proposed if is_whole or proposed in {DERIVED, FAILED, SUSPENDED} else ""
 
 
 def _is_sorted(values: Array) -> bool:
@@ -91,11 +111,8 @@ def _is_sorted(values: Array) -> bool:
 
 def _is_histogram(values: Array, counts: Array) -> bool:
     """Values in even steps, whose counts rise from few and fall again."""
-    if len(values) < 5 or len(values) != len(counts) or not _is_sorted(values):
-        return False
-    steps = np.abs(np.diff(values))
-    is_even = np.isclose(steps, steps.min()).mean() > 0.7
-    return bool(is_even and 3 * max(counts[0], counts[-1]) <= counts.max())
+    is_table = len(values) == len(counts) > 4 and _is_sorted(values) and _is_even(values)
+    return is_table and bool(3 * max(counts[0], counts[-1]) <= counts.max())
 
 
 class TallyFinder:
@@ -108,7 +125,9 @@ class TallyFinder:
         indices = range(min(table.body.width, _MOST_COLUMNS))
         self.titles = [cell_text(cell_at(table.body.header, index)) for index in indices]
         self.columns = [table.column(index, rows) for index in indices]
-        self.proposed = list(map(_proposed, self.titles, self.columns))
+        pairs = list(zip(self.titles, self.columns, strict=True))
+        has_sizes = any(np.any(_given(x) % 1) and not tally_meaning(title) for title, x in pairs)
+        self.proposed = [_proposed(title, x, has_sizes=has_sizes) for title, x in pairs]
         self.roles = {index: role for index, role in self.answered.items() if role in TALLY}
         self.others: dict[int, str] = {}
         self.open: list[int] = []
@@ -134,7 +153,7 @@ class TallyFinder:
         if self.is_life(series) or not len(numbers):
             return bool(len(numbers))
         is_other = self.table.meanings[index] in {*DRAWING, *MARKS_A_PART, SUMMARY, NAME}
-        is_counter = counts_along(numbers) and numbers[0] <= 1
+        is_counter = counts_along(numbers) and numbers[0] in (0, 1)
         return not (is_other or is_counter or self.proposed[index] or set(numbers) <= {0, 1})
 
     def measured(self, without: Sequence[Series] = ()) -> list[Series]:
@@ -160,15 +179,21 @@ class TallyFinder:
             ):
                 continue
             marked = [cell_text(cell) for cell in filled if class_edges(cell)]
+            if self.is_life(series) and series.given.all() and any("*" in str(x) for x in filled):
+                self.doubts.append(
+                    f"If * in {quoted(series.title)} marks suspended units, write + there."
+                )
             if not marked or len(marked) + series.given.sum() < 0.8 * len(filled):
                 continue
             counting = [x for x in self.free() if x is not series and _may_count(x)]
             is_counted = self.has(COUNT) or any(self.proposed[x.key] in _COUNTING for x in counting)
             rivals = self.measured(without=[series])
             if 2 * series.given.sum() > len(filled) or any(x.endswith("+") for x in marked):
-                is_class = is_counted or self.is_life(series) or all(x[-1] == "+" for x in marked)
+                is_plus = all(x[-1] == "+" for x in marked) and _variation(_given(series)) > 0.02
+                is_class = is_counted or self.is_life(series) or is_plus
             else:
                 is_table = len(set(marked)) == len(filled) > 3 and len(self.columns) == 2
+                is_table = is_table and not gauge_words(series.title) - {""}  # parts 1-10, 11-20
                 is_bare = is_table and all(x in counting and not meaning(x.title) for x in rivals)
                 is_class = is_chosen or is_bare or not rivals
             if is_class and (series.given.any() or not DRAWING & set(self.table.meanings)):
@@ -190,13 +215,14 @@ class TallyFinder:
                 is_pair = is_counted or (len(rivals) == 1 and _may_count(rivals[0]))
             else:
                 is_open = bool(np.isnan(end).any()) and (self.is_life(lower) or 0 in start)
-                is_pair = sides == [LOWER_EDGE, UPPER_EDGE] and not rivals
+                varies = _is_sorted(_given(lower)) or _variation(_given(lower)) > 0.2
+                is_pair = sides == [LOWER_EDGE, UPPER_EDGE] and varies and not rivals
                 is_pair = is_pair and (is_counted or is_open or self.has(COUNT))
             if is_pair and np.mean(start > end) < 0.2:
                 self.roles |= {lower.key: LOWER_EDGE, upper.key: UPPER_EDGE}
                 return
         for series in free[:1]:  # a spreadsheet's histogram names each class by its end
-            if code_of(series.cells[-1]) in {"more", "und größer"}:
+            if code_of(series.cells[-1]) in NO_END:
                 self.roles[series.key] = UPPER_EDGE
 
     def find_columns_of_each_outcome(self) -> None:
@@ -280,87 +306,104 @@ class TallyFinder:
         titled, distinct = self.proposed[series.key], set(codes) - {""}
         words = set(map(code_meaning, distinct))
         role = SUSPENDED if titled == SUSPENDED else FAILED
-        read = read_codes(set(codes), role)
-        failed = life.given & np.array([read.get(code) != SUSPENDED for code in codes])
-        these, those = life.numbers[failed], life.numbers[life.given & ~failed]
-        is_titled_life = self.is_life(life) or life.key in self.roles
-        is_life = is_titled_life or _spreads_like_lives(_given(life), these, those)
         is_flag = words <= {YES, NO} or distinct == {"t", "f"}
-        is_clear = is_life or header_key(series.title) not in MEASURED_TOO
-        if SUSPENDED in words or (titled == SUSPENDED and is_flag and is_clear):
+        is_named = role == SUSPENDED and is_flag and NAMES_CENSORING.search(series.title)
+        if SUSPENDED in words or is_named:
             return _SURE, role
-        if not is_flag and WEAK in words and is_life:
+        read = read_codes(set(codes), role)
+        is_failed = np.array([read.get(code) != SUSPENDED for code in codes])
+        failed, others = life.numbers[life.given & is_failed], life.numbers[life.given & ~is_failed]
+        is_titled_life = self.is_life(life) or life.key in self.roles
+        if self.table.meanings[series.key] in MARKS_A_PART:
+            return None
+        if not is_titled_life and _is_inspection(failed, others):
+            return None
+        is_life = is_titled_life or _variation(_given(life)) > 0.08 or len(failed) > len(others) > 0
+        is_status = titled in {STATUS, FAILED, SUSPENDED}
+        if is_life and not is_flag and WEAK in words:
             is_plain = FAILED in words and (words <= {FAILED, WEAK, LEFT} or "i" in distinct)
-            if is_plain or titled in {STATUS, FAILED}:
-                return _SURE if is_plain or FAILED in words or "s" in distinct else _LIKELY, role
-        if titled == FAILED and is_flag:
-            return (_SURE, role) if is_life else None
-        if titled == STATUS and words <= {FAILED, LEFT} and is_titled_life and all(codes):
+            if is_plain or is_status:
+                return _SURE if FAILED in words or "s" in distinct else _LIKELY, role
+        if is_life and is_flag and titled in COUNT_OF:
             return _SURE, role
-        if not len(these) or not len(those) or self.table.meanings[series.key] in MARKS_A_PART:
+        if is_titled_life and is_status and words <= {FAILED, LEFT} and all(codes):
+            return _SURE, role
+        are_causes = NAMES_A_CAUSE.search(series.title) and words == {""} and all(codes)
+        if not len(failed) or not len(others) or are_causes:
             return None
         is_alone = len(self.measured(without=[series])) == 1
-        if PASSED in words:  # a failed inspection, unless all that passed reached the test's end
-            if not is_titled_life or not is_alone:
-                return None
-            return _SURE if _ended_the_test(those, these) else _POSSIBLE, role
-        if titled in {STATUS, FAILED, SUSPENDED} and is_life:
-            if len(set(codes)) == 2 and _ended_the_test(those, these):
-                return _SURE, role
-            if len(set(codes)) == 2 and _ended_the_test(these, those):
+        if is_titled_life and len(set(codes)) == 2:
+            if _ended_the_test(others, failed) and not set(read) - distinct:
+                return _SURE if is_status or PASSED in words else _LIKELY, role
+            if _ended_the_test(failed, others):
                 return _LIKELY, SUSPENDED
-            return _LIKELY if is_titled_life or distinct <= {"0", "1"} else _POSSIBLE, role
-        if is_flag and (is_alone or titled):
-            return _LIKELY if is_titled_life and series.given.all() else _POSSIBLE, role
+        if PASSED in words:  # a failed inspection is no life test
+            is_likely = FAILED in words and _variation(_given(life)) > 0.25
+            return (_LIKELY if is_likely else _POSSIBLE, role) if is_titled_life else None
+        # Form errors spread as widely as lives, but are small numbers.
+        is_likely = is_titled_life or (_variation(failed) > 0.25 and failed.max() > 100)
+        if is_status and (is_likely or is_flag):
+            return _LIKELY if is_likely else _POSSIBLE, role
+        if is_flag and is_alone:
+            return _LIKELY if is_likely and series.given.all() else _POSSIBLE, role
         return None
 
     def find_counts(self) -> None:
         if self.has(FAILED_COUNT, SUSPENDED_VALUE):
             return
-        counting = [
-            x for x in self.free() if _may_count(x) and not split_header(self.titles[x.key])[1]
-        ]
+        units = [split_header(title)[1] for title in self.titles]
+        counting = [x for x in self.free() if _may_count(x) and units[x.key] in {"", "pcs", "-"}]
         titled = [x for x in counting if self.proposed[x.key] in {COUNT, MAYBE_COUNT}]
         titled = [x for x in titled if self.proposed[x.key] == COUNT] or titled
+        if titled and not self.measured():  # a midpoint or a deviation is all that the table gives
+            sorted_ones = (x for x in self.free() if x not in titled and _is_sorted(_given(x)))
+            for series in list(sorted_ones)[:1]:
+                if self.proposed[series.key] == DERIVED or meaning(series.title) == SUMMARY:
+                    self.answered = {**self.answered, series.key: VALUE}
         for series in titled:
             self.weigh_titled_count(series, len(titled))
-        for series in () if titled or self.has(COUNT) else counting:
-            rest, counts = self.measured(without=[series]), _given(series)
-            if len(rest) != 1 or self.table.meanings[series.key] or self.proposed[series.key]:
-                continue
-            has_classes = self.has(LOWER_EDGE, UPPER_EDGE) or not rest[0].given.any()
-            if has_classes or _is_histogram(_given(rest[0]), counts):
-                self.ask(series, COUNT, "A count says how many units its line stands for.")
-                return
-            if counts.min() <= 5 and counts.max() > 1 and not counts_along(counts):
-                self.warn(series, "how many units each line stands for", COUNT)
+        untitled = [x for x in counting if not self.table.meanings[x.key] + self.proposed[x.key]]
+        for series in () if titled or self.has(COUNT) else untitled:
+            self.weigh_untitled_count(series, untitled)
+
+    def weigh_untitled_count(self, series: Series, untitled: Sequence[Series]) -> None:
+        counts = _given(series)
+        rest = self.measured(without=untitled) or self.measured(without=[series])
+        if len(rest) != 1:
+            return
+        is_small = counts.min() <= 5 and counts.max() > 1 and not counts_along(counts)
+        # Unlike the numbers of rigs, counts skip many.
+        is_likely = is_small and self.has(FAILED, SUSPENDED) and counts.max() > 2 * len(set(counts))
+        has_classes = self.has(LOWER_EDGE, UPPER_EDGE) or not rest[0].given.any()
+        if is_likely or has_classes or _is_histogram(_given(rest[0]), counts):
+            self.ask(series, COUNT, "A count says how many units its line stands for.")
+        elif is_small and len(self.measured(without=[series])) == 1:
+            self.warn(series, "how many units each line stands for", COUNT)
 
     def weigh_titled_count(self, series: Series, how_many: int) -> None:
         """Lots have a quantity too, subgroups a size, and parts a weight or a frequency."""
         rest, counts = self.measured(), _given(series)
-        if not rest and not self.has(UPPER_EDGE):
-            return
-        is_clear = self.proposed[series.key] == COUNT
+        is_clear, steps = self.proposed[series.key] == COUNT, np.diff(counts)
         is_plausible = is_clear or counts.min() <= 1 or 3 * counts.min() <= counts.max()
         if self.has(*TALLY - {COUNT}, VALUE):
             if is_plausible or self.has(LOWER_EDGE, UPPER_EDGE, VALUE):
                 self.roles[series.key] = COUNT
             return
-        is_same = len(set(counts)) == 1
-        is_serial = not is_clear and (counts_along(counts) or np.all(np.diff(counts) > 0))
-        if not is_plausible or is_serial or (is_same and not is_clear):
+        is_serial = not is_clear and (counts_along(counts) or np.all(steps > 0))
+        if not rest or is_serial or not (steps.any() or is_clear):
             return
         values = _given(rest[0])
-        names_lines = any(
-            x not in rest and not self.proposed[x.key] and len(set(x.cells)) == len(x.cells)
-            for x in self.columns
-        )
-        is_tally = _is_sorted(values) or (is_clear and not names_lines and not is_same)
-        if len(rest) <= how_many and is_tally and not (is_same and names_lines):
+        if _is_even(values) and _variation(counts) > 0.1 and steps.max() > 0:
+            is_plausible = True
+        others = [x for x in self.columns if x not in rest and not self.proposed[x.key]]
+        has_lots = any(LOT in gauge_words(x.title) for x in others)
+        names_lines = has_lots or any(len(set(x.cells)) == len(x.cells) for x in others)
+        is_tally = _is_sorted(values) or (is_clear and not names_lines and steps.any())
+        if is_plausible and is_tally and len(rest) <= how_many and (steps.any() or not names_lines):
             self.roles[series.key] = COUNT
         elif len(rest) == 1 and len(self.columns) == 2 and counts.min() == 1:
             self.ask(series, COUNT, "A count says how many units its line stands for.")
-        elif not is_same and (len(rest) == 1 or is_clear):
+        elif is_plausible and steps.any() and not has_lots and (len(rest) == 1 or is_clear):
             self.warn(series, "how many units each line stands for", COUNT)
 
     def find(self) -> TallyFinder:
@@ -374,6 +417,8 @@ class TallyFinder:
             for series in self.free():
                 if self.proposed[series.key] in _COUNTING | {DERIVED} and series.given.any():
                     self.others[series.key] = SUMMARY
+                elif self.proposed[series.key] in {STATUS, *COUNT_OF}:
+                    self.others[series.key] = LABEL
             measured = self.measured()
             lives = [x for x in measured if self.is_life(x) or len(measured) == 1]
             self.others |= {x.key: VALUE for x in lives if x.key not in self.roles}
@@ -388,18 +433,20 @@ class TallyFinder:
         return replace(table, answered_columns=answered | self.others)
 
 
-_SURE, _LIKELY, _POSSIBLE = range(3)
-
-
 def _words(title: str) -> list[str]:
     return title.replace("_", " ").replace(".", " ").split()
 
 
-def _spreads_like_lives(values: Array, failed: Array, others: Array) -> bool:
-    """Unlike sizes they spread widely, and unlike form errors the failed are not the largest."""
-    if not len(failed) or values.min() < 0 or values.std() < 0.08 * values.mean():
+def _is_inspection(failed: Array, others: Array) -> bool:
+    """Whether limits part the two, as they part good sizes from bad ones."""
+    if not len(failed) or not len(others):
+        return not len(failed)
+    if _ended_the_test(others, failed):
         return False
-    return not len(others) or bool(failed.min() <= others.max())
+    if _variation(np.append(failed, others)) > 0.08:  # a form error, unless it is a large number
+        return bool(others.max() < failed.min() or failed.max() < min(others.min(), 1))
+    pairs = (failed, others), (others, failed)
+    return any(len(a) > len(b) and not np.any((a.min() < b) & (b < a.max())) for a, b in pairs)
 
 
 def _ended_the_test(suspended: Array, failed: Array) -> bool:

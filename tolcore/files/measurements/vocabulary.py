@@ -130,20 +130,24 @@ _TITLE_WORDS = synonym_table(
         FAILED: "fail, fails, failure, failures, event, events, observed, dead, died, death, "
         "deaths, broken, cracked, uncensored, ausfall, ausfalle, ausgefallen, bruch",
         SUSPENDED: "suspension, suspensions, susp, censored, survived, survivors, unfailed, "
-        "runout, runouts, withdrawn, removed, zensiert, suspendiert, durchlaufer, intakt",
+        "running, runout, runouts, withdrawn, removed, zensiert, suspendiert, durchlaufer, intakt",
         STATUS: "state, cens, censor, censoring, indicator, delta, mode, cause, outcome, zustand, "
         "zensierung, ereignis, ausfallart",
         COUNT: "counts, qty, quantity, freq, occurrences, tally, anzahl, haufigkeit, stuckzahl",
-        MAYBE_COUNT: "n, no, num, frequency, weight, weights, wt, units, pcs, stuck, menge",
+        MAYBE_COUNT: "n, no, num, frequency, weight, weights, wt, units, pcs, stuck, menge, "
+        "parts, pieces, items, specimens, samples, observations, teile",
         DERIVED: "percentage, pct, share, proportion, relative, rel, cumulative, cum, midpoint, "
-        "mid, prozent, anteil, kumuliert, klassenmitte",
+        "mid, prozent, anteil, kumuliert, klassenmitte, risk, inspected, tested",
         LOWER_EDGE: "from, start, begin, lower, low, left, last, von, ab, untergrenze, untere",
         UPPER_EDGE: "to, end, upper, high, right, until, bis, ende, obergrenze, obere",
-        _FILLER: "in, is, or, type, code, flag, parts, pieces, items, specimens, samples, "
-        "observations, absolute, der, teile",
+        _FILLER: "in, is, or, at, still, type, code, flag, absolute, der",
     }
 )
-MEASURED_TOO = {"runout", "delta", "observed"}
+_LETTERS = {"t": LIFE, "e": FAILED}  # as lifelines has them
+MEASURED_TOO = {"runout", "delta", "observed", "e"}
+NAMES_CENSORING = re.compile("[cz]ens|susp", re.IGNORECASE)
+NAMES_A_CAUSE = re.compile("mode|cause|ausfallart", re.IGNORECASE)
+NO_END = {"inf", "infinity", "∞", "more", "und größer"}
 # The codes in a column that says how each unit ended. A weak one may mean something else.
 YES, NO, WEAK, PASSED, LEFT = "yes", "no", "s", "passed", "left"
 _CODES = synonym_table(
@@ -174,6 +178,8 @@ def tally_meaning(title: str) -> str:
         code = code_meaning(legend[2])
         if code in {FAILED, SUSPENDED, WEAK}:
             return FAILED if (code == FAILED) == (legend[1] == "1") else SUSPENDED
+    if title.casefold() in _LETTERS:
+        return _LETTERS[title.casefold()]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]).replace("%", " percent")
     spaced = re.sub(r"(?i)\b(?:not failed|right.censored)", "suspended", spaced)
     words = re.findall(r"[^\W\d_]+", spaced.replace("#", " number "))
