@@ -151,6 +151,18 @@ class Row(Record):
             width=75,
         ),
     ] = ""
+    same_lot: Annotated[
+        str,
+        Column(
+            "Same lot",
+            "Rows with the same word here drift together; “yes” is for the parts of a quantity",
+            synonyms="one lot",
+            goes_to=("Dimension", "same_lot"),
+            may_be_tried=True,
+            shows_when_used=True,
+            width=80,
+        ),
+    ] = ""
     alpha: Annotated[
         str,
         Column(

@@ -84,6 +84,8 @@ class Dimension:
     formula : Beside the callout "unknown": an equation, or a loop such as "loop a @ 0; b @ phi".
     step : In a 3D chain, the row moves the frame along "x", "y" or "z", or turns it about "rx",
         "ry" or "rz".
+    same_lot : The name of a lot. Rows of one lot, and the parts of their quantities, drift
+        together. "yes" is a lot of this row's parts alone.
 
     Examples
     --------
@@ -110,6 +112,7 @@ class Dimension:
     body: str = ""
     formula: str = ""
     step: str = ""
+    same_lot: str = ""
     parsed: Callout | None = field(default=None, init=False, repr=False, compare=False)
     # A study sets these two: the sizes that this row's callout names, and whether one names it.
     sizes: NamedSizes | None = field(default=None, init=False, repr=False)
@@ -220,6 +223,7 @@ class Dimension:
         row = copy(self)
         object.__setattr__(row, "name", name)
         object.__setattr__(row, "id", part_id)
+        object.__setattr__(row, "same_lot", self.lot)
         return row
 
     @property
@@ -270,6 +274,14 @@ class Dimension:
     def has_own_spread(self) -> bool:
         """Whether the mean and spread are known apart from the drawing, as from measurements."""
         return self.process.has_own_spread
+
+    @property
+    def lot(self) -> str:
+        """What the parts that drift together have in common; blank if each drifts alone."""
+        label = self.same_lot.strip().casefold()
+        if label in ("", "no", "n", "nein", "false", "-"):
+            return ""
+        return f"\0{self.id}".casefold().strip() if label in ("yes", "y", "x", "ja", "true", "✓") else label
 
     @property
     def cpk(self) -> float | None:
