@@ -8,6 +8,8 @@ from typing import get_args
 import pytest
 
 from tests.files.layouts import random_file
+from tests.files.test_chain_roles import read as read_chain
+from tests.files.test_chain_roles import worst_case
 from tests.files.test_measurements import BORES, DEPTHS, lines, read, reading
 from tolcore import InputError
 from tolcore.draft.measurements import Layout
@@ -269,3 +271,25 @@ def test_the_right_roles_never_make_a_reading_worse(share):
             for roles in (enumerate(unaided.survey.columns, 1), unaided.survey.lines.items())
         )
         assert outcome(reading(content, answers=Answers(columns, rows))) == outcome(unaided), seed
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("Sollwert,Obergrenze,Untergrenze", "20,20.1,19.8"),
+        ("Nennmaß,Höchstmaß,Mindestmaß", "20,20.1,19.8"),
+        ("Nominal size,Upper dev,Lower dev", "20,0.1,-0.2"),
+        ("Nom,USL,LSL", "20,20.1,19.8"),
+    ],
+)
+def test_a_title_means_the_same_in_a_chain_and_beside_measurements(titles, cells):
+    content = f"Feature,{titles},Actual\n" + lines("Bore," + cells + ",{bore}")
+    assert summary(content) == [("Bore", 6, 19.8, 20.1)]
+    assert not reading(content).warnings
+    assert worst_case(read_chain(f"Feature,{titles}|Bore,{cells}|Pin,{cells}")) == (39.6, 40.2)
+
+
+@pytest.mark.parametrize("title", ["Half width", "ES", "Plus", "Basic"])
+def test_a_title_from_chains_may_name_a_characteristic(title):
+    found = read(f"Bore,{title}\n" + lines("{bore},{depth}"))
+    assert [item.name for item in found] == ["Bore", title]

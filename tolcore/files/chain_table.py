@@ -9,7 +9,7 @@ from pathlib import Path
 from tolcore.draft.records import Draft, RequirementDraft
 from tolcore.draft.row import Row
 from tolcore.files.chains.layout import find_header, header_by_titles, table_at
-from tolcore.files.chains.reading import Reading, read_table
+from tolcore.files.chains.reading import Interpretation, read_table
 from tolcore.files.chains.roles import CHAIN_COLUMN_ROLES, CHAIN_LINE_ROLES, DIMENSION, HEADER
 from tolcore.files.chains.sheets import choose_sheet
 from tolcore.files.grid import Grid
@@ -44,7 +44,7 @@ def _header_index(grid: Grid, lines: dict[int, str]) -> int | None:
     return None if found is not None and lines.get(found) == DIMENSION else index
 
 
-def _reading(grid: Grid, answers: Answers) -> Reading:
+def _reading(grid: Grid, answers: Answers) -> Interpretation:
     lines = answers.of_lines(grid, CHAIN_LINE_ROLES)
     table = table_at(grid, _header_index(grid, lines))
     titles = [title.text for title in table.titles]
@@ -53,7 +53,7 @@ def _reading(grid: Grid, answers: Answers) -> Reading:
     return reading
 
 
-def _answers_the_question(reading: Reading, grid: Grid, answers: Answers) -> bool:
+def _answers_the_question(reading: Interpretation, grid: Grid, answers: Answers) -> bool:
     """Whether all is answered that the file asks by itself. No second round follows that."""
     first = _reading(grid, _NO_ANSWERS)
     return (
@@ -63,7 +63,7 @@ def _answers_the_question(reading: Reading, grid: Grid, answers: Answers) -> boo
     )
 
 
-def _check_whole(reading: Reading) -> None:
+def _check_whole(reading: Interpretation) -> None:
     if not reading.missing:
         return
     if not reading.columns.given and not header_by_titles(reading.table.grid)[0]:
@@ -75,7 +75,7 @@ def _check_whole(reading: Reading) -> None:
     )
 
 
-def _settled(grid: Grid, answers: Answers) -> Reading:
+def _settled(grid: Grid, answers: Answers) -> Interpretation:
     reading = _reading(grid, answers)
     check_size(len(reading.lines.dimensions))
     if reading.is_open and answers and _answers_the_question(reading, grid, answers):
@@ -88,7 +88,7 @@ def _settled(grid: Grid, answers: Answers) -> Reading:
     return reading
 
 
-def _draft(reading: Reading, cells: list[dict[str, str]]) -> Draft:
+def _draft(reading: Interpretation, cells: list[dict[str, str]]) -> Draft:
     if not cells:
         raise InputError("The table has a header but no rows.", "Add a row for each dimension.")
     typed = [row.pop("direction") for row in cells]

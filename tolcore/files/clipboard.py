@@ -11,7 +11,7 @@ from tolcore.draft.pasting import PasteTarget
 from tolcore.draft.row import ROW_CELLS
 from tolcore.draft.row_editing import Cells
 from tolcore.files.chains.layout import known_titles, table_at, titles_over_numbers
-from tolcore.files.chains.reading import Reading, read_table
+from tolcore.files.chains.reading import Interpretation, read_table
 from tolcore.files.chains.roles import DIMENSION, LIMITS, NOMINALS, SPREADS
 from tolcore.files.delimited import read_delimited
 from tolcore.files.entries import read_entry
@@ -75,7 +75,7 @@ def _grid(text: str, target: PasteTarget) -> Grid:
     return read_delimited(text, "none", [])
 
 
-def _filled_cells(reading: Reading) -> set[str]:
+def _filled_cells(reading: Interpretation) -> set[str]:
     plan = reading.columns
     filled = {role for role in plan.roles.values() if role in ROW_CELLS}
     if plan.has(*NOMINALS, *LIMITS):
@@ -90,7 +90,7 @@ def _filled_cells(reading: Reading) -> set[str]:
     return filled
 
 
-def _half_given(reading: Reading, rows: Sequence[Cells]) -> list[str]:
+def _half_given(reading: Interpretation, rows: Sequence[Cells]) -> list[str]:
     """A blank deviation could be zero, or the same as the other. The table marks such cells."""
     pairs = zip(reading.lines.dimensions, rows, strict=True)
     lines = [str(line) for line, row in pairs if _BLANK_SIDE.search(row.get("tolerance", ""))]
@@ -102,7 +102,7 @@ def _half_given(reading: Reading, rows: Sequence[Cells]) -> list[str]:
     ]
 
 
-def _block(reading: Reading) -> Block:
+def _block(reading: Interpretation) -> Block:
     # Only columns can be asked about. A doubtful line is pasted, where it shows, with a note.
     reading.lines.roles |= dict.fromkeys(reading.lines.questions, DIMENSION)
     reading.accept_proposal()

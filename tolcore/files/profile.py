@@ -20,10 +20,10 @@ from tolcore.model.units import is_known_unit
 _SMALL_UNITS = {"µm": 1e-3, "thou": 1e-3, "nm": 1e-6}
 
 
-def mostly(findings: Iterable[bool]) -> bool:
-    """At least half: result lines and bad cells may be among them."""
-    found = list(findings)
-    return any(found) and 2 * sum(found) >= len(found)
+def mostly(findings: Iterable[bool] | np.ndarray, share: float = 0.5) -> bool:
+    """At least this share, and not none: result lines and bad cells may be among them."""
+    found = findings if isinstance(findings, np.ndarray) else list(findings)
+    return len(found) > 0 and bool(np.count_nonzero(found) / len(found) >= share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +60,19 @@ class Profile:
         return [None if math.isnan(value) else value for value in self.array.tolist()]
 
     @cached_property
+    def given(self) -> np.ndarray:
+        """Which cells have a number."""
+        return ~np.isnan(self.array)
+
+    @cached_property
+    def present(self) -> Array:
+        """As `array`, without the cells that have no number."""
+        return self.array[self.given]
+
+    @cached_property
     def numbers(self) -> list[float]:
-        """Without the cells that have none."""
-        return [value for value in self.values if value is not None]
+        """As `present`, in a list."""
+        return list(self.present.tolist())
 
     @cached_property
     def variety(self) -> int:

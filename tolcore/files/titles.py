@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from tolcore.files.grid import header_key, split_header
 from tolcore.files.vocabulary import HINTS, OF_CHAINS
@@ -29,6 +29,11 @@ class Title:
     may_mean: str = ""  # a role that its numbers must bear out
     hints: frozenset[str] = frozenset()
     in_brackets: str = ""  # if that is no unit or sign
+
+    @cached_property
+    def name(self) -> str:
+        """Without a unit at its end."""
+        return split_header(self.text)[0]
 
     @property
     def is_exact(self) -> bool:

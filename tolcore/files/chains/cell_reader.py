@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from tolcore.draft.row import columns_of
-from tolcore.files.chains.layout import Table
+from tolcore.files.chains.layout import ChainTable
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES, SPREADS
 from tolcore.files.chains.stated_units import stated_units
 from tolcore.files.entries import read_entry
@@ -17,7 +17,7 @@ COST_SIZES = tuple(name for name, column in columns_of("cost").items() if column
 
 
 class CellReader:
-    def __init__(self, table: Table, roles: Mapping[int, str], lines: Collection[int]) -> None:
+    def __init__(self, table: ChainTable, roles: Mapping[int, str], lines: Collection[int]) -> None:
         """`lines` are those that are taken for dimensions."""
         self.table = table
         self.columns: dict[str, list[int]] = {}

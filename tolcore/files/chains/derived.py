@@ -14,7 +14,7 @@ _USUAL = (1, 2, 4, 1.5, 3**0.5, 3, 6, 9, 12, 36, 25.4, 100, 1000)
 
 
 @dataclass(frozen=True)
-class Term:
+class Operand:
     """A dimension in numbers, in the chain's unit."""
 
     nominal: float
@@ -67,10 +67,10 @@ def without_squares_and_shares(columns: Sequence[Profile]) -> list[Profile]:
     return [c for c in columns if not any(is_square_or_share(c, other) for other in columns)]
 
 
-def _sources(terms: Sequence[Term | None]) -> Iterator[list[float | None]]:
+def _sources(terms: Sequence[Operand | None]) -> Iterator[list[float | None]]:
     """What a spreadsheet works out for each line, and the running totals of that."""
 
-    def figures(term: Term) -> list[float]:
+    def figures(term: Operand) -> list[float]:
         sizes = [term.nominal, term.middle, term.nominal + term.lower, term.nominal + term.upper]
         plain = [*sizes, term.half_width, term.lower, term.upper, (term.lower + term.upper) / 2]
         effect = term.factor * term.half_width
@@ -80,7 +80,7 @@ def _sources(terms: Sequence[Term | None]) -> Iterator[list[float | None]]:
         return [*plain, *weighted, *ends, term.half_width**2, effect**2, abs(effect), relative]
 
     lines = [figures(term) if term else None for term in terms]
-    for index in range(len(figures(Term(0, 0, 0)))):
+    for index in range(len(figures(Operand(0, 0, 0)))):
         yield [line[index] if line else None for line in lines]
         yield list(accumulate(line[index] if line else 0.0 for line in lines))
     squares = accumulate((term.factor * term.half_width) ** 2 if term else 0.0 for term in terms)
@@ -88,7 +88,7 @@ def _sources(terms: Sequence[Term | None]) -> Iterator[list[float | None]]:
 
 
 class Derivations:
-    def __init__(self, terms: Sequence[Term | None]) -> None:
+    def __init__(self, terms: Sequence[Operand | None]) -> None:
         self.sources = list({tuple(source): None for source in _sources(terms) if any(source)})
 
     def explain(self, column: Profile) -> bool:

@@ -18,7 +18,7 @@ MOST_LINES = 1100  # the most dimensions, and room for titles and results
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ChainTable:
     grid: Grid
     header_index: int | None
     titles: Sequence[Title]  # one for each column
@@ -105,7 +105,7 @@ def _joined(header: Sequence[Cell], tier: Sequence[Cell]) -> list[Cell]:
     return titles
 
 
-def table_at(grid: Grid, header_index: int | None) -> Table:
+def table_at(grid: Grid, header_index: int | None) -> ChainTable:
     header, start = ((), 0) if header_index is None else grid.header_at(header_index)
     if len(grid.rows) > MOST_LINES:
         check_size(len(grid.rows) - start)
@@ -114,4 +114,4 @@ def table_at(grid: Grid, header_index: int | None) -> Table:
     width = min(MOST_COLUMNS, max(map(len, [header, *grid.rows[start:]])))
     titles = [chain_title(cell_text(cell_at(header, index))) for index in range(width)]
     body = dict(zip(grid.lines[start:], grid.rows[start:], strict=True))
-    return Table(grid, header_index, titles, body)
+    return ChainTable(grid, header_index, titles, body)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from tolcore.files.chains.column_roles import ColumnRoles
-from tolcore.files.chains.derived import Derivations, Term
+from tolcore.files.chains.derived import Derivations, Operand
 from tolcore.files.chains.direction_words import closes_a_loop, sums_by_word
 from tolcore.files.chains.roles import SIZES
 from tolcore.files.profile import Profile
@@ -26,7 +26,7 @@ def _is_item_number(plan: ColumnRoles, column: Profile) -> bool:
     return column.counts_up and (column.index < first_size or len(column.numbers) > 3)
 
 
-def _repeats_the_signs(column: Profile, terms: Sequence[Term | None]) -> bool:
+def _repeats_the_signs(column: Profile, terms: Sequence[Operand | None]) -> bool:
     lines = zip(column.entries, terms, strict=True)
     pairs = [(entry.value, term) for entry, term in lines if entry.value is not None and term]
     return all(sign * term.factor * (term.nominal or 1) > 0 for sign, term in pairs) or all(
@@ -125,7 +125,7 @@ def _judge_numbers(plan: ColumnRoles, column: Profile, derivations: Derivations)
         plan.assign(column, IGNORED, _could_change(column, "it may hold tolerances or factors"))
 
 
-def question_leftovers(plan: ColumnRoles, terms: Sequence[Term | None]) -> None:
+def question_leftovers(plan: ColumnRoles, terms: Sequence[Operand | None]) -> None:
     """`terms` are the lines as the other columns give them."""
     free = plan.free()
     is_needed = any(column.is_numeric for column in free) and not plan.has_too_many_columns

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from tolcore.files.chains.derived import Term
-from tolcore.files.chains.layout import Table
+from tolcore.files.chains.derived import Operand
+from tolcore.files.chains.layout import ChainTable
 from tolcore.files.chains.results import (
     Figure,
     Totals,
@@ -36,7 +36,7 @@ class Line:
     number: int
     name: str
     label: str  # as a message begins with it
-    term: Term | None  # None if it is incomplete
+    term: Operand | None  # None if it is incomplete
     figures: list[Figure]
     has_direction: bool
     lacks_direction: bool  # where there is a column for it
@@ -137,7 +137,7 @@ def read_line(reader: RowReader, number: int) -> Line:
     )
 
 
-def remarks(table: Table) -> dict[int, str]:
+def remarks(table: ChainTable) -> dict[int, str]:
     """The lines that are no dimensions whatever the columns are."""
     found = {}
     for line, row in table.body.items():

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.columns import propose_columns
-from tolcore.files.chains.layout import Table
+from tolcore.files.chains.layout import ChainTable
 from tolcore.files.chains.leftovers import question_leftovers
 from tolcore.files.chains.line_contents import remarks
 from tolcore.files.chains.lines import LineRoles, propose_lines
@@ -32,8 +32,8 @@ _DIRECTIONS = ("direction", "factor", "adds", "subtracts")
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    table: Table
+class Interpretation:
+    table: ChainTable
     columns: ColumnRoles
     lines: LineRoles
     reader: RowReader
@@ -199,17 +199,19 @@ def _check_tolerances(plan: ColumnRoles) -> None:
 
 
 def _propose(
-    table: Table,
+    table: ChainTable,
     sample: list[int],
     columns: Mapping[int, str],
     lines: Mapping[int, str],
     unit: str | None,
-) -> Reading:
+) -> Interpretation:
     plan = propose_columns(table.columns(sample), columns)
     reader = RowReader(table, plan.roles, sample, unit)
     question_leftovers(plan, [reader.term(line) for line in sample])
     reader = RowReader(table, plan.roles, sample, unit)
-    return Reading(table, plan, propose_lines(reader, lines, is_titled=plan.is_titled), reader)
+    return Interpretation(
+        table, plan, propose_lines(reader, lines, is_titled=plan.is_titled), reader
+    )
 
 
 def _first_block(lines: list[int]) -> list[int]:
@@ -219,8 +221,8 @@ def _first_block(lines: list[int]) -> list[int]:
 
 
 def read_table(
-    table: Table, columns: Mapping[int, str], lines: Mapping[int, str], unit: str | None = None
-) -> Reading:
+    table: ChainTable, columns: Mapping[int, str], lines: Mapping[int, str], unit: str | None = None
+) -> Interpretation:
     """`columns` and `lines` are the user's answers. `unit` is the chain's, if it has one."""
     _check_answers(columns)
     settled = remarks(table) | dict(lines)

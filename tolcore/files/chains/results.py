@@ -7,7 +7,7 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from tolcore.files.chains.derived import Term
+from tolcore.files.chains.derived import Operand
 from tolcore.files.chains.roles import LIMITS, NOMINALS, SIZES
 from tolcore.files.chains.rows import RowReader
 from tolcore.files.entries import read_entry
@@ -44,7 +44,7 @@ def _figure(role: str, value: float, text: str) -> Figure:
     return Figure(role, abs(value), rounding, significant_digits(value)[1:] not in "5")
 
 
-def figures_of(reader: RowReader, line: int, term: Term | None) -> list[Figure]:
+def figures_of(reader: RowReader, line: int, term: Operand | None) -> list[Figure]:
     found, scale = [], _scale(reader, line)
     for role in filter(reader.has, SIZES):
         text = reader.typed(line, role)
@@ -70,9 +70,9 @@ def _scale(reader: RowReader, line: int) -> float:
     return conversion(*units) if all(map(is_length, units)) else 1.0
 
 
-def in_chain_unit(reader: RowReader, line: int, term: Term) -> Term:
+def in_chain_unit(reader: RowReader, line: int, term: Operand) -> Operand:
     scale = _scale(reader, line)
-    return Term(scale * term.nominal, scale * term.lower, scale * term.upper, term.factor)
+    return Operand(scale * term.nominal, scale * term.lower, scale * term.upper, term.factor)
 
 
 @dataclass
@@ -89,7 +89,7 @@ class Totals:
     # As a spreadsheet's SUM gives them, with no regard to directions.
     by_column: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
-    def add(self, term: Term, figures: list[Figure]) -> None:
+    def add(self, term: Operand, figures: list[Figure]) -> None:
         self.count += 1
         self.nominal += term.factor * term.nominal
         self.middle += term.factor * term.middle

@@ -8,8 +8,8 @@ from contextlib import suppress
 from tolcore.draft.cells import RowContext, parse_direction, quantity
 from tolcore.draft.row import ROW_CELLS
 from tolcore.files.chains.cell_reader import COST_SIZES, CellReader
-from tolcore.files.chains.derived import Term
-from tolcore.files.chains.layout import Table
+from tolcore.files.chains.derived import Operand
+from tolcore.files.chains.layout import ChainTable
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS
 from tolcore.files.chains.row_directions import DirectionReader
 from tolcore.files.chains.row_sizes import SizeReader
@@ -22,7 +22,7 @@ class RowReader(CellReader):
     """Most cells are copied. Those that may come from several columns have their own readers."""
 
     def __init__(
-        self, table: Table, roles: Mapping[int, str], lines: Collection[int], unit: str | None
+        self, table: ChainTable, roles: Mapping[int, str], lines: Collection[int], unit: str | None
     ) -> None:
         """`unit` is that of the chain, if it has one already."""
         super().__init__(table, roles, lines)
@@ -58,7 +58,7 @@ class RowReader(CellReader):
         difference = max(abs(a - b) for a, b in zip(used, other, strict=True))
         return difference > (used[1] - used[0]) / 20
 
-    def term(self, line: int) -> Term | None:
+    def term(self, line: int) -> Operand | None:
         """The line in numbers, if it is complete. A missing direction counts as +."""
         with suppress(InputError):
             nominal, tolerance = self.sizes.read(line)
@@ -66,5 +66,5 @@ class RowReader(CellReader):
             lower, upper = self.sizes.deviations_of(line, nominal, tolerance)
             factor = parse_direction(self.directions.read(line) or "+", decimal_comma=self.comma)
             count = quantity(self.typed(line, "quantity") or "1", RowContext())
-            return Term(size, lower, upper, factor * count)
+            return Operand(size, lower, upper, factor * count)
         return None

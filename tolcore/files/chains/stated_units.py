@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from tolcore.files.chains.layout import Table
+from tolcore.files.chains.layout import ChainTable
 from tolcore.files.grid import cell_text
 from tolcore.files.titles import chain_title
 from tolcore.model.units import is_length
@@ -35,7 +35,7 @@ def _in_cell(text: str, line: int) -> Iterator[StatedUnit]:
             yield StatedUnit(unit, line, title.says("tolerance") and not title.says("nominal"))
 
 
-def stated_units(table: Table, dimensions: Collection[int]) -> list[StatedUnit]:
+def stated_units(table: ChainTable, dimensions: Collection[int]) -> list[StatedUnit]:
     """From the lines above the header, and the remarks below it."""
     found: list[StatedUnit] = []
     lines = list(zip(table.grid.lines, table.grid.rows, strict=True))

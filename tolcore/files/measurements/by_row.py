@@ -7,127 +7,115 @@ from collections.abc import Sequence
 import numpy as np
 
 from tolcore.draft.measurements import Layout
+from tolcore.files.measurements.callouts import holds_callouts
 from tolcore.files.measurements.explaining import explain
 from tolcore.files.measurements.names import groups_of, name_columns
-from tolcore.files.measurements.plan import Evidence, Plan
-from tolcore.files.measurements.series import (
-    Parts,
-    Series,
+from tolcore.files.measurements.numbering import (
     counts_along,
-    decimals,
     looks_like_numbering,
-    median,
     numbered,
     pattern,
 )
-from tolcore.files.measurements.vocabulary import (
-    DRAWING,
-    LABEL,
-    NAME,
-    NATURAL,
-    NOMINAL,
-    SUBGROUP,
-    SUMMARY,
-    UNIT,
-    VALUE,
-)
+from tolcore.files.measurements.part_values import PartValues, decimals, median
+from tolcore.files.measurements.plan import Clues, Plan
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NATURAL, SUBGROUP, SUMMARY, VALUE
+from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED
+from tolcore.files.titles import Title
+from tolcore.files.vocabulary import CHARACTERISTIC, NAME, NOMINAL, UNIT
 from tolcore.model.errors import InputError
-from tolcore.model.units import is_known_unit
 
-_LABELS = {"identifier", "date", SUBGROUP, NAME, "characteristic", "axis", NATURAL}
+_LABELS = {"identifier", "date", SUBGROUP, NAME, CHARACTERISTIC, "axis", NATURAL}
 
 
-def is_label(table: Evidence, series: Series) -> bool:
+def is_label(table: Clues, series: Profile) -> bool:
     """Whether a column of numbers only counts or names."""
-    proposed = table.meanings[series.key]
+    proposed = table.meanings[series.index]
     if proposed in DRAWING | {SUMMARY}:
         return False
     if proposed in _LABELS:
-        return proposed != "identifier" or looks_like_numbering(series.numbers, proposed, False)
-    is_date = bool(np.nanmin(series.numbers, initial=np.inf) > 36_000)
-    return counts_along(series.numbers) or (
-        is_date and looks_like_numbering(series.numbers, "", False)
-    )
+        return proposed != "identifier" or looks_like_numbering(series.array, proposed, False)
+    is_date = bool(np.nanmin(series.array, initial=np.inf) > 36_000)
+    return counts_along(series.array) or (is_date and looks_like_numbering(series.array, "", False))
 
 
-def candidates(table: Evidence) -> list[Series]:
+def candidates(table: Clues) -> list[Profile]:
     """The columns that may hold measured values."""
     free = [i for i in table.numeric if table.meanings[i] not in DRAWING | {SUMMARY}]
     columns = [table.column(i) for i in free if table.answered_columns.get(i, VALUE) == VALUE]
     return [series for series in columns if not is_label(table, series)]
 
 
-def part_family(columns: Sequence[Series]) -> list[Series]:
+def part_family(columns: Sequence[Profile]) -> list[Profile]:
     """The largest set of columns whose titles count along, such as `Part 1` and `Part 2`."""
-    titles = [series.title for series in columns]
+    titles = [series.title.name for series in columns]
     counted = [x for x, counts in zip(columns, numbered(titles), strict=True) if counts]
     if not counted:
         return []
-    patterns = [pattern(series.title) for series in counted]
+    patterns = [pattern(series.title.name) for series in counted]
     families = [[counted[position] for position in group] for group in groups_of(patterns)]
     # Of two as large, the other holds each part's deviation.
-    own = max(families, key=lambda x: (len(x), float(np.nansum(np.abs(x[0].numbers)))))
-    between = (x for x in columns if own[0].key <= x.key <= own[-1].key)
+    own = max(families, key=lambda x: (len(x), float(np.nansum(np.abs(x[0].array)))))
+    between = (x for x in columns if own[0].index <= x.index <= own[-1].index)
     return [series for series in between if series in own or series not in counted]
 
 
-def fineness(series: Series) -> float:
-    return float(np.nanmean(decimals(series.numbers))) if series.given.any() else -1.0
+def fineness(series: Profile) -> float:
+    return float(np.nanmean(decimals(series.array))) if series.given.any() else -1.0
 
 
-def varied_columns(columns: Sequence[Series]) -> list[Series]:
+def varied_columns(columns: Sequence[Profile]) -> list[Profile]:
     """Without those that keep repeating a few numbers, as the drawing does in a long table."""
-    variety = [len(set(series.numbers[series.given].tolist())) for series in columns]
+    variety = [series.variety for series in columns]
     return [x for x, count in zip(columns, variety, strict=True) if 2 * count > max(variety)]
 
 
-def _alike_columns(columns: Sequence[Series]) -> list[Series]:
+def _alike_columns(columns: Sequence[Profile]) -> list[Profile]:
     """The parts, where their titles say nothing: near each other, and with the most digits."""
-    everything = Parts(np.array([series.numbers for series in columns]).T)
+    everything = PartValues(np.array([series.array for series in columns]).T)
     near = [series for series in columns if everything.is_near(series)] or list(columns)
     usual = float(np.median(list(map(fineness, near))))
     found = [series for series in near if fineness(series) > usual - 0.7]
-    found = [series for series in near if found[0].key <= series.key <= found[-1].key]
-    if len(found[0].numbers) < 3:
+    found = [series for series in near if found[0].index <= series.index <= found[-1].index]
+    if len(found[0].array) < 3:
         return near  # in so few lines, a part can be round by chance
     for count in range(max(3, len(found) - 8), len(found)):
-        parts = Parts(np.array([series.numbers for series in found[:count]]).T)
+        parts = PartValues(np.array([series.array for series in found[:count]]).T)
         if len(parts.centre) > 3 and parts.is_summarised_by(found[count]):
             return found[:count]
     return found
 
 
-def _one_value_column(table: Evidence, columns: Sequence[Series], plan: Plan) -> Series:
+def _one_value_column(table: Clues, columns: Sequence[Profile], plan: Plan) -> Profile:
     """By its title; or else the column with the most digits that is no deviation from another."""
-    titled = [series for series in columns if table.meanings[series.key] == VALUE]
+    titled = [series for series in columns if table.meanings[series.index] == VALUE]
     if NOMINAL in table.meanings and len(titled) > 1:
         nominal = table.column(table.meanings.index(NOMINAL))
-        titled.sort(key=lambda series: not Parts(series.numbers[:, None]).is_near(nominal))
+        titled.sort(key=lambda series: not PartValues(series.array[:, None]).is_near(nominal))
     if titled:
         return titled[0]
     varied = varied_columns(columns)
     finest = [x for x in varied if fineness(x) >= max(map(fineness, varied)) - 0.5]
-    best = max(finest, key=lambda series: float(median(np.abs(series.numbers))))
-    parts = Parts(best.numbers[:, None])
-    rivals = [x for x in finest if x is not best and not np.array_equal(x.numbers, best.numbers)]
-    others = [table.column(index) for index in table.numeric if index != best.key]
+    best = max(finest, key=lambda series: float(median(np.abs(series.array))))
+    parts = PartValues(best.array[:, None])
+    rivals = [x for x in finest if x is not best and not np.array_equal(x.array, best.array)]
+    others = [table.column(index) for index in table.numeric if index != best.index]
     roles = explain(others, parts, table.answered_columns).roles
-    if any(roles[series.key] != SUMMARY for series in rivals):
-        plan.open_columns.append(best.key)
+    if any(roles[series.index] != SUMMARY for series in rivals):
+        plan.open_columns.append(best.index)
     return best
 
 
-def _part_columns(table: Evidence, columns: list[Series], chosen: list[Series]) -> list[Series]:
+def _part_columns(table: Clues, columns: list[Profile], chosen: list[Profile]) -> list[Profile]:
     """In a transposed table: the columns that look like parts, and those that the user chose."""
     if not table.body.header or not columns:
         return columns or chosen
     found = part_family(columns) or _alike_columns(columns)
-    by_index = {series.key: series for series in (*found, *chosen)}
+    by_index = {series.index: series for series in (*found, *chosen)}
     return [by_index[index] for index in sorted(by_index)]
 
 
-def _value_columns(table: Evidence, plan: Plan) -> list[Series]:
+def _value_columns(table: Clues, plan: Plan) -> list[Profile]:
     chosen = [table.column(i) for i, role in table.answered_columns.items() if role == VALUE]
     columns = candidates(table)
     if not columns and not chosen:
@@ -142,51 +130,48 @@ def _value_columns(table: Evidence, plan: Plan) -> list[Series]:
     return _part_columns(table, columns, chosen)
 
 
-def _holds_units(series: Series) -> bool:
-    texts = {str(cell).strip() for cell in series.cells} - {""}
-    return bool(texts) and all(map(is_known_unit, texts))
-
-
-def _plain_role(table: Evidence, series: Series) -> str | None:
+def _plain_role(table: Clues, series: Profile) -> str | None:
     """Of a column beside the values. None if it may be the drawing or a summary."""
-    if answer := table.answered_columns.get(series.key):
+    if answer := table.answered_columns.get(series.index):
         return None if answer in DRAWING else answer
-    proposed = table.meanings[series.key]
+    proposed = table.meanings[series.index]
     if proposed in {UNIT, SUBGROUP, NATURAL}:
         return proposed
-    if _holds_units(series):
+    if series.holds_units:
         return UNIT
     if proposed in DRAWING | {SUMMARY} or _may_be_drawing(table, series):
         return None
     return LABEL
 
 
-def _explain_columns(table: Evidence, plan: Plan, columns: Sequence[Series], parts: Parts) -> None:
+def _explain_columns(
+    table: Clues, plan: Plan, columns: Sequence[Profile], parts: PartValues
+) -> None:
     """Gives these columns the roles that their titles and numbers show, beside these values."""
     found = explain(columns, parts, table.answered_columns)
     for series in columns:
-        role = found.roles[series.key]
-        if plan.layout == "long" and role == IGNORED and series.key not in table.answered_columns:
+        role = found.roles[series.index]
+        if plan.layout == "long" and role == IGNORED and series.index not in table.answered_columns:
             role = LABEL  # such as a temperature, which can still filter
-        plan.columns[series.key] = role
-        if series.key in found.inferred:
-            plan.inferred.append((series.title or f"column {series.key + 1}", role))
+        plan.columns[series.index] = role
+        if series.index in found.inferred:
+            plan.inferred.append((series.title.name or f"column {series.index + 1}", role))
     plan.open_columns += [index for index in found.open if _matters(plan, index)]
 
 
-def plan_by_row(table: Evidence, layout: Layout) -> Plan:
+def plan_by_row(table: Clues, layout: Layout) -> Plan:
     plan = Plan(layout, [LABEL] * table.body.width)
     plan.lines = {line: role for line, role in table.answered_lines.items() if role != VALUE}
     values = _value_columns(table, plan)
     for series in values:
-        plan.columns[series.key] = VALUE
+        plan.columns[series.index] = VALUE
     unexplained = []
     for series in map(table.column, plan.columns_that_are(LABEL)):
         if role := _plain_role(table, series):
-            plan.columns[series.key] = role
+            plan.columns[series.index] = role
         else:
             unexplained.append(series)
-    parts = Parts(np.array([series.numbers for series in values]).T)
+    parts = PartValues(np.array([series.array for series in values]).T)
     _explain_columns(table, plan, unexplained, parts)
     name_columns(table, plan, parts)
     if layout == "transposed":
@@ -194,14 +179,14 @@ def plan_by_row(table: Evidence, layout: Layout) -> Plan:
     return plan
 
 
-def _find_summary_lines(table: Evidence, plan: Plan, parts: Parts) -> None:
+def _find_summary_lines(table: Clues, plan: Plan, parts: PartValues) -> None:
     """A total under the characteristics; or a mean, which makes the lines above it one."""
     lines, values = table.body.lines, parts.values
     if len(lines) != len(values) or values.shape[1] < 3:
         return
     for count in range(max(2, len(lines) - 6), len(lines)):
-        above = Parts(values[:count].T)
-        if above.is_summarised_by(Series(0, "", (), values[count])):
+        above = PartValues(values[:count].T)
+        if above.is_summarised_by(Profile(0, Title(), (), values[count])):
             is_one = np.ptp(parts.centre[:count]) <= 3 * median(parts.spread[:count])
             summaries = lines[count:] if is_one else lines[count : count + 1]
             plan.lines |= {x: SUMMARY for x in summaries if x not in table.answered_lines}
@@ -210,10 +195,10 @@ def _find_summary_lines(table: Evidence, plan: Plan, parts: Parts) -> None:
             return
 
 
-def _may_be_drawing(table: Evidence, series: Series) -> bool:
-    if series.key in table.numeric:
+def _may_be_drawing(table: Clues, series: Profile) -> bool:
+    if series.index in table.numeric:
         return not is_label(table, series)
-    return table.meanings[series.key] not in _LABELS and series.holds_callouts
+    return table.meanings[series.index] not in _LABELS and holds_callouts(series.cells)
 
 
 def _matters(plan: Plan, index: int) -> bool:

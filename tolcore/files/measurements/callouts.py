@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
 from tolcore.files.grid import Cell
-from tolcore.files.measurements.vocabulary import LOWER, NOMINAL, PLUS, SIGNED_MINUS, UPPER
+from tolcore.files.measurements.cells import is_missing, is_number
+from tolcore.files.vocabulary import LOWER, NOMINAL, PLUS, SIGNED_MINUS, UPPER
 from tolcore.model.errors import InputError
 from tolcore.model.notation import parse_tolerance
 from tolcore.model.numbers import parse_number, plain, split_unit
@@ -50,3 +52,9 @@ def callout(cell: Cell, nominal: float = 1.0) -> dict[str, float]:
         with suppress(InputError):
             return _parsed(" ".join(plain(cell).split()), nominal)
     return {}
+
+
+def holds_callouts(cells: Sequence[Cell]) -> bool:
+    filled = [cell for cell in cells[:50] if not is_missing(cell)]
+    count = sum(bool(callout(cell)) for cell in filled)
+    return count > 0 and 2 * (count + sum(map(is_number, filled))) > len(filled)

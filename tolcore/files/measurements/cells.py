@@ -11,6 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from tolcore.files.grid import Cell, cell_text
+from tolcore.files.measurements.vocabulary import measurement_title
+from tolcore.files.profile import Profile
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from tolcore.model.numbers import could_be_thousands, decimal_marks, parse_number, split_unit
@@ -151,6 +153,9 @@ class NumberReader:
             if text and is_number(text):
                 values[index] = parse_number(_number_and_unit(text)[0], decimal_comma=True)
         return values
+
+    def profile(self, index: int, title: Cell, cells: Sequence[Cell]) -> Profile:
+        return Profile(index, measurement_title(title), cells, self.peek(cells))
 
     def one(self, cell: Cell, line: int) -> float | None:
         """A nominal or a limit, which may well be left empty."""

@@ -17,25 +17,22 @@ from tolcore.files.measurements.combining import at_positions, concatenated
 from tolcore.files.measurements.drawing import drawing_in_title
 from tolcore.files.measurements.drawing_cells import DrawingReader
 from tolcore.files.measurements.names import groups_of, separation
+from tolcore.files.measurements.numbering import looks_like_numbering
 from tolcore.files.measurements.plan import Plan
-from tolcore.files.measurements.series import looks_like_numbering
 from tolcore.files.measurements.structure import Body, is_numeric
-from tolcore.files.measurements.tallies import Tally, owner_of
+from tolcore.files.measurements.tallies import TallyReader, owner_of
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
-    NAME,
     NATURAL,
-    NOMINAL,
     SUBGROUP,
     SUMMARY,
     SUSPENDED_VALUE,
-    TOLERANCE,
-    UNIT,
     VALUE,
     meaning,
 )
 from tolcore.files.sizes import check_characteristics, check_values
+from tolcore.files.vocabulary import NAME, NOMINAL, TOLERANCE, UNIT
 from tolcore.model.errors import quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.outcome import Progress
@@ -48,7 +45,7 @@ Labels = dict[str, np.ndarray]
 
 
 @dataclass
-class Reader:
+class TableReader:
     body: Body  # only the lines that hold values
     plan: Plan
     numbers: NumberReader
@@ -56,7 +53,7 @@ class Reader:
     unnamed: str  # what to call the values if nothing names them
     unit: str  # of all lengths, if the file states one
     progress: Progress
-    tally: Tally
+    tally: TallyReader
 
     def title(self, index: int) -> tuple[str, str]:
         name, unit = split_header(cell_at(self.body.header, index))

@@ -11,15 +11,7 @@ import numpy as np
 
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.plan import Stated
-from tolcore.files.measurements.vocabulary import (
-    LOWER,
-    MINUS,
-    NOMINAL,
-    PLUS,
-    SIGNED_MINUS,
-    TOLERANCE,
-    UPPER,
-)
+from tolcore.files.vocabulary import LOWER, MINUS, NOMINAL, PLUS, SIGNED_MINUS, TOLERANCE, UPPER
 from tolcore.model.errors import InputError, located, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.numbers import parse_quantity

@@ -16,11 +16,7 @@ from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
 from tolcore.files.measurements.drawing import factor_between, with_drawing
 from tolcore.files.measurements.plan import Plan, Stated
 from tolcore.files.measurements.structure import Body
-from tolcore.files.measurements.vocabulary import (
-    MINUS,
-    NOMINAL,
-    SIGNED_MINUS,
-)
+from tolcore.files.vocabulary import MINUS, NOMINAL, SIGNED_MINUS
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text
 from tolcore.model.measured import Characteristic

@@ -1,6 +1,6 @@
 """Gauge studies: the same parts, measured again and again, usually by several operators.
 
-Parts, operators and trials each run either down a column, or across the titles of the values.
+PartValues, operators and trials each run either down a column, or across the titles of the values.
 """
 
 from __future__ import annotations
@@ -16,16 +16,14 @@ import numpy as np
 from tolcore.files.grid import cell_at, cell_text
 from tolcore.files.measurements.by_row import candidates
 from tolcore.files.measurements.cells import is_number
-from tolcore.files.measurements.characteristics import Reader
+from tolcore.files.measurements.characteristics import TableReader
 from tolcore.files.measurements.combining import at_positions, concatenated
 from tolcore.files.measurements.names import groups_of
-from tolcore.files.measurements.plan import Evidence
-from tolcore.files.measurements.series import Series, numbered
+from tolcore.files.measurements.numbering import numbered
+from tolcore.files.measurements.plan import Clues
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
-    NAME,
-    NOMINAL,
     OPERATOR,
     PART,
     SAMPLE,
@@ -36,7 +34,9 @@ from tolcore.files.measurements.vocabulary import (
     gauge_words,
     meaning,
 )
+from tolcore.files.profile import Profile
 from tolcore.files.text import Remark
+from tolcore.files.vocabulary import CHARACTERISTIC, NAME, NOMINAL
 from tolcore.model.errors import quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
@@ -49,17 +49,17 @@ _MOST_TRIALS = 10
 class GaugeStudy:
     """Where a table has its parts and operators."""
 
-    table: Evidence  # with the roles that this settles, and merged cells filled in
+    table: Clues  # with the roles that this settles, and merged cells filled in
     roles: dict[int, str]  # of the columns that name the part and the operator
     # For values side by side: the characteristic, the part and the operator that each column is
     # of. Those that its title does not give are blank.
     across: dict[int, tuple[str, str, str]] = field(default_factory=dict)
     is_guess: bool = False
 
-    def _label(self, reader: Reader, role: str) -> str:
+    def _label(self, reader: TableReader, role: str) -> str:
         return next((reader.title(i)[0] for i, own in self.roles.items() if own == role), "")
 
-    def _pooled(self, reader: Reader, name: str) -> list[Characteristic]:
+    def _pooled(self, reader: TableReader, name: str) -> list[Characteristic]:
         labels, found = reader.labels(), []
         for group in groups_of(own for own, _, _ in self.across.values()):
             items = []
@@ -73,7 +73,7 @@ class GaugeStudy:
             found.append(at_positions(whole, np.argsort(whole.lines, kind="stable")))
         return found
 
-    def read_across(self, reader: Reader) -> list[Characteristic]:
+    def read_across(self, reader: TableReader) -> list[Characteristic]:
         body, found = reader.body, []
         for group in groups_of(map(reader.name_and_unit, body.rows)):
             rows, lines = [body.rows[p] for p in group], [body.lines[p] for p in group]
@@ -82,7 +82,7 @@ class GaugeStudy:
             found += self._pooled(replace(own, unit=unit or reader.unit), name)
         return found
 
-    def marked(self, item: Characteristic, reader: Reader) -> Characteristic:
+    def marked(self, item: Characteristic, reader: TableReader) -> Characteristic:
         """As a gauge study, if its parts were measured repeatedly."""
         part = self._label(reader, PART) or "Part"
         operator = self._label(reader, OPERATOR) or "Operator"
@@ -116,8 +116,8 @@ def _parts_differ(values: Array, parts: Sequence[Hashable], ratio: float = 1.5) 
     return bool(np.var([x.mean() for x in samples], ddof=1) > ratio * within)
 
 
-def _matrix(columns: Sequence[Series]) -> Array:
-    return np.array([series.numbers for series in columns]).T
+def _matrix(columns: Sequence[Profile]) -> Array:
+    return np.array([series.array for series in columns]).T
 
 
 def _is_summary(text: str) -> bool:
@@ -136,25 +136,25 @@ def _stem(title: str) -> str:
     return stem[: last.start()] if last and is_trial else stem
 
 
-def _operators_above(table: Evidence, columns: Sequence[Series]) -> list[str]:
+def _operators_above(table: Clues, columns: Sequence[Profile]) -> list[str]:
     """Where the trials start over, the line above the titles names the operators."""
     above = table.body.preamble[-1][1] if table.body.preamble else ()
-    turns = list(accumulate(int(x.title == columns[0].title) for x in columns))
+    turns = list(accumulate(int(x.title.name == columns[0].title.name) for x in columns))
     names: dict[int, str] = {}
     for series, turn in zip(columns, turns, strict=True):
-        names[turn] = names.get(turn) or cell_text(cell_at(above, series.key))
+        names[turn] = names.get(turn) or cell_text(cell_at(above, series.index))
     are_named = all(names.values()) and len(set(names.values())) == len(names)
     return [names[turn] if are_named else str(turn) for turn in turns]
 
 
-class _Search:
+class _StudySearch:
     """Tries a table as a gauge study, with these columns for the part and the operator."""
 
-    def __init__(self, table: Evidence, part: int | None, operator: int | None) -> None:
+    def __init__(self, table: Clues, part: int | None, operator: int | None) -> None:
         self.roles = {i: role for i, role in ((part, PART), (operator, OPERATOR)) if i is not None}
         self.is_chosen = bool({PART, OPERATOR} & set(table.answered_columns.values()))
         self.trial, body = _titled(table, {TRIAL}), table.body
-        names = [i for i in table.text_columns if table.meanings[i] == "characteristic"]
+        names = [i for i in table.text_columns if table.meanings[i] == CHARACTERISTIC]
         settled = dict.fromkeys(names, NAME)
         settled |= {i: SUMMARY for i in table.numeric if _is_summary(table.title(i))}
         settled |= {} if self.trial is None else {self.trial: LABEL}
@@ -187,25 +187,25 @@ class _Search:
         self.parts, self.operators = self.texts([part]), self.texts([operator])
         self.names = self.texts([index for index, role in settled.items() if role == NAME])
         self.has_part_title = part is not None and PART in gauge_words(table.title(part))
-        self.columns = [self.table.column(x.key, self.rows) for x in candidates(self.table)]
+        self.columns = [self.table.column(x.index, self.rows) for x in candidates(self.table)]
 
     def texts(self, columns: Sequence[int | None]) -> list[tuple[str, ...]]:
         return [tuple(cell_text(cell_at(row, i)) for i in columns) for row in self.rows]
 
-    def agree(self, columns: Sequence[Series], ratio: float = 1.5) -> bool:
+    def agree(self, columns: Sequence[Profile], ratio: float = 1.5) -> bool:
         """Whether these columns hold readings of the same parts. The first name decides."""
         own = groups_of(self.names)[0]
         return _parts_differ(_matrix(columns)[own], [self.parts[p] for p in own], ratio)
 
     def study(self, across: Sequence[tuple[str, str, str]] = ()) -> GaugeStudy:
-        keys = [series.key for series in self.columns] if across else []
+        keys = [series.index for series in self.columns] if across else []
         answered = {**self.table.answered_columns, **dict.fromkeys(keys, VALUE)}
         table = replace(self.table, answered_columns=answered)
         return GaugeStudy(table, self.roles, dict(zip(keys, across, strict=True)))
 
     def with_parts_across(self) -> GaugeStudy | None:
         """As on AIAG's form: a column for each part, and a line for each operator and trial."""
-        titles = [series.title for series in self.columns]
+        titles = [series.title.name for series in self.columns]
         are_parts = all(gauge_words(x) <= {PART, SAMPLE} or re.match(r"P\d", x) for x in titles)
         if len(titles) < 3 or not all(numbered(titles)) or not are_parts:
             return None
@@ -218,7 +218,7 @@ class _Search:
 
     def with_operators_across(self, repeats: int) -> GaugeStudy | None:
         """Titles such as `A1, A2, B1, B2`; or `A, B, C` where the trials run down."""
-        titles = [series.title for series in self.columns]
+        titles = [series.title.name for series in self.columns]
         stems = list(map(_stem, titles))
         if len(set(titles)) < len(titles):
             stems = _operators_above(self.table, self.columns)
@@ -237,7 +237,7 @@ class _Search:
 
     def with_trials_across(self) -> GaugeStudy | None:
         """Titles such as `Trial 1, Trial 2`, or `Bore 1, Bore 2, Depth 1, Depth 2`."""
-        titles = [series.title for series in self.columns]
+        titles = [series.title.name for series in self.columns]
         stems = list(map(_stem, titles)) if all(numbered(titles)) else [""] * len(titles)
         groups = [[self.columns[p] for p in group] for group in groups_of(stems)]
         is_titled = all(TRIAL in gauge_words(title) for title in titles)
@@ -272,7 +272,7 @@ class _Search:
         return self.study() if self.is_chosen or is_titled or is_crossed else None
 
 
-def _titled(table: Evidence, *kinds: set[str]) -> int | None:
+def _titled(table: Clues, *kinds: set[str]) -> int | None:
     """The first column whose title has these words, and no number. Earlier kinds go first."""
     titles = {i: table.title(i) for i in range(table.body.width)}
     free = {
@@ -283,7 +283,7 @@ def _titled(table: Evidence, *kinds: set[str]) -> int | None:
     return next((i for kind in kinds for i, words in free.items() if words == kind), None)
 
 
-def _untitled(table: Evidence) -> GaugeStudy | None:
+def _untitled(table: Clues) -> GaugeStudy | None:
     """Two crossed columns under unknown titles, beside readings that agree for one of them."""
     leading = [i for i in range(min(table.body.width, 3)) if i not in table.answered_columns]
     known = {i: gauge_words(table.title(i)) & {PART, OPERATOR} for i in leading}
@@ -292,7 +292,7 @@ def _untitled(table: Evidence) -> GaugeStudy | None:
         parts, operators = table.texts(part), table.texts(operator)
         if not 1 < len(set(operators)) < len(set(parts)) or not _repeats(parts, operators):
             continue
-        search = _Search(table, part, operator)
+        search = _StudySearch(table, part, operator)
         if (found := search.find()) and search.agree(search.columns):
             values = np.abs(_matrix(search.columns))
             is_repeated = found.across or _repeats(parts, operators) > 1
@@ -301,7 +301,7 @@ def _untitled(table: Evidence) -> GaugeStudy | None:
     return None
 
 
-def find_study(table: Evidence) -> GaugeStudy | None:
+def find_study(table: Clues) -> GaugeStudy | None:
     """None unless the same parts were measured repeatedly, or the user says so."""
     body, answered = table.body, table.answered_columns
     chosen = {role: index for index, role in answered.items()}
@@ -312,7 +312,7 @@ def find_study(table: Evidence) -> GaugeStudy | None:
     operator = chosen.get(OPERATOR, _titled(table, {OPERATOR}, {OPERATOR, TRIAL}))
     found = None
     if part is not None or operator is not None or _titled(table, {TRIAL}) is not None:
-        found = _Search(table, part, operator).find()
+        found = _StudySearch(table, part, operator).find()
     found = found or _untitled(table)
     if found and found.across and table.answered_layout not in (None, "block"):
         return None

@@ -8,17 +8,10 @@ from itertools import permutations
 
 import numpy as np
 
-from tolcore.files.measurements.series import Parts, Series, decimals, median, mostly
-from tolcore.files.measurements.vocabulary import (
-    LOWER,
-    MINUS,
-    NOMINAL,
-    PLUS,
-    SIGNED_MINUS,
-    TOLERANCE,
-    UPPER,
-    side_of,
-)
+from tolcore.files.measurements.part_values import PartValues, decimals, median
+from tolcore.files.measurements.vocabulary import side_of
+from tolcore.files.profile import Profile, mostly
+from tolcore.files.vocabulary import LOWER, MINUS, NOMINAL, PLUS, SIGNED_MINUS, TOLERANCE, UPPER
 from tolcore.model.shapes import Array
 
 # The ways in which a drawing is written down.
@@ -39,7 +32,7 @@ _MOST_UNNAMED = 7
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis:
-    series: Mapping[str, Series]  # by role
+    series: Mapping[str, Profile]  # by role
     lower: Array
     upper: Array
 
@@ -52,9 +45,9 @@ class Hypothesis:
         return all(np.allclose(a, b, rtol=1e-9, atol=1e-12, equal_nan=True) for a, b in pairs)
 
 
-def _with_limits(series: Mapping[str, Series]) -> Hypothesis | None:
+def _with_limits(series: Mapping[str, Profile]) -> Hypothesis | None:
     """None if the signs rule these roles out."""
-    numbers = {role: item.numbers for role, item in series.items()}
+    numbers = {role: item.array for role, item in series.items()}
     if UPPER in numbers:
         return Hypothesis(series, numbers[LOWER], numbers[UPPER])
     nominal = np.nan_to_num(numbers[NOMINAL])  # a form tolerance has none
@@ -66,7 +59,7 @@ def _with_limits(series: Mapping[str, Series]) -> Hypothesis | None:
     return Hypothesis(series, nominal + np.nan_to_num(lower), nominal + numbers[PLUS])
 
 
-def _fits_the_values(guess: Hypothesis, parts: Parts) -> bool:
+def _fits_the_values(guess: Hypothesis, parts: PartValues) -> bool:
     width, middle = guess.upper - guess.lower, (guess.upper + guess.lower) / 2
     given = ~np.isnan(width + parts.centre)
     is_centred = np.abs(parts.centre - middle) <= width
@@ -76,28 +69,30 @@ def _fits_the_values(guess: Hypothesis, parts: Parts) -> bool:
         np.abs(parts.centre), parts.spread
     )
     is_sensible = (width > 0) & (width <= widest) & (width >= parts.spread / 2)
-    return mostly(is_centred & is_sensible, given, 0.75) and not np.any(width < 0)
+    return mostly((is_centred & is_sensible)[given], 0.75) and not np.any(width < 0)
 
 
 def _has_a_likely_nominal(guess: Hypothesis) -> bool:
     """Between absolute limits it is their middle, or at least as round as both."""
     if NOMINAL not in guess.series:
         return True
-    nominal = guess.series[NOMINAL].numbers
+    nominal = guess.series[NOMINAL].array
     width, middle = guess.upper - guess.lower, (guess.upper + guess.lower) / 2
     if UPPER not in guess.series:  # even a press fit lies within a few widths of its nominal
-        return mostly(np.abs(np.nan_to_num(nominal) - middle) <= 30 * width, ~np.isnan(width))
+        return mostly(
+            (np.abs(np.nan_to_num(nominal) - middle) <= 30 * width)[~np.isnan(width)], 0.8
+        )
     is_middle = np.abs(nominal - middle) <= 1e-6 * width
     limit_places = np.fmin(decimals(guess.lower), decimals(guess.upper))
     is_inside = np.abs(nominal - middle) <= 0.5001 * width
     is_round = decimals(nominal) < limit_places + is_inside
     is_close = np.abs(nominal - middle) <= 5 * width
-    return mostly(is_middle | (is_round & is_close), ~np.isnan(nominal + width))
+    return mostly((is_middle | (is_round & is_close))[~np.isnan(nominal + width)], 0.8)
 
 
 def _assignments(
-    named: Mapping[str, Series], unnamed: Sequence[Series]
-) -> Iterator[dict[str, Series]]:
+    named: Mapping[str, Profile], unnamed: Sequence[Profile]
+) -> Iterator[dict[str, Profile]]:
     for form in _FORMS:
         if not named.keys() - {NOMINAL} <= set(form):
             continue
@@ -108,12 +103,12 @@ def _assignments(
                 yield dict(named) | dict(pairs)
 
 
-def _inside_share(guess: Hypothesis, parts: Parts) -> float:
+def _inside_share(guess: Hypothesis, parts: PartValues) -> float:
     given = ~np.isnan(guess.lower + guess.upper + parts.centre)
     return float(((guess.lower <= parts.centre) & (parts.centre <= guess.upper))[given].mean())
 
 
-def _distinct(guesses: Sequence[Hypothesis], parts: Parts) -> list[Hypothesis]:
+def _distinct(guesses: Sequence[Hypothesis], parts: PartValues) -> list[Hypothesis]:
     """One for each pair of limits, the best kept first. Far wider ones are no rivals."""
     narrowest = min(guess.width for guess in guesses)
     found: list[Hypothesis] = []
@@ -124,7 +119,7 @@ def _distinct(guesses: Sequence[Hypothesis], parts: Parts) -> list[Hypothesis]:
 
 
 def best_hypotheses(
-    named: Mapping[str, Series], unnamed: Sequence[Series], parts: Parts
+    named: Mapping[str, Profile], unnamed: Sequence[Profile], parts: PartValues
 ) -> list[Hypothesis]:
     """The readings that explain the most and disagree on the limits. One alone is the answer."""
     possible = []

@@ -14,8 +14,8 @@ from functools import partial
 from tolcore.draft.measurements import Layout
 from tolcore.files.measurements.by_column import plan_block, plan_wide
 from tolcore.files.measurements.by_row import plan_by_row
-from tolcore.files.measurements.characteristics import Reader
-from tolcore.files.measurements.plan import Evidence, Plan
+from tolcore.files.measurements.characteristics import TableReader
+from tolcore.files.measurements.plan import Clues, Plan
 from tolcore.model.measured import Characteristic
 
 
@@ -23,29 +23,29 @@ from tolcore.model.measured import Characteristic
 class TableLayout:
     label: str
     # Gives each column and line its role. The layout that the plan names is the one that is read.
-    plan: Callable[[Evidence], Plan]
-    read: Callable[[Reader], list[Characteristic]]
+    plan: Callable[[Clues], Plan]
+    read: Callable[[TableReader], list[Characteristic]]
 
 
 LAYOUTS: dict[Layout, TableLayout] = {
     "wide": TableLayout(
         label="A column for each characteristic",
         plan=plan_wide,
-        read=Reader.wide,
+        read=TableReader.wide,
     ),
     "long": TableLayout(
         label="A row for each value, with its name",
         plan=partial(plan_by_row, layout="long"),
-        read=Reader.long,
+        read=TableReader.long,
     ),
     "transposed": TableLayout(
         label="A row for each characteristic",
         plan=partial(plan_by_row, layout="transposed"),
-        read=Reader.transposed,
+        read=TableReader.transposed,
     ),
     "block": TableLayout(
         label="All one characteristic",
         plan=plan_block,
-        read=Reader.block,
+        read=TableReader.block,
     ),
 }

@@ -10,34 +10,24 @@ from itertools import takewhile
 import numpy as np
 
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
+from tolcore.files.measurements.callouts import holds_callouts
 from tolcore.files.measurements.cells import is_missing, is_number
 from tolcore.files.measurements.explaining import Explanation, explain
-from tolcore.files.measurements.plan import Evidence, Plan
-from tolcore.files.measurements.series import (
-    Parts,
-    Series,
-    decimals,
-    numbered,
-    pattern,
-)
+from tolcore.files.measurements.numbering import numbered, pattern
+from tolcore.files.measurements.part_values import PartValues, decimals
+from tolcore.files.measurements.plan import Clues, Plan
 from tolcore.files.measurements.tidying import labelled_numbers
-from tolcore.files.measurements.vocabulary import (
-    DRAWING,
-    LABEL,
-    SUBGROUP,
-    SUMMARY,
-    UNIT,
-    VALUE,
-    meaning,
-)
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, SUBGROUP, SUMMARY, VALUE, meaning
+from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED, line_label
+from tolcore.files.vocabulary import UNIT
 from tolcore.model.shapes import Array
 
 _END_ROWS = 14  # how many lines of limits or summaries are looked for at either end
 _MOST_ROWS_TO_SEARCH = 5000
 
 
-def _holds_nothing(row: Sequence[Cell], table: Evidence) -> bool:
+def _holds_nothing(row: Sequence[Cell], table: Clues) -> bool:
     filled = [cell for cell in row if not is_missing(cell)]
     if not filled or cell_text(filled[0]).casefold() == "end":
         return True
@@ -80,17 +70,17 @@ def _written_places(cell: Cell) -> int:
     return len(cell_text(cell).replace(",", ".").partition(".")[2])
 
 
-def _could_be_drawing(series: Series, parts: Parts) -> bool:
-    is_round = decimals(series.numbers) < parts.places
+def _could_be_drawing(series: Profile, parts: PartValues) -> bool:
+    is_round = decimals(series.array) < parts.places
     is_written_short = np.array(list(map(_written_places, series.cells))) < parts.places
-    is_apart = np.abs(series.numbers - parts.centre) > 30 * parts.spread
-    is_drawn = is_round & (is_written_short | (decimals(series.numbers) < parts.places - 1))
-    return series.holds_callouts or bool(
+    is_apart = np.abs(series.array - parts.centre) > 30 * parts.spread
+    is_drawn = is_round & (is_written_short | (decimals(series.array) < parts.places - 1))
+    return holds_callouts(series.cells) or bool(
         series.given.any() and np.all((is_drawn | is_apart)[series.given])
     )
 
 
-def _is_beyond_chance(tail: Sequence[Series], parts: Parts, titles: Counter[str]) -> bool:
+def _is_beyond_chance(tail: Sequence[Profile], parts: PartValues, titles: Counter[str]) -> bool:
     """Whether last lines that equal summaries are more than parts that happen to.
 
     `titles` counts the labels of the lines near the end.
@@ -99,7 +89,9 @@ def _is_beyond_chance(tail: Sequence[Series], parts: Parts, titles: Counter[str]
     stands_out = any(parts.is_finer(series) or not parts.is_among(series) for series in tail)
     if stands_out and (is_varied or len(tail) > 1):
         return True
-    has_own_words = all(_is_word(series.title) and titles[series.title] == 1 for series in tail)
+    has_own_words = all(
+        _is_word(series.title.text) and titles[series.title.text] == 1 for series in tail
+    )
     is_titled = has_own_words and len(titles) < len(tail) + 4
     fewest_characteristics = 2 if is_titled else 4
     return is_varied and len(parts.centre) >= fewest_characteristics
@@ -108,7 +100,7 @@ def _is_beyond_chance(tail: Sequence[Series], parts: Parts, titles: Counter[str]
 class LineSorter:
     """Sorts the lines of the body into parts and others."""
 
-    def __init__(self, table: Evidence, plan: Plan) -> None:
+    def __init__(self, table: Clues, plan: Plan) -> None:
         self.table, self.plan, self.body = table, plan, table.body
         self.columns = plan.columns_that_are(VALUE)
         self.labels = plan.columns_that_are(LABEL, SUBGROUP)
@@ -117,23 +109,23 @@ class LineSorter:
         is_long = count > _MOST_ROWS_TO_SEARCH
         self.searched = [*range(100), *range(count - 100, count)] if is_long else list(range(count))
 
-    def series(self, row: Sequence[Cell], line: int) -> Series:
+    def series(self, row: Sequence[Cell], line: int) -> Profile:
         cells = [cell_at(row, index) for index in self.columns]
         words = (cell_text(cell_at(row, index)) for index in self.labels[:6])
         title = next(filter(None, words), "")
         if not title and not is_number(first := line_label(row)):
             title = first
-        return Series(line, title, cells, self.table.numbers.peek(cells))
+        return self.table.numbers.profile(line, title, cells)
 
-    def at(self, position: int) -> Series:
+    def at(self, position: int) -> Profile:
         return self.series(self.body.rows[position], self.body.lines[position])
 
     def _numbers(self, positions: Sequence[int]) -> Array:
         rows = [self.body.rows[position] for position in positions]
-        return np.array([self.table.column(index, rows).numbers for index in self.columns])
+        return np.array([self.table.column(index, rows).array for index in self.columns])
 
-    def parts(self, positions: Sequence[int]) -> Parts:
-        return Parts(self._numbers(positions))
+    def parts(self, positions: Sequence[int]) -> PartValues:
+        return PartValues(self._numbers(positions))
 
     def titled(self) -> list[int]:
         """Notes the lines without values; gives those that their label or the user sets apart."""
@@ -168,7 +160,7 @@ class LineSorter:
 
     def is_subtotal(self, position: int, positions: list[int], odd: list[int]) -> bool:
         series = self.at(position)
-        if not series.title or re.search(r"\d", series.title) or len(odd) > 200:
+        if not series.title.text or re.search(r"\d", series.title.text) or len(odd) > 200:
             return False
         above = [p for p in positions if p < position]
         while above and above[-1] in odd:
@@ -176,13 +168,13 @@ class LineSorter:
         start = max((p for p in odd if above and p < above[-1]), default=-1)
         group = [p for p in above if p > start]
         if is_summary := len(group) > 1 and self.parts(group).is_summarised_by(series):
-            self.plan.lines[series.key] = SUMMARY
+            self.plan.lines[series.index] = SUMMARY
         return is_summary
 
-    def has_own_label(self, series: Series, parts: Sequence[int]) -> bool:
+    def has_own_label(self, series: Profile, parts: Sequence[int]) -> bool:
         """Not so if it has the verdict, date or serial number that the parts have."""
-        usual = (pattern(self.at(position).title) for position in (*parts[:20], *parts[-20:]))
-        return not series.title or pattern(series.title) not in usual
+        usual = (pattern(self.at(position).title.text) for position in (*parts[:20], *parts[-20:]))
+        return not series.title.text or pattern(series.title.text) not in usual
 
     def drawing_at_the_head(self, positions: list[int]) -> list[int]:
         """Without telling labels, the first lines must be far from the rest, or much rounder."""
@@ -195,8 +187,10 @@ class LineSorter:
             )
         )
         cells = len(run) * len(self.columns)
-        has_own_words = len({series.title for series in run if _is_word(series.title)}) == len(run)
-        is_clear = any(series.holds_callouts for series in run) or cells >= (
+        has_own_words = len(
+            {series.title.text for series in run if _is_word(series.title.text)}
+        ) == len(run)
+        is_clear = any(holds_callouts(series.cells) for series in run) or cells >= (
             2 if has_own_words else 4
         )
         return positions[: len(run)] if is_clear and len(run) + len(self.columns) > 2 else []
@@ -205,19 +199,19 @@ class LineSorter:
         """Without telling labels, the last lines must summarise the rest beyond chance."""
         if len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
             return []
-        titles = Counter(self.at(position).title for position in positions[-40:])
+        titles = Counter(self.at(position).title.text for position in positions[-40:])
         numbers = self._numbers(positions)
         for count in range(min(8, len(positions) - 5), 0, -1):
             tail = [self.at(position) for position in positions[-count:]]
             if not all(self.has_own_label(series, positions[:-count]) for series in tail):
                 continue
-            parts = Parts(numbers[..., :-count])
+            parts = PartValues(numbers[..., :-count])
             if all(map(parts.is_summarised_by, tail)) and _is_beyond_chance(tail, parts, titles):
-                self.plan.lines |= {series.key: SUMMARY for series in tail}
+                self.plan.lines |= {series.index: SUMMARY for series in tail}
                 return positions[-count:]
         return []
 
-    def above_the_header(self) -> list[Series]:
+    def above_the_header(self) -> list[Profile]:
         """Lines whose numbers stand over the characteristics, or beside their only one."""
         found = []
         for line, row in self.body.preamble[-_END_ROWS:]:
@@ -229,9 +223,9 @@ class LineSorter:
                 continue
             if len(self.columns) == 1 and len(filled) in (2, 3) and not is_number(filled[0]):
                 title = cell_text(filled[0]).rstrip(":= ")
-                series = Series(line, title, filled[1:2], self.table.numbers.peek(filled[1:2]))
+                series = self.table.numbers.profile(line, title, filled[1:2])
             has_signs = any(re.search("[±+]", cell_text(cell)) for cell in series.cells)
-            if series.given.any() or (series.holds_callouts and has_signs):
+            if series.given.any() or (holds_callouts(series.cells) and has_signs):
                 found.append(series)
         return found
 
@@ -241,7 +235,7 @@ class LineSorter:
         odd = set(self.titled())
         # No part stands above the limits at the head of a table.
         at_the_head = max(
-            (p for p in odd if p < 4 and meaning(self.at(p).title) in DRAWING), default=0
+            (p for p in odd if p < 4 and self.at(p).title.meaning in DRAWING), default=0
         )
         if 2 * at_the_head < len(lines) - len(odd):
             odd.update(
@@ -256,15 +250,15 @@ class LineSorter:
         lines = self.body.lines
         return [p for p in positions if p not in odd and lines[p] not in self.plan.lines]
 
-    def take(self, series: Series, role: str, found: Explanation) -> None:
+    def take(self, series: Profile, role: str, found: Explanation) -> None:
         if role != VALUE:
-            self.plan.lines[series.key] = role
-            self.plan.line_units[series.key] = split_header(series.title)[1]
-            self.plan.line_cells[series.key] = dict(zip(self.columns, series.cells, strict=True))
-        if series.key in found.open:
-            self.plan.open_lines.append(series.key)
-        elif series.key in found.inferred:
-            self.plan.inferred.append((series.title or f"line {series.key}", role))
+            self.plan.lines[series.index] = role
+            self.plan.line_units[series.index] = split_header(series.title.text)[1]
+            self.plan.line_cells[series.index] = dict(zip(self.columns, series.cells, strict=True))
+        if series.index in found.open:
+            self.plan.open_lines.append(series.index)
+        elif series.index in found.inferred:
+            self.plan.inferred.append((series.title.text or f"line {series.index}", role))
 
     def sort(self) -> None:
         answered, plan = self.table.answered_lines, self.plan
@@ -273,17 +267,17 @@ class LineSorter:
         for position in self.searched:
             if plan.lines.get(line := self.body.lines[position]) == UNIT:
                 plan.line_cells[line] = dict(enumerate(self.body.rows[position]))
-        others = [x for x in map(self.at, sorted(odd)) if plan.lines.get(x.key) != SUMMARY]
+        others = [x for x in map(self.at, sorted(odd)) if plan.lines.get(x.index) != SUMMARY]
         if not others and not preamble:
             return
         positions = self.undecided(range(len(self.body.rows)), odd)
         if not positions:
-            plan.lines |= {series.key: IGNORED for series in others}
+            plan.lines |= {series.index: IGNORED for series in others}
             return
         found = explain([*preamble, *others], self.parts(positions), answered)
         for series in others:
-            self.take(series, found.roles[series.key], found)
+            self.take(series, found.roles[series.index], found)
         # Most of what stands above a header is no drawing, so a mere guess is not worth a question.
         for series in preamble:
-            if (role := found.roles[series.key]) in DRAWING and series.key not in found.open:
+            if (role := found.roles[series.index]) in DRAWING and series.index not in found.open:
                 self.take(series, role, found)

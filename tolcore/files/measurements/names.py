@@ -7,10 +7,12 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from tolcore.files.measurements.plan import Evidence, Plan
-from tolcore.files.measurements.series import Parts, decimals, median, numbered
-from tolcore.files.measurements.vocabulary import DRAWING, LABEL, MARKS_A_PART, NAME, NOMINAL, VALUE
+from tolcore.files.measurements.numbering import numbered
+from tolcore.files.measurements.part_values import PartValues, decimals, median
+from tolcore.files.measurements.plan import Clues, Plan
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, MARKS_A_PART, VALUE
 from tolcore.files.roles import IGNORED
+from tolcore.files.vocabulary import CHARACTERISTIC, NAME, NOMINAL
 from tolcore.model.errors import quoted
 from tolcore.model.shapes import Array
 
@@ -37,10 +39,10 @@ def separation(values: Array, groups: Sequence[Sequence[int]]) -> float:
     return float(np.ptp([x.mean() for x in samples]) / max(within, step / 2) / (1 + 2 / freedom))
 
 
-def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
+def numbering_of_sizes(table: Clues, values: Array) -> int | None:
     """A column of whole numbers that tells unlike sizes apart. Cavities would differ far less."""
     for index in table.numeric[:12]:
-        numbers = table.column(index).numbers
+        numbers = table.column(index).array
         if np.any(numbers != np.round(numbers)) or table.meanings[index] in DRAWING:
             continue
         if table.answered_columns.get(index, NAME) != NAME:
@@ -55,7 +57,7 @@ def numbering_of_sizes(table: Evidence, values: Array) -> int | None:
 class _NameSearch:
     """Tries columns as names, by how they divide the lines into characteristics."""
 
-    def __init__(self, table: Evidence, plan: Plan, parts: Parts) -> None:
+    def __init__(self, table: Clues, plan: Plan, parts: PartValues) -> None:
         self.table, self.plan, self.centre = table, plan, parts.centre
         self.has_value = ~np.isnan(parts.centre)
 
@@ -130,7 +132,7 @@ class _NameSearch:
     def first_name(self, candidates: Sequence[int]) -> int:
         """By its title; or else the column that best tells the values apart."""
         meanings = self.table.meanings
-        for wanted in ("characteristic", NAME):
+        for wanted in (CHARACTERISTIC, NAME):
             if titled := [index for index in candidates if meanings[index] == wanted]:
                 return titled[0]
         untitled = [i for i in candidates if meanings[i] not in MARKS_A_PART] or candidates
@@ -146,7 +148,7 @@ class _NameSearch:
         return min(untitled, key=scatter)
 
 
-def _balloon_numbers(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
+def _balloon_numbers(table: Clues, plan: Plan, parts: PartValues) -> list[int]:
     """The column, if any, whose numbers name the characteristics, as balloons on a drawing do."""
     index = numbering_of_sizes(table, parts.centre) if plan.layout == "long" else None
     drawings = set(zip(*(table.texts(i) for i in plan.columns_that_are(*DRAWING)), strict=True))
@@ -158,15 +160,15 @@ def _balloon_numbers(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
     return [index] if plan.columns[index] in {LABEL, IGNORED} else []
 
 
-def _unanswered_labels(table: Evidence, plan: Plan, columns: Sequence[int]) -> list[int]:
+def _unanswered_labels(table: Clues, plan: Plan, columns: Sequence[int]) -> list[int]:
     """Those of these columns that are still free to become a name."""
     return [i for i in columns if plan.columns[i] == LABEL and i not in table.answered_columns]
 
 
-def _numeric_names(table: Evidence, plan: Plan, parts: Parts) -> list[int]:
+def _numeric_names(table: Clues, plan: Plan, parts: PartValues) -> list[int]:
     """Columns of numbers that could name the characteristics; first those whose title says so."""
     labels = _unanswered_labels(table, plan, table.numeric)
-    titled = [index for index in labels if table.meanings[index] in {"characteristic", NAME}]
+    titled = [index for index in labels if table.meanings[index] in {CHARACTERISTIC, NAME}]
     return titled + _balloon_numbers(table, plan, parts)
 
 
@@ -182,7 +184,7 @@ def _warn_of_pooling(search: _NameSearch, names: Sequence[int], index: int) -> N
         )
 
 
-def name_columns(table: Evidence, plan: Plan, parts: Parts) -> None:
+def name_columns(table: Clues, plan: Plan, parts: PartValues) -> None:
     """Gives the role `name` to a first column, and to those that tell like names apart."""
     search = _NameSearch(table, plan, parts)
     candidates = _unanswered_labels(table, plan, table.text_columns)

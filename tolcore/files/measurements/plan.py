@@ -9,9 +9,9 @@ from functools import cached_property
 from tolcore.draft.measurements import Layout
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.cells import NumberReader
-from tolcore.files.measurements.series import Series
 from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import DRAWING, SUMMARY, VALUE, meaning
+from tolcore.files.profile import Profile
 
 _SAMPLE_ROWS = 1200
 _MOST_COLUMNS_TO_SEARCH = 60  # for words
@@ -43,7 +43,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Clues:
     """What a plan is made from: the table, and the roles and layout that the user gave."""
 
     body: Body
@@ -91,6 +91,6 @@ class Evidence:
     def texts(self, index: int) -> list[str]:
         return [" ".join(cell_text(cell_at(row, index)).split()) for row in self.sample]
 
-    def column(self, index: int, rows: Sequence[Sequence[Cell]] | None = None) -> Series:
+    def column(self, index: int, rows: Sequence[Sequence[Cell]] | None = None) -> Profile:
         cells = [cell_at(row, index) for row in (self.sample if rows is None else rows)]
-        return Series(index, self.title(index), cells, self.numbers.peek(cells))
+        return self.numbers.profile(index, cell_at(self.body.header, index), cells)

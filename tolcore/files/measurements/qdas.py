@@ -10,7 +10,7 @@ import numpy as np
 from tolcore.files.measurements import qdas_lines as keys
 from tolcore.files.measurements.cells import NumberReader, Skipped
 from tolcore.files.measurements.drawing import with_drawing
-from tolcore.files.measurements.qdas_lines import SEAM, Record, Series, sorted_lines
+from tolcore.files.measurements.qdas_lines import SEAM, Fields, QdasCharacteristic, sorted_lines
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import exact
 from tolcore.model.measured import Characteristic
@@ -37,9 +37,9 @@ def is_qdas(text: str, name: str) -> bool:
     return len(keyed) >= 2 and _is_described(text)
 
 
-def _valid(series: Series, name: str, skipped: Skipped) -> list[tuple[int, Record]]:
+def _valid(source: QdasCharacteristic, name: str, skipped: Skipped) -> list[tuple[int, Fields]]:
     valid = []
-    for line, record in series.values:
+    for line, record in source.values:
         if (attribute := record.get(keys.ATTRIBUTE, "").strip()) in {"", "0"}:
             valid.append((line, record))
         else:
@@ -48,22 +48,22 @@ def _valid(series: Series, name: str, skipped: Skipped) -> list[tuple[int, Recor
     return valid
 
 
-def _measured(series: Series, name: str, numbers: NumberReader) -> Characteristic:
-    valid = _valid(series, name, numbers.skipped)
+def _measured(source: QdasCharacteristic, name: str, numbers: NumberReader) -> Characteristic:
+    valid = _valid(source, name, numbers.skipped)
     lines = [line for line, _ in valid]
     cells = [record[keys.VALUE].replace(",", ".") for _, record in valid]
-    unit = canonical_unit(series.about.get(keys.UNIT, ""))
+    unit = canonical_unit(source.about.get(keys.UNIT, ""))
     values, unit = numbers.column(name, cells, lines, unit)
     labels = {
         label: np.array(texts, dtype=object)
         for key, label in _LABELS.items()
         if len(set(texts := [record.get(key, "").lstrip("#") for _, record in valid])) > 1
     }
-    item = Characteristic(name, values, np.array(lines), unit, labels=labels, part=series.part)
+    item = Characteristic(name, values, np.array(lines), unit, labels=labels, part=source.part)
     return item.where(~np.isnan(values))
 
 
-def _given(about: Record, numbers: NumberReader) -> dict[str, float | None]:
+def _given(about: Fields, numbers: NumberReader) -> dict[str, float | None]:
     def number(key: int) -> float | None:
         return numbers.one(about.get(key, "").replace(",", "."), 0)
 
@@ -80,7 +80,7 @@ def _given(about: Record, numbers: NumberReader) -> dict[str, float | None]:
     return given
 
 
-def _with_kinds(item: Characteristic, about: Record, notes: list[str]) -> Characteristic:
+def _with_kinds(item: Characteristic, about: Fields, notes: list[str]) -> Characteristic:
     kinds = {side: about.get(key, "") for side, (_, _, key) in _SIDES.items()}
     # Some programs write 0 for every kind, and mean their limits all the same.
     tells_kinds = any(kind not in ("", _NO_LIMIT) for kind in kinds.values())
@@ -100,13 +100,13 @@ def _with_kinds(item: Characteristic, about: Record, notes: list[str]) -> Charac
     return replace(item, lower=limits["lower"], upper=limits["upper"])
 
 
-def _check_whole(text: str, found: list[Series]) -> None:
+def _check_whole(text: str, found: list[QdasCharacteristic]) -> None:
     if not _is_described(text):
         raise InputError(
             "This Q-DAS file holds values without their description.",
             "Open it together with the .dfd file of the same name.",
         )
-    if not any(series.values for series in found):
+    if not any(source.values for source in found):
         raise InputError(
             "This Q-DAS file describes characteristics, but holds no values.",
             "Open it together with the .dfx file of the same name.",
@@ -119,15 +119,15 @@ def read_qdas(text: str, numbers: NumberReader, notes: list[str]) -> list[Charac
     if other := re.search(f"\n{SEAM}(.+)", text):
         notes.append(f"No .dfd file has this name, so the description is {quoted(other[1])}.")
     found = []
-    for series in described:
-        about = series.about
-        name = about.get(keys.NAME) or about.get(keys.NUMBER) or f"Characteristic {series.index}"
-        if not series.values:
+    for source in described:
+        about = source.about
+        name = about.get(keys.NAME) or about.get(keys.NUMBER) or f"Characteristic {source.index}"
+        if not source.values:
             continue
         if about.get(keys.KIND, "0") not in {"0", ""}:
-            numbers.skipped.add(series.values[0][0], f"{quoted(name)} is counted, not measured.")
+            numbers.skipped.add(source.values[0][0], f"{quoted(name)} is counted, not measured.")
             continue
-        item = _measured(series, name, numbers)
+        item = _measured(source, name, numbers)
         item = with_drawing(item, _given(about, numbers), notes, are_signed=True)
         found.append(_with_kinds(item, about, notes))
     return found

@@ -26,31 +26,31 @@ _HEADER, _EMPTY_PART, _PART_KEYS = 100, 999, (1001, 1002)
 _DESCRIBING = {NUMBER, NAME, KIND, UNIT, NOMINAL, LOWER_KIND, UPPER_KIND}
 _DESCRIBING |= {LOWER, UPPER, LOWER_DEVIATION, UPPER_DEVIATION}
 
-Record = dict[int, str]
+Fields = dict[int, str]
 
 
 @dataclass
-class Series:
+class QdasCharacteristic:
     """One characteristic: its description, and its values with their line numbers."""
 
     index: int
     part: str
-    about: Record
-    values: list[tuple[int, Record]]
+    about: Fields
+    values: list[tuple[int, Fields]]
 
 
 @dataclass
 class _Open:
     """A characteristic that further lines may add to."""
 
-    about: Record = field(default_factory=dict)
-    parts: list[Record] | None = None
-    values: dict[int, tuple[int, Record]] = field(default_factory=dict)
+    about: Fields = field(default_factory=dict)
+    parts: list[Fields] | None = None
+    values: dict[int, tuple[int, Fields]] = field(default_factory=dict)
     last: int = 0
     highest: int = 0
     offset: int = 0
 
-    def add(self, number: int, line: int, fields: Record) -> None:
+    def add(self, number: int, line: int, fields: Fields) -> None:
         """`number` is the value index, or 0 for the next one."""
         if number and VALUE in self.values.get(self.offset + number, (0, {}))[1]:
             self.offset = self.highest  # an appended block counts from 1 again
@@ -65,23 +65,23 @@ class _Open:
         place = self.offset + number if number else self.last
         self.values.setdefault(place, (0, {}))[1][key] = text
 
-    def measured(self) -> list[tuple[int, Record]]:
+    def measured(self) -> list[tuple[int, Fields]]:
         return [entry for _, entry in sorted(self.values.items()) if VALUE in entry[1]]
 
 
-def _part_name(parts: Iterable[Record]) -> str:
+def _part_name(parts: Iterable[Fields]) -> str:
     names = (dict.fromkeys(part[key] for key in _PART_KEYS if part.get(key)) for part in parts)
     return " or ".join(" ".join(name) for name in names if name)
 
 
 class _Sorter:
     def __init__(self) -> None:
-        self.finished: dict[object, Series] = {}
+        self.finished: dict[object, QdasCharacteristic] = {}
         self.open: dict[int, _Open] = {}
-        self.for_all: Record = {}
-        self.parts: dict[int, Record] = {}
+        self.for_all: Fields = {}
+        self.parts: dict[int, Fields] = {}
         # A characteristic belongs to the part above it. Of several in a row, it may be any.
-        self.above: list[Record] = []
+        self.above: list[Fields] = []
         self.has_characteristics = False
         self.is_after_header = False
         self.details = 0
@@ -97,7 +97,9 @@ class _Sorter:
         done = self.open.pop(index)
         part, about = _part_name(done.parts or self.parts.values()), self.for_all | done.about
         key = index, part, frozenset(about.items())
-        self.finished.setdefault(key, Series(index, part, about, [])).values += done.measured()
+        self.finished.setdefault(
+            key, QdasCharacteristic(index, part, about, [])
+        ).values += done.measured()
         check_characteristics(len(self.finished))
 
     def finish_all(self) -> None:
@@ -178,7 +180,7 @@ class _Sorter:
                 self.keyed(int(match[1]), index, 0, entry, line)
 
 
-def sorted_lines(text: str) -> list[Series]:
+def sorted_lines(text: str) -> list[QdasCharacteristic]:
     packed_lines = text.count("\n") - text.count("\nK") - text.count("\n\n")
     check_values(text.count(_BETWEEN_CHARACTERISTICS))
     check_values(text.count("\nK0001") + packed_lines - 1)

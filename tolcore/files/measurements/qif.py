@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tolcore.files.measurements.cells import NumberReader, Skipped
-from tolcore.files.measurements.qif_limits import Doubts, Stated, with_limits
-from tolcore.files.measurements.qif_records import Document, Record, parse_document
+from tolcore.files.measurements.qif_limits import Doubts, StatedLimits, with_limits
+from tolcore.files.measurements.qif_records import Document, QifRecord, parse_document
 from tolcore.files.measurements.qif_units import Unit, Units, quantity_of
 from tolcore.files.measurements.qif_verdicts import Verdicts, status_of
 from tolcore.files.sizes import check_characteristics, check_values
@@ -42,7 +42,7 @@ def is_qif(text: str, name: str) -> bool:
 
 
 @dataclass
-class _Reader:
+class _QifReader:
     document: Document
     units: Units
     skipped: Skipped
@@ -50,7 +50,7 @@ class _Reader:
     doubts: Doubts = field(default_factory=Doubts)
     verdicts: Verdicts = field(default_factory=Verdicts)
 
-    def item(self, identifier: str) -> Record:
+    def item(self, identifier: str) -> QifRecord:
         return self.document.find("CharacteristicItem", identifier)
 
     def item_name(self, identifier: str) -> str:
@@ -65,7 +65,9 @@ class _Reader:
             or f"{item.kind or 'Characteristic'} {identifier}"
         )
 
-    def features(self, record: Record, own: dict[tuple[Record | None, str], Record]) -> list[str]:
+    def features(
+        self, record: QifRecord, own: dict[tuple[QifRecord | None, str], QifRecord]
+    ) -> list[str]:
         """The feature items that a value is from. Their measurements have new ids on each part."""
         found = []
         for identifier in record.ids("FeatureMeasurementIds") or record.ids("FeatureActualIds"):
@@ -75,9 +77,9 @@ class _Reader:
             found.append(measured.text("FeatureItemId") or measured.text("FeatureName"))
         return sorted(filter(None, found))
 
-    def grouped(self) -> dict[_Key, list[Record]]:
+    def grouped(self) -> dict[_Key, list[QifRecord]]:
         measured = {(r.within, r.id): r for r in self.document.all("FeatureMeasurement")}
-        groups, seen = defaultdict[_Key, list[Record]](list), Counter[object]()
+        groups, seen = defaultdict[_Key, list[QifRecord]](list), Counter[object]()
         for record in self.document.all("CharacteristicMeasurement"):
             item, features = record.text("CharacteristicItemId"), self.features(record, measured)
             on_part = (record.within, record.text("ActualComponentId"), item, *features)
@@ -111,14 +113,14 @@ class _Reader:
         name, detail = self.item_name(key.item), ", ".join(filter(None, details))
         return f"{name} ({detail})" if detail else name
 
-    def serial_number(self, record: Record) -> str:
+    def serial_number(self, record: QifRecord) -> str:
         components = [record.text("ActualComponentId")]
         if not components[0] and record.within:
             components = record.within.ids("ActualComponentIds")
         found = (self.document.find("ActualComponent", each) for each in components)
         return ", ".join(filter(None, (each.text("SerialNumber") for each in found)))
 
-    def unit(self, key: _Key, record: Record) -> Unit:
+    def unit(self, key: _Key, record: QifRecord) -> Unit:
         quantity, entry = quantity_of(record.kind), record.first(key.path)
         usual = self.units.of_characteristics(quantity)
         if not usual.name and entry and entry.unit:
@@ -134,14 +136,16 @@ class _Reader:
         size = self.document.follow(nominal, "FeatureDefinition").first(kind)
         return self.units.number(size, "Linear", self.units.of_features("Linear"), unit)
 
-    def stated(self, key: _Key, records: list[Record], unit: Unit, is_shared: bool) -> Stated:
+    def stated(
+        self, key: _Key, records: list[QifRecord], unit: Unit, is_shared: bool
+    ) -> StatedLimits:
         kind = records[0].kind
         quantity = quantity_of(kind)
         nominal = self.document.follow(self.item(key.item), "CharacteristicNominal")
         definition = self.document.follow(nominal, "CharacteristicDefinition")
         usual = self.units.of_characteristics(quantity)
         number = partial(self.units.number, quantity=quantity, usual=usual, wanted=unit)
-        return Stated(
+        return StatedLimits(
             self.item_name(key.item),
             kind,
             nominal,
@@ -153,7 +157,7 @@ class _Reader:
             is_deviation=key.path in _WORST,
         )
 
-    def value(self, record: Record, key: _Key, stated: Stated) -> float | None:
+    def value(self, record: QifRecord, key: _Key, stated: StatedLimits) -> float | None:
         entry, name = record.first(key.path), quoted(stated.name)
         if entry is None or stated.kind == "UserDefinedAttribute":
             self.skipped.add(record.line, f"{name} has no measured value.")
@@ -173,7 +177,9 @@ class _Reader:
         parts = self.document.all("Part")
         return parts[0].text("ModelNumber") or parts[0].text("Name") if len(parts) == 1 else ""
 
-    def characteristic(self, key: _Key, records: list[Record], is_shared: bool) -> Characteristic:
+    def characteristic(
+        self, key: _Key, records: list[QifRecord], is_shared: bool
+    ) -> Characteristic:
         unit = self.unit(key, records[0])
         stated = self.stated(key, records, unit, is_shared)
         values = np.array([self.value(record, key, stated) for record in records], dtype=float)
@@ -220,7 +226,7 @@ def read_qif(text: str, numbers: NumberReader, notes: list[str]) -> list[Charact
             "This QIF file holds no measured characteristics.",
             "Export the results, not the plan, the model or the statistics alone.",
         )
-    reader = _Reader(document, Units(document), numbers.skipped, notes)
+    reader = _QifReader(document, Units(document), numbers.skipped, notes)
     found = reader.characteristics()
     notes.extend(reader.verdicts.sentences(measurements))
     notes.extend(reader.doubts.sentences())

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tolcore.files.measurements.drawing import with_drawing
-from tolcore.files.measurements.qif_records import Field, Record
+from tolcore.files.measurements.qif_records import Field, QifRecord
 from tolcore.model.errors import listing, quoted
 from tolcore.model.measured import Characteristic
 
@@ -52,14 +52,14 @@ class Doubts:
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedLimits:
     """What the file says of one characteristic. `number` converts to the values' unit."""
 
     name: str
     kind: str
-    nominal: Record
-    definition: Record
-    shared_tolerance: Record
+    nominal: QifRecord
+    definition: QifRecord
+    shared_tolerance: QifRecord
     number: Callable[[Field | None], float | None]
     # The size of the feature itself, if the characteristic covers several.
     own_size: float | None
@@ -67,7 +67,7 @@ class Stated:
     is_deviation: bool
 
 
-def _signed_zone(item: Characteristic, stated: Stated, width: float) -> Characteristic:
+def _signed_zone(item: Characteristic, stated: StatedLimits, width: float) -> Characteristic:
     upper = stated.number(stated.definition.first("OuterDisposition"))
     if upper is None:
         upper = width / 2 + (stated.number(stated.definition.first("UnequallyDisposedZone")) or 0)
@@ -75,7 +75,7 @@ def _signed_zone(item: Characteristic, stated: Stated, width: float) -> Characte
     return replace(item, nominal=0.0, lower=lower, upper=upper)
 
 
-def _fixed_width(stated: Stated, *, is_signed: bool) -> float | None:
+def _fixed_width(stated: StatedLimits, *, is_signed: bool) -> float | None:
     """The width of the zone. None if it has none, if it varies, or if the zone may shift."""
     width = stated.number(stated.definition.first("ToleranceValue"))
     may_shift = is_signed and stated.definition.text("OffsetZone") in {"true", "1"}
@@ -84,7 +84,7 @@ def _fixed_width(stated: Stated, *, is_signed: bool) -> float | None:
     return width
 
 
-def _with_zone(item: Characteristic, stated: Stated, doubts: Doubts) -> Characteristic:
+def _with_zone(item: Characteristic, stated: StatedLimits, doubts: Doubts) -> Characteristic:
     definition = stated.definition
     is_stated_signed = stated.is_deviation or stated.kind == "PointProfile"
     is_signed = is_stated_signed or bool((item.values < 0).any())
@@ -104,7 +104,7 @@ def _with_zone(item: Characteristic, stated: Stated, doubts: Doubts) -> Characte
     return replace(item, nominal=0.0, upper=width, natural_lower=0.0)
 
 
-def _given(stated: Stated) -> dict[str, float | None]:
+def _given(stated: StatedLimits) -> dict[str, float | None]:
     given = {"nominal": stated.number(stated.nominal.first("TargetValue"))}
     are_limits = stated.definition.text("Tolerance/DefinedAsLimit") in {"true", "1"}
     for side, name in (("lower", "MinValue"), ("upper", "MaxValue")):
@@ -120,7 +120,7 @@ def _beyond(item: Characteristic, value: float) -> float:
 
 
 def _with_size(
-    item: Characteristic, stated: Stated, doubts: Doubts, notes: list[str]
+    item: Characteristic, stated: StatedLimits, doubts: Doubts, notes: list[str]
 ) -> Characteristic:
     given, size = _given(stated), stated.own_size
     found = with_drawing(item, given, notes, are_signed=True)
@@ -139,7 +139,7 @@ def _with_size(
 
 
 def with_limits(
-    item: Characteristic, stated: Stated, doubts: Doubts, notes: list[str]
+    item: Characteristic, stated: StatedLimits, doubts: Doubts, notes: list[str]
 ) -> Characteristic:
     if stated.kind in _ZONES or "Profile" in stated.kind:
         return _with_zone(item, stated, doubts)

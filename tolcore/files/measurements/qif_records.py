@@ -38,14 +38,14 @@ class Field(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Record:
+class QifRecord:
     """`<DiameterCharacteristicItem>` has the kind Diameter. Fields are keyed by their path."""
 
     kind: str = ""
     id: str = ""
     line: int = 0
     parent: str = ""
-    within: Record | None = None
+    within: QifRecord | None = None
     fields: dict[str, list[Field]] = field(default_factory=dict)
 
     def first(self, path: str) -> Field | None:
@@ -61,18 +61,18 @@ class Record:
 class Document:
     """Records by their role, such as CharacteristicItem. Ids may repeat from role to role."""
 
-    def __init__(self, records: Mapping[str, list[Record]]) -> None:
+    def __init__(self, records: Mapping[str, list[QifRecord]]) -> None:
         self._records = records
         self._by_id = {(role, r.id): r for role, found in records.items() for r in found if r.id}
 
-    def all(self, role: str) -> list[Record]:
+    def all(self, role: str) -> list[QifRecord]:
         return self._records.get(role, [])
 
-    def find(self, role: str, identifier: str) -> Record:
+    def find(self, role: str, identifier: str) -> QifRecord:
         """An empty record if there is none."""
-        return self._by_id.get((role, identifier)) or Record()
+        return self._by_id.get((role, identifier)) or QifRecord()
 
-    def follow(self, record: Record, role: str) -> Record:
+    def follow(self, record: QifRecord, role: str) -> QifRecord:
         return self.find(role, record.text(f"{role}Id"))
 
 
@@ -94,9 +94,9 @@ def _refuse_doctype(*_: object) -> NoReturn:
 
 class _Picker:
     def __init__(self) -> None:
-        self.records = defaultdict[str, list[Record]](list)
+        self.records = defaultdict[str, list[QifRecord]](list)
         self.path: list[str] = []
-        self.open: list[tuple[Record, int]] = []
+        self.open: list[tuple[QifRecord, int]] = []
         self.pieces: list[str] = []
         self.attributes: dict[str, str] = {}
         self.parser = expat.ParserCreate()
@@ -119,7 +119,7 @@ class _Picker:
         if ("id" in attributes or parent in _UNIT_LISTS) and (found := _kind_and_role(tag)):
             within = self.open[-1][0] if self.open else None
             line = self.parser.CurrentLineNumber
-            record = Record(found[0], attributes.get("id", "").strip(), line, parent, within)
+            record = QifRecord(found[0], attributes.get("id", "").strip(), line, parent, within)
             self.records[found[1]].append(record)
             self.open.append((record, len(self.path)))
             if found[1] == "CharacteristicItem":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from tolcore.files.measurements.qif_records import Document, Field, Record
+from tolcore.files.measurements.qif_records import Document, Field, QifRecord
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from tolcore.model.units import MILLIMETRES, canonical_unit
@@ -55,7 +55,7 @@ def _unit(quantity: str, name: str, factor: float | None) -> Unit:
     return Unit(name, known.get(name, factor))
 
 
-def _declared(record: Record) -> Unit:
+def _declared(record: QifRecord) -> Unit:
     factor = _number(record.text("UnitConversion/Factor"))
     return _unit(record.kind.removeprefix("PMI"), record.text("UnitName"), factor)
 

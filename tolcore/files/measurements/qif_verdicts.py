@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tolcore.files.measurements.qif_records import Record
+from tolcore.files.measurements.qif_records import QifRecord
 from tolcore.model.errors import listing, quoted
 from tolcore.model.measured import Characteristic
 
@@ -12,11 +12,11 @@ _PASS, _FAILS = "PASS", {"FAIL", "REWORK"}
 _CHECK = "Check the limits against the drawing."
 
 
-def status_of(measurement: Record) -> str:
+def status_of(measurement: QifRecord) -> str:
     return measurement.text("Status/CharacteristicStatusEnum")
 
 
-def _status_of_part(measurement: Record) -> str:
+def _status_of_part(measurement: QifRecord) -> str:
     part = measurement.within
     return part.text("InspectionStatus/InspectionStatusEnum") if part else ""
 
@@ -30,10 +30,10 @@ class Verdicts:
     def __init__(self) -> None:
         self._failed_inside: list[str] = []
         self._passed_outside: list[str] = []
-        self._parts_outside: set[Record | None] = set()
+        self._parts_outside: set[QifRecord | None] = set()
 
     def compare(
-        self, item: Characteristic, measurements: Sequence[Record], *, is_one_side: bool
+        self, item: Characteristic, measurements: Sequence[QifRecord], *, is_one_side: bool
     ) -> None:
         """`is_one_side` for the highest or lowest points of a profile: the other side may fail."""
         failed = passed = 0
@@ -47,7 +47,7 @@ class Verdicts:
             if count:
                 names.append(f"{quoted(item.name)} ({count:,} of {len(measurements):,})")
 
-    def sentences(self, measurements: Sequence[Record]) -> list[str]:
+    def sentences(self, measurements: Sequence[QifRecord]) -> list[str]:
         """`measurements` are all those of the file, also any that gave no value."""
         found = []
         if names := listing(self._failed_inside):

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from tolcore.files.grid import Grid, cell_at
-from tolcore.files.measurements.series import pattern
-from tolcore.files.measurements.vocabulary import DRAWING, NOMINAL, VALUE, meaning
+from tolcore.files.measurements.numbering import pattern
+from tolcore.files.measurements.vocabulary import DRAWING, VALUE, meaning
 from tolcore.files.sizes import check_values
+from tolcore.files.vocabulary import NOMINAL
 
 HEADING = "Heading"
 _MOST_LINES_IN_A_BLOCK = 12  # on average
@@ -25,7 +26,7 @@ Titles = list[tuple[str, float]]  # each with the place of its middle
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _ReportLine:
     line: int
     heading: str
     label: str
@@ -60,13 +61,13 @@ def _short(heading: str) -> str:
     return named[1] if named else " ".join(_UNITS.sub("", heading).split())
 
 
-def _entries(lines: list[str]) -> list[_Entry]:
+def _entries(lines: list[str]) -> list[_ReportLine]:
     entries, heading, unit, titles = [], "", "", Titles()
     for number, line in enumerate(lines, start=1):
         line = line[:300].rstrip()
         if match := _DATA_LINE.fullmatch(line):
             cells = _cells(match, titles) | ({"Unit": unit} if unit else {})
-            entries.append(_Entry(number, heading, match[1].strip(), cells))
+            entries.append(_ReportLine(number, heading, match[1].strip(), cells))
         elif found := _titles(line):
             titles = found
         elif re.search(r"\w", line):
@@ -75,20 +76,20 @@ def _entries(lines: list[str]) -> list[_Entry]:
     return entries
 
 
-def _has_many_other_numbers(lines: list[str], entries: list[_Entry]) -> bool:
+def _has_many_other_numbers(lines: list[str], entries: list[_ReportLine]) -> bool:
     """Lines that start with a number belong to a table, not to a report."""
     taken = {entry.line for entry in entries}
     others = [line for number, line in enumerate(lines, start=1) if number not in taken]
     return sum(bool(re.match(r"\s*[+-]?\d", line)) for line in others) > len(entries) / 2
 
 
-def _has_axes(entries: list[_Entry]) -> bool:
+def _has_axes(entries: list[_ReportLine]) -> bool:
     """For a report with lines such as `X` and `D`, under titles for the nominal and the value."""
     roles = {meaning(title) for title in entries[0].cells}
     return {NOMINAL, VALUE} <= roles and all(len(entry.label) <= 2 for entry in entries)
 
 
-def _has_repeating_blocks(lines: list[str], entries: list[_Entry]) -> bool:
+def _has_repeating_blocks(lines: list[str], entries: list[_ReportLine]) -> bool:
     """For a report of short blocks, each under a heading, whose labels come again."""
     blocks = 1 + sum(_has_heading(lines, before, after) for before, after in pairwise(entries))
     repeated_labels = len(entries) - len({entry.label for entry in entries})
@@ -103,17 +104,17 @@ def _is_report(lines: list[str]) -> bool:
     return _has_axes(entries) or _has_repeating_blocks(lines, entries)
 
 
-def _has_heading(lines: list[str], before: _Entry, after: _Entry) -> bool:
+def _has_heading(lines: list[str], before: _ReportLine, after: _ReportLine) -> bool:
     between = lines[before.line : after.line - 1]
     return any(re.search(r"\w", line) and not _titles(line) for line in between)
 
 
-def _one_for_each_block(entries: list[_Entry]) -> list[_Entry]:
+def _one_for_each_block(entries: list[_ReportLine]) -> list[_ReportLine]:
     """Where each line is a label and a number, such as `Nominal: 12.000`, the labels are titles."""
-    blocks: list[_Entry] = []
+    blocks: list[_ReportLine] = []
     for entry in entries:
         if not blocks or entry.heading != blocks[-1].heading or entry.label in blocks[-1].cells:
-            blocks.append(_Entry(entry.line, entry.heading, "", {}))
+            blocks.append(_ReportLine(entry.line, entry.heading, "", {}))
         blocks[-1].cells[entry.label] = next(iter(entry.cells.values()))
     return blocks
 

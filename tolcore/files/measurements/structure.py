@@ -16,8 +16,9 @@ from tolcore.files.measurements.cells import (
     is_missing,
     is_number,
 )
-from tolcore.files.measurements.vocabulary import DRAWING, UNIT, meaning
+from tolcore.files.measurements.vocabulary import DRAWING, meaning
 from tolcore.files.sizes import check_cells
+from tolcore.files.vocabulary import UNIT
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.limits import MAX_COLUMNS
 

@@ -12,15 +12,15 @@ import numpy as np
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.by_row import candidates, plan_by_row
 from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
-from tolcore.files.measurements.characteristics import Reader
+from tolcore.files.measurements.characteristics import TableReader
 from tolcore.files.measurements.gauges import find_study
 from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.orientation import find_layout
 from tolcore.files.measurements.outcome import Reading, ReadOptions
-from tolcore.files.measurements.plan import Evidence, Plan, Stated
+from tolcore.files.measurements.plan import Clues, Plan, Stated
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
-from tolcore.files.measurements.tallies import Tally, units_note
+from tolcore.files.measurements.tallies import TallyReader, units_note
 from tolcore.files.measurements.tally_roles import TallyFinder
 from tolcore.files.measurements.tidying import (
     labelled_numbers,
@@ -34,14 +34,13 @@ from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
     LINE_ROLES,
-    NAME,
     SUBGROUP,
     SUMMARY,
-    UNIT,
     meaning,
 )
 from tolcore.files.roles import IGNORED, Question, Survey, line_label
 from tolcore.files.text import Remark
+from tolcore.files.vocabulary import NAME, UNIT
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.outcome import Progress
 from tolcore.model.units import canonical_unit, is_length
@@ -85,7 +84,7 @@ def _stated_unit(body: Body) -> str:
     return ""
 
 
-def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
+def _plan_of_report(table: Clues, grid: Grid) -> Plan:
     """For the table made from a text report, whose first columns are the heading and the axis."""
     is_doubtful = 0 not in table.answered_columns and headings_count_parts(grid)
     roles = {0: LABEL if is_doubtful else NAME, 1: NAME} | dict(table.answered_columns)
@@ -95,7 +94,7 @@ def _plan_of_report(table: Evidence, grid: Grid) -> Plan:
     return plan
 
 
-def _plan(table: Evidence, grid: Grid, *, lists_units: bool) -> Plan:
+def _plan(table: Clues, grid: Grid, *, lists_units: bool) -> Plan:
     if table.body.rows and not table.sample:
         raise InputError("No line is left to hold values.", "Give at least one the role value.")
     is_report = grid.lines[0] == 0 and table.title(0) == HEADING
@@ -171,13 +170,13 @@ def _note_left_out(body: Body, plan: Plan, skipped: Skipped, notes: list[str]) -
     return replace(body, rows=rows, lines=lines)
 
 
-def _numbers_taken_for_labels(table: Evidence, roles: Sequence[str]) -> list[str]:
+def _numbers_taken_for_labels(table: Clues, roles: Sequence[str]) -> list[str]:
     """It is a doubt where neither the title nor plain counting shows that they only label."""
     notes: list[str] = []
     for index in table.numeric:
         series = table.column(index) if roles[index] in {LABEL, SUBGROUP} else None
         if series and series.given.any():
-            numbers, title = series.numbers[series.given], series.title or f"Column {index + 1}"
+            numbers, title = series.present, series.title.name or f"Column {index + 1}"
             are_levels = 4 * len(set(numbers)) <= len(numbers) and np.diff(numbers).max() > 1
             is_plain = len(set(np.diff(numbers))) <= 1 or numbers[0] in (0, 1) or are_levels
             is_rising = bool(np.all(np.diff(numbers) >= 0) and numbers[0] < 100_000)
@@ -204,7 +203,7 @@ def _doubts(plan: Plan) -> list[str]:
     ]
 
 
-def _drawing_above_header(table: Evidence, plan: Plan) -> list[Stated]:
+def _drawing_above_header(table: Clues, plan: Plan) -> list[Stated]:
     """From lines such as `USL, 20.05, LSL, 19.95` that have no role of their own."""
     found = []
     for line, row in table.body.preamble[-20:]:
@@ -225,9 +224,9 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     body, drawing_in_box = without_side_box(body)
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
     lines = options.answers.of_lines(grid, LINE_ROLES)
-    table = Evidence(body, numbers, columns, lines, options.layout)
+    table = Clues(body, numbers, columns, lines, options.layout)
     finder = TallyFinder(table).find()
-    tally = Tally(body, numbers, finder.roles, notes)
+    tally = TallyReader(body, numbers, finder.roles, notes)
     body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
     table = finder.evidence(replace(table, body=body))
     study = None if tally.roles else find_study(table)
@@ -246,7 +245,7 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     if survey.open_columns or survey.open_lines:
         raise _question(survey, finder.hints)
     notes += _doubts(plan) + finder.doubts
-    reader = Reader(
+    reader = TableReader(
         body=_note_left_out(table.body, plan, skipped, notes),
         plan=plan,
         numbers=numbers,

@@ -10,7 +10,7 @@ import numpy as np
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.cells import NumberReader, class_edges, is_missing, is_number
 from tolcore.files.measurements.combining import at_positions
-from tolcore.files.measurements.series import decimals
+from tolcore.files.measurements.part_values import decimals
 from tolcore.files.measurements.structure import Body
 from tolcore.files.measurements.vocabulary import (
     COUNT,
@@ -93,7 +93,7 @@ def _without_gaps(edges: Array) -> Array:
 
 
 @dataclass
-class Tally:
+class TallyReader:
     """The columns of a table that count, code or bound its values."""
 
     body: Body

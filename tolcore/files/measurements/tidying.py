@@ -11,10 +11,11 @@ import numpy as np
 from tolcore.files.grid import Cell, cell_at, cell_text, split_header
 from tolcore.files.measurements.callouts import callout
 from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
+from tolcore.files.measurements.part_values import PartValues
 from tolcore.files.measurements.plan import Stated
-from tolcore.files.measurements.series import Parts, Series
 from tolcore.files.measurements.structure import Body, is_numeric
 from tolcore.files.measurements.vocabulary import DRAWING, SUMMARY, meaning
+from tolcore.files.profile import Profile
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact
 
@@ -104,22 +105,22 @@ def _starts_of_groups(cells: Sequence[Cell]) -> list[int]:
     return [] if is_numeric(names) or (len(names) < 4 and is_number(names[0])) else starts
 
 
-def _is_drawing_of(column: Series, others: Sequence[Series]) -> bool:
-    beside = (Parts(other.numbers[:, None]) for other in others)
+def _is_drawing_of(column: Profile, others: Sequence[Profile]) -> bool:
+    beside = (PartValues(other.array[:, None]) for other in others)
     is_nominal = any(x.is_near(column) and x.is_rounder(column) for x in beside)
-    return meaning(column.title) in DRAWING or is_nominal
+    return column.title.meaning in DRAWING or is_nominal
 
 
-def _merged_columns(columns: Sequence[Series], starts: Mapping[int, list[int]]) -> list[int]:
+def _merged_columns(columns: Sequence[Profile], starts: Mapping[int, list[int]]) -> list[int]:
     """The names, and the drawing in the same lines. `starts` has those lines for each name."""
     full = [series for series in columns if series.given.mean() > 0.8]
     if not full:
         return []
     # A remark stands after the values, and holds for its own line only.
-    names = [index for index in starts if index < full[-1].key]
+    names = [index for index in starts if index < full[-1].index]
     named_lines = [starts[index] for index in names]
     drawing = [
-        series.key
+        series.index
         for series in columns
         if np.flatnonzero(series.given).tolist() in named_lines and _is_drawing_of(series, full)
     ]
@@ -144,7 +145,7 @@ def with_merged_cells_filled(body: Body, numbers: NumberReader) -> Body:
     if not starts:
         return body
     series = [
-        Series(index, cell_text(cell_at(body.header, index)), cells, numbers.peek(cells))
+        numbers.profile(index, cell_at(body.header, index), cells)
         for index, cells in enumerate(columns)
     ]
     return _filled_down(body, _merged_columns(series, starts))

@@ -4,20 +4,25 @@ A title only proposes. Whatever is not listed here is told from its numbers, or 
 """
 
 import re
+from functools import lru_cache
 
-from tolcore.files.grid import Cell, header_key, split_header, synonym_table
+from tolcore.files.grid import Cell, cell_text, header_key, split_header, synonym_table
 from tolcore.files.roles import IGNORED, Role
-
-VALUE, NAME, LABEL, SUBGROUP, SUMMARY, UNIT = (
-    "value",
-    "name",
-    "label",
-    "subgroup",
-    "summary",
-    "unit",
+from tolcore.files.titles import Title
+from tolcore.files.vocabulary import (
+    LOWER,
+    MINUS,
+    NAME,
+    NOMINAL,
+    PLUS,
+    SIGNED_MINUS,
+    TOLERANCE,
+    UNIT,
+    UPPER,
+    Vocabulary,
 )
-NOMINAL, UPPER, LOWER, TOLERANCE = "nominal", "upper_limit", "lower_limit", "tolerance"
-PLUS, SIGNED_MINUS, MINUS = "upper_tolerance", "lower_tolerance", "minus_tolerance"
+
+VALUE, LABEL, SUBGROUP, SUMMARY = "value", "label", "subgroup", "summary"
 NATURAL = "natural_bound"
 COUNT, FAILED, SUSPENDED = "count", "failed", "suspended"
 FAILED_COUNT, SUSPENDED_COUNT = "failed_count", "suspended_count"
@@ -65,23 +70,12 @@ COLUMN_ROLES = {
     **_TALLY_ROLES,
 }
 
-_WORDS = synonym_table(
+_OF_MEASUREMENTS = Vocabulary(
     {
-        NOMINAL: "nom, nominal value, target, design value, sollwert, soll, nennmass, nennwert",
-        UPPER: "usl, utl, upper, upper spec, upper spec limit, upper specification limit, "
-        "obergrenze, obere grenze, oberer grenzwert, osg, ogw, otg",
-        LOWER: "lsl, ltl, lower, lower spec, lower spec limit, lower specification limit, "
-        "untergrenze, untere grenze, unterer grenzwert, usg, ugw, utg",
-        PLUS: "uppertol, +tol, tol+, plus tol, tol plus, up tol, upper deviation, "
-        "obere toleranz, o.tol, oberes abmass",
-        SIGNED_MINUS: "lowertol, low tol, lower deviation, untere toleranz, u.tol, unteres abmass",
-        MINUS: "-tol, tol-, minus tol, tol minus",
-        TOLERANCE: "tol, ±tol, toleranz",
+        UPPER: "upper",
+        LOWER: "lower",
         NATURAL: "natlowertolid",
-        UNIT: "units, einheit",
-        "characteristic": "characteristics, feature, features, feature name, dimension, dim, "
-        "parameter, element, merkmal, prufmerkmal, variable",
-        NAME: "id, label, item, description, bezeichnung",
+        NAME: "id, item, description",
         "axis": "ax, control, property",
         VALUE: "actual, meas, measured, measured value, measurement, reading, result, istwert, "
         "ist, messwert, wert",
@@ -95,27 +89,41 @@ _WORDS = synonym_table(
         "part, partnb, piece, teil, batch, lot, charge, machine, maschine, operator, prufer, "
         "appraiser, cavity, nest, shift, schicht, trial, station, day, week, month, year",
         "date": "datetime, timestamp, datum, uhrzeit",
-    }
+    },
+    # These may as well name what was measured, or stand over numbers with a sign of their own.
+    unsure="basic, half width, plus, minus, es, ei, -tolerance, tolerance-",
+    roles={},
 )
 _NUMBERING = re.compile(r"(?:[\W_](?:no|nr|id|num|number)|nummer|#)\W*$", re.IGNORECASE)
 _SIGN = re.compile(r"^[(\[]?([-+−±])|(?<![-+/])([-+−±])[)\]]?$")
 _SIDES = {"min": "-", "minimum": "-", "max": "+", "maximum": "+"}
+_SIDES_OF_ROLES = {PLUS: "+", MINUS: "-", SIGNED_MINUS: "-", TOLERANCE: "±"}
+
+
+@lru_cache(maxsize=4096)
+def _title(text: str) -> Title:
+    name, unit = split_header(text)
+    key, words = header_key(name), _OF_MEASUREMENTS
+    proposed = words.sure.get(key) or ("identifier" if _NUMBERING.search(name) else "")
+    return Title(text, key, unit, proposed, words.unsure.get(key, ""))
+
+
+def measurement_title(cell: Cell) -> Title:
+    text = cell_text(cell)
+    return _title(text) if len(text) <= 60 else Title(text)
 
 
 def meaning(cell: Cell) -> str:
     """What a header or a row's label proposes; blank for a word of the user's own."""
-    if not isinstance(cell, str) or len(cell) > 60:
-        return ""
-    name = split_header(cell)[0]
-    return _WORDS.get(header_key(name)) or ("identifier" if _NUMBERING.search(name) else "")
+    return measurement_title(cell).meaning if isinstance(cell, str) else ""
 
 
-def side_of(title: str) -> str:
+def side_of(title: Title) -> str:
     """`+`, `-` or `±` where the title says so in any language, and else blank."""
-    text = title.strip().replace("+/-", "±")
-    if match := _SIGN.search(text):
-        return (match[1] or match[2]).replace("−", "-")
-    return _SIDES.get(header_key(split_header(text)[0]), "")
+    for text in (title.text, title.name):
+        if match := _SIGN.search(text.replace("+/-", "±")):
+            return (match[1] or match[2]).replace("−", "-")
+    return _SIDES.get(title.key) or _SIDES_OF_ROLES.get(title.may_mean, "")
 
 
 # The words of which the titles in life data and frequency tables are made.
