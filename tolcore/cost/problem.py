@@ -17,7 +17,7 @@ from tolcore.cost.relaxation import ScaledQuote
 from tolcore.cost.resizing import Resizing
 from tolcore.cost.target import Target
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, row_place
+from tolcore.model.errors import InputError, in_row
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion, is_length
 
@@ -88,7 +88,7 @@ class Problem:
             is_priced = self.pricing.has_curve(index) or not needs_costs
             if involved[index] and is_priced and not row.is_fixed:
                 self.free.append(index)
-                with located(row_place(row.name)):
+                with in_row(row):
                     self._bound(index, 0.0 if steps is None else float(steps[index]))
 
     def _bound(self, index: int, step: float) -> None:

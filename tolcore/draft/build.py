@@ -15,7 +15,7 @@ from tolcore.model.callouts.tokens import with_units
 from tolcore.model.correlation import Correlation
 from tolcore.model.cost import Cost
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all, row_place
+from tolcore.model.errors import InputError, located, quoted, raise_all
 from tolcore.model.formula.parser import END_NAMES, parse_formula
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.notation import fit_class, is_iso_class
@@ -39,12 +39,6 @@ def row_label(number: int, row: Row) -> str:
     return f"Row {number} {quoted(row.name.strip())}" if row.name.strip() else f"Row {number}"
 
 
-def _direction_column(draft: Draft, typed: RequirementDraft) -> str:
-    if len(draft.requirements) == 1:
-        return "direction"
-    return f"direction in {quoted(typed.name.strip() or 'Result')}"
-
-
 @dataclass(frozen=True)
 class BadCell:
     row_id: str
@@ -55,13 +49,11 @@ class BadCell:
 
 def bad_cells(draft: Draft, position: int, error: InputError) -> Iterator[BadCell]:
     """The problems that lie in a cell of the table, which shows the requirement at `position`."""
-    rows = {row_label(number, row): row for number, row in enumerate(draft.rows, start=1)}
-    rows |= {row_place(row.name.strip()): row for row in draft.rows}
-    shown = draft.requirements[position]
+    rows, shown = {row.id: row for row in draft.rows}, draft.requirements[position]
     for problem in error.problems:
-        if (row := rows.get(problem.row or "")) is None:
+        if (row := rows.get(problem.row_id or "")) is None:
             continue
-        if problem.column == _direction_column(draft, shown):
+        if problem.requirement_id == shown.id:
             is_blank = not shown.directions.get(row.id, "").strip()
             yield BadCell(row.id, "direction", problem, is_blank)
         elif problem.column in ROW_COLUMNS:
@@ -120,21 +112,33 @@ class _Builder:
             row = row.but(nominal="0")
         for name, column in ROW_COLUMNS.items():
             if (text := getattr(row, name)).strip() or column.group == "essential":
-                with located(label, name, collect=self.problems):
+                with located(label, name, row_id=row.id, collect=self.problems):
                     if not column.is_free_text:
                         refuse_error_value(text)
                     context.values[name] = column.parse(text, context)
         if len(self.problems) > known:
             return None
-        return self.cell(label, "", lambda: _dimension(row, context))
+        with located(label, row_id=row.id, collect=self.problems):
+            return _dimension(row, context)
+        return None
 
     def check_names(self) -> None:
         seen: dict[str, str] = {}
         for label, row in self.rows:
             name = name_key(row.name)
             if name and seen.setdefault(name, label) != label:
-                problem = f"{seen[name]} has this name already."
-                self.problems.append(InputError(problem, "Rename one.", row=label, column="name"))
+                with located(label, "name", row_id=row.id, collect=self.problems):
+                    raise InputError(f"{seen[name]} has this name already.", "Rename one.")
+
+    def coefficients(self, typed: RequirementDraft, name: str) -> dict[str, Any]:
+        column = f"direction in {quoted(name)}" if len(self.draft.requirements) > 1 else "direction"
+        found, known, context = {}, len(self.problems), RowContext(decimal_comma=self.comma)
+        for label, row in self.rows:
+            with located(label, column, row_id=row.id, collect=self.problems):
+                found[row.id] = DIRECTION.parse(typed.directions.get(row.id, "0"), context)
+        for problem in self.problems[known:]:
+            problem.requirement_id = typed.id
+        return found
 
     def requirement(self, typed: RequirementDraft) -> Requirement | None:
         name = typed.name.strip() or "Result"
@@ -155,13 +159,7 @@ class _Builder:
                 names += END_NAMES
             self.cell(label, "formula", lambda: parse_formula(typed.formula, names))
             return self.cell(label, "formula", lambda: with_limits(formula=typed.formula))
-        column = _direction_column(self.draft, typed)
-        coefficients: dict[str, Any] = {}
-        context = RowContext(decimal_comma=self.comma)
-        for place, row in self.rows:
-            with located(place, column, collect=self.problems):
-                text = typed.directions.get(row.id, "0")
-                coefficients[row.id] = DIRECTION.parse(text, context)
+        coefficients = self.coefficients(typed, name)
         count = self.optional(label, "groups", typed.groups, parse_count)
         groups = None if count is None else (count, *typed.sorted_rows)
         return self.cell(label, "direction", lambda: with_limits(coefficients, groups=groups))
@@ -237,7 +235,7 @@ def check_row(draft: Draft, row: Row) -> None:
     label = next(label for label, other in builder.rows if other is row)
     builder.dimension(label, row)
     builder.check_names()
-    raise_all([problem for problem in builder.problems if problem.row == label])
+    raise_all([problem for problem in builder.problems if problem.row_id == row.id])
 
 
 def build_study(draft: Draft) -> Study:

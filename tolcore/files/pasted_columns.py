@@ -13,7 +13,7 @@ from tolcore.draft.stored_fit import MEASURED
 from tolcore.files.entries import read_entry
 from tolcore.files.profile import mostly
 from tolcore.files.roles import IGNORED
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, UnitError
 from tolcore.model.numbers import plain
 
 Texts = Sequence[str]  # the cells of a column
@@ -32,7 +32,7 @@ def _parses(name: str, text: str) -> bool:
     try:
         COLUMNS[name].parse(text, RowContext("mm", decimal_comma=True))
     except InputError as error:
-        return "converted" in error.problem  # it is in another unit, which the row may have
+        return isinstance(error, UnitError)  # the row may have that unit
     return True
 
 

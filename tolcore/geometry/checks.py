@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, row_place
+from tolcore.model.errors import InputError, in_row, located, quoted
 from tolcore.model.limits import MAX_DIMENSIONS, MAX_GROUPS
 from tolcore.model.study import Requirement, Study
 
@@ -22,7 +22,7 @@ def check_rows(study: Study, rows: Sequence[Dimension]) -> None:
         )
     paired = _paired_ids(study)
     for row in rows:
-        with located(row_place(row.name)):
+        with in_row(row):
             if row.id in paired and row.is_unknown:
                 remedy = "Remove the pair. It follows from the other rows already."
                 raise InputError("An unknown cannot be correlated.", remedy, column="tolerance")
@@ -43,7 +43,7 @@ def chosen_row(
         return None
     row = chosen[-1]
     users = [item for item in study.requirements if row in study.used_by(item)]
-    with located(row_place(row.name), "tolerance"):
+    with in_row(row, "tolerance"):
         if len(chosen) > 1:
             raise InputError(
                 f"{quoted(chosen[0].name)} is chosen to fit this requirement already.",

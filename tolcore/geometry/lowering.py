@@ -16,7 +16,7 @@ from tolcore.geometry.selection import SelectiveAssembly, sorted_into_groups
 from tolcore.geometry.temperature import Condition
 from tolcore.model.callouts.kinds import Choice
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, row_place
+from tolcore.model.errors import InputError, in_row, located, quoted
 from tolcore.model.mechanism import is_worked_out
 from tolcore.model.result import Result
 from tolcore.model.study import Requirement, Study
@@ -104,12 +104,11 @@ class _Sum:
         if choice.aim is not None:
             return choice.aim * conversion(row.unit, self.typed.unit)
         if lower is None or upper is None:
-            raise InputError(
-                "The fitter has nothing to aim at.",
-                "Give the requirement both limits, or add the wanted result, as in aim 0.1.",
-                row=row_place(row.name),
-                column="tolerance",
-            )
+            with in_row(row, "tolerance"):
+                raise InputError(
+                    "The fitter has nothing to aim at.",
+                    "Give the requirement both limits, or add the wanted result, as in aim 0.1.",
+                )
         return (lower + upper) / 2
 
     def shimmed(self, row: Dimension, choice: Choice) -> Shimmed:

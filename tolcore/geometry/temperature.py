@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from tolcore.geometry.materials import Expansion, parse_expansion
 from tolcore.model.dimension import TURNS, Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all, row_place, suggestion
+from tolcore.model.errors import InputError, in_row, located, quoted, raise_all, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH, MAX_NAME_LENGTH
@@ -84,7 +84,7 @@ def expands(row: Dimension) -> bool:
 
 def expansion_of(row: Dimension) -> Expansion:
     text = str(row.alpha).strip()
-    with located(row_place(row.name), "alpha"):
+    with in_row(row, "alpha"):
         if expands(row) and row.nominal and not text:
             raise InputError(
                 "A length needs its expansion once there is a condition.",

@@ -281,7 +281,11 @@ class Dimension:
         label = self.same_lot.strip().casefold()
         if label in ("", "no", "n", "nein", "false", "-"):
             return ""
-        return f"\0{self.id}".casefold().strip() if label in ("yes", "y", "x", "ja", "true", "✓") else label
+        return (
+            f"\0{self.id}".casefold().strip()
+            if label in ("yes", "y", "x", "ja", "true", "✓")
+            else label
+        )
 
     @property
     def cpk(self) -> float | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from typing import Protocol
 
 
 class InputError(ValueError):
@@ -13,10 +14,12 @@ class InputError(ValueError):
     Parameters
     ----------
     problem, remedy : A sentence each.
-    row, column : The place, if it is known.
+    row, column : The place as the message names it, if it is known.
+    row_id : The id of the dimension at fault, if the place is one.
 
     Attributes
     ----------
+    requirement_id : Of a typed direction: the id of the requirement whose cell it is.
     problems : This error, and any others that the same pass over the input found.
 
     Examples
@@ -26,13 +29,21 @@ class InputError(ValueError):
     """
 
     def __init__(
-        self, problem: str, remedy: str = "", *, row: str | None = None, column: str | None = None
+        self,
+        problem: str,
+        remedy: str = "",
+        *,
+        row: str | None = None,
+        column: str | None = None,
+        row_id: str | None = None,
     ) -> None:
         super().__init__(problem)
         self.problem = problem
         self.remedy = remedy
         self.row = row
         self.column = column
+        self.row_id = row_id
+        self.requirement_id: str | None = None
         self.problems: tuple[InputError, ...] = (self,)
 
     def __str__(self) -> str:
@@ -41,16 +52,29 @@ class InputError(ValueError):
         return f"{text} {self.remedy}".strip()
 
 
+class OutOfRangeError(InputError):
+    """It is a number, but too large or too small to work with."""
+
+
+class UnitError(InputError):
+    """It is a quantity, but in a unit that does not convert to the one asked for."""
+
+
 @contextmanager
 def located(
-    row: str | None = None, column: str | None = None, *, collect: list[InputError] | None = None
+    row: str | None = None,
+    column: str | None = None,
+    *,
+    row_id: str | None = None,
+    collect: list[InputError] | None = None,
 ) -> Iterator[None]:
     """Add a place to errors raised inside; with `collect`, note them there and carry on."""
     try:
         yield
     except InputError as error:
         for problem in error.problems:
-            problem.row = problem.row or row
+            if not problem.row:
+                problem.row, problem.row_id = row, row_id
             problem.column = problem.column or column
         if collect is None:
             raise
@@ -68,9 +92,19 @@ def quoted(text: str) -> str:
     return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
 
 
-def row_place(name: str) -> str:
-    """How a message names a row of a study. The table finds the bad cell by this text."""
-    return f"Row {quoted(name)}"
+class _Row(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def id(self) -> str: ...
+
+
+def in_row(
+    row: _Row, column: str | None = None, *, collect: list[InputError] | None = None
+) -> AbstractContextManager[None]:
+    """As `located`, for a row of a study."""
+    return located(f"Row {quoted(row.name)}", column, row_id=row.id, collect=collect)
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from tolcore.model.dimension import TURNS, Dimension
-from tolcore.model.errors import InputError, listing, located, quoted, raise_all, row_place
+from tolcore.model.errors import InputError, in_row, listing, quoted, raise_all
 from tolcore.model.formatting import count_in_words
 from tolcore.model.formula.equations import Equations, parse_equations
 from tolcore.model.formula.parser import END_NAMES
@@ -35,10 +35,10 @@ class System:
         return listing(quoted(row.name) for row in self.unknowns)
 
     @property
-    def place(self) -> str:
-        """For a message about the whole system."""
+    def first_holder(self) -> Dimension:
+        """The row that a message about the whole system points to."""
         holders = (row for row in self.unknowns if row.id in self.equations)
-        return row_place(next(holders, self.unknowns[0]).name)
+        return next(holders, self.unknowns[0])
 
     @property
     def equation_count(self) -> int:
@@ -57,13 +57,14 @@ class System:
             problem = f"There are too many equations: {counted}"
             remedy = "Remove one, or mark as unknown another size that adjusts in assembly."
         remedy += " Each unknown needs one equation, and a loop counts as two."
-        raise InputError(problem, remedy, row=self.place, column="formula")
+        with in_row(self.first_holder, "formula"):
+            raise InputError(problem, remedy)
 
 
 def _equations_by_row(rows: Sequence[Dimension]) -> dict[str, Equations]:
     names, found, problems = tuple(row.name for row in rows), {}, list[InputError]()
     for row in (row for row in rows if row.formula.strip()):
-        with located(row_place(row.name), "formula", collect=problems):
+        with in_row(row, "formula", collect=problems):
             found[row.id] = parse_equations(row.formula, names)
             if not any(rows[position].is_unknown for position in found[row.id].positions):
                 raise InputError("It holds no unknown.", f"Use {spelled(row.name)} in it.")
@@ -148,8 +149,8 @@ def check_mechanisms(rows: Sequence[Dimension]) -> None:
         )
     for row in rows if steps else ():
         if name_key(row.name) in END_NAMES:
-            problem = "This name stands for the end of the 3D chain."
-            raise InputError(problem, "Rename the row.", row=row_place(row.name), column="name")
+            with in_row(row, "name"):
+                raise InputError("This name stands for the end of the 3D chain.", "Rename the row.")
 
 
 def check_has_a_value(row: Dimension) -> None:

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from tolcore.model.errors import InputError, quoted
+from tolcore.model.errors import InputError, OutOfRangeError, quoted
 from tolcore.model.formatting import to_scale
 from tolcore.model.iso import iso_286, iso_2768
 from tolcore.model.numbers import (
@@ -137,9 +137,9 @@ def _typed_deviations(
         number, own_unit = split_unit(part)
         try:
             parse_number(number, decimal_comma=True)
-        except InputError as error:
-            if "range" in error.problem:
-                raise
+        except OutOfRangeError:
+            raise
+        except InputError:
             raise InputError(f"{quoted(text.strip())} is not a tolerance.", _EXAMPLES) from None
         if (own_unit or shared_unit) != "%":
             typed = number + (own_unit or shared_unit)

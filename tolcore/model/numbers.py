@@ -3,7 +3,7 @@
 import math
 import re
 
-from tolcore.model.errors import InputError, quoted
+from tolcore.model.errors import InputError, OutOfRangeError, quoted
 from tolcore.model.formula.parser import evaluate_arithmetic
 from tolcore.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from tolcore.model.units import canonical_unit, conversion, is_known_unit
@@ -98,7 +98,7 @@ def _ungrouped(digits: str) -> str | None:
 def checked(value: float) -> float:
     """The value, if it is in the range that the mathematics is safe for."""
     if not math.isfinite(value) or abs(value) > LARGEST_NUMBER or 0 < abs(value) < SMALLEST_NUMBER:
-        raise InputError(
+        raise OutOfRangeError(
             "The number is out of range.",
             f"Use 0, or a size between {SMALLEST_NUMBER:g} and {LARGEST_NUMBER:g}.",
         )

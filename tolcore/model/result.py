@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, raise_all, row_place, suggestion
+from tolcore.model.errors import InputError, in_row, located, quoted, raise_all, suggestion
 from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
 from tolcore.model.formula.enclosure import Enclosure, enclose
 from tolcore.model.formula.entering import UnitPlan, plan_units
@@ -79,20 +79,17 @@ class Sum:
         if not self.rows:
             raise InputError("No row takes part in it.", "Give at least one row a direction.")
         check_can_be_added(self.rows)
-        problems = []
+        problems: list[InputError] = []
         for row in self.rows:
             try:
                 conversion(row.unit, self.unit)
             except InputError:
-                problems.append(
-                    InputError(
+                with in_row(row, "unit", collect=problems):
+                    raise InputError(
                         f"{row.unit} cannot be added to {quoted(self._name)}, "
                         f"which is in {self.unit}.",
                         "Correct the unit of the row or of the requirement.",
-                        row=row_place(row.name),
-                        column="unit",
-                    )
-                )
+                    ) from None
         raise_all(problems)
 
     def __call__(self, values: Array) -> Array:

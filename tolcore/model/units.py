@@ -2,7 +2,7 @@
 
 import re
 
-from tolcore.model.errors import InputError
+from tolcore.model.errors import UnitError
 
 MILLIMETRES = {"mm": 1.0, "µm": 1e-3, "nm": 1e-6, "cm": 10.0, "m": 1e3, "in": 25.4, "thou": 0.0254}
 
@@ -79,7 +79,7 @@ def conversion(source: str, target: str) -> float:
     (base, power), (target_base, target_power) = split_prefix(source), split_prefix(target)
     if base == target_base:
         return 10.0 ** (power - target_power)
-    raise InputError(
+    raise UnitError(
         f"{source} cannot be converted to {target}.",
         f"Give the value in {target}, or correct the unit.",
     )

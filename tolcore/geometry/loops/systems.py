@@ -11,7 +11,7 @@ from tolcore.geometry.loops.nominal import RADIAN, nominal_solution
 from tolcore.geometry.loops.residuals import Residuals
 from tolcore.geometry.loops.solver import Solver
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError, located, quoted, row_place
+from tolcore.model.errors import InputError, in_row, quoted
 from tolcore.model.formula.angles import DoubtfulAngle, doubtful_angles
 from tolcore.model.formula.equations import Equations
 from tolcore.model.formula.program import Call, Formula, Steps, Variable, substituted
@@ -72,7 +72,7 @@ def values_in(system: System, item: Equations, values: Mapping[str, Steps]) -> d
 def _programs(system: System, values: Mapping[str, Steps]) -> Iterator[Steps]:
     for holder in system.unknowns:
         if item := system.equations.get(holder.id):
-            with located(row_place(holder.name), "formula"):
+            with in_row(holder, "formula"):
                 _check_units(system, item)
             own = values_in(system, item, values)
             yield from (substituted(steps, own) for steps in item.residuals)
@@ -103,7 +103,7 @@ def solver_of(
     for system in systems:  # one by one, so that a message names the one at fault
         own, variables = _residuals([system], values, len(rows)), [*rows, *system.unknowns]
         start = np.append(middle, [row.nominal for row in system.unknowns])
-        with located(system.place, "formula"):
+        with in_row(system.first_holder, "formula"):
             solution += nominal_solution(own, _as_angles(variables, systems), start).tolist()
     variables = _as_angles([*rows, *(row for x in systems for row in x.unknowns)], systems)
     radians = np.array([1 / RADIAN.get(row.unit, np.inf) for row in variables])

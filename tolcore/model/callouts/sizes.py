@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from tolcore.model.dimension import Dimension, NamedSizes
-from tolcore.model.errors import InputError, located, quoted, raise_all, row_place, suggestion
+from tolcore.model.errors import InputError, in_row, quoted, raise_all, suggestion
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.units import conversion, is_length
 
@@ -46,7 +46,7 @@ def with_sizes_joined(rows: Sequence[Dimension]) -> tuple[Dimension, ...]:
         return tuple(rows)
     by_name, problems, found = {name_key(row.name): row for row in rows}, list[InputError](), {}
     for row in naming:
-        with located(row_place(row.name), "tolerance", collect=problems):
+        with in_row(row, "tolerance", collect=problems):
             found[row.id] = _named_sizes(row, by_name)
     raise_all(problems)
     named = {size_id for sizes in found.values() for size_id in sizes.ids}
