@@ -48,6 +48,19 @@ LAYOUTS = {
     "operator once": side_by_side("Operator,Part,1,2,3", lambda p, o: o * (p == "1")),
     "long": text("Part,Operator,Measurement", ([p, o, x] for (p, o, _), x in READINGS.items())),
     "long with trials": text("Part,Operator,Trial,Bore", ([*k, x] for k, x in READINGS.items())),
+    "random order": text(
+        "StdOrder,RunOrder,Parts,Operators,Measurement",
+        (
+            [standard, run, p, o, READINGS[p, o, t]]
+            for run, (standard, (p, o, t)) in enumerate(
+                rng.sample([*enumerate(READINGS, 1)], 54), 1
+            )
+        ),
+    ),
+    "reference values": text(
+        "Part,Reference,Operator,Measured",
+        ([p, round(SIZES[p], 3), o, x] for (p, o, _), x in READINGS.items()),
+    ),
     "operators across": parts_down("Part,A1,A2,A3,B1,B2,B3,C1,C2,C3"),
     "titles in words": parts_down(
         "Part," + ",".join(f"{o} trial {t}" for o in "ABC" for t in "123")
@@ -77,8 +90,16 @@ def test_usual_layouts(layout):
     assert not reading(LAYOUTS[layout]).warnings
 
 
-def test_unknown_titles_are_a_question():
-    content = side_by_side("Mittaaja,Osa,Koe 1,Koe 2,Koe 3")
+def test_a_table_for_each_operator():
+    header = "Part,Trial 1,Trial 2,Trial 3"
+    tables = (text(f"Operator {o}\n{header}", ([p, *trials(p, o)] for p in PARTS)) for o in "ABC")
+    (item,) = read("\n\n".join(tables))
+    assert readings(item) == [(p, f"Operator {o}", x) for p, o, x in EXPECTED]
+
+
+@pytest.mark.parametrize("titles", ["Mittaaja,Osa,Koe 1,Koe 2,Koe 3", "who,sample,x1,x2,x3"])
+def test_unknown_titles_are_a_question(titles):
+    content = side_by_side(titles)
     with pytest.raises(Question, match="--role 1 operator --role 2 part"):
         read(content)
     (item,) = read(content, answers=Answers({"1": "operator", "2": "part"}))

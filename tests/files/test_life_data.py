@@ -69,6 +69,7 @@ def test_a_status_that_its_title_or_words_settle(codes):
         (("time,status", 1, 0), "failed"),
         (("time,status", 2, 1), "failed"),
         (("Hours,Censor", 0, 1), "suspended"),
+        (("futime,fustat", 1, 0), "failed"),
         (("Hours,Vika", 1, 0), "failed"),
         (("Hours,Failure mode", "wear", ""), "failed"),
     ],
@@ -99,6 +100,22 @@ TABLES = {
     "Hours,Mode,Count / 100,wear,2 / 250,crack,1 / 250,censored,4 / 400,censored,30": BOTH,
     "Month,Number failed,Number suspended / 100,2, / 250,1,4 / 400,0,30": BOTH,
     "Hours,Freq / 100,2 / 250,1 / 250+,4 / 400+,30": BOTH,
+    "event time,code,number of events / 100,F,2 / 250,F,1 / 250,C,4 / 400,C,30": BOTH,
+    "time,n.risk,n.event,n.censor / 100,37,2,0 / 250,35,1,4 / 400,30,0,30": BOTH,
+    "failures,number of failures,right censored,number of right censored / 100,2,250,4 / "
+    "250,1,400,30": BOTH,
+    "Hours.L,Hours.U,Status,Count / 100,100,Failed,2 / 250,250,Failed,1 / 250,250,Right,4 / "
+    "400,400,Right,30": BOTH,
+    "Hours,100,250,250,400 / Status,F,F,S,S / Count,2,1,4,30": BOTH,
+    "Bore,7.97,7.98,8.00,8.01 / Count,2,9,14,3": TALLY,
+    "410 1250+ 730 2210+ 980 1640": EXPECTED,
+    "[1] 410 1250+ 730 2210+ / [5] 980 1640": EXPECTED,
+    "left,right / 410,410 / 1250,NA / 730,730 / 2210,NA / 980,980 / 1640,1640": EXPECTED,
+    "lower_bound,upper_bound / 50,120 / 300,inf / 20,90": [
+        ((50, 120), 1, False),
+        (300, 1, True),
+        ((20, 90), 1, False),
+    ],
     "410+ / 730 / 980 / 1250+": [(410, 1, True), (730, 1, False), (980, 1, False), (1250, 1, True)],
     "failures,right_censored / 410,1250 / 730,2210 / 980, / 1640,": sorted(
         EXPECTED, key=lambda unit: unit[2]
@@ -188,3 +205,23 @@ def test_a_runout_that_is_measured_is_no_suspension():
     assert [item.suspended for item in read(table(text))] == [None, None]
     text = "Bore,Runout,Failed / 20.01,12,0 / 20.03,31,1 / 19.99,9,0 / 20.02,14,0"
     assert read(table(text))[1].values.tolist() == [12, 31, 9, 14]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Hours / 410 / -1250 / 730 / -2210", "If a minus in “Hours”"),
+        ("Hours / 410 / 1250* / 730 / 2210*", "If * in “Hours”"),
+        ("time1,time2 / 5,9 / 40,NA / 12,30 / 7,8 / 22,NA / 3,14", "lower_edge and upper_edge"),
+        ("Hours,Load,Vika / 410,2.5,1 / 1250,3.1,0 / 730,2.2,1 / 310,2.9,0", "“Vika” says which"),
+        ("Time,Nenter,Nfail / 6,90,6 / 12,84,2 / 48,60,3", "titled Suspended"),
+    ],
+)
+def test_what_may_be_suspended_and_was_not_so_read_is_a_warning(text, warning):
+    (found,) = reading(table(text)).warnings
+    assert warning in found
+
+
+def test_the_lives_come_before_what_stands_beside_them():
+    text = "Stress,Cycles,State / 350,41000,F / 300,125000,S / 400,7300,F / 300,98000,F"
+    assert [item.name for item in read(table(text))] == ["Cycles", "Stress"]

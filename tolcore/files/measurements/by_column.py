@@ -18,16 +18,8 @@ from tolcore.files.measurements.numbering import (
 )
 from tolcore.files.measurements.part_values import PartValues, median
 from tolcore.files.measurements.plan import Clues, Plan
-from tolcore.files.measurements.vocabulary import (
-    DRAWING,
-    LABEL,
-    LIFE,
-    SUBGROUP,
-    SUMMARY,
-    VALUE,
-    meaning,
-    tally_meaning,
-)
+from tolcore.files.measurements.tallies.words import LIFE, tally_meaning
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, SUBGROUP, SUMMARY, VALUE, meaning
 from tolcore.files.profile import Profile
 from tolcore.files.roles import line_label
 from tolcore.files.vocabulary import NOMINAL

@@ -20,7 +20,7 @@ from tolcore.files.measurements.names import groups_of, separation
 from tolcore.files.measurements.numbering import looks_like_numbering
 from tolcore.files.measurements.plan import Plan
 from tolcore.files.measurements.structure import Body, is_numeric
-from tolcore.files.measurements.tallies import TallyReader, owner_of
+from tolcore.files.measurements.tallies.reading import TallyReader, owner_of
 from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
@@ -116,7 +116,8 @@ class TableReader:
         for index in suspended if failed else ():
             owner = owner_of(index, suspended[0], failed)
             found[owner] = concatenated([found[owner], found.pop(index)])
-        return list(found.values())
+        # The lives go before the loads, ages and the like that stand beside them.
+        return sorted(found.values(), key=lambda item: item.suspended is None)
 
     def wide(self) -> list[Characteristic]:
         """A column for each characteristic. Serial numbers are offered too, as identifiers."""

@@ -26,6 +26,7 @@ from tolcore.files.measurements.vocabulary import (
     LABEL,
     OPERATOR,
     PART,
+    REFERENCE,
     SAMPLE,
     SUBGROUP,
     SUMMARY,
@@ -157,6 +158,7 @@ class _StudySearch:
         names = [i for i in table.text_columns if table.meanings[i] == CHARACTERISTIC]
         settled = dict.fromkeys(names, NAME)
         settled |= {i: SUMMARY for i in table.numeric if _is_summary(table.title(i))}
+        settled |= {i: LABEL for i in table.numeric if gauge_words(table.title(i)) == {REFERENCE}}
         settled |= {} if self.trial is None else {self.trial: LABEL}
         settled |= dict(table.answered_columns) | dict.fromkeys(self.roles, LABEL)
         labels = [index for index, role in settled.items() if role == LABEL]
@@ -275,10 +277,11 @@ class _StudySearch:
 def _titled(table: Clues, *kinds: set[str]) -> int | None:
     """The first column whose title has these words, and no number. Earlier kinds go first."""
     titles = {i: table.title(i) for i in range(table.body.width)}
+    own_role = LABEL if kinds == ({TRIAL},) else None  # a trial has no other, so that confirms it
     free = {
         index: gauge_words(title)
         for index, title in titles.items()
-        if index not in table.answered_columns and not re.search(r"\d", title)
+        if table.answered_columns.get(index, own_role) == own_role and not re.search(r"\d", title)
     }
     return next((i for kind in kinds for i, words in free.items() if words == kind), None)
 
@@ -286,7 +289,7 @@ def _titled(table: Clues, *kinds: set[str]) -> int | None:
 def _untitled(table: Clues) -> GaugeStudy | None:
     """Two crossed columns under unknown titles, beside readings that agree for one of them."""
     leading = [i for i in range(min(table.body.width, 3)) if i not in table.answered_columns]
-    known = {i: gauge_words(table.title(i)) & {PART, OPERATOR} for i in leading}
+    known = {i: gauge_words(table.title(i)) & {PART, SAMPLE, OPERATOR} for i in leading}
     free = [index for index in leading if known[index] or not table.meanings[index]]
     for part, operator in permutations(free, 2):
         parts, operators = table.texts(part), table.texts(operator)

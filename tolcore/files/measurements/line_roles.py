@@ -241,7 +241,11 @@ class LineSorter:
             odd.update(
                 p for p in self.undecided(range(at_the_head), odd) if lines[p] not in answered
             )
-        for find in (self.odd_at_the_ends, self.drawing_at_the_head, self.summaries_at_the_end):
+        # Lives and classes are often round, or far from the rest.
+        by_numbers = (
+            () if self.table.is_tally else (self.drawing_at_the_head, self.summaries_at_the_end)
+        )
+        for find in (self.odd_at_the_ends, *by_numbers):
             found = find(self.undecided(self.searched, odd))
             odd.update(position for position in found if lines[position] not in answered)
         return odd | {p for p in self.searched if answered.get(lines[p]) in DRAWING}

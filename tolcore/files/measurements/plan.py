@@ -51,6 +51,7 @@ class Clues:
     answered_columns: Mapping[int, str]
     answered_lines: Mapping[int, str]
     answered_layout: Layout | None
+    is_tally: bool = False  # whether its lines have counts, statuses or classes
 
     def title(self, index: int) -> str:
         return split_header(cell_at(self.body.header, index))[0]

@@ -18,10 +18,11 @@ from tolcore.files.measurements.layouts import LAYOUTS
 from tolcore.files.measurements.orientation import find_layout
 from tolcore.files.measurements.outcome import Reading, ReadOptions
 from tolcore.files.measurements.plan import Clues, Plan, Stated
+from tolcore.files.measurements.rearranging import rearranged
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
-from tolcore.files.measurements.tallies import TallyReader, units_note
-from tolcore.files.measurements.tally_roles import TallyFinder
+from tolcore.files.measurements.tallies.reading import TallyReader, units_note
+from tolcore.files.measurements.tallies.roles import find_tally
 from tolcore.files.measurements.tidying import (
     labelled_numbers,
     refuse_stacked_tables,
@@ -216,6 +217,8 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     notes, skipped = list(grids[0].notes), Skipped()
     grid = _choose_sheet(grids, options.sheet, notes)
     notes += options.answers.doubts_about(grid)
+    if options.header_line is None and options.layout is None:
+        grid = rearranged(grid, notes)
     body = find_body(grid, options.header_line, skipped)
     mark = options.decimal or _decimal_mark(grid, body, notes)
     numbers = NumberReader(mark, bool(options.decimal), skipped)
@@ -225,10 +228,10 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     columns = options.answers.of_columns(body.header, body.width, COLUMN_ROLES)
     lines = options.answers.of_lines(grid, LINE_ROLES)
     table = Clues(body, numbers, columns, lines, options.layout)
-    finder = TallyFinder(table).find()
-    tally = TallyReader(body, numbers, finder.roles, notes)
+    search = find_tally(table)
+    tally = TallyReader(body, numbers, search.roles, notes)
     body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
-    table = finder.evidence(replace(table, body=body))
+    table = search.clues(replace(table, body=body))
     study = None if tally.roles else find_study(table)
     if study and study.is_guess and not (study.across and find_layout(table) == "transposed"):
         notes.append("If this is a gauge study, give the roles part and operator to its columns.")
@@ -239,12 +242,12 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     own_roles = study.roles if study else tally.roles
     if study and study.is_guess:
         plan.open_columns += study.roles
-    plan.open_columns = [i for i in plan.open_columns if i not in columns] + finder.open
+    plan.open_columns = [i for i in plan.open_columns if i not in columns] + search.open
     shown = [own_roles.get(index, role) for index, role in enumerate(plan.columns)]
     survey = _survey(grid, tally.body, replace(plan, columns=shown))
     if survey.open_columns or survey.open_lines:
-        raise _question(survey, finder.hints)
-    notes += _doubts(plan) + finder.doubts
+        raise _question(survey, search.hints)
+    notes += _doubts(plan) + ([] if study else search.doubts)
     reader = TableReader(
         body=_note_left_out(table.body, plan, skipped, notes),
         plan=plan,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,63 +12,30 @@ from tolcore.files.measurements.cells import NumberReader, class_edges, is_missi
 from tolcore.files.measurements.combining import at_positions
 from tolcore.files.measurements.part_values import decimals
 from tolcore.files.measurements.structure import Body
+from tolcore.files.measurements.tallies.words import (
+    LEFT,
+    LIFE,
+    NO_END,
+    code_of,
+    legend,
+    read_codes,
+    tally_meaning,
+)
 from tolcore.files.measurements.vocabulary import (
     COUNT,
     FAILED,
     FAILED_COUNT,
-    LEFT,
-    LIFE,
     LOWER_EDGE,
-    NO,
-    NO_END,
-    PASSED,
     SUSPENDED,
     SUSPENDED_COUNT,
     SUSPENDED_VALUE,
     UPPER_EDGE,
     VALUE,
-    WEAK,
-    YES,
-    code_meaning,
-    tally_meaning,
 )
 from tolcore.files.text import Remark
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
-
-
-def code_of(cell: Cell) -> str:
-    """A status as text that can be compared; blank if there is none."""
-    text = cell_text(cell).casefold().removesuffix(".0")
-    return "" if is_missing(text) and text != "none" else text
-
-
-def read_codes(codes: Iterable[str], role: str) -> dict[str, str]:
-    """Each code as failed, suspended or left-censored. One that cannot be told is left out.
-
-    Words speak for themselves. `role` is what 1, true or yes means, or the later of two codes.
-    """
-    other = SUSPENDED if role == FAILED else FAILED
-    outcomes = {YES: role, NO: other, WEAK: SUSPENDED, PASSED: SUSPENDED}
-    words = {code: code_meaning(code) for code in sorted(set(codes) - {""})}
-    if set(words) == {"t", "f"}:
-        return {"t": role, "f": other}
-    if len(words) == 2 and (set(words) == {"1", "2"} or not any(words.values())):
-        return dict(zip(words, (other, role), strict=True))
-    if any(code.startswith("-") for code in words):  # programs differ on what -1 means
-        return {}
-    found = {code: outcomes.get(word, word) for code, word in words.items() if word}
-    has_blanks, is_known = "" in codes, bool(found)
-    # What is left names the ways of failing.
-    rest = role if NO in words.values() or not is_known else FAILED
-    if set(found.values()) == {FAILED} and len(words) == 2 and NO not in words.values():
-        rest = SUSPENDED
-    if is_known or has_blanks:
-        found = dict.fromkeys(words, rest) | found
-    if has_blanks and len(said := set(found.values())) == 1:
-        found[""] = FAILED if said == {SUSPENDED} else SUSPENDED
-    return found
 
 
 def owner_of(index: int, first: int, values: Sequence[int]) -> int:
@@ -167,10 +134,10 @@ class TallyReader:
         names, units = zip(*(split_header(self.title(index)) for index in pair), strict=True)
         return "–".join(names) + (f" [{max(units)}]" if any(units) else "")
 
-    def _counts(self, index: int, positions: np.ndarray) -> np.ndarray:
+    def _counts(self, index: int, positions: np.ndarray, *, may_be_blank: bool) -> np.ndarray:
         cells = self.body.column(index)
         counts = self._numbers(index, cells)[positions]
-        if self.roles[index] != COUNT or len(self.columns(COUNT)) > 1:
+        if may_be_blank:
             counts[[is_missing(cells[p]) for p in positions]] = 0
         for position in positions[~(counts >= 0) | (counts != np.round(counts))][:1]:
             raise InputError(
@@ -241,7 +208,10 @@ class TallyReader:
         self, item: Characteristic, columns: Sequence[int], positions: np.ndarray
     ) -> Characteristic:
         """Each line once for each of these columns in which it has units."""
-        counts = np.column_stack([self._counts(index, positions) for index in columns])
+        may_be_blank = [self.roles[index] for index in columns] != [COUNT]
+        counts = np.column_stack(
+            [self._counts(i, positions, may_be_blank=may_be_blank) for i in columns]
+        )
         lines, which = np.nonzero(counts)
         item = replace(at_positions(item, lines), counts=counts[lines, which])
         roles, titles = np.array([self.roles[i] for i in columns]), list(map(self.title, columns))
@@ -254,17 +224,6 @@ class TallyReader:
                 "No column counts the units that failed.", "Give one the role failed_count."
             )
         return replace(item, suspended=item.suspended | (roles[which] == SUSPENDED_COUNT))
-
-
-def legend(read: Mapping[str, str], title: str) -> str:
-    """How the codes of a column are read, as a sentence."""
-    words = {FAILED: "failed", SUSPENDED: "suspended", LEFT: "failed earlier"}
-    parts = [
-        f"{listing(quoted(x) if x else 'an empty cell' for x in read if read[x] == kind)} as {word}"
-        for kind, word in words.items()
-        if kind in read.values()
-    ]
-    return f"{quoted(title)} is read with {', and '.join(parts)}."
 
 
 def _tidied(item: Characteristic) -> Characteristic:

@@ -1,0 +1,1 @@
+"""Life data and frequency tables, where a line stands for more than one exact value."""
