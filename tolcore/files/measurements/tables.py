@@ -179,7 +179,9 @@ def _numbers_taken_for_labels(table: Clues, roles: Sequence[str]) -> list[str]:
         if series and series.given.any():
             numbers, title = series.present, series.title.name or f"Column {index + 1}"
             are_levels = 4 * len(set(numbers)) <= len(numbers) and np.diff(numbers).max() > 1
-            is_plain = len(set(np.diff(numbers))) <= 1 or numbers[0] in (0, 1) or are_levels
+            levels, repeats = np.unique(numbers, return_counts=True)
+            is_even = len(set(np.diff(levels))) <= 1 and len(set(repeats[:-1])) <= 1
+            is_plain = is_even or numbers[0] in (0, 1) or are_levels
             is_rising = bool(np.all(np.diff(numbers) >= 0) and numbers[0] < 100_000)
             is_sure = table.meanings[index] or index in table.answered_columns
             text = f"The numbers in {quoted(title)} were read as labels, not as measured values."
@@ -247,7 +249,9 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     survey = _survey(grid, tally.body, replace(plan, columns=shown))
     if survey.open_columns or survey.open_lines:
         raise _question(survey, search.hints)
-    notes += _doubts(plan) + ([] if study else search.doubts)
+    explained = plan.columns_that_are(NAME, *DRAWING)
+    notes += _doubts(plan)
+    notes += [doubt for i, doubt in search.doubts.items() if not study and i not in explained]
     reader = TableReader(
         body=_note_left_out(table.body, plan, skipped, notes),
         plan=plan,

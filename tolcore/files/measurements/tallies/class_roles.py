@@ -89,7 +89,7 @@ def _weigh_edges(search: TallySearch, lower: Profile, upper: Profile) -> None:
         is_ordered = len(start) > 5 and not np.any(start > end)
         is_ordered = is_ordered and not NAMES_CENSORING.search(lower.title.text + upper.title.text)
         if not is_pair and is_ordered and (is_open or all(map(search.is_life, (lower, upper)))):
-            search.doubts.append(
+            search.doubts[upper.index] = (
                 f"If each unit failed between {lower.label} and {upper.label}, give them the "
                 f"roles {LOWER_EDGE} and {UPPER_EDGE}. They were not so used."
             )

@@ -62,7 +62,7 @@ def _weigh_lone_failures(search: TallySearch, series: Profile) -> None:
         return
     search.roles[series.index] = FAILED_COUNT
     if not search.has(SUSPENDED_COUNT):
-        search.doubts.append(
+        search.doubts[series.index] = (
             f"{series.label} was read as the number that failed at each value. "
             "If other units did not fail, count them in a column titled Suspended."
         )

@@ -48,7 +48,7 @@ def _warn_of_marks(search: TallySearch) -> None:
             has_minus = series.array.min() < 0 and variation(np.abs(series.array)) > 0.05
             has_star = any("*" in str(cell) for cell in series.cells)
             if has_star or (has_minus and np.abs(series.array).min() >= 1):
-                search.doubts.append(
+                search.doubts[series.index] = (
                     f"If {'*' if has_star else 'a minus'} in {series.label} marks suspended "
                     "units, write + after those values instead."
                 )

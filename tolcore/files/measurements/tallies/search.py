@@ -101,7 +101,7 @@ class TallySearch:
         self.others: dict[int, str] = {}
         self.open: list[int] = []
         self.hints: list[str] = []  # for the question
-        self.doubts: list[str] = []
+        self.doubts: dict[int, str] = {}  # by column
 
     def free(self) -> list[Profile]:
         taken = {*self.roles, *self.others, *self.answered}
@@ -135,7 +135,9 @@ class TallySearch:
 
     def warn(self, series: Profile, what: str, roles: str) -> None:
         title = quoted(series.title.name or f"Column {series.index + 1}")
-        self.doubts.append(f"If {title} says {what}, give it the role {roles}. It was not so used.")
+        self.doubts[series.index] = (
+            f"If {title} says {what}, give it the role {roles}. It was not so used."
+        )
 
     def clues(self, table: Clues) -> Clues:
         """Those of the plain table, with the roles that are settled by now."""
