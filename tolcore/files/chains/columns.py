@@ -10,7 +10,7 @@ from tolcore.files.chains.derived import without_squares_and_shares
 from tolcore.files.chains.directions import settle_directions
 from tolcore.files.chains.nominals import are_alternating, find_nominal
 from tolcore.files.chains.roles import DEVIATIONS, NOMINALS, SIZES
-from tolcore.files.chains.tolerances import are_limits, settle_tolerance
+from tolcore.files.chains.tolerances import settle_tolerance
 from tolcore.files.profile import Profile, mostly
 from tolcore.files.roles import IGNORED
 from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
@@ -194,15 +194,6 @@ def _find_material(plan: ColumnRoles) -> None:
         plan.assign(titled[0], "alpha")
 
 
-def _ask_if_limits(plan: ColumnRoles) -> None:
-    """`lower` and `upper` with no nominal to deviate from."""
-    low, high = plan.get("lower"), plan.get("upper")
-    if low and high and not plan.has_nominal and are_limits(low, high):
-        question = f"{low.label} and {high.label} are deviations, but there is no nominal."
-        plan.assign(low, "min", question)
-        plan.assign(high, "max", question)
-
-
 def propose_columns(columns: Sequence[Profile], given: Mapping[int, str]) -> ColumnRoles:
     plan = ColumnRoles(columns, given)
     _by_titles(plan)
@@ -212,7 +203,6 @@ def propose_columns(columns: Sequence[Profile], given: Mapping[int, str]) -> Col
     for column in plan.free():
         if column.title.meaning in DEVIATIONS and not plan.has(column.title.meaning):
             plan.assign(column, column.title.meaning)
-    _ask_if_limits(plan)
     settle_tolerance(plan)
     settle_directions(plan)
     _find_keywords(plan)

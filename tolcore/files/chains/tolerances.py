@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from tolcore.files.chains.column_roles import ColumnRoles
 from tolcore.files.chains.derived import is_square_or_share, without_squares_and_shares
 from tolcore.files.chains.roles import DEVIATIONS, LIMITS
-from tolcore.files.profile import Profile, is_near, mostly
+from tolcore.files.profile import Profile, is_near
 from tolcore.files.roles import IGNORED
 from tolcore.model.formatting import exact
 
@@ -315,7 +315,3 @@ def _settle_columns(plan: ColumnRoles) -> None:
     lower, upper = plan.get("lower"), plan.get("upper")
     if lower and upper and lower.title.meaning == "lower" and not plan.is_given(lower):
         _check_lower(plan, lower, upper)
-
-
-def are_limits(low: Profile, high: Profile) -> bool:
-    return mostly(0 < a < b and is_near(a, b) for a, b in low.beside(high.values))

@@ -31,8 +31,6 @@ _LABELS = {"identifier", "date", SUBGROUP, NAME, CHARACTERISTIC, "axis", NATURAL
 def is_label(table: Clues, series: Profile) -> bool:
     """Whether a column of numbers only counts or names."""
     proposed = table.meanings[series.index]
-    if proposed in DRAWING | {SUMMARY}:
-        return False
     if proposed in _LABELS:
         return proposed != "identifier" or looks_like_numbering(series.array, proposed, False)
     is_date = bool(np.nanmin(series.array, initial=np.inf) > 36_000)

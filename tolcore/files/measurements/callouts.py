@@ -17,7 +17,8 @@ from tolcore.model.numbers import parse_number, plain, split_unit
 _NUMBER = r"[+-]?\d*[.,]?\d+"
 _DEVIATIONS = re.compile(r"(?:±|\+/?-|\+\d|\+[.,]|0 ?/|-[\d.,]+ ?/).*")
 _WITH_NOMINAL = re.compile(
-    rf"[Ø⌀øR]? ?({_NUMBER}) ?°? ?((?:±|\+|0 ?/|(?<= )-[\d.,]+ ?/).*|(?<= )[A-Za-z]{{1,2}}\d{{1,2}})"
+    rf"[Ø⌀øR]? ?({_NUMBER}) ?°? ?"  # the 0 before the stroke in `19.90/20.10` is no deviation
+    r"((?:±|\+|(?<!\d)0 ?/|0 ?/ ?[-+]|(?<= )-[\d.,]+ ?/).*|(?<= )[A-Za-z]{1,2}\d{1,2})"
 )
 _TWO_LIMITS = re.compile(rf"({_NUMBER}) ?(?:-|\.{{2,3}}|…|~|/|to|bis) ?({_NUMBER})")
 _AT_MOST = re.compile(rf"(?:≤|<=?|max\.?) ?({_NUMBER})|({_NUMBER}) ?max\.?", re.IGNORECASE)

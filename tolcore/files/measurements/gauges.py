@@ -292,6 +292,8 @@ def _untitled(table: Clues) -> GaugeStudy | None:
     known = {i: gauge_words(table.title(i)) & {PART, SAMPLE, OPERATOR} for i in leading}
     free = [index for index in leading if known[index] or not table.meanings[index]]
     for part, operator in permutations(free, 2):
+        if SAMPLE in known[operator]:
+            continue
         parts, operators = table.texts(part), table.texts(operator)
         if not 1 < len(set(operators)) < len(set(parts)) or not _repeats(parts, operators):
             continue

@@ -104,6 +104,7 @@ class LineSorter:
         self.table, self.plan, self.body = table, plan, table.body
         self.columns = plan.columns_that_are(VALUE)
         self.labels = plan.columns_that_are(LABEL, SUBGROUP)
+        self.has_found_summaries = False
         count = len(self.body.rows)
         # A long file is not searched between its ends.
         is_long = count > _MOST_ROWS_TO_SEARCH
@@ -197,7 +198,7 @@ class LineSorter:
 
     def summaries_at_the_end(self, positions: list[int]) -> list[int]:
         """Without telling labels, the last lines must summarise the rest beyond chance."""
-        if len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
+        if self.has_found_summaries or len(self.body.rows) > _MOST_ROWS_TO_SEARCH:
             return []
         titles = Counter(self.at(position).title.text for position in positions[-40:])
         numbers = self._numbers(positions)
@@ -208,6 +209,7 @@ class LineSorter:
             parts = PartValues(numbers[..., :-count])
             if all(map(parts.is_summarised_by, tail)) and _is_beyond_chance(tail, parts, titles):
                 self.plan.lines |= {series.index: SUMMARY for series in tail}
+                self.has_found_summaries = True
                 return positions[-count:]
         return []
 
@@ -241,10 +243,10 @@ class LineSorter:
             odd.update(
                 p for p in self.undecided(range(at_the_head), odd) if lines[p] not in answered
             )
+        # A mean's many digits make parts look round, and limits spoil the mean: so it goes twice.
+        guesses = self.summaries_at_the_end, self.drawing_at_the_head, self.summaries_at_the_end
         # Lives and classes are often round, or far from the rest.
-        by_numbers = (
-            () if self.table.is_tally else (self.drawing_at_the_head, self.summaries_at_the_end)
-        )
+        by_numbers = () if self.table.is_tally else guesses
         for find in (self.odd_at_the_ends, *by_numbers):
             found = find(self.undecided(self.searched, odd))
             odd.update(position for position in found if lines[position] not in answered)
