@@ -15,7 +15,7 @@ from dashboard.paths import page_script
 from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
-from tolcore.output.requirements import others_failing, worst_of_conditions
+from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
 from tolcore.output.verdict import verdict_of
 from tolcore.output.warnings import study_warnings, warnings_text
@@ -31,9 +31,8 @@ def verdict(
 ) -> None:
     item = analysis.requirements[position]
     if not is_worked_out:
-        calculated(lambda: (verdict_of(item.chain), others_failing(analysis, position)))
-    answer, more = verdict_of(item.chain), worst_of_conditions(item)
-    more += others_failing(analysis, position)
+        calculated(lambda: (verdict_of(item.judgement), others_failing(analysis, position)))
+    answer, more = verdict_of(item.judgement), others_failing(analysis, position)
     banner(answer.tone, lead + answer.headline, answer.detail + more)
 
 

@@ -42,7 +42,9 @@ with checks:
     ui.section("Which method to go by")
     ui.notes(assumption_checks(analysis.chain))
     ui.banner(
-        "open", METHODS[verdict_of(analysis.chain).method].label, verdict_of(analysis.chain).advice
+        "open",
+        METHODS[verdict_of(analysis.judgement).method].label,
+        verdict_of(analysis.judgement).advice,
     )
 
 if analysis.chain.requirement.has_limits:

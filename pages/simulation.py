@@ -9,12 +9,11 @@ from dashboard.widgets.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.output.simulation import (
     SHIFTS,
-    counted_text,
+    run_differences,
+    run_text,
     samples_csv,
-    simulation_answer,
     simulation_figures,
     simulation_notes,
-    verdict_says_more,
 )
 from tolcore.stack.simulated.sampling import draw
 from tolcore.stack.simulated.simulation import Simulation, samples_until_precise, simulate
@@ -41,7 +40,10 @@ with toolbar(), st.popover("Settings", icon=":material/tune:"):
         disabled=not until_precise,
     )
 
-chain = ui.require_requirement().chain
+item = ui.require_requirement()
+chain = item.chain
+ui.verdict(ui.require_analysis(), session.workspace().requirement)
+ui.warnings(ui.require_analysis())
 
 
 def run_simulation() -> Simulation:
@@ -54,15 +56,10 @@ def run_simulation() -> Simulation:
 with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
-if background.calculated(lambda: verdict_says_more(chain, run)):
-    ui.verdict(ui.require_analysis(), session.workspace().requirement)
-    st.text(counted_text(chain, run))
-else:
-    ui.banner(*simulation_answer(chain, run))
-ui.warnings(ui.require_analysis())
+st.text(" ".join([*run_differences(item.judgement, shifts), run_text(chain, run)]))
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
-ui.notes(simulation_notes(chain, run, shifts, share if until_precise else None))
+ui.notes(simulation_notes(chain, run, share if until_precise else None))
 
 probability, convergence = st.columns(2, gap="large")
 with probability:

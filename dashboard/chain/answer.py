@@ -21,7 +21,7 @@ _HEAD_START_SECONDS = 0.06
 
 def _work_out(analysis: Analysis, position: int) -> None:
     for item in analysis.requirements:
-        verdict_of(item.chain)
+        verdict_of(item.judgement)
     contributions(analysis.requirements[position].chain)
 
 

@@ -48,7 +48,7 @@ def offer_shifts(target: Target) -> None:
         _move_button(target, shifts)
     with answer:
         text = shifts_text(shifts)
-        if all(map(target.is_met_by, target.chains)):
+        if target.passes_today:
             ui.banner("open", "A nominal could move", text)
         else:
             ui.banner("warning", "Move a nominal first", text)

@@ -20,7 +20,7 @@ from tolcore.output.allocation_notes import cost_notes
 from tolcore.output.requirements import requirements_table
 from tolcore.output.table import heading
 from tolcore.review.proposals import planned
-from tolcore.stack.conditions import governing
+from tolcore.stack.verdict import governing
 
 
 def shown_position(target: Target) -> int:

@@ -62,7 +62,7 @@ def _model(study: Study, item: RequirementAnalysis, *, with_diagram: bool) -> It
 
 def _methods(item: RequirementAnalysis, chosen: tuple[str, ...]) -> Section:
     """Unless the user has chosen, with the method that the verdict goes by."""
-    wanted = chosen or (*COMMON_METHODS, verdict_of(item.chain).method)
+    wanted = chosen or (*COMMON_METHODS, verdict_of(item.judgement).method)
     keys = [key for key in METHODS if key in wanted] or COMMON_METHODS
     parts = [
         intervals_chart(item, keys),
@@ -91,7 +91,7 @@ def _failures(item: RequirementAnalysis) -> Section:
 
 
 def _assumptions(item: RequirementAnalysis) -> Section:
-    verdict = verdict_of(item.chain)
+    verdict = verdict_of(item.judgement)
     notes = markup.notes(assumption_checks(item.chain))
     return Section(
         "Assumptions", [notes, markup.banner("open", METHODS[verdict.method].label, verdict.advice)]
@@ -128,7 +128,7 @@ def _cost(draft: Draft, study: Study) -> Iterator[Section]:
     try:
         costing = build_costing(draft.costing, study.unit_of(study.requirements[0]))
         target = target_of(study, costing)
-        passes_today = all(map(target.is_met_by, target.chains))
+        passes_today = target.passes_today
         if passes_today and target.pricing.is_index:
             return
         found = cost.require_allocation(planned(target, costing))

@@ -21,8 +21,8 @@ _MOST_BANNERS = 2  # of more requirements, each has its own in its sections
 
 
 def verdict_banner(item: RequirementAnalysis) -> str:
-    answer = verdict_of(item.chain)
-    detail = answer.detail + requirements.worst_of_conditions(item)
+    answer = verdict_of(item.judgement)
+    detail = answer.detail
     return markup.banner(answer.tone, answer.headline, detail)
 
 

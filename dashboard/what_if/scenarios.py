@@ -36,7 +36,7 @@ def compared_in_full(
     variants = compare([baseline, tried], position, index)
     densities(variants)
     for item in (baseline.requirements[position], *tried.requirements):
-        verdict_of(item.chain)
+        verdict_of(item.judgement)
     contributions(baseline.requirements[position].chain)
     return variants
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, typed_chain
+from tests.benchmarks.studies import FAMILIES, HALF_WIDTHS, mixed_product, typed_chain
 from tests.benchmarks.timing import median_seconds, report
 from tests.chains import HOUSING_CSV, formula_study, row, stack, study
 from tolcore import Cost, Quote, allocate, analyze
@@ -175,8 +175,19 @@ def long_allocations():
         report(name, large / small, "≤ 15", f"{large:.2f} s against {small:.2f} s")
 
 
+def product_verdicts():
+    product = build_study(mixed_product())
+    baseline, taken = median_seconds(
+        plain_numpy, lambda: [item.verdict for item in analyze(product).requirements], repeats=3
+    )
+    report(
+        "Verdicts of 30 mixed stacks, times plain numpy", taken / baseline, "≤ 4", f"{taken:.2f} s"
+    )
+
+
 BENCHMARKS = [
     stack_methods,
+    product_verdicts,
     command_start,
     clutch_samples,
     weibull,

@@ -3,8 +3,9 @@
 import numpy as np
 
 from dashboard.storage.store import Store
-from tolcore.draft.records import Draft, RequirementDraft
+from tolcore.draft.records import CorrelationDraft, Draft, RequirementDraft
 from tolcore.draft.row import Row
+from tolcore.draft.stored_fit import StoredFit
 
 FAMILIES = ["normal"] * 7 + ["uniform"] * 7 + ["triangular"] * 6
 HALF_WIDTHS = np.linspace(0.02, 0.1, 20)[np.random.default_rng(0).permutation(20)].round(3)
@@ -44,3 +45,39 @@ def chain_with_callouts():
 def stored(server, draft):
     """The id under which the server opens this study."""
     return Store(server.folder / "data").create([(draft, "as opened")])
+
+
+def mixed_product(count=300, stacks=30):
+    """Stacks of 12 rows with formulas, bonuses, measured rows, correlations, conditions and prices."""
+    rng, rows = np.random.default_rng(0), []
+    for number in range(count):
+        t = float(HALF_WIDTHS[number % 20])
+        row = Row(name=f"D{number}", nominal="10", tolerance=str(t), cost=str(1 + number % 7))
+        row = row.but(alpha="aluminium" if number % 3 == 0 else "steel")
+        if number % 25 == 3:
+            values = rng.normal(10, t / 4, 60)
+            fitted = {"mean": values.mean(), "sd": values.std(ddof=1)}
+            fit = StoredFit(family="normal", parameters=fitted, values=values.tobytes(), unit="mm")
+            row = row.but(distribution="measured", fit=fit)
+        elif number % 14 == 8:
+            row = row.but(tolerance=f"position 0.1 MMC hole [D{number - 1}]")
+        elif number % 10 in (5, 6):
+            row = row.but(distribution="uniform" if number % 2 else "triangular")
+        rows.append(row)
+    requirements = []
+    for number in range(stacks):
+        own = [rows[(number * count // stacks + step) % count] for step in range(12)]
+        signs = {row.id: "+-"[step % 2] for step, row in enumerate(own)}
+        stack = RequirementDraft(name=f"S{number}", lower="-0.45", upper="0.45", target="100 ppm")
+        rest = "".join(f" {signs[row.id]} {row.name}" for row in own[2:])
+        formula = f"hypot({own[0].name}, {own[1].name}) - 14.14213562 mm{rest}"
+        is_formula = number % 5 == 4
+        requirements.append(stack.but(directions=signs, formula=formula, uses_formula=is_formula))
+    plain = [row for row in rows if row.distribution == "normal" and not row.callout]
+    pairs = zip(plain[::14], plain[1::14], strict=False)
+    return Draft(
+        rows=tuple(rows),
+        requirements=tuple(requirements),
+        correlations=tuple(CorrelationDraft(first=a.id, second=b.id, rho="0.5") for a, b in pairs),
+        conditions=("cold: -20", "warm: 50", "hot: 80"),
+    )

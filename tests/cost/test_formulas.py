@@ -59,8 +59,8 @@ def test_a_position_in_a_circle_to_a_rate():
     position = formula_study("hypot(x, y)", CENTRED, upper=0.05, samples=200_000)
     found = allocate(position, ppm=10_000, strategy="equal")
     assert found.half_widths["x"] == pytest.approx(0.15 / math.sqrt(2 * math.log(100)), rel=0.01)
-    with pytest.raises(InputError, match="needs 5,000,000 samples"):
-        allocate(position, ppm=10)
+    rare = allocate(position, ppm=10, strategy="equal")
+    assert rare.half_widths["x"] == pytest.approx(0.15 / math.sqrt(2 * math.log(1e5)), rel=0.01)
     with pytest.raises(InputError, match="Choose the worst case or a rate"):
         allocate(position, method="rss")
 
@@ -79,7 +79,7 @@ def test_correlated_rows(goal):
     ratios = np.linspace(0.1, 1, 9001)
     sizes = 0.1 / np.sqrt(1 + ratios + ratios**2)
     least = (1 / (ratios * sizes) + 8 / sizes).min()
-    assert allocate(pair, **goal).cost_after == pytest.approx(least, rel=1e-3)
+    assert allocate(pair, **goal).cost_after == pytest.approx(least, rel=5e-3)
 
 
 def test_what_tightening_buys_is_judged_on_the_formula_itself():

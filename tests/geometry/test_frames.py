@@ -56,9 +56,10 @@ def test_a_radial_error_keeps_to_the_zone():
     rows = FLANGE.format("40x20").replace("Arm,100,0", "Arm,100,0.2")
     # The face tilts about one axis or the other: 0.2 + 0.125 along x, or 0.2 by 0.25.
     for formula in ("hypot(end_x - 100, end_y)", "sqrt((end_x - 100)^2 + end_y*end_y)"):
-        found = analysed(rows, formula, "", 0.325)
+        found = analysed(rows, formula, "", 0.33)
         assert extremes(found) == approx((0, 0.325))
         assert found.extremes.passes
+        assert not analysed(rows, formula, "", 0.3251).extremes.passes  # tilt shortens the arm
     assert extremes(analysed(rows, "1 - 2*hypot(end_x - 100, end_y)")) == approx((0.35, 1))
     assert extremes(analysed(rows, "hypot(end_x, end_y)")) == approx((99.675, 100.325))
 

@@ -39,7 +39,7 @@ def test_the_verdict_is_that_of_the_worst_condition(tmp_path, capsys):
     assert main(["analyze", str(path), *flags, "--check", "worst_case"]) == 1
     (found,) = json.loads(capsys.readouterr().out)["requirements"]
     assert [item["name"] for item in found["conditions"]] == ["hot", "cold", "warm-up", "20 °C"]
-    assert found["verdict"] == found["conditions"][1]["verdict"]
+    assert found["verdict"]["headline"] == found["conditions"][1]["verdict"]["headline"]
     assert found["verdict"]["ppm"] == approx(666.1, abs=0.06)
 
 

@@ -9,8 +9,8 @@ from scipy import special, stats
 
 from tests.chains import row, study
 from tolcore import Correlation, Unavailable, analyze
+from tolcore.stack.evaluator import distribution_method
 from tolcore.stack.exact.convolution import exact_sum
-from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import copula_of, draw
 from tolcore.stack.simulated.simulation import simulate
 
@@ -37,7 +37,7 @@ def test_a_normal_group_of_any_size_is_one_normal_row():
     result = correlated(rows, pairs, None, 20, coefficients=[1, -1, 1, 1])
     sd = math.sqrt(1 + 4 + 9 + 2 * (-0.5 * 2 + 0.3 * 6 + 0.2 * 3))
     expected = stats.norm(0, sd).sf(20 - np.linspace(-1.999, 1.999, 2000)).mean()
-    assert rate_method(result.chain) == "convolution"
+    assert distribution_method(result.chain) == "convolution"
     assert result.method("convolution").ppm == pytest.approx(1e6 * expected, rel=0.01)
     assert draw(result.chain, 200_000).std() == pytest.approx(math.sqrt(sd**2 + 4 / 3), rel=0.01)
 
@@ -105,7 +105,7 @@ def test_equal_rows_that_are_fully_correlated_are_one_row():
 def test_other_groups_are_left_to_monte_carlo(rows, pairs):
     result = correlated([*rows, 1], pairs, -1, 1, samples=200_000)
     assert isinstance(result.method("convolution"), Unavailable)
-    assert rate_method(result.chain) == "monte_carlo"
+    assert distribution_method(result.chain) == "monte_carlo"
     assert simulate(result.chain, 1000).exact_density is None
     expected = result.method("inflated_rss").sd
     assert result.method("monte_carlo").sd == pytest.approx(expected, rel=0.01)

@@ -9,7 +9,8 @@ from tolcore.cost.strategies import LEAST_COST
 from tolcore.cost.target import Target
 from tolcore.model.study import Study
 from tolcore.output.allocation_notes import caveat_notes
-from tolcore.output.cost import require_allocation
+from tolcore.output.cost import proposal_warnings, require_allocation
+from tolcore.output.warnings import study_warnings
 from tolcore.stack.methods import WORST_CASE
 
 
@@ -20,6 +21,11 @@ class Allocation(numbers.Allocation):
     def notes(self) -> tuple[str, ...]:
         """What to bear in mind, such as rows that have no cost."""
         return tuple(caveat_notes(self))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubts about the new study, and each verdict that it does not pass."""
+        return (*study_warnings(self.analysis), *proposal_warnings(self))
 
     @property
     def requirements(self) -> tuple[RequirementAnalysis, ...]:
@@ -47,7 +53,7 @@ def allocate(
     method : The key of the closed-form method that must pass. Without it and `ppm`, each
         requirement's target must, or the worst case where it has none.
     strategy : "least_cost", "fewest_changes", "proportional" to today's tolerances, or "equal".
-    ppm : Instead of passing `method`, keep the exact rate outside the limits within this.
+    ppm : Instead of passing `method`, meet this rate, just as a target of "100 ppm" would be met.
     step : Round the ± values to multiples of this, in the first requirement's unit.
     rounding : Instead of a step, choose among "preferred" values or ISO grades ("it"). A one-sided
         row then keeps its fixed end, and a row with an `iso_class` its letter.
@@ -56,8 +62,8 @@ def allocate(
     Returns
     -------
     An allocation with the new `study`, `half_widths` by name, `cost_before`, `cost_after`,
-    `cost_is_index`, `notes`, and the new study's `requirements`, each with its verdict. An
-    impossible target raises an `InputError` that says why.
+    `cost_is_index`, `notes`, `warnings`, and the new study's `requirements`, each with its verdict.
+    An impossible target raises an `InputError` that says why.
 
     Examples
     --------

@@ -29,7 +29,7 @@ class RequirementAnalysis(numbers.RequirementAnalysis):
     @property
     def verdict(self) -> Verdict:
         """The one answer that the pages, the report and the command line give too."""
-        return verdict_of(self.chain)
+        return verdict_of(self.judgement)
 
     def __repr__(self) -> str:
         return f"<RequirementAnalysis {self.name!r}: {self.verdict.headline}>"

@@ -17,6 +17,7 @@ from tolcore.files.measurements.qdas_pairs import paired_files
 from tolcore.files.measurements.reading import read_measurements
 from tolcore.files.table import read_bytes
 from tolcore.fitting.groups import differing_groups
+from tolcore.fitting.pairing import ENOUGH_PAIRS
 from tolcore.fitting.verdict import Assessment
 from tolcore.measuring.matching import check_belongs, has_other_limits, namesakes, with_limits_of
 from tolcore.measuring.selection import Finding, finding_of, fits_of, select
@@ -61,6 +62,7 @@ def _stored_fit(finding: Finding, found: Assessment, warnings: Sequence[str]) ->
         unit=measured.unit,
         excluded=selection.excluded,
         source=selection.source,
+        lines=measured.lines[:ENOUGH_PAIRS].astype("<f8").tobytes(),
         test=chi_square_in_words(item),
         warnings=tuple(dict.fromkeys(warnings))[:_MOST_WARNINGS],
         mixture_by=groups.label if groups else "",

@@ -15,7 +15,7 @@ from tolcore.draft.build import build_study
 from tolcore.draft.costing import build_costing
 from tolcore.draft.records import CostingDraft
 from tolcore.model.errors import InputError
-from tolcore.output.cost import allocation_json, allocation_text
+from tolcore.output.cost import allocation_json, allocation_text, proposal_warnings
 from tolcore.output.warnings import study_warnings
 from tolcore.stack.analysis import analyze
 from tolcore.stack.methods import (
@@ -31,7 +31,7 @@ def add_arguments(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--condition", action="append", metavar="TEXT", help=CONDITION_HELP)
     goal = sub.add_mutually_exclusive_group()
     goal.add_argument("--method", metavar="METHOD", help=", ".join(CLOSED_FORMS))
-    goal.add_argument("--ppm", metavar="X", help="at most this rate outside, by convolution")
+    goal.add_argument("--ppm", metavar="X", help="at most this rate outside, as in a target")
     sub.add_argument("--strategy", choices=STRATEGIES, default="least_cost")
     values = sub.add_mutually_exclusive_group()
     values.add_argument("--step", metavar="X", help="round to multiples of this")
@@ -61,6 +61,6 @@ def run(options: argparse.Namespace) -> int:
         lambda: allocation_json(found),
         lambda: allocation_text(found, draft.costing.currency),
         notes,
-        study_warnings(analyze(study)),
+        [*study_warnings(analyze(study)), *(proposal_warnings(found) if options.json else ())],
     )
     return RAN

@@ -17,7 +17,6 @@ from tolcore.stack.methods import (
     METHODS,
     WORST_CASE,
 )
-from tolcore.stack.verdict import judge
 
 VERDICT = "verdict"
 
@@ -52,7 +51,7 @@ def add_arguments(sub: argparse.ArgumentParser) -> None:
 
 
 def _verdicts_pass(analysis: Analysis) -> bool:
-    statuses = {judge(item.chain).status for item in analysis.requirements}
+    statuses = {item.judgement.status for item in analysis.requirements}
     if statuses == {"open"}:
         raise InputError("There are no limits to check against.", "Give --lower or --upper.")
     return not statuses & {"fail", "unsure"}

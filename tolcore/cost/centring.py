@@ -45,18 +45,14 @@ class _Margin:
 
 def _needed(target: Target, chain: Chain, half_width: float) -> float:
     """The distance from the centre to a limit that just meets the goal."""
-    goal, limits = target.goal_of(chain), chain.requirement
+    ppm, limits = target.ppm_of(chain), chain.requirement
     has_both = limits.lower is not None and limits.upper is not None
     if half_width <= chain.rounding_error:  # nothing varies, so any distance does
         return 1e-3 * (abs((limits.upper or 0) - (limits.lower or 0)) or 1)
-    if goal.ppm is None:
+    if ppm is None:
         return half_width
-    is_for_two = has_both or (goal.own is not None and goal.own.ppm != goal.ppm)
-    return (
-        half_width
-        * -float(special.ndtri(goal.ppm / (2e6 if is_for_two else 1e6)))
-        / chain.settings.z
-    )
+    is_for_two = has_both or target.criterion_of(chain).ppm != ppm
+    return half_width * -float(special.ndtri(ppm / (2e6 if is_for_two else 1e6))) / chain.settings.z
 
 
 def _margins(target: Target, chain: Chain, slopes: Array) -> Iterator[_Margin]:

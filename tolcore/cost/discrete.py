@@ -125,7 +125,7 @@ def among_classes(problem: Problem, around: Array, cost: float = np.inf) -> Arra
         return None
     choices = Choices(problem, around)
     strays = list(map(target.strays, choices.rows, choices.scales))
-    is_rate = any(goal.ppm for goal in target.goals.values())
+    is_rate = any(map(target.ppm_of, target.chains))
     slack = 2 * _MODEL_SLACK if is_rate else 1e-3
     eased = [replace(c, budget=c.budget + slack * c.size) for c in model]
     if (priced := _penalties(choices, eased, np.hstack(strays))) is None:

@@ -49,7 +49,7 @@ def _reference(target: Target, position: int) -> tuple[float, float]:
     if not chain.is_linear:
         # Near a pole or a gap, today's result says little about that of tighter tolerances.
         room = max(room, chain.margin(chain.centre, chain.centre) or 0.0)
-        half_width = min(half_width, float(chain.reaches.sum()) or math.inf)
+        half_width = min(half_width, float(chain.worst_terms.sum()) or math.inf)
     allowed = max(room, half_width / 2)
     return (upper or 0.0) - allowed if lower is None else lower + allowed, allowed
 
@@ -58,11 +58,11 @@ def _reaches(target: Target, position: int, scales: Array, allowed: float) -> Ar
     """Those of `true_reaches` are right for a requirement's own rate only near its target."""
     if lacks_a_value(target, target.chains_at(scales)[position]):
         return np.full(len(target.constraints), math.inf)
-    reaches, goal = target.true_reaches(scales), target.goal_of(target.chains[position])
-    if goal.own and goal.ppm:
+    reaches, chain = target.true_reaches(scales), target.chains_at(scales)[position]
+    if target.ppm_of(chain):
         own = target.constraints_of(position)
         excess = max(reaches[n] - target.constraints[n].budget for n in own)
-        widening = searched_widening(target.chains_at(scales)[position], goal.own, allowed)
+        widening = searched_widening(chain, target.criterion_of(chain), allowed)
         reaches[own] += widening - excess
     return reaches
 

@@ -4,29 +4,28 @@ from __future__ import annotations
 
 from bisect import bisect_left
 
-from tolcore.cost.target import Goal, Target
+from tolcore.cost.target import Target
 from tolcore.cost.widening import with_widest_limits
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
-from tolcore.stack.drift import worst_drifted
+from tolcore.stack.evaluation import evaluate
 from tolcore.stack.methods import true_worst_case
-from tolcore.stack.rate import share_of
 
 
-def _has_gaps(chain: Chain, goal: Goal) -> bool:
+def _has_gaps(target: Target, chain: Chain) -> bool:
     if chain.is_linear:
         return False
-    if goal.ppm is None and not goal.checks_the_slopes_of(chain):
+    if target.ppm_of(chain) is None and not target.checks_the_slopes_of(chain):
         worst = true_worst_case(chain)
         return isinstance(worst, Unavailable) or worst.has_gaps
-    return share_of(worst_drifted(chain), "undefined").least > 0
+    return evaluate(chain).fitted_rate.undefined.least > 0
 
 
 def lacks_a_value(target: Target, chain: Chain) -> bool:
     """Whether its formula has no value for so many assemblies that no limits would pass."""
-    if not _has_gaps(chain, target.goal_of(chain)):
+    if not _has_gaps(target, chain):
         return False
     try:
         return not target.is_met_by(with_widest_limits(chain))

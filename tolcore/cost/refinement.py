@@ -64,8 +64,7 @@ def _with_slopes_of_the_failures(problem: Problem, scales: Array) -> list[Constr
     chains = target.chains_at(scales)
     for constraint, side in zip(model_at(target, scales), target.sides, strict=True):
         chain = chains[side.position]
-        goal = target.goal_of(chain)
-        goes_by_failures = goal.ppm or goal.checks_the_slopes_of(chain)
+        goes_by_failures = target.ppm_of(chain) or target.checks_the_slopes_of(chain)
         is_wanted = goes_by_failures and is_curved(chain) and len(constraint.norms) == 1
         if is_wanted and (shares := _shares_of_the_failures(chain, problem.rows)) is not None:
             (norm,) = constraint.norms

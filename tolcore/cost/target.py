@@ -5,8 +5,10 @@ Tolerances appear as scales: each row's half-width over the one that it has toda
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 from cachetools import LRUCache
@@ -15,16 +17,16 @@ from tolcore.cost.constraint import Constraint
 from tolcore.cost.curves import FLAT, Pricing
 from tolcore.cost.modelling import Side, is_proportional, model_limits
 from tolcore.cost.resizing import ROUNDINGS, Resizing
-from tolcore.cost.widening import samples_to_count, widening_for, widening_for_target
+from tolcore.cost.widening import widening_for_target
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
-from tolcore.model.settings import Settings
-from tolcore.model.shapes import NORMAL, Array
+from tolcore.model.shapes import Array
 from tolcore.model.study import Study
 from tolcore.stack.chain import Chain, chains_of
-from tolcore.stack.criterion import Criterion, parse_target
+from tolcore.stack.criterion import Criterion, of_method, of_rate, parse_target
 from tolcore.stack.drift import states_a_shift
-from tolcore.stack.measured.interval import verdict_rate
+from tolcore.stack.evaluation import evaluate, is_curved_with_shifts
+from tolcore.stack.evaluator import distribution_method, evaluator_of
 from tolcore.stack.methods import (
     CONVOLUTION,
     METHODS,
@@ -34,14 +36,8 @@ from tolcore.stack.methods import (
     run_method,
     true_worst_case,
 )
-from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import (
-    is_curved_with_shifts,
-    may_be_misled,
-    statistical_result,
-    status_against,
-)
+from tolcore.stack.verdict import may_be_misled, status_against
 
 CLOSED_FORMS = [key for key, method in METHODS.items() if method.is_closed_form]
 
@@ -67,26 +63,22 @@ def _check_can_be_allocated(chain: Chain) -> None:
         )
 
 
-def _check_goal(method: str, ppm: float | None) -> None:
-    if method not in CLOSED_FORMS and ppm is None:
+def by_requirement(chains: Sequence[Chain]) -> list[tuple[Chain, ...]]:
+    return [tuple(own) for _, own in groupby(chains, lambda chain: chain.requirement.name)]
+
+
+def criterion_for(method: str, ppm: float | None) -> Criterion:
+    if ppm is not None:
+        if not 0.001 <= ppm <= 200_000:
+            problem = f"A target of {ppm:g} ppm is out of range."
+            raise InputError(problem, "Give one from 0.001 to 200,000.")
+        return of_rate(ppm)
+    if method not in CLOSED_FORMS:
         raise InputError(
             f"{quoted(method)} is not a closed-form method.",
             f"Choose from {', '.join(CLOSED_FORMS)}, or give a target in ppm.",
         )
-    if ppm is not None and not 0.001 <= ppm <= 200_000:
-        raise InputError(
-            f"A target of {ppm:g} ppm is out of range.", "Give one from 0.001 to 200,000."
-        )
-
-
-def _check_samples(chain: Chain, ppm: float) -> None:
-    needed = samples_to_count(ppm)
-    if chain.settings.samples < needed:
-        raise InputError(
-            f"Only Monte Carlo gives the rate of {quoted(chain.requirement.name)}, and it needs "
-            f"{needed:,} samples to count one this low.",
-            "Raise the samples on the Simulation page, or the target.",
-        )
+    return replace(of_method(method), trusts_slopes=True)
 
 
 def _required(chain: Chain, method: str, result: MethodResult | Unavailable) -> MethodResult:
@@ -115,27 +107,6 @@ def _widest_worst_case(chain: Chain) -> MethodResult:
     return _spanning(chain, true, run_method(chain, WORST_CASE))
 
 
-@dataclass(frozen=True)
-class Goal:
-    """What one requirement must meet: a closed form, or else at most `ppm` outside."""
-
-    method: str
-    ppm: float | None = None
-    own: Criterion | None = None  # if it is the requirement's own target
-
-    def checks_the_slopes_of(self, chain: Chain) -> bool:
-        """Whether passing the closed form may not be enough for the verdict."""
-        return bool(self.own) and self.ppm is None and may_be_misled(chain, self.method)
-
-
-def _own_goal(criterion: Criterion, settings: Settings) -> Goal:
-    if criterion.method in CLOSED_FORMS:
-        return Goal(criterion.method, None, criterion)
-    if criterion.method:
-        return Goal(CONVOLUTION, 2e6 * settings.tail, criterion)
-    return Goal(CONVOLUTION, criterion.ppm * (2 if criterion.sigmas_per_unit else 1), criterion)
-
-
 class Target:
     """Every requirement that has limits, under one closed form or at most `ppm` outside.
 
@@ -152,7 +123,7 @@ class Target:
         rounding: str = "",
         index: str = FLAT,
     ) -> None:
-        _check_goal(method, ppm)
+        common = criterion_for(method, ppm)
         if rounding and rounding not in ROUNDINGS:
             raise InputError(f"{quoted(rounding)} is not a rounding.", "Choose preferred or it.")
         self.study, self.rounding = study, rounding
@@ -166,19 +137,18 @@ class Target:
             raise InputError("There are no limits to meet.", "Give a lower or an upper limit.")
         self._tried = LRUCache[bytes, list[Chain]](6)
         self._tried[np.ones(len(growths)).tobytes()] = self.chains
-        common = Goal(method if ppm is None else CONVOLUTION, ppm)
-        self.goals: dict[str, Goal] = {}  # by the requirement's name
+        self.criteria: dict[str, Criterion] = {}  # by the requirement's name
         self.constraints: list[Constraint] = []
         self.sides: list[Side] = []  # one for each constraint
         self.is_simulated = False  # whether a check so far had sampling noise
         for position, chain in enumerate(self.chains):
             _check_can_be_allocated(chain)
             own = parse_target(chain.requirement.target) if by_targets else None
-            goal = _own_goal(own, study.settings) if own else common
-            self.goals[chain.requirement.name] = goal
+            self.criteria[chain.requirement.name] = own or common
+            ppm = self.ppm_of(chain)
+            goal = CONVOLUTION if ppm else self.criterion_of(chain).method, ppm
             today = self.result_of(chain)
-            modelled = model_limits(study, chain, position, today, (goal.method, goal.ppm), growths)
-            for side, constraint in modelled:
+            for side, constraint in model_limits(study, chain, position, today, goal, growths):
                 self.sides.append(side)
                 self.constraints.append(constraint)
 
@@ -193,42 +163,47 @@ class Target:
             self._tried[key] = limited_chains(self.scaled(scales))
         return self._tried[key]
 
-    def goal_of(self, chain: Chain) -> Goal:
-        return self.goals[chain.requirement.name]
+    def criterion_of(self, chain: Chain) -> Criterion:
+        return self.criteria[chain.requirement.name]
+
+    def ppm_of(self, chain: Chain) -> float | None:
+        """What the criterion lets fall outside both limits together; None for a closed form."""
+        criterion = self.criterion_of(chain)
+        if criterion.method:
+            return None if criterion.method in CLOSED_FORMS else 2e6 * chain.settings.tail
+        return criterion.ppm * (2 if criterion.sigmas_per_unit else 1)
+
+    def checks_the_slopes_of(self, chain: Chain) -> bool:
+        """Whether passing the closed form may not be enough for the verdict."""
+        return self.ppm_of(chain) is None and may_be_misled(chain, self.criterion_of(chain))
 
     def method_for(self, chain: Chain) -> str:
-        goal = self.goal_of(chain)
-        method = goal.method if goal.ppm is None else rate_method(chain)
-        samples_a_formula = not chain.is_linear and bool(goal.own and goal.ppm)
-        self.is_simulated |= method == MONTE_CARLO or samples_a_formula
+        if self.ppm_of(chain) is None:
+            return self.criterion_of(chain).method
+        method = distribution_method(chain)
+        self.is_simulated |= method == MONTE_CARLO or not chain.is_linear
         return method
 
     def result_of(self, chain: Chain) -> MethodResult:
-        goal, method = self.goal_of(chain), self.method_for(chain)
-        if method == WORST_CASE:
+        if (method := self.method_for(chain)) == WORST_CASE:
             return _widest_worst_case(chain)
-        if goal.own and goal.ppm is not None:
-            likely = _required(chain, method, statistical_result(chain))
-            rate = verdict_rate(chain).total
-            return replace(likely, ppm=rate.most, ppm_is_bound=rate.is_bound)
-        if method == MONTE_CARLO and goal.ppm is not None:
-            _check_samples(chain, goal.ppm)
-        return _required(chain, method, run_method(chain, method))
+        if self.ppm_of(chain) is None:
+            return _required(chain, method, run_method(chain, method))
+        likely, rate = _required(chain, method, evaluate(chain).statistical), evaluate(chain).rate
+        return replace(likely, ppm=rate.total.most, ppm_is_bound=rate.total.is_bound)
 
     def _has_exact_model(self, chain: Chain) -> bool:
-        goal = self.goal_of(chain)
-        if goal.checks_the_slopes_of(chain):
+        if self.ppm_of(chain) or self.checks_the_slopes_of(chain) or chain.model_error:
             return False
         slopes_move = not chain.is_linear and any(row.id in self._moved for row in chain.rows)
-        is_regular = self._is_regular and not slopes_move
-        return goal.ppm is None and is_regular and is_proportional(chain, goal.method)
+        is_regular = self._is_regular and not slopes_move and not chain.lots
+        return is_regular and is_proportional(chain, self.criterion_of(chain).method)
 
     def is_a_normal_rate(self, chain: Chain) -> bool:
-        goal = self.goal_of(chain)
-        drifts = goal.own and any(map(states_a_shift, chain.rows))
-        is_normal = all(row.deviation.shape is NORMAL for row in chain.rows)
-        stays = not any(row.id in self._moved or row.has_own_spread for row in chain.rows)
-        return goal.ppm is not None and is_normal and stays and chain.is_linear and not drifts
+        stays = not any(
+            row.id in self._moved or row.has_own_spread or states_a_shift(row) for row in chain.rows
+        )
+        return bool(self.ppm_of(chain)) and stays and evaluator_of(chain).kind == "normal"
 
     @cached_property
     def model_is_exact(self) -> bool:
@@ -241,54 +216,63 @@ class Target:
     def results(self, study: Study) -> list[MethodResult]:
         return [self.result_of(chain) for chain in limited_chains(study)]
 
-    def is_met_by(self, chain: Chain) -> bool:
-        goal = self.goal_of(chain)
-        if goal.own and status_against(chain, goal.own) != "pass":
+    def is_met_by(self, *chains: Chain) -> bool:
+        """For the chains of one requirement."""
+        if status_against(self.criterion_of(chains[0]), *chains) != "pass":
             return False
-        if goal.ppm is None:
-            return bool(self.result_of(chain).passes)
-        if not goal.own and self.method_for(chain) == MONTE_CARLO:  # these samples are at hand
-            _check_samples(chain, goal.ppm)
-            return widening_for(chain, goal.ppm) <= chain.rounding_error
-        return bool(goal.own) or (self.result_of(chain).ppm or 0) <= goal.ppm
+        return bool(self.ppm_of(chains[0])) or all(self.result_of(x).passes for x in chains)
+
+    def unmet(self, chains: Sequence[Chain]) -> Iterator[tuple[Chain, ...]]:
+        return (own for own in by_requirement(chains) if not self.is_met_by(*own))
+
+    @property
+    def passes_today(self) -> bool:
+        return not any(self.unmet(self.chains))
 
     def first_unmet(self, study: Study) -> tuple[Chain, MethodResult] | None:
-        unmet = (chain for chain in limited_chains(study) if not self.is_met_by(chain))
-        return next(((chain, self.result_of(chain)) for chain in unmet), None)
+        """In its worst condition, with the rate of all."""
+        if not (own := next(self.unmet(limited_chains(study)), ())):
+            return None
+        if not self.ppm_of(own[0]):
+            chain = next(chain for chain in own if not self.is_met_by(chain))
+            return chain, self.result_of(chain)
+        chain = max(own, key=lambda chain: evaluate(chain).rate.total.most)
+        return chain, replace(self.result_of(chain), ppm=evaluate(*own).rate.total.most)
 
     def passes(self, scales: Array) -> bool:
         try:
-            return all(map(self.is_met_by, self.chains_at(scales)))
+            return not any(self.unmet(self.chains_at(scales)))
         except InputError:
             return False
 
     def _closed_form_reaches(self, chain: Chain, sides: list[Side]) -> list[float]:
         result = self.result_of(chain)
-        if not self.goal_of(chain).checks_the_slopes_of(chain):
-            return [side.reach_of(result) for side in sides]
+        if not self.checks_the_slopes_of(chain):
+            return [side.reach_of(result) + chain.model_error for side in sides]
         both = result
         if is_curved_with_shifts(chain):  # the verdict then needs the simulation to pass too
-            both = _spanning(chain, result, statistical_result(chain))
+            both = _spanning(chain, result, evaluate(chain).statistical)
         self.is_simulated |= both.margin != result.margin
         # The nearer limit may be one that the slopes gave no constraint.
         modelled = min(side.room - side.reach_of(both) for side in sides)
         unseen = max(modelled - (both.margin or 0.0), 0.0)
-        return [side.reach_of(both) + unseen for side in sides]
+        return [side.reach_of(both) + unseen + chain.model_error for side in sides]
 
-    def _true_reaches_of(self, chain: Chain, own: list[int], scales: Array) -> list[float]:
-        """For the chain's `own` constraints, by their numbers."""
-        goal = self.goal_of(chain)
-        if goal.ppm is None:
-            return self._closed_form_reaches(chain, [self.sides[number] for number in own])
-        self.method_for(chain)  # notes whether it has become too curved for an exact rate
-        if goal.own:
-            widening = widening_for_target(chain, goal.own)
-        else:
-            widening = widening_for(chain, goal.ppm)
-        # A rate tells of the nearer limit only. The model says how much further the other is.
-        reaches = [self.constraints[number].reach(scales) for number in own]
-        modelled = max(x - self.constraints[n].budget for x, n in zip(reaches, own, strict=True))
-        return [reach + widening - modelled for reach in reaches]
+    def _true_reaches_of(self, chains: Sequence[Chain], first: int, scales: Array) -> list[float]:
+        """For the constraints of one requirement, whose chains start at the position `first`."""
+        numbers = [self.constraints_of(first + offset) for offset in range(len(chains))]
+        if self.ppm_of(chains[0]) is None:
+            return [
+                reach
+                for chain, own in zip(chains, numbers, strict=True)
+                for reach in self._closed_form_reaches(chain, [self.sides[n] for n in own])
+            ]
+        self.method_for(chains[0])  # notes whether it has become too curved for an exact rate
+        widening = widening_for_target(chains, self.criterion_of(chains[0]))
+        # A rate tells of the nearest limit only. The model says how much further the others are.
+        constraints = [self.constraints[number] for own in numbers for number in own]
+        modelled = max(x.reach(scales) - x.budget for x in constraints)
+        return [x.reach(scales) + widening - modelled for x in constraints]
 
     def strays(self, index: int, scales: Array) -> Array:
         """What a row adds to each constraint's reach at these scales, beyond the model."""
@@ -307,7 +291,7 @@ class Target:
         """What each constraint's `reach` would be if the model were exact."""
         if self.model_is_exact:
             return np.array([constraint.reach(scales) for constraint in self.constraints])
-        reaches = []
-        for position, chain in enumerate(self.chains_at(scales)):
-            reaches += self._true_reaches_of(chain, self.constraints_of(position), scales)
+        chains, reaches = self.chains_at(scales), []
+        for own in by_requirement(chains):
+            reaches += self._true_reaches_of(own, chains.index(own[0]), scales)
         return np.array(reaches)

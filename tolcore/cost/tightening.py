@@ -17,8 +17,8 @@ from tolcore.cost.widening import true_widening
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import Progress, ignore
 from tolcore.model.shapes import Array
+from tolcore.stack.evaluator import distribution_method
 from tolcore.stack.methods import MONTE_CARLO
-from tolcore.stack.prediction import rate_method
 
 
 @dataclass(frozen=True)
@@ -86,14 +86,14 @@ def _next_tighter(problem: Problem, index: int) -> float:
 def _gain(target: Target, position: int, scales: Array, today: Array) -> tuple[float, bool]:
     """How much further the limits could close in, and whether that is only an estimate."""
     chain = target.chains[position]
-    goal = target.goal_of(chain)
-    # The reaches for a requirement's own rate are right only at the target, or for a normal sum.
-    is_estimate = bool(goal.own and goal.ppm) and not target.is_a_normal_rate(chain)
-    if is_estimate and goal.ppm:
-        before = true_widening(chain, goal.ppm)
-        after = true_widening(target.chains_at(scales)[position], goal.ppm)
+    ppm = target.ppm_of(chain)
+    # The reaches for a rate are right only at the target, or for a normal sum.
+    is_estimate = bool(ppm) and not target.is_a_normal_rate(chain)
+    if is_estimate and ppm:
+        before = true_widening(chain, ppm)
+        after = true_widening(target.chains_at(scales)[position], ppm)
         if before is not None and after is not None:
-            return before - after, rate_method(chain) == MONTE_CARLO
+            return before - after, distribution_method(chain) == MONTE_CARLO
     reaches = target.true_reaches(scales)
     own = target.constraints_of(position)
     nearest = max(own, key=lambda number: today[number] - target.constraints[number].budget)

@@ -72,8 +72,8 @@ def tradeoff(
 ) -> Tradeoff:
     """For the target's chain at `position`. Other requirements keep their limits."""
     # Scrap follows the spread, so the cheapest way to each spread holds its least total.
-    goal = target.goal_of(target.chains[position])
-    method = INFLATED_RSS if scrap_cost or goal.ppm else goal.method
+    shown = target.chains[position]
+    method = INFLATED_RSS if scrap_cost or target.ppm_of(shown) else target.method_for(shown)
     study, requirement = target.study, target.chains[position].requirement
     if why_not_linear := target.chains[position].why_not_linear:
         raise InputError("This result has no ± value to plot the cost against.", why_not_linear)

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from tolcore.model.errors import InputError
 from tolcore.model.outcome import Unavailable, stop_if_abandoned
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
 from tolcore.stack.criterion import Criterion
-from tolcore.stack.drift import worst_drifted
+from tolcore.stack.drift import drifted_chains, worst_drifted
+from tolcore.stack.evaluation import evaluate, spanning
+from tolcore.stack.evaluator import distribution_method, evaluator_of
 from tolcore.stack.exact.convolution import exact_sum
 from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.methods import MONTE_CARLO, run_method
-from tolcore.stack.prediction import rate_method
 from tolcore.stack.simulated.sampling import draw
-from tolcore.stack.verdict import deciding_share, status_against
+from tolcore.stack.verdict import status_against
 
 _FEWEST_FAILURES = 50
 # Times the first guess. What fails with limits this wide fails for another reason.
@@ -70,14 +71,14 @@ def _exact_widening(chain: Chain, ppm: float) -> float:
 
 def widening_for(chain: Chain, ppm: float) -> float:
     """Negative if the rate is below `ppm` already."""
-    find = _simulated_widening if rate_method(chain) == MONTE_CARLO else _exact_widening
+    find = _simulated_widening if distribution_method(chain) == MONTE_CARLO else _exact_widening
     return chain.once((widening_for, ppm), lambda: find(chain, ppm))
 
 
 def true_widening(chain: Chain, ppm: float) -> float | None:
     """With the stated shifts. None where neither a convolution nor the samples can tell."""
     drifted = worst_drifted(chain)
-    if rate_method(drifted) == MONTE_CARLO:
+    if distribution_method(drifted) == MONTE_CARLO:
         is_known = drifted.settings.samples >= samples_to_count(ppm)
     else:
         is_known = bool(sum_with_reaches(drifted)) or slopes_hold_in_the_tail(drifted)
@@ -87,32 +88,26 @@ def true_widening(chain: Chain, ppm: float) -> float | None:
     return None
 
 
-def widening_for_target(chain: Chain, criterion: Criterion) -> float:
-    """As if the result were normal. That is exact where it matters: it is 0 at the target."""
+def widening_for_target(chains: Sequence[Chain], criterion: Criterion) -> float:
+    """Unless it is a plain convolution, as if the result were normal: 0 at the target."""
     if criterion.method:
-        result = run_method(chain, criterion.method)
+        result = spanning([run_method(chain, criterion.method) for chain in chains])
         if isinstance(result, Unavailable):
             raise InputError(result.why)
-        return -(result.margin or 0.0)
-    return chain.root_sum(chain.sds) * _sigmas_short(chain, criterion)
-
-
-def _sigmas_short(chain: Chain, criterion: Criterion) -> float:
-    share = np.clip(deciding_share(chain, criterion).most / 1e6, 1e-25, 0.99)
-    return criterion.sigmas + float(special.ndtri(share))
-
-
-def _widened(chain: Chain, widening: float) -> Chain:
-    limits = chain.requirement
-    lower = None if limits.lower is None else limits.lower - widening
-    upper = None if limits.upper is None else limits.upper + widening
-    return replace(chain, requirement=replace(limits, lower=lower, upper=upper))
+        return chains[-1].model_error - (result.margin or 0.0)
+    chain = chains[0]
+    is_plain = len(chains) == 1 == len(drifted_chains(chain)) and not chain.has_measured_rows
+    is_exact = evaluator_of(chain).reason == "other_shapes" and not chain.model_error
+    if is_plain and is_exact and not criterion.sigmas_per_unit:
+        return widening_for(chain, criterion.ppm)
+    cautious = [chain.with_limits_out_by(-chain.model_error) for chain in chains]
+    return -chains[-1].root_sum(chains[-1].sds) * evaluate(*cautious).margin_to(criterion)
 
 
 def with_widest_limits(chain: Chain) -> Chain:
     """So wide that a chain which still fails does so for another reason."""
     outside = abs(chain.margin(chain.centre, chain.centre) or 0.0)
-    return _widened(chain, _FURTHEST * max(outside, chain.root_sum(chain.sds)))
+    return chain.with_limits_out_by(_FURTHEST * max(outside, chain.root_sum(chain.sds)))
 
 
 def searched_widening(chain: Chain, criterion: Criterion, room: float) -> float:
@@ -124,14 +119,14 @@ def searched_widening(chain: Chain, criterion: Criterion, room: float) -> float:
     @cache
     def shortfall(widening: float) -> float:
         stop_if_abandoned()
-        tried = _widened(chain, widening) if widening else chain
-        size = max(abs(_sigmas_short(tried, criterion)), 1e-9)
-        return -size if status_against(tried, criterion) == "pass" else size
+        tried = chain.with_limits_out_by(widening)
+        size = max(abs(evaluate(tried).margin_to(criterion)), 1e-9)
+        return -size if status_against(criterion, tried) == "pass" else size
 
     precision = 0.01 * chain.root_sum(chain.sds) or 0.001 * room or 1e-9
     passes, narrowest = shortfall(0.0) < 0, min(precision / 2 - room, 0.0)
     outside = -(chain.margin(chain.centre, chain.centre) or 0.0)
-    near, step = 0.0, max(abs(widening_for_target(chain, criterion)), outside, precision)
+    near, step = 0.0, max(abs(widening_for_target([chain], criterion)), outside, precision)
     widest = _FURTHEST * step
     while (passes and near > narrowest) or (not passes and near < widest):
         far = max(near - step, narrowest) if passes else near + step

@@ -167,6 +167,8 @@ def process(text: str, row: RowContext) -> AnyProcess:
         members=row.fit.members,
         tally=row.fit.tally,
         gauge_sd=row.fit.gauge_sd,
+        source=row.fit.source,
+        lines=row.fit.lines[: len(row.fit.values)],
     )
 
 

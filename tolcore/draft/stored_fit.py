@@ -55,6 +55,7 @@ class StoredFit(Record):
     unit: str = ""
     excluded: tuple[Exclusion, ...] = ()
     source: str = ""
+    lines: Values = Field(default=b"", repr=False)  # of the first values, to pair them with others
     test: str = ""
     offset: float = 0.0
     spread: float = 1.0

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
-from tolcore.model.measured import Characteristic
+from tolcore.model.measured import Characteristic, Measured, Tally
 from tolcore.model.shapes import Array
 
 FEWEST_PAIRS = 5
+# In the search for rows that correlate: its effort, and how often independent rows are found.
+_MOST_ROWS, ENOUGH_PAIRS, _CHANCE = 20, 500, 0.01
 
 
 @dataclass(frozen=True)
@@ -77,3 +82,34 @@ def pair_up(first: Characteristic, second: Characteristic) -> Pairing:
     rho = float(np.corrcoef(x, y)[0, 1])
     middle, reach = math.atanh(rho * (1 - 1e-15)), 1.959964 / math.sqrt(len(x) - 3)
     return Pairing(x, y, rho, (math.tanh(middle - reach), math.tanh(middle + reach)), match)
+
+
+def _in_step(first: Measured, second: Measured) -> tuple[Array, Array] | None:
+    """The values of the parts on which both were measured, if that can be told."""
+    if (
+        not first.source
+        or first.source != second.source
+        or Tally() != first.tally
+        or Tally() != second.tally
+    ):
+        return None
+    x, y = (np.frombuffer(own.values, "<f8")[:ENOUGH_PAIRS] for own in (first, second))
+    if first.lines != second.lines and first.lines and second.lines:
+        lines = [np.frombuffer(own.lines, "<f8")[:ENOUGH_PAIRS] for own in (first, second)]
+        _, here, there = np.intersect1d(lines[0], lines[1], return_indices=True)
+        if 2 * len(here) >= min(len(x), len(y)):
+            return x[here], y[there]
+    return (x, y) if len(first.values) == len(second.values) else None
+
+
+def correlated_rows(rows: Sequence[Dimension]) -> Iterator[tuple[Dimension, Dimension, float]]:
+    """Measured rows from one file whose values correlate beyond chance. The first rows count."""
+    pairs = list(combinations(rows[:_MOST_ROWS], 2))
+    for first, second in pairs:
+        own, other = first.process.measurements, second.process.measurements
+        values = _in_step(own, other) if own and other and own.values != other.values else None
+        if values and len(values[0]) >= FEWEST_PAIRS and all(map(np.ptp, values)):
+            rho = float(np.corrcoef(*values)[0, 1])
+            score = abs(math.atanh(rho * (1 - 1e-15))) * math.sqrt(len(values[0]) - 3)
+            if 2 * special.ndtr(-score) * len(pairs) < _CHANCE:
+                yield first, second, rho

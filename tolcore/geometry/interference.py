@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from tolcore.geometry.lowering import Lowering
 from tolcore.geometry.temperature import growth_of
 from tolcore.model.dimension import Dimension
 
-_SHARES = (np.arange(512) + 0.5) / 512
+# Closer together in the tails, where the rare pairs are.
+_EDGES = special.ndtr(np.linspace(-7, 7, 701))
+_SHARES, _WEIGHTS = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES)
 
 
 @dataclass(frozen=True)
@@ -32,4 +35,6 @@ def interferences(lowering: Lowering) -> Iterator[Interference]:
         ratio /= sizes.factors[0] * growth_of(hole, lowering.condition)
         if ratio * bolt.maximum > hole.minimum * (1 + 1e-12):
             bolts = ratio * (bolt.midpoint + bolt.deviation.ppf(_SHARES))
-            yield Interference(hole, bolt, float(hole.deviation.cdf(bolts - hole.midpoint).mean()))
+            yield Interference(
+                hole, bolt, float(hole.deviation.cdf(bolts - hole.midpoint) @ _WEIGHTS)
+            )

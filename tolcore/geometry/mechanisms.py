@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from tolcore.geometry.expression import Expression
 from tolcore.geometry.frames.chain import PlacedZone, SpatialChain
 from tolcore.geometry.frames.forms import Radial, form_of
@@ -27,6 +29,7 @@ class Mechanism:
     unknowns: Mapping[Dimension, float] = field(default_factory=dict)  # as they are solved
     spatial: SpatialChain | None = None
     radial: Radial | None = None
+    error: float = 0.0  # of the 3D chain's end point, along the axes that the result uses
 
     @property
     def zones(self) -> Sequence[PlacedZone]:
@@ -44,10 +47,11 @@ def lowered_formula(
     systems = systems_for(typed.rows, all_rows)
     inputs = [*typed.rows, *(row for system in systems for row in system.inputs)]
     values = {x.id: parts.value(x, is_in_service=True) for x in inputs if not is_worked_out(x)}
-    spatial = None
-    if any(row.id in END_IDS for row in typed.rows):
+    spatial, error = None, 0.0
+    if used := {row.id for row in typed.rows} & set(END_IDS):
         spatial = SpatialChain(steps_of(all_rows), parts)
         values |= dict(zip(END_IDS, spatial.coordinates, strict=True))
+        error = float(np.linalg.norm(spatial.errors[[key in used for key in END_IDS]]))
     steps = {key: value.steps for key, value in values.items()}
     if systems:
         unknowns = [row for system in systems for row in system.unknowns]
@@ -55,13 +59,13 @@ def lowered_formula(
         program = _steps(typed, steps | unknown_lines(unknowns, len(parts.rows)))
         solution = dict(zip(unknowns, solver.solution.tolist(), strict=True))
         solved = Solved(typed, parts.rows, program, systems, solver)
-        return solved, Mechanism(solver, solution, spatial)
+        return solved, Mechanism(solver, solution, spatial, error=error)
     form = None
     if spatial:
         form = form_of(typed.program(), {n: values[row.id] for n, row in enumerate(typed.rows)})
     if isinstance(form, Expression):
         straight = Lowered(typed, parts.rows, form)
         straight.is_formula = False  # it is a sum like any other
-        return straight, Mechanism(spatial=spatial)
+        return straight, Mechanism(spatial=spatial, error=error)
     bent = Lowered(typed, parts.rows, Expression.of_steps(*_steps(typed, steps)))
-    return bent, Mechanism(spatial=spatial, radial=form)
+    return bent, Mechanism(spatial=spatial, radial=form, error=error)

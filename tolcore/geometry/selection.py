@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,6 +17,7 @@ from tolcore.model.process import Drawing
 from tolcore.model.shapes import Array, Distribution
 
 _CELLS = 1024
+_COARSE_CELLS = 48  # of each group, where there are many processes to sort
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class SortedPair:
     """The process of a row that stands for both parts."""
 
     distribution: Distribution
+    rows: tuple[Dimension, Dimension]
+    slopes: tuple[float, float]
+    count: int  # of groups
 
     has_own_spread: ClassVar[bool] = False
     family: ClassVar[str] = "sorted"
@@ -48,6 +53,31 @@ class SortedPair:
     def scaled(self, factor: float) -> SortedPair:
         return self
 
+    def shares_below(self, values: Array, below: Callable[[Dimension, Array], Array]) -> Array:
+        """For other processes of the two rows: a line for each, and a column for each value.
+
+        `below` gives a row's shares under some deviations, in the same form.
+        """
+        slopes, found, built = np.array(self.slopes), np.zeros(len(values)), np.zeros(1)
+        offsets = values - slopes @ [row.midpoint for row in self.rows]
+        for ends in _group_ends(self.rows, slopes, self.count):
+            widths = np.abs(slopes) * (ends[:, 1] - ends[:, 0])
+            counts = np.maximum(np.round(_COARSE_CELLS * widths / widths.sum()), 1).astype(int)
+            size, spectrum, made = counts.sum() - 1, np.ones(1, complex), []
+            for row, slope, own, count in zip(self.rows, slopes, ends, counts, strict=True):
+                masses = np.maximum(
+                    np.diff(below(row, np.linspace(own[0], own[1], count + 1))), 1e-300
+                )
+                within = np.diff(below(row, np.array([-1, 1]) * row.half_width))
+                made.append(masses.sum(axis=1, keepdims=True) / np.maximum(within, 1e-200))
+                masses /= masses.sum(axis=1, keepdims=True)
+                spectrum = spectrum * np.fft.rfft(masses[:, :: int(np.sign(slope))], size)
+            places = (offsets - (slopes[:, None] * ends).min(axis=1).sum()) / widths.sum()
+            is_under = np.clip((size + 1) * places - np.arange(size)[:, None] - 0.5, 0, 1)
+            share = np.minimum(*made)
+            found, built = found + share * (np.fft.irfft(spectrum, size) @ is_under), built + share
+        return np.clip(found / built, 0, 1)
+
 
 @dataclass(frozen=True)
 class SelectiveAssembly:
@@ -56,12 +86,26 @@ class SelectiveAssembly:
     left_over: float  # of the parts within limits
     pair: Dimension  # its value is what both add to the result
 
+    def of_rows(self, *rows: Dimension) -> SelectiveAssembly:
+        """The same sorting, of parts from other processes."""
+        pair, (first, second) = self.pair, rows
+        assert isinstance(pair.process, SortedPair)
+        slopes = np.array(pair.process.slopes)
+        return sorted_into_groups((first, second), slopes, len(self.groups), pair.unit, pair.id)
+
 
 def _edges(row: Dimension, count: int, *, is_reversed: bool) -> Array:
     """For each group, its two limits as deviations from the midpoint."""
     edges = np.linspace(-row.half_width, row.half_width, count + 1)
     pairs = np.column_stack([edges[:-1], edges[1:]])
     return pairs[::-1] if is_reversed else pairs
+
+
+def _group_ends(rows: tuple[Dimension, Dimension], slopes: Array, count: int) -> Array:
+    """By group, by row, and by limit. Rows of one direction are paired large with small."""
+    agree = bool(slopes[0] * slopes[1] > 0)
+    edges = [_edges(rows[0], count, is_reversed=False), _edges(rows[1], count, is_reversed=agree)]
+    return np.stack(edges, axis=1)
 
 
 def _masses(row: Dimension, edges: Array) -> Array:
@@ -95,13 +139,8 @@ def _table(points: Array, below: Array) -> Distribution:
 def sorted_into_groups(
     rows: tuple[Dimension, Dimension], slopes: Array, count: int, unit: str, pair_id: str
 ) -> SelectiveAssembly:
-    """Rows of one direction are paired large with small."""
-    agree = bool(slopes[0] * slopes[1] > 0)
-    edges = [_edges(rows[0], count, is_reversed=False), _edges(rows[1], count, is_reversed=agree)]
-    ends = np.stack(edges, axis=1)  # by group, by row, and by limit
-    made = np.array(
-        [[_masses(row, x)[0] for x in own] for row, own in zip(rows, edges, strict=True)]
-    )
+    ends = _group_ends(rows, slopes, count)
+    made = np.array([[_masses(row, x)[0] for x in ends[:, k]] for k, row in enumerate(rows)])
     built = (made / np.maximum(made.sum(axis=1, keepdims=True), 1e-300)).min(axis=0)
     if built.sum() < 1e-9:
         raise InputError("No part finds a partner in its group.", "Choose fewer groups.")
@@ -130,7 +169,9 @@ def sorted_into_groups(
         nominal,
         centre + float(points[0]) - nominal,
         centre + float(points[-1]) - nominal,
-        process=SortedPair(_table(points, below / below[-1]).plus(centre)),
+        process=SortedPair(
+            _table(points, below / below[-1]).plus(centre), rows, (slopes[0], slopes[1]), count
+        ),
         mean_shift=0.0,
         unit=unit,
         id=pair_id,

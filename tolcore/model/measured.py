@@ -122,6 +122,9 @@ class Measured:
     members: str = field(default="", repr=False)
     tally: Tally = field(default=Tally(), repr=False)
     gauge_sd: float = 0.0  # that was taken out of the fit
+    # The file of the values, and the lines of the first ones, packed as they are.
+    source: str = ""
+    lines: bytes = field(default=b"", repr=False)
 
     has_own_spread: ClassVar[bool] = True
     shape_follows_limits: ClassVar[bool] = False

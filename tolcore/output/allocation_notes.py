@@ -11,10 +11,11 @@ from tolcore.cost.findings import Rows, Shortfall
 from tolcore.cost.target import Target
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.formatting import limits_text, ppm_text, significant, to_scale, with_unit
+from tolcore.output.doubts import doubt_sentence
 from tolcore.output.intervals import span_text
 from tolcore.stack.chain import Chain
-from tolcore.stack.drift import stated_rate
-from tolcore.stack.measured.interval import least_known_row
+from tolcore.stack.doubts import if_built_as_pairs
+from tolcore.stack.evaluation import evaluate
 from tolcore.stack.methods import in_sentence
 from tolcore.stack.results import MethodResult
 
@@ -100,8 +101,10 @@ def cost_notes(found: Allocation) -> list[str]:
 
 
 def _remedy(found: Shortfall) -> str:
-    allowed = found.target.goal_of(found.chain).ppm or 0
-    if (row := least_known_row(found.chain)) and stated_rate(found.chain).total.ppm <= allowed:
+    allowed, figures = found.target.ppm_of(found.chain) or 0, evaluate(found.chain)
+    if open_question := if_built_as_pairs([found.chain]):
+        return doubt_sentence(open_question[0], found.chain)
+    if (row := figures.least_known_row) and figures.fitted_rate.total.ppm <= allowed:
         return f"It passes as fitted, but that is not sure: measure more of {quoted(row.name)}."
     used = found.chain.directions
     kept = [x.row for x in found.target.resizings if x.growth and x.row.id in used]
@@ -132,13 +135,14 @@ def _best_span(chain: Chain, best: MethodResult) -> str:
 
 def shortfall_error(found: Shortfall) -> InputError:
     target, chain, best = found.target, found.chain, found.best
-    goal = target.goal_of(chain)
-    if goal.ppm is None:
+    if target.ppm_of(chain) is None:
         reached = _best_span(chain, best)
         wanted = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
     else:
-        reached = f"{'up to ' if least_known_row(chain) else ''}{ppm_text(best.ppm)} outside"
-        wanted = goal.own.text if goal.own else ppm_text(goal.ppm)
+        reached = (
+            f"{'up to ' if evaluate(chain).least_known_row else ''}{ppm_text(best.ppm)} outside"
+        )
+        wanted = target.criterion_of(chain).text
     method = in_sentence(target.method_for(chain))
     return InputError(
         f"No tolerances make {quoted(chain.requirement.name)} pass by {method}: "

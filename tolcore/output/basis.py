@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 
 from tolcore.model.dimension import Dimension
@@ -11,51 +10,45 @@ from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import count_in_words, ppm_text
 from tolcore.output.digits import is_vague, rate_interval_text, rate_text
 from tolcore.stack.chain import Chain
-from tolcore.stack.checks import differs_from_rss
-from tolcore.stack.drift import states_a_shift
+from tolcore.stack.doubts import Assumption
 from tolcore.stack.rare.share import Share
 from tolcore.stack.verdict import Judgement
 
 # What is said of one process, and of several.
-_CENTRED = "is centred at ±3σ", "are centred at ±3σ"
-_STATED = "is as stated", "are as stated"
-_SHIFTED = "drifts by its stated mean shift", "drift the worst way by their stated mean shifts"
-_MEASURED = "stays as measured", "stay as measured"
-_PLANNED = "changes as planned", "change as planned"
-
-
-def _assumption(row: Dimension) -> tuple[str, str]:
-    if states_a_shift(row):
-        return _SHIFTED
-    if row.has_own_spread:
-        return _MEASURED if row.process.planned_change == (0, 1) else _PLANNED
-    return _STATED if differs_from_rss(row) else _CENTRED
+_ASSUMED: dict[Assumption, tuple[str, str]] = {
+    "centred": ("is centred at ±3σ", "are centred at ±3σ"),
+    "stated": ("is as stated", "are as stated"),
+    "drifting": (
+        "drifts by its stated mean shift",
+        "drift the worst way by their stated mean shifts",
+    ),
+    "measured": ("stays as measured", "stay as measured"),
+    "planned": ("changes as planned", "change as planned"),
+}
 
 
 def names_where(chain: Chain, test: Callable[[Dimension], object]) -> str:
     return listing(quoted(row.name) for row in chain.typed_rows if test(row))
 
 
-def basis_text(chain: Chain) -> str:
+def basis_text(found: Judgement) -> str:
     """A clause that starts with `if`."""
-    varying = [row for row in chain.typed_rows if row.deviation.sd or states_a_shift(row)]
-    if not varying:
+    if not (counts := found.assumed):
         return "if no dimension varies"
-    counts = Counter(map(_assumption, varying))
     clauses: list[str] = []
-    for (of_one, of_several), count in counts.most_common():
-        subject = count_in_words(count)
+    for assumption, count in counts.items():
+        (of_one, of_several), subject = _ASSUMED[assumption], count_in_words(count)
         if len(counts) == 1:
             subject = {1: "the one", 2: "both"}.get(count, f"all {subject}")
         if not clauses:
             subject += " process" if count == 1 else " processes"
         clauses.append(f"{subject} {of_one if count == 1 else of_several}")
     text = f"if {listing(clauses)}"
-    if chain.correlation is not None:
+    if found.chain.correlation is not None:
         text += ", with the stated correlations"
-    if any(row.has_own_spread for row in varying):
+    if any(row.has_own_spread for row in found.chain.typed_rows):
         return text
-    return f"{text}; {'it is not' if len(varying) == 1 else 'none is'} measured"
+    return f"{text}; {'it is not' if sum(counts.values()) == 1 else 'none is'} measured"
 
 
 def share_text(share: Share | None, target: float = math.inf) -> str:

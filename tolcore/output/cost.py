@@ -30,8 +30,9 @@ from tolcore.output.stack import analysis_json
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading, verdict_text
 from tolcore.output.verdict import Verdict, verdict_of
 from tolcore.review.proposals import planned, target_of
-from tolcore.stack.methods import BENDER, MEAN_SHIFT, METHODS, RSS, WORST_CASE, in_sentence
-from tolcore.stack.verdict import judge
+from tolcore.stack.criterion import parse_target
+from tolcore.stack.methods import BENDER, MEAN_SHIFT, METHODS, RSS, WORST_CASE
+from tolcore.stack.verdict import status_against
 
 SIDE_BY_SIDE = (WORST_CASE, RSS, BENDER, MEAN_SHIFT)
 ONLY_A_PROPOSAL = "This is a proposal. Everything else in this report uses today's tolerances."
@@ -66,14 +67,12 @@ def require_allocation(found: Allocation | Shortfall) -> Allocation:
 
 
 def goal_text(target: Target) -> str:
-    goal, *others = dict.fromkeys(target.goals.values())
+    criterion, *others = dict.fromkeys(target.criteria.values())
     if others:
         return "each requirement's target"
-    if goal.own:
-        return f"the target, {goal.own.text},"
-    if goal.ppm is None:
-        return f"by {in_sentence(goal.method)}"
-    return f"at {ppm_text(goal.ppm)} or fewer"
+    if all(parse_target(chain.requirement.target) == criterion for chain in target.chains):
+        return f"the target, {criterion.text},"
+    return f"by {criterion.text}" if criterion.method else f"at {ppm_text(criterion.ppm)} or fewer"
 
 
 def _price_text(found: Allocation, currency: str) -> str:
@@ -104,16 +103,15 @@ def changes_text(found: Allocation) -> str:
 def _new_verdicts(found: Allocation) -> list[tuple[str, Verdict]]:
     """Of the requirements with limits, the worst first."""
     items = (item for item in found.analysis.requirements if item.chain.requirement.has_limits)
-    verdicts = [(item.name, verdict_of(item.chain)) for item in items]
+    verdicts = [(item.name, verdict_of(item.judgement)) for item in items]
     verdicts.sort(key=lambda pair: -(pair[1].ppm or 0))
     return sorted(verdicts, key=lambda pair: (pair[1].status != "fail", pair[1].status != "unsure"))
 
 
 def _how_today_does(target: Target) -> str:
-    unmet = [chain for chain in target.chains if not target.is_met_by(chain)]
-    if not unmet:
+    if not (unmet := list(target.unmet(target.chains))):
         return "pass"
-    if all(target.goal_of(chain).own and judge(chain).status == "unsure" for chain in unmet):
+    if all(status_against(target.criterion_of(own[0]), *own) == "unsure" for own in unmet):
         return "are not shown to pass"
     return "fail"
 
@@ -139,6 +137,15 @@ def allocation_answer(found: Allocation, currency: str) -> tuple[str, str, str]:
         "the requirement's target, or to a rate in ppm."
     )
     return worst.status, headline, " ".join(sentences)
+
+
+def proposal_warnings(found: Allocation) -> list[str]:
+    """A proposal may pass what was asked of it, and still not its verdict."""
+    return [
+        f"With these tolerances, {quoted(name)} does not pass its verdict: {verdict.headline}."
+        for name, verdict in _new_verdicts(found)
+        if verdict.status in ("fail", "unsure")
+    ]
 
 
 def fewest_changes_answer(found: Allocation, currency: str) -> tuple[str, str]:

@@ -1,15 +1,17 @@
-"""Doubts about measurements, in words: beside their fit, and beside a chain that uses it."""
+"""Doubts in words: beside a fit, and beside a verdict."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from tolcore.fitting.doubts import Doubt
 from tolcore.fitting.evidence import evidence_for
 from tolcore.fitting.fits import ENOUGH_VALUES
 from tolcore.model.errors import listing, quoted
+from tolcore.model.formatting import percent, ppm_text, significant, with_unit
+from tolcore.stack import doubts
 from tolcore.stack.chain import Chain
-from tolcore.stack.measured.interval import least_known_row, verdict_rate
+from tolcore.stack.evaluation import Evaluation
 
 _FINDINGS: dict[Doubt, str] = {
     "unstable": "the process is not stable",
@@ -33,35 +35,71 @@ _CONSEQUENCES: dict[Doubt, str] = {
 }
 
 
-def doubts_text(doubts: Iterable[Doubt]) -> str:
-    return listing(_FINDINGS[doubt] for doubt in doubts)
+def doubts_text(findings: Iterable[Doubt]) -> str:
+    return listing(_FINDINGS[finding] for finding in findings)
 
 
-def _warning(name: str, n: int, doubts: tuple[Doubt, ...]) -> str:
-    consequences = " ".join(_CONSEQUENCES[doubt] for doubt in doubts)
-    return f"In the {n:,} values of {quoted(name)}, {doubts_text(doubts)}. {consequences}"
+def _interfering(share: float) -> str:
+    return f"about {percent(share, 2)}" if share >= 1e-4 else f"{ppm_text(1e6 * share)}"
 
 
-def _doubted_rows(chain: Chain) -> list[tuple[str, int, tuple[Doubt, ...]]]:
-    found = ((row.name, evidence_for(row)) for row in chain.typed_rows if row.process.measurements)
-    return [(name, item.n, item.doubts) for name, item in found if item.doubts]
+def doubt_clause(doubt: doubts.Doubt, chain: Chain) -> str:
+    """Short enough for a headline."""
+    names = listing(map(quoted, doubt.rows))
+    match doubt.code:
+        case "fit":
+            return f"for {names} {doubts_text(doubt.findings)}"
+        case "interference":
+            return f"{quoted(doubt.rows[0])} may not go in, in {_interfering(doubt.figure)}"
+        case "large_turns":
+            return (
+                f"the 3D chain may be off by {with_unit(significant(doubt.figure, 2), chain.unit)}"
+            )
+        case "pairs":
+            return f"{names} may be built as pairs"
+        case _:
+            return f"not all that is stated for {names} is counted"
 
 
-def measurement_warnings(chain: Chain) -> list[str]:
-    return [_warning(*row) for row in _doubted_rows(chain)]
+def doubt_sentence(doubt: doubts.Doubt, chain: Chain) -> str:
+    names = listing(map(quoted, doubt.rows))
+    match doubt.code:
+        case "fit":
+            consequences = " ".join(_CONSEQUENCES[finding] for finding in doubt.findings)
+            lead = f"In the {doubt.figure:,.0f} values of {names}"
+            return f"{lead}, {doubts_text(doubt.findings)}. {consequences}"
+        case "interference":
+            bolt, hole = map(quoted, doubt.rows)
+            share = _interfering(doubt.figure)
+            return f"The rate leaves out the {share} in which {bolt} is larger than {hole}."
+        case "large_turns":
+            return "A 3D chain takes its turns as small, and no pass rests on less than that error."
+        case "pairs":
+            return (
+                f"The measurements of {names} correlate at {doubt.rho:.3f}. The rate takes them as "
+                f"independent; built as pairs, they give about {ppm_text(doubt.figure)}. State "
+                "their correlation, or 0 if the parts are mixed."
+            )
+        case "unused_cpk":
+            return f"The Cpk of {names} is not counted: the distribution sets the spread."
+        case "unused_lot":
+            return f"The lot of {names} is not counted: none of its rows states a mean shift."
+        case "unused_by_method":
+            return f"The target's method leaves out the process or drift stated for {names}."
 
 
-def measurement_doubts(chain: Chain) -> tuple[str, ...]:
-    """A clause for each measured row that is in doubt."""
-    return tuple(f"for {quoted(name)} {doubts_text(x)}" for name, _, x in _doubted_rows(chain))
+def measurement_warnings(chains: Sequence[Chain]) -> list[str]:
+    found = list(doubts.fit_doubts(chains[-1]))
+    if pairs := doubts.if_built_as_pairs(chains):
+        found.append(pairs[0])
+    return [doubt_sentence(doubt, chains[-1]) for doubt in found]
 
 
-def measure_more_text(chain: Chain) -> str:
+def measure_more_text(found: Evaluation) -> str:
     """Blank unless the fits leave the rate open by a factor of two."""
-    if (row := least_known_row(chain)) is None:
+    if (row := found.least_known_row) is None:
         return ""
-    rate = verdict_rate(chain).total
-    if rate.most < max(2 * rate.least, 0.001):
+    if found.rate.total.most < max(2 * found.rate.total.least, 0.001):
         return ""
     count = evidence_for(row).n
     return f"To narrow that, measure more of {quoted(row.name)}, which has {count:,} values."

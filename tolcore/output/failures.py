@@ -10,7 +10,7 @@ from tolcore.output.geometry.mechanisms import has_no_value
 from tolcore.output.table import Table
 from tolcore.stack.chain import Chain
 from tolcore.stack.rare.likeliest import LikeliestFailure, Part, likeliest_failures
-from tolcore.stack.rate import rate_of, share_of
+from tolcore.stack.rate import rate_of
 
 _MOST_ROWS, _MOST_NAMED = 8, 3
 # A row is left out if it has less than this of the leading row's share.
@@ -99,11 +99,11 @@ def failures_text(chain: Chain) -> str:
             "its step, its tolerance and the gauge add up. No one set of parts is likeliest."
         )
     failures, rate = likeliest_failures(chain), rate_of(chain)
-    if share_of(chain, "undefined").least > rate.below.most + rate.above.most:
+    if rate.undefined.least > rate.below.most + rate.above.most:
         return f"Most failures are combinations of parts for which {has_no_value(chain)}."
     if not failures:
         return "No combination of parts from these processes was found that breaks a limit."
-    failure = max(failures, key=lambda item: share_of(chain, item.side).ppm)
+    failure = max(failures, key=lambda item: getattr(rate, item.side).ppm)
     limit = _limit(failure, chain.unit)
     if failure.is_typical:
         return f"The result is {limit} even with typical parts: no part has to stray for that."

@@ -31,9 +31,9 @@ from tolcore.stack.checks import (
 )
 from tolcore.stack.closed.forms import widening
 from tolcore.stack.contributions import variance_shares
+from tolcore.stack.evaluator import distribution_method
 from tolcore.stack.methods import in_sentence, run_method
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.prediction import rate_method
 from tolcore.stack.results import MethodResult, NotApplicable
 from tolcore.stack.simulated.simulation import samples_for_quantile
 
@@ -140,7 +140,7 @@ def _off_centre(chain: Chain) -> Iterator[str]:
         return
     centre, exact = chain.process_mean, None
     if chain.is_linear and any(map(is_skewed, chain.rows)):
-        exact = run_method(chain, rate_method(chain))
+        exact = run_method(chain, distribution_method(chain))
     if isinstance(exact, MethodResult):  # the long tail needs the more room
         centre = (exact.lower + exact.upper) / 2
     if offset := offset_to_centre(chain, centre):

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from tolcore.draft.records import Draft
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import (
-    count_in_words,
     limits_text,
     percent,
     ppm_number,
@@ -25,8 +24,8 @@ from tolcore.output.table import NOTHING, STATUS_ICONS, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.chain import Chain
-from tolcore.stack.simulated.together import JointRate
-from tolcore.stack.verdict import judge
+from tolcore.stack.together import JointRate
+from tolcore.stack.verdict import Judgement
 
 _STATUS_WORDS = {
     "pass": "Pass",
@@ -46,8 +45,8 @@ def resolved_classes(draft: Draft, study: Study) -> Iterator[str]:
             yield f"{quoted(row.name)}: {size} {typed[row.id]} is {deviations}."
 
 
-def short_verdict(chain: Chain) -> str:
-    verdict = verdict_of(chain)
+def short_verdict(found: Judgement) -> str:
+    verdict = verdict_of(found)
     doubt = ", with doubts" if verdict.doubts else ""
     return f"{STATUS_ICONS[verdict.tone]} {_STATUS_WORDS[verdict.status]}{doubt}"
 
@@ -63,13 +62,13 @@ def drivers_text(item: RequirementAnalysis) -> str:
 def requirements_table(analysis: Analysis) -> Table:
     rows = []
     for item in analysis.requirements:
-        limits, verdict = item.chain.requirement, verdict_of(item.chain)
+        limits, verdict = item.chain.requirement, verdict_of(item.judgement)
         rows.append(
             [
                 item.name,
                 limits_text(limits.lower, limits.upper, item.unit),
                 limits.target or NOTHING,
-                rate_for_a_table(judge(item.chain)),
+                rate_for_a_table(item.judgement),
                 f"{STATUS_ICONS[verdict.tone]} {verdict.headline}",
                 drivers_text(item),
             ]
@@ -78,18 +77,12 @@ def requirements_table(analysis: Analysis) -> Table:
     return Table([*header, "Driven by, of the variance"], rows)
 
 
-def worst_of_conditions(item: RequirementAnalysis) -> str:
-    if len(item.chains) < 2 or not item.requirement.has_limits:
-        return ""
-    return f" That is the worst of {count_in_words(len(item.chains))} conditions."
-
-
 def others_failing(analysis: Analysis, position: int) -> str:
     """A pass for the shown requirement must not be taken for a pass of the study."""
     others = [item for index, item in enumerate(analysis.requirements) if index != position]
     text = ""
     for status, words in (("fail", "not met"), ("unsure", "unsure")):
-        names = [x.name for x in others if verdict_of(x.chain).status == status]
+        names = [x.name for x in others if verdict_of(x.judgement).status == status]
         if listed := listing(f"“{name}”" for name in short_names(names, 40)):
             text += f" Elsewhere in this study, {words}: {listed}."
     return text

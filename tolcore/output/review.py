@@ -45,7 +45,7 @@ def _cost(variant: Variant) -> str:
 
 
 def _verdict(variant: Variant) -> str:
-    verdict = verdict_of(variant.analysis.requirements[variant.position].chain)
+    verdict = verdict_of(variant.judgement)
     return f"{STATUS_ICONS[verdict.tone]} {verdict.headline}"
 
 
@@ -61,7 +61,7 @@ def _outcome(result: MethodResult | Unavailable, unit: str, *, is_judged: bool =
 
 def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[str, str, str]:
     """A status, a headline and a sentence."""
-    verdict = verdict_of(scenario.analysis.requirements[scenario.position].chain)
+    verdict = verdict_of(scenario.judgement)
     others = others_failing(scenario.analysis, scenario.position)
     if not changes:
         return verdict.tone, f"Baseline: {verdict.headline}", f"{verdict.detail}{others}"
@@ -115,7 +115,7 @@ def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], curre
             rows.append([name, "✗ No result"])
             continue
         item = variant.analysis.requirements[variant.position]
-        verdict, worst = short_verdict(item.chain), item.extremes
+        verdict, worst = short_verdict(item.judgement), item.extremes
         if others_failing(variant.analysis, variant.position):
             verdict += "; not all others"
         margin = margin_text(worst) if isinstance(worst, MethodResult) else NOTHING

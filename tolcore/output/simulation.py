@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
 
 from tolcore.model.formatting import (
     coverage_text,
@@ -16,15 +17,15 @@ from tolcore.model.formatting import (
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.model.shapes import Array
 from tolcore.output.formula_notes import undefined_warning
+from tolcore.output.geometry.assumptions import condition_label
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import short_run_warning
-from tolcore.output.verdict import verdict_of
 from tolcore.stack.chain import Chain
 from tolcore.stack.checks import slopes_hold_in_the_tail
-from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import CONVOLUTION, is_linearised
 from tolcore.stack.simulated.sampling import LOT_SIZE, Shifts
 from tolcore.stack.simulated.simulation import Simulation
+from tolcore.stack.verdict import Judgement
 
 SHIFTS: dict[Shifts, str] = {
     "none": "None: processes as stated",
@@ -33,45 +34,35 @@ SHIFTS: dict[Shifts, str] = {
 }
 
 
-def _would_be_too_sure(chain: Chain, run: Simulation) -> bool:
-    """A run takes each fit as exact, and knows of no doubt."""
-    verdict = verdict_of(chain)
-    if verdict.doubts or chain.has_measured_rows:
-        return True
-    return bool(run.result.passes) and verdict.status in ("unsure", "fail")
-
-
-def verdict_says_more(chain: Chain, run: Simulation) -> bool:
-    """Whether a target, a stated shift, a doubt or a rate too rare to count is beyond a run."""
-    has_target = bool(chain.requirement.target)
-    is_too_rare = run.result.ppm_is_bound and not chain.is_linear
-    has_conditions = chain.lowering.condition is not None
-    says_more = has_target or is_too_rare or has_conditions or any(map(states_a_shift, chain.rows))
-    return chain.requirement.has_limits and (says_more or _would_be_too_sure(chain, run))
-
-
-def counted_text(chain: Chain, run: Simulation) -> str:
-    text = simulation_answer(chain, run)[2]
-    if chain.has_measured_rows:
-        text += " This run takes each fit as exact; the verdict allows for the samples' sizes."
-    return text
-
-
-def simulation_answer(chain: Chain, run: Simulation) -> tuple[str, str, str]:
-    """A status, a headline and a sentence."""
+def run_text(chain: Chain, run: Simulation) -> str:
+    """What the run counted. It is evidence, and passes or fails nothing."""
     result = run.result
     span = with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
     inside = f"{coverage_text(chain.settings.coverage)} of assemblies lie within {span}."
     if result.ppm_interval is None:
-        return "open", "No limits yet", f"{run.samples:,} assemblies were simulated. {inside}"
+        return f"{run.samples:,} assemblies were simulated. {inside}"
     low, high = (ppm_number(ppm) for ppm in result.ppm_interval)
     return (
-        "pass" if result.passes else "fail",
-        f"{'Passes' if result.passes else 'Fails'}, with "
-        f"{ppm_text(result.ppm, result.ppm_is_bound)} outside the limits",
         f"{run.failures:,} of {run.samples:,} simulated assemblies failed; with 95 % confidence "
-        f"the rate is {f'{low} to' if run.failures else 'under'} {high} ppm. {inside}",
+        f"the rate is {f'{low} to' if run.failures else 'under'} {high} ppm. {inside}"
     )
+
+
+def run_differences(found: Judgement, shifts: Shifts) -> Iterator[str]:
+    """Why the run's rate need not be the verdict's."""
+    if found.rate is None:
+        return
+    if shifts != "none":
+        yield (
+            f"This run tries mean shifts ({SHIFTS[shifts].lower()}), with the default shift for "
+            "rows that state none. The verdict counts only stated ones, at their worst."
+        )
+    elif "drifting" in found.assumed:
+        yield "This run leaves the stated mean shifts out. The verdict counts them."
+    if (condition := found.chain.lowering.condition) and len(found.evaluation.chains) > 1:
+        yield f"This run is at {condition_label(condition)}. The verdict counts all conditions."
+    if found.chain.has_measured_rows:
+        yield "This run takes each fit as exact; the verdict allows for the samples' sizes."
 
 
 def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
@@ -91,12 +82,8 @@ def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
     return values
 
 
-def simulation_notes(
-    chain: Chain, run: Simulation, shifts: Shifts, wanted_precision: float | None
-) -> list[str]:
+def simulation_notes(chain: Chain, run: Simulation, wanted_precision: float | None) -> list[str]:
     notes = [*undefined_warning(chain, run.result), *short_run_warning(chain, run.samples)]
-    if shifts != "none":
-        notes.append(f"Mean shifts are simulated: {SHIFTS[shifts].lower()}.")
     if wanted_precision and run.checkpoints[-1].sd_precision > wanted_precision:
         notes.append(f"The run reached the limit of {MAX_SAMPLES:,} samples before that precision.")
     return notes

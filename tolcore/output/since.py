@@ -15,7 +15,6 @@ from tolcore.output.table import NOTHING, Table
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import judge
 
 Analyser = Callable[[Draft], Analysis | InputError]
 _MOST_TRIED, _MOST_LISTED = 12, 200
@@ -33,9 +32,9 @@ def _by_id(draft: Draft, analyse: Analyser) -> dict[str, RequirementAnalysis]:
 
 
 def _standing(item: RequirementAnalysis) -> str:
-    verdict, parts = verdict_of(item.chain), [short_verdict(item.chain)]
+    verdict, parts = verdict_of(item.judgement), [short_verdict(item.judgement)]
     if verdict.ppm is not None:
-        parts.append(rate_for_a_table(judge(item.chain)))
+        parts.append(rate_for_a_table(item.judgement))
     if isinstance(worst := item.extremes, MethodResult):
         parts.append(f"worst case {span_text(item.chain, worst)}")
     return ", ".join(parts)

@@ -15,7 +15,7 @@ from tolcore.output.geometry.mechanisms import end_point_text
 from tolcore.output.geometry.tables import geometry_tables, groups_json, temperature_range_text
 from tolcore.output.intervals import interval_text
 from tolcore.output.notes import assumption_notes
-from tolcore.output.requirements import requirements_table, together_text, worst_of_conditions
+from tolcore.output.requirements import requirements_table, together_text
 from tolcore.output.table import NOTHING, Table, heading, verdict_text
 from tolcore.output.verdict import verdict_of
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
@@ -133,7 +133,7 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
     }
     if chain.lowering.mechanism.spatial and chain.is_linear:
         figures = {
-            WORST_CASE_LABEL: f"±{with_unit(significant(chain.reaches.sum()), chain.unit)}"
+            WORST_CASE_LABEL: f"±{with_unit(significant(chain.worst_terms.sum()), chain.unit)}"
         } | figures
     return {label: text for label, text in figures.items() if text != NOTHING}
 
@@ -141,9 +141,9 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
 def analysis_text(analysis: Analysis) -> str:
     blocks = []
     for item in analysis.requirements:
-        verdict = verdict_of(item.chain)
+        verdict = verdict_of(item.judgement)
         blocks += [
-            f"{verdict.headline}. {verdict.detail}{worst_of_conditions(item)}",
+            f"{verdict.headline}. {verdict.detail}",
             *(table.as_text() for table in geometry_tables(item).values()),
             *filter(
                 None,
@@ -155,7 +155,7 @@ def analysis_text(analysis: Analysis) -> str:
             failures_text(worst_drifted(item.chain)),
             "\n".join(
                 f"- {note}"
-                for note in (*assumption_notes(item.chain), verdict_of(item.chain).advice)
+                for note in (*assumption_notes(item.chain), verdict_of(item.judgement).advice)
             ),
         ]
     if callouts := [f"- {quoted(x.name)}: {x.meaning}" for x in explained_callouts(analysis.study)]:
@@ -216,17 +216,17 @@ def analysis_json(analysis: Analysis) -> dict[str, Any]:
                 "lower": item.chain.requirement.lower,
                 "upper": item.chain.requirement.upper,
                 "target": item.chain.requirement.target or None,
-                "verdict": asdict(verdict_of(item.chain)),
+                "verdict": asdict(verdict_of(item.judgement)),
                 "cp": item.capability[0],
                 "cpk": item.capability[1],
-                "recommended": verdict_of(item.chain).method,
+                "recommended": verdict_of(item.judgement).method,
                 "notes": list(assumption_notes(item.chain)),
                 "methods": _methods_json(item),
                 "conditions": [
                     {
                         "name": name,
                         "methods": _methods_json(own),
-                        "verdict": asdict(verdict_of(own.chain)),
+                        "verdict": asdict(verdict_of(own.judgement)),
                     }
                     for name, own in item.conditions.items()
                 ]

@@ -4,21 +4,28 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tolcore.geometry.interference import interferences
 from tolcore.model.errors import quoted
-from tolcore.model.formatting import limits_text, percent, ppm_number, significant, to_scale
+from tolcore.model.formatting import (
+    count_in_words,
+    limits_text,
+    percent,
+    ppm_number,
+    significant,
+    to_scale,
+)
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import basis_text, names_where, outside_text, share_text
-from tolcore.output.doubts import measure_more_text, measurement_doubts
+from tolcore.output.doubts import doubt_clause, doubt_sentence, measure_more_text
 from tolcore.output.geometry.assumptions import condition_label
-from tolcore.output.geometry.mechanisms import has_no_value, turns_are_too_large
+from tolcore.output.geometry.mechanisms import has_no_value
 from tolcore.output.intervals import span_text
 from tolcore.stack.capability import sigmas_of
-from tolcore.stack.chain import Chain, per_chain
+from tolcore.stack.chain import Chain
 from tolcore.stack.checks import breaks_its_drawing
 from tolcore.stack.criterion import Criterion
-from tolcore.stack.drift import stated_rate, states_a_shift, worst_drifted
-from tolcore.stack.measured.interval import least_known_row
+from tolcore.stack.drift import left_over, states_a_shift
+from tolcore.stack.evaluation import evaluate, range_method
+from tolcore.stack.evaluator import Reason
 from tolcore.stack.methods import (
     MEAN_SHIFT,
     METHODS,
@@ -27,24 +34,24 @@ from tolcore.stack.methods import (
     WORST_CASE,
     goes_by_slopes,
     in_sentence,
+    true_worst_case,
 )
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.rate import share_of
-from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import (
-    Judgement,
-    Outcome,
-    Status,
-    deciding_share,
-    is_unproved,
-    judge,
-    statistical_method,
-    target_result,
-)
+from tolcore.stack.results import MethodResult, Outcome
+from tolcore.stack.verdict import Judgement, Status, is_unproved, judge, target_result
 
 # Below this rate, inspecting the parts makes no difference worth a headline.
 _NEGLIGIBLE_PPM = 1.0
 _AGAINST_TARGET = {"pass": "Passes", "fail": "Fails", "unsure": "Unsure whether it passes"}
+_HOW: dict[Reason, str] = {
+    "normal_rows": "The rate is exact: a sum of normal rows is normal.",
+    "other_shapes": "The rate is exact, by convolution: not all rows are normal.",
+    "reaches": "The rate is exact, by convolution over the sizes that the callouts name.",
+    "choice": "The rate is integrated over the gap that the fitter reads.",
+    "tied_choice": "The rate is counted in samples: other rows are tied to the fitter's choice.",
+    "correlated_shapes": "The rate is sampled: rows that are not normal are correlated.",
+    "bends": "The rate is sampled from the true model, which is no plain sum.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +63,11 @@ class Verdict:
     status : "pass", "statistical", "unsure", "fail", or "open" where there are no limits.
     headline, detail, advice : The answer, the figures behind it, and which method to go by.
     method : That method's key.
-    ppm, ppm_is_bound, ppm_interval : The best rate outside the limits, as in a `MethodResult`.
+    ppm, ppm_is_bound, ppm_interval : The rate outside the limits in any condition, at the worst
+        stated drift, as in a `MethodResult`.
     doubts : About its measurements and its model.
+    left_out : A sentence for each thing that was stated or seen, and is not counted.
+    evaluator : How the rate was worked out: "normal", "convolved", "shimmed" or "sampled".
     """
 
     status: Status
@@ -69,6 +79,8 @@ class Verdict:
     ppm_is_bound: bool
     ppm_interval: tuple[float, float] | None
     doubts: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    evaluator: str | None = None
 
     def __repr__(self) -> str:
         return f"<Verdict {self.status!r}: {self.headline}>"
@@ -106,9 +118,9 @@ def _by_method(chain: Chain, result: MethodResult, key: str) -> str:
 
 
 def _statistically(chain: Chain, found: Judgement) -> str:
-    key, likely = statistical_method(chain), found.likely
+    key, likely = range_method(chain), evaluate(chain).statistical
     assert isinstance(likely, MethodResult)
-    if key != MEAN_SHIFT and any(map(states_a_shift, chain.rows)):
+    if key != MEAN_SHIFT and "drifting" in found.assumed:
         return f"{_by_method(chain, likely, key)} with the stated shifts"
     return _by_method(chain, likely, key)
 
@@ -120,42 +132,47 @@ def _rests_on_inspection(found: Judgement) -> bool:
     return by_worst_case and found.worst_passes and is_notable
 
 
-def _unclosed(chain: Chain) -> str:
+def _unclosed(found: Judgement) -> str:
     """The rate of assemblies whose loops do not close; blank if it is too small to show."""
-    if chain.lowering.mechanism.solver is None:
+    if found.chain.lowering.mechanism.solver is None:
         return ""
-    share = share_of(worst_drifted(chain), "undefined")
+    share = found.evaluation.fitted_rate.undefined
     return share_text(share) if share.ppm >= 0.001 and not share.is_bound else ""
 
 
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
     lead = "Without inspection, expect" if _rests_on_inspection(found) else "Expect"
-    text = f"{lead} {outside_text(found)}, {basis_text(chain)}."
+    count = len(found.evaluation.chains)
+    where = f" in at least one of {count_in_words(count)} conditions" if count > 1 else ""
+    text = f"{lead} {outside_text(found)}{where}, {basis_text(found)}."
     target, rate = found.criterion, found.rate
     if target and not target.method and not target.sigmas_per_unit and found.status == "fail":
         is_hidden = rate.ppm < 0.001 or ppm_number(rate.ppm) == ppm_number(target.ppm)
         if is_hidden:  # by the rounding
             text += f" More exactly, it is {significant(rate.ppm, 6)} ppm."
-    sides = stated_rate(chain)
-    if unclosed := _unclosed(chain):
+    sides = found.evaluation.fitted_rate
+    if unclosed := _unclosed(found):
         text += f" That includes {unclosed} in which the mechanism does not close."
     elif rate.least > max(0.001, 2 * (sides.below.most + sides.above.most)):
         text += f" Most of that is assemblies for which {has_no_value(chain)}."
-    if advice := measure_more_text(chain):
+    if advice := measure_more_text(found.evaluation):
         text += f" {advice}"
     return text
 
 
 def _without_target(chain: Chain, found: Judgement) -> tuple[str, str]:
-    name, at_worst = chain.requirement.name, _at_worst(chain, found.worst)
+    worst = true_worst_case(chain)
+    name, at_worst = chain.requirement.name, _at_worst(chain, worst)
     if found.status == "pass":
         detail = f"{name} is {at_worst} ({_allowed(chain)})."
         return "Fits with inspected parts" if _rests_on_inspection(found) else "Fits", detail
     detail = f"{name} is {_statistically(chain, found)}, and {at_worst} ({_allowed(chain)})."
     if found.status == "fail":
         return "Fits only if parts are inspected" if found.worst_passes else "Does not fit", detail
-    if isinstance(found.worst, MethodResult) and is_unproved(found.worst):
+    if found.status == "unsure":
+        return "Unsure whether it fits", detail
+    if isinstance(worst, MethodResult) and is_unproved(worst):
         return "Fits statistically; the worst case is not proved", detail
     return "Fits statistically, not in the worst case", detail
 
@@ -167,6 +184,8 @@ def _against_method(chain: Chain, found: Judgement) -> str:
     if isinstance(result, Unavailable):
         return f"That method does not apply to {name}. {result.why}"
     text = f"{name} is {_by_method(chain, result, found.method)} ({_allowed(chain)})."
+    if found.decided_by or is_unproved(result):
+        return text
     if found.status == "unsure" and found.method == MONTE_CARLO:
         return f"{text} That is within its sampling noise of the limits."
     if found.status == "unsure":
@@ -174,9 +193,9 @@ def _against_method(chain: Chain, found: Judgement) -> str:
     return text
 
 
-def _reached_index(chain: Chain, criterion: Criterion) -> str:
+def _reached_index(found: Judgement, criterion: Criterion) -> str:
     """With enough digits to tell it from the target. Blank if the rate is too small to say."""
-    share = deciding_share(chain, criterion)
+    share = found.evaluation.share_for(criterion)
     if (sigmas := sigmas_of(share)) is None:
         return ""
     reached = sigmas / criterion.sigmas_per_unit
@@ -192,7 +211,7 @@ def _with_target(chain: Chain, found: Judgement, criterion: Criterion) -> tuple[
     if criterion.method:
         return headline, _against_method(chain, found)
     name = chain.requirement.name
-    if criterion.sigmas_per_unit and (reached := _reached_index(chain, criterion)):
+    if criterion.sigmas_per_unit and (reached := _reached_index(found, criterion)):
         return headline, f"{name} reaches {reached} ({_allowed(chain)})."
     limits = limits_text(chain.requirement.lower, chain.requirement.upper, chain.unit)
     return headline, f"{name} must be {limits}."
@@ -203,9 +222,9 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
     if found.why_no_result:
         return "No result", found.why_no_result
     if found.status == "open":
-        at_worst, statistically = _at_worst(chain, found.worst), _statistically(chain, found)
-        detail = f"{chain.requirement.name} is {at_worst} and {statistically}."
-        if unclosed := _unclosed(chain):
+        at_worst = _at_worst(chain, true_worst_case(chain))
+        detail = f"{chain.requirement.name} is {at_worst} and {_statistically(chain, found)}."
+        if unclosed := _unclosed(found):
             detail += f" In {unclosed} the mechanism does not close."
         return "No limits yet", detail
     if found.criterion:
@@ -220,7 +239,7 @@ def _answer(chain: Chain, found: Judgement) -> tuple[str, str]:
 
 def _advice_with_target(chain: Chain, found: Judgement, criterion: Criterion) -> str:
     if not criterion.method:
-        if found.status == "unsure" and (row := least_known_row(chain)):
+        if found.status == "unsure" and (row := found.evaluation.least_known_row):
             return f"Measure more of {quoted(row.name)}, or gain some margin, before relying on it."
         if found.status == "unsure" and found.rate and found.rate.is_bound:
             return "The rate is only known to be under a bound. Set a target that this bound meets."
@@ -236,6 +255,10 @@ def _advice_with_target(chain: Chain, found: Judgement, criterion: Criterion) ->
 def _advice(chain: Chain, found: Judgement) -> str:
     if found.why_no_result:
         return "Keep the rows within the range for which the formula has a value."
+    if found.decided_by and found.decided_by.code == "pairs":
+        return "Say under Correlations whether these rows are built as pairs: give them ρ, or 0."
+    if found.decided_by:
+        return "Gain more margin than the 3D chain may be off by, or use a formula."
     if found.criterion and found.status != "open":
         return _advice_with_target(chain, found, found.criterion)
     method = in_sentence(found.method)
@@ -245,15 +268,15 @@ def _advice(chain: Chain, found: Judgement) -> str:
         )
     if found.method == MEAN_SHIFT:
         return f"Go by {method}: the rows state how far their processes drift."
-    if any(map(states_a_shift, chain.rows)):
+    if "drifting" in found.assumed:
         return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
     if chain.lowering.has_reaches and not goes_by_slopes(chain, found.method):
         return f"Go by {method}: it follows each reach with its size, as no root sum does."
-    if not chain.is_formula and (is_curved(chain) or found.method != statistical_method(chain)):
+    if not chain.is_formula and (is_curved(chain) or found.method != range_method(chain)):
         return "Go by the rate in the verdict: it is of the true model, which no root sum follows."
     if is_curved(chain):
         return f"Go by {method}: it evaluates the formula itself, which is far from straight here."
-    if found.method != statistical_method(chain):
+    if found.method != range_method(chain):
         return "Go by the rate in the verdict: the formula's slopes miss its rare values."
     if found.method == RSS:
         return f"Go by {method}, as long as you may assume centred normal processes at ±3σ."
@@ -261,39 +284,61 @@ def _advice(chain: Chain, found: Judgement) -> str:
     return f"Go by {method}: it uses each row's own process{correlations}."
 
 
-def status_headline(chain: Chain) -> str:
+def evaluator_text(found: Judgement) -> str:
+    """How the rate was worked out, and why so."""
+    return _HOW[found.evaluation.evaluator.reason] if found.rate else ""
+
+
+def status_headline(found: Judgement) -> str:
     """The verdict's headline, without its condition and its doubts."""
-    return _answer(chain, judge(chain))[0]
+    return _answer(found.chain, found)[0]
 
 
-@per_chain
-def verdict_of(chain: Chain) -> Verdict:
-    found = judge(chain)
+def failing_where(found: Judgement) -> str:
+    """The condition that fails by itself, or all together. Blank if there is no need to say."""
+    condition = found.chain.lowering.condition
+    if condition is None or found.status not in ("fail", "unsure"):
+        return ""
+    if judge(found.chain).status == found.status:
+        return f"at {condition_label(condition)}"
+    return "over all its conditions"
+
+
+def _worded(found: Judgement) -> Verdict:
+    chain = found.chain
     headline, detail = _answer(chain, found)
-    if condition := chain.lowering.condition:
+    by_rate = found.rate and found.criterion and not found.criterion.method
+    if (condition := chain.lowering.condition) and not (
+        by_rate and len(found.evaluation.chains) > 1
+    ):
         detail = f"At {condition_label(condition)}, {detail}"
-        if found.status in ("fail", "unsure"):
-            headline += f", at {condition_label(condition)}"
-    if selection := chain.lowering.selection:
-        detail += f" {percent(selection.left_over)} of the sorted parts find no partner."
-    if doubts := measurement_doubts(chain):
-        detail += f" The measurements are in doubt: {'; '.join(doubts[:3])}"
-        detail += f"; and for {len(doubts) - 3} more." if len(doubts) > 3 else "."
+    if where := failing_where(found):
+        headline += f", {where}"
+    if (unpaired := left_over(chain)) is not None:
+        lead = "Up to " if any(map(states_a_shift, chain.sorted_rows)) else ""
+        detail += f" {lead}{percent(unpaired)} of the sorted parts find no partner."
+    if of_fits := [doubt_clause(x, chain) for x in found.doubts if x.code == "fit"]:
+        detail += f" The measurements are in doubt: {'; '.join(of_fits[:3])}"
+        detail += f"; and for {len(of_fits) - 3} more." if len(of_fits) > 3 else "."
         if found.status in ("pass", "statistical"):
             headline += "; the measurements are in doubt"
-    of_model = tuple(f"{quoted(x.bolt.name)} may not go in" for x in interferences(chain.lowering))
-    if turns_are_too_large(chain):
-        of_model += ("the turns are too large for a 3D chain",)
-    if of_model:
-        headline += f"; {of_model[0]}"
+    if others := [x for x in found.doubts if x.code != "fit"]:
+        headline += f"; {doubt_clause(others[0], chain)}"
+    left_out = tuple(doubt_sentence(x, chain) for x in found.left_out)
     return Verdict(
         status=found.status,
         headline=headline,
-        detail=detail,
+        detail=" ".join([detail, *(doubt_sentence(x, chain) for x in others[:2]), *left_out]),
         advice=_advice(chain, found),
         method=found.method,
         ppm=found.rate.ppm if found.rate else None,
         ppm_is_bound=found.rate.is_bound if found.rate else False,
         ppm_interval=found.rate.interval if found.rate else None,
-        doubts=doubts + of_model,
+        doubts=tuple(doubt_clause(x, chain) for x in found.doubts),
+        left_out=left_out,
+        evaluator=found.evaluation.evaluator.kind if found.rate else None,
     )
+
+
+def verdict_of(found: Judgement) -> Verdict:
+    return found.chain.once(found, lambda: _worded(found))

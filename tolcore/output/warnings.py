@@ -47,7 +47,7 @@ def study_warnings(analysis: Analysis) -> list[str]:
         found += [doubt for chain in item.chains for doubt in geometry_doubts(chain)]
         chain = item.chains[-1]  # these doubts are the same in every condition
         found += [*sign_warnings(chain), *formula_doubts(chain)]
-        found += measurement_warnings(chain)
+        found += measurement_warnings(item.chains)
         found += factor_hints(chain, least=3)  # 2 is usual, for a radius
     found += unused_mechanisms(analysis.study, analysis.chains)
     return list(dict.fromkeys(found))

@@ -13,12 +13,13 @@ from tolcore.model.shapes import Array, Distribution
 from tolcore.stack.analysis import Analysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.drift import states_a_shift
+from tolcore.stack.evaluator import distribution_method
 from tolcore.stack.methods import (
     MONTE_CARLO,
 )
-from tolcore.stack.prediction import predicted_distribution, predicted_result, rate_method
+from tolcore.stack.prediction import predicted_distribution, predicted_result
 from tolcore.stack.results import MethodResult
-from tolcore.stack.verdict import Judgement, judge
+from tolcore.stack.verdict import Judgement
 
 
 def _matrix(chain: Chain) -> Array:
@@ -45,7 +46,7 @@ def _way_of_drawing(chain: Chain) -> object:
 
 def on_equal_terms(chains: Sequence[Chain]) -> list[tuple[Chain, str]]:
     """Each chain with its method: exact for all, or for all the same random numbers."""
-    methods = list(map(rate_method, chains))
+    methods = list(map(distribution_method, chains))
     if MONTE_CARLO not in methods:
         return list(zip(chains, methods, strict=True))
     if len(set(map(_way_of_drawing, chains))) == 1:
@@ -69,13 +70,13 @@ class Variant:
 
     @property
     def judgement(self) -> Judgement:
-        return judge(self.analysis.requirements[self.position].chain)
+        return self.analysis.requirements[self.position].judgement
 
     @property
     def statistical(self) -> MethodResult:
         """With the stated shifts, and the verdict's rate."""
-        likely, rate, result = self.judgement.likely, self.judgement.rate, self.rate
-        if isinstance(likely, MethodResult) and any(map(states_a_shift, self.chain.rows)):
+        likely, rate, result = self.judgement.evaluation.statistical, self.judgement.rate, self.rate
+        if isinstance(likely, MethodResult) and any(map(states_a_shift, self.chain.typed_rows)):
             result = likely
         return replace(result, ppm=rate.ppm, ppm_is_bound=rate.is_bound) if rate else result
 

@@ -97,7 +97,7 @@ def _moved(study: Study, last: Chain, row: Dimension, value: float) -> Chain | N
 
 def _position(chain: Chain, value: float) -> Position | None:
     if not chain.why_not_linear:
-        reach = float(chain.reaches.sum())
+        reach = float(chain.worst_terms.sum())
         lower, upper = chain.centre - reach, chain.centre + reach
     elif isinstance(found := true_extremes(chain), MethodResult):
         lower, upper = found.lower, found.upper

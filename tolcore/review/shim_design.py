@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tolcore.model.callouts.kinds import Choice
@@ -15,9 +15,8 @@ from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.study import Requirement, Study
 from tolcore.model.units import conversion
 from tolcore.stack.chain import Chain, chains_of
-from tolcore.stack.criterion import parse_target
-from tolcore.stack.methods import WORST_CASE, true_worst_case
-from tolcore.stack.results import MethodResult
+from tolcore.stack.criterion import of_method, parse_target
+from tolcore.stack.methods import WORST_CASE
 from tolcore.stack.shimmed.worst_case import span_of
 from tolcore.stack.verdict import status_against
 
@@ -29,13 +28,10 @@ def _round_down(value: float) -> float:
     return float(f"{place * math.floor(value / place + 1e-7):.2g}")
 
 
-def _passes(chain: Chain) -> bool:
+def _passes(chains: Sequence[Chain]) -> bool:
     """Its target; or without one, the worst case."""
-    criterion = parse_target(chain.requirement.target)
-    if criterion and criterion.method != WORST_CASE:
-        return status_against(chain, criterion) == "pass"
-    worst = true_worst_case(chain)
-    return isinstance(worst, MethodResult) and bool(worst.passes)
+    criterion = parse_target(chains[0].requirement.target) or of_method(WORST_CASE)
+    return status_against(criterion, *chains) == "pass"
 
 
 @dataclass(frozen=True)
@@ -72,7 +68,7 @@ class _Design:
                 continue
             row = replace(self.row, callout=(text := self.text(count, step, start)))
             rows = [row if other.id == row.id else other for other in self.study.dimensions]
-            if all(map(_passes, chains_of(replace(self.study, dimensions=rows), self.requirement))):
+            if _passes(chains_of(replace(self.study, dimensions=rows), self.requirement)):
                 return text
         return None
 

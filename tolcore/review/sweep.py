@@ -16,7 +16,7 @@ from tolcore.model.formatting import exact
 from tolcore.model.outcome import Progress, ignore
 from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.criterion import Criterion, parse_target
-from tolcore.stack.drift import stated_rate, worst_of
+from tolcore.stack.evaluation import evaluate
 from tolcore.stack.rare.share import Share
 
 Swept = Literal["tolerance", "nominal"]
@@ -64,6 +64,6 @@ def sweep(
         progress(len(chains) / len(values) / 2)
     points = []
     for value, conditions in chains.items():
-        points.append((value, worst_of(list(map(stated_rate, conditions))).total))
+        points.append((value, evaluate(*conditions).fitted_rate.total))
         progress(0.5 + len(points) / len(values) / 2)
     return Sweep(now, tuple(points), parse_target(chain.requirement.target))

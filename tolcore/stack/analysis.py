@@ -12,9 +12,10 @@ from tolcore.model.study import Study
 from tolcore.stack.capability import assembly_capability
 from tolcore.stack.chain import Chain, chains_of
 from tolcore.stack.checks import slopes_hold_in_the_tail
-from tolcore.stack.conditions import governing
 from tolcore.stack.contributions import Contribution, contributions
 from tolcore.stack.criterion import parse_target
+from tolcore.stack.drift import left_over
+from tolcore.stack.evaluation import evaluate
 from tolcore.stack.methods import (
     METHODS,
     goes_by_slopes,
@@ -23,7 +24,8 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.results import MethodResult
 from tolcore.stack.shimmed.rates import shares_of_use
-from tolcore.stack.simulated.together import JointRate, joint_rate
+from tolcore.stack.together import JointRate, joint_rate
+from tolcore.stack.verdict import Judgement, governing, judge
 
 
 class RequirementAnalysis:
@@ -40,6 +42,11 @@ class RequirementAnalysis:
         if self._governing is None:
             self._governing = governing(self.chains)
         return self._governing
+
+    @property
+    def judgement(self) -> Judgement:
+        """Over all conditions. It is not public; `tolcore.analyze` gives it in words."""
+        return judge(*self.chains)
 
     @property
     def nominal(self) -> float | None:
@@ -68,8 +75,7 @@ class RequirementAnalysis:
     @property
     def left_over(self) -> float | None:
         """Under selective assembly, the share of parts that find no partner."""
-        selection = self.chain.lowering.selection
-        return selection.left_over if selection else None
+        return left_over(self.chain)
 
     def method(self, key: str) -> MethodResult | Unavailable:
         """What one stack method says.
@@ -117,7 +123,7 @@ class RequirementAnalysis:
     @property
     def capability(self) -> tuple[float | None, float | None]:
         """Cp and Cpk of the assembly."""
-        return assembly_capability(self.chain)
+        return assembly_capability(evaluate(*self.chains))
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,7 @@ class Analysis:
     @property
     def together(self) -> JointRate | None:
         if not self._together:
-            self._together.append(joint_rate(self.study, self.chains))
+            self._together.append(joint_rate(self.chains))
         return self._together[0]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from tolcore.geometry.lowering import Lowering, lower
 from tolcore.geometry.temperature import Condition, conditions_of
-from tolcore.model.correlation import correlation_matrix
+from tolcore.model.correlation import Correlation, correlation_matrix
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.result import Result
@@ -47,6 +47,8 @@ class Chain:
     centre: float
     # Whether Monte Carlo gives each row one normal number, so that unlike variants share them.
     is_drawn_by_scores: bool = False
+    # As stated for its rows. One of 0 says that they are independent.
+    correlations: tuple[Correlation, ...] = ()
     _known: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -55,7 +57,10 @@ class Chain:
     ) -> Chain:
         result, lowering = lower(study, requirement, condition)
         correlation = correlation_matrix(result.rows, study.correlations)
-        return cls._of_result(requirement, study.settings, result, lowering, correlation)
+        chain = cls._of_result(requirement, study.settings, result, lowering, correlation)
+        ids = {row.id for row in lowering.typed}
+        stated = tuple(pair for pair in study.correlations if {pair.first, pair.second} & ids)
+        return replace(chain, correlations=stated)
 
     @classmethod
     def _of_result(
@@ -98,6 +103,31 @@ class Chain:
 
         return self.once((Chain.part, result), build)
 
+    def _with_limits(self, moved: Callable[[float, int], float]) -> Chain:
+        limits = self.requirement
+        lower = None if limits.lower is None else moved(limits.lower, -1)
+        upper = None if limits.upper is None else moved(limits.upper, 1)
+        if lower is not None and upper is not None and lower > upper:
+            lower = upper = (lower + upper) / 2
+        return replace(self, requirement=replace(limits, lower=lower, upper=upper))
+
+    def with_limits_out_by(self, length: float) -> Chain:
+        """A negative length draws them in."""
+        if not length:
+            return self
+        key = Chain.with_limits_out_by, length
+        return self.once(key, lambda: self._with_limits(lambda x, side: x + side * length))
+
+    def with_spread_times(self, factor: float) -> Chain:
+        """With its limits as much nearer to its mean, which gives the same rate."""
+        mean, key = self.process_mean, (Chain.with_spread_times, factor)
+        return self.once(key, lambda: self._with_limits(lambda x, _: mean + (x - mean) / factor))
+
+    @property
+    def sorted_rows(self) -> tuple[Dimension, ...]:
+        """The two that are assembled in groups, if any. One of `rows` stands for both."""
+        return self.lowering.selection.rows if self.lowering.selection else ()
+
     @property
     def typed_rows(self) -> tuple[Dimension, ...]:
         """Those to show. `rows` may hold hidden ones too."""
@@ -121,7 +151,7 @@ class Chain:
 
     @property
     def has_measured_rows(self) -> bool:
-        return any(row.process.measurements for row in self.rows)
+        return any(row.process.measurements for row in self.typed_rows)
 
     def once(self, key: object, compute: Callable[[], T]) -> T:
         # Not `cached_property`: in Python 3.11 its lock would make all users wait for one.
@@ -159,7 +189,9 @@ class Chain:
             return dict(self.lowering.directions)
         found = {row.id: self.slopes_by_id[row.id] / row.quantity for row in self.typed_rows}
         for zone in self.lowering.mechanism.zones:
-            found[zone.row.id] = float(self.reaches[zone.lines].sum()) / (zone.row.half_width or 1)
+            found[zone.row.id] = float(self.worst_terms[zone.lines].sum()) / (
+                zone.row.half_width or 1
+            )
         return found
 
     @cached_property
@@ -168,13 +200,34 @@ class Chain:
         return self.coefficients * np.array([row.half_width for row in self.rows])
 
     @cached_property
-    def reaches(self) -> Array:
+    def worst_terms(self) -> Array:
         """What each row adds to the worst case of the slopes. A zone is no box of its rows."""
         found = np.abs(self.half_widths)
         for zone in self.lowering.mechanism.zones:
             slopes = self.coefficients[zone.lines]
             found[zone.lines] = slopes * zone.room.farthest(slopes[:, None])[:, 0]
         return found
+
+    @cached_property
+    def model_error(self) -> float:
+        """How far the result may be off, as a 3D chain takes its turns as small; 0 if hardly."""
+        spatial, error = self.lowering.mechanism.spatial, self.lowering.mechanism.error
+        if spatial is None or not error:
+            return 0.0
+        lines = range(len(self.rows))
+        ends = np.array([[x.slopes.get(n, 0.0) for n in lines] for x in spatial.coordinates])
+        gains = np.linalg.lstsq(ends.T, np.nan_to_num(self.secants), rcond=None)[0]
+        gain = float(np.linalg.norm(gains))  # a lever, an angle or another unit
+        error *= max(gain, 1.0) if self.unit == spatial.unit and not self.is_linear else gain or 1.0
+        return error if error > 0.001 * float(self.worst_terms.sum()) else 0.0
+
+    @cached_property
+    def lots(self) -> list[list[int]]:
+        """The lines of each group of several rows that drift together."""
+        found: dict[str, list[int]] = {}
+        for line, row in enumerate(self.rows):
+            found.setdefault(row.lot, []).append(line)
+        return [lines for lot, lines in found.items() if lot and len(lines) > 1]
 
     @cached_property
     def terms(self) -> tuple[Distribution, ...]:
@@ -209,8 +262,7 @@ class Chain:
         slopes = np.abs(self.coefficients)
         if self.lowering.has_reaches:  # a size also acts where it has no slope
             slopes = slopes + slopes.max() * np.array([row.is_named for row in self.rows])
-        sorted_rows = self.lowering.selection.rows if self.lowering.selection else ()
-        of_sorted = sum(abs(self.directions[row.id] * row.midpoint) for row in sorted_rows)
+        of_sorted = sum(abs(self.directions[row.id] * row.midpoint) for row in self.sorted_rows)
         return 4e-15 * (float(slopes @ sizes) + of_sorted + abs(self.centre))
 
     def root_sum(self, terms: Array) -> float:

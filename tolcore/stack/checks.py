@@ -67,7 +67,7 @@ def breaks_its_drawing(row: Dimension) -> bool:
 
 def wider_than_worst_case(chain: Chain) -> list[str]:
     """The keys of the closed forms that are."""
-    worst = float(chain.reaches.sum())
+    worst = float(chain.worst_terms.sum())
     if chain.lowering.has_reaches:
         return []  # its worst case is no ± value about the same centre
     return [

@@ -53,7 +53,7 @@ def by_typed_row(chain: Chain, shares: Array) -> dict[str, float]:
 
 def _reaches(chain: Chain) -> Array:
     """|a|·t. A play that is closed at mid size has no slope there, and counts at its greatest."""
-    reaches = chain.reaches.copy()
+    reaches = chain.worst_terms.copy()
     for line, row in enumerate(chain.rows):
         if row.sizes and not row.sizes.at_mid_size:
             key = chain.lowering.copies.get(row.id, row.id)

@@ -30,6 +30,8 @@ class Criterion:
     ppm: float = 0.0
     # Set where `ppm` holds for each limit alone: the σ of one unit of the index, 3 for Cpk.
     sigmas_per_unit: float = 0.0
+    # A target's method must also be true of a curved formula; one that is asked for need not.
+    trusts_slopes: bool = False
 
     @property
     def sigmas(self) -> float:
@@ -43,6 +45,14 @@ def _letters(text: str) -> str:
 _METHOD_NAMES = {"wc": WORST_CASE, "mc": MONTE_CARLO, "exact": CONVOLUTION} | {
     _letters(name): key for key, method in METHODS.items() for name in (key, method.label)
 }
+
+
+def of_method(key: str) -> Criterion:
+    return Criterion(in_sentence(key), method=key)
+
+
+def of_rate(ppm: float) -> Criterion:
+    return _rate(f"{significant(ppm, 9)} ppm", ppm)
 
 
 def _rate(text: str, ppm: float) -> Criterion:
@@ -86,14 +96,13 @@ def parse_target(text: str) -> Criterion | None:
     if not typed:
         return None
     if key := _METHOD_NAMES.get(_letters(typed)):
-        return Criterion(in_sentence(key), method=key)
+        return of_method(key)
     is_at_most, is_at_least = bool(_AT_MOST.search(typed)), bool(_AT_LEAST.search(typed))
     bare = re.sub(r"±|\+/-|[=:]", " ", _AT_LEAST.sub(" ", _AT_MOST.sub(" ", typed))).strip()
     if match := re.fullmatch(rf"([a-zσ]*)\s*{_NUMBER}\s*([a-zσ%]*)", bare):
         unit, number = match[1] + match[3], match[2].strip()
         if unit in _PPM and not is_at_least:
-            ppm = _PPM[unit] * _ppm_number(number)
-            return _rate(f"{significant(ppm, 9)} ppm", ppm)
+            return of_rate(_PPM[unit] * _ppm_number(number))
         if unit == "%":
             value = parse_number(number, decimal_comma=True)
             return _percentage(value, is_at_most=is_at_most, is_at_least=is_at_least)

@@ -12,7 +12,7 @@ from tolcore.stack.exact.convolution import convolution
 from tolcore.stack.exact.reaches import sum_with_reaches
 from tolcore.stack.nonlinear.curvature import is_curved
 from tolcore.stack.nonlinear.extremes import true_extremes
-from tolcore.stack.results import MethodResult, NotApplicable
+from tolcore.stack.results import MethodResult, NotApplicable, Outcome
 from tolcore.stack.shimmed.worst_case import worst_case_after_choosing
 from tolcore.stack.simulated.monte_carlo import monte_carlo
 
@@ -27,6 +27,7 @@ class Method:
     is_common: bool = False
     # Without slopes, only a method that evaluates the formula itself applies.
     needs_slopes: bool = True
+    counts_drift: bool = False
     # The label keeps its capital inside a sentence.
     is_proper_name: bool = False
     # Takes the place of `_computed`, for a method that treats some chains in a way of its own.
@@ -103,22 +104,26 @@ METHODS = {
         "Mean shift",
         "Process means drift, all the worst way, and each Cpk is held.",
         closed.mean_shift,
+        counts_drift=True,
         is_common=True,
     ),
     "mean_shift_reduced": Method(
         "Mean shift, one tail",
         "As mean shift, counting only the tail that matters.",
         closed.mean_shift_reduced,
+        counts_drift=True,
     ),
     "mean_shift_rss": Method(
         "Mean shift, random",
         "Drifts are random and independent, but permanent.",
         closed.mean_shift_rss,
+        counts_drift=True,
     ),
     "mean_shift_tradeoff": Method(
         "Mean shift, trade-off",
         "Uniform random drifts, and a centred process may spread wider.",
         closed.mean_shift_tradeoff,
+        counts_drift=True,
     ),
     "six_sigma": Method(
         "Six sigma", "Capable processes (a blank Cpk counts as 1.33), at ±4.5σ.", closed.six_sigma
@@ -162,11 +167,23 @@ def is_linearised(chain: Chain, key: str) -> bool:
     return not chain.is_linear and goes_by_slopes(chain, key)
 
 
+def _beyond_model_error(chain: Chain, result: Outcome) -> Outcome:
+    if (
+        isinstance(result, MethodResult)
+        and result.passes
+        and (result.margin or 0) < chain.model_error
+    ):
+        return replace(result, overruled=True, is_proved=False)
+    return result
+
+
 def run_method(chain: Chain, key: str) -> MethodResult | Unavailable:
     method = METHODS[key]
     run = method.run or _computed
-    return chain.once(key, lambda: run(chain, method))
+    return chain.once(key, lambda: _beyond_model_error(chain, run(chain, method)))
 
 
 def true_worst_case(chain: Chain) -> MethodResult | Unavailable:
-    return true_extremes(chain) if chain.is_formula else run_method(chain, WORST_CASE)
+    if chain.is_formula:
+        return _beyond_model_error(chain, true_extremes(chain))
+    return run_method(chain, WORST_CASE)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tolcore.model.errors import InputError
+from tolcore.model.outcome import Unavailable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +61,9 @@ class MethodResult:
     @property
     def passes(self) -> bool | None:
         return None if self.margin is None else self.margin >= 0 and not self.overruled
+
+
+Outcome = MethodResult | Unavailable
 
 
 class NotApplicable(InputError):

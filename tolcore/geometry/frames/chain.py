@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,14 @@ class PlacedZone:
     lines: list[int]  # of its freedoms, among the chain's rows
 
 
+class _Term(NamedTuple):
+    """What each unit of the value does to the end point, and to the frames that follow."""
+
+    value: Expression
+    move: Array
+    turn: Array = np.zeros(3)
+
+
 class SpatialChain:
     """It adds the zones' freedoms to `parts`, as hidden rows."""
 
@@ -37,15 +46,16 @@ class SpatialChain:
             steps, [float(Formula(x.steps, ())(middle)) for x in values], self.unit
         )
         self.end = self.frames[-1].origin
-        terms: list[tuple[Expression, Array]] = []
+        terms: list[_Term] = []
         for frame, value in zip(self.frames, values, strict=True):
             if frame.row.step:
                 terms.append(self._of_step(frame, value))
             if zone := frame.row.spatial_zone:
                 terms += self._of_zone(frame, room_of(zone), parts)
         self.coordinates = [
-            total(value.times(float(effect[axis])) for value, effect in terms) for axis in range(3)
+            total(x.value.times(float(x.move[axis])) for x in terms) for axis in range(3)
         ]
+        self.errors = self._left_out(terms, parts)  # how far the true end point may lie from those
 
     @staticmethod
     def _value(row: Dimension, parts: Parts) -> Expression:
@@ -55,14 +65,14 @@ class SpatialChain:
             return Expression.of_line(parts.lines[row.id])
         return parts.value(row, is_in_service=True)
 
-    def _of_step(self, frame: Frame, value: Expression) -> tuple[Expression, Array]:
+    def _of_step(self, frame: Frame, value: Expression) -> _Term:
         row = frame.row
         if row.step in MOVES:
-            return value, frame.own_axis * conversion(row.unit, self.unit)
-        swing = np.cross(frame.own_axis, self.end - frame.origin)
-        return value.plus(-row.midpoint), swing * np.radians(degrees_per_unit(row))
+            return _Term(value, frame.own_axis * conversion(row.unit, self.unit))
+        turn = frame.own_axis * np.radians(degrees_per_unit(row))
+        return _Term(value.plus(-row.midpoint), np.cross(turn, self.end - frame.origin), turn)
 
-    def _of_zone(self, frame: Frame, room: Room, parts: Parts) -> list[tuple[Expression, Array]]:
+    def _of_zone(self, frame: Frame, room: Room, parts: Parts) -> list[_Term]:
         row, terms, lines = frame.row, [], []
         for freedom in room.freedoms:
             hidden = Dimension(
@@ -75,9 +85,10 @@ class SpatialChain:
                 unit=row.unit,
                 id=hidden_id(freedom.name, row.id),
             )
-            effect = frame.axes @ freedom.shift * conversion(row.unit, self.unit)
-            effect = effect + np.cross(frame.axes @ freedom.turn, self.end - frame.origin)
-            terms.append((parts.hidden(hidden, {row.id: 1.0}), effect))
+            shift = frame.axes @ freedom.shift * conversion(row.unit, self.unit)
+            turn = frame.axes @ freedom.turn
+            move = shift + np.cross(turn, self.end - frame.origin)
+            terms.append(_Term(parts.hidden(hidden, {row.id: 1.0}), move, turn))
             parts.copies[hidden.id] = row.id  # so that an allocation scales it with its zone
             lines.append(parts.lines[hidden.id])
             if freedom.is_tilt:
@@ -85,15 +96,12 @@ class SpatialChain:
         self.zones.append(PlacedZone(row, room, lines))
         return terms
 
-    @property
-    def neglected(self) -> float:
-        """How far the end point may lie from the sums: Σ ω²·|P − O|/2 over the largest turns."""
-        rooms, found = {zone.row.id: zone.room for zone in self.zones}, 0.0
-        for frame in self.frames:
-            row, turn = frame.row, 0.0
-            if row.id in rooms:
-                turn = rooms[row.id].steepest
-            elif row.step in TURNS:
-                turn = np.radians(row.half_width * degrees_per_unit(row))
-            found += turn**2 * float(np.linalg.norm(self.end - frame.origin)) / 2
+    def _left_out(self, terms: Sequence[_Term], parts: Parts) -> Array:
+        """Along each axis. A turn ω bends its own move d by ω × d/2, and turns all later ones."""
+        found, turns = np.zeros(3), np.zeros((0, 3))
+        for term in terms:
+            size = sum(abs(k) * parts.rows[n].half_width for n, k in term.value.slopes.items())
+            move, turn = size * term.move, size * term.turn
+            found += np.abs(np.cross(turn, move)) / 2 + np.abs(np.cross(turns, move)).sum(axis=0)
+            turns = np.vstack([turns, turn]) if turn.any() else turns
         return found

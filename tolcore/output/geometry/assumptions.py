@@ -12,7 +12,7 @@ from tolcore.model.formatting import percent, ppm_text, significant
 from tolcore.output.basis import names_where, share_text
 from tolcore.output.geometry.mechanisms import large_turns, mechanism_assumptions
 from tolcore.stack.chain import Chain
-from tolcore.stack.drift import states_a_shift
+from tolcore.stack.drift import left_over, states_a_shift
 from tolcore.stack.methods import RSS, run_method
 from tolcore.stack.rate import rate_of
 from tolcore.stack.results import MethodResult
@@ -114,11 +114,13 @@ def _of_groups(chain: Chain) -> Iterator[str]:
     first, second = (quoted(row.name) for row in selection.rows)
     yield (
         f"{first} and {second} are inspected, and sorted without error into "
-        f"{len(selection.groups)} groups of equal width. {percent(selection.left_over, 4)} of "
-        "them find no partner."
+        f"{len(selection.groups)} groups of equal width. {left_over_text(chain)}"
     )
-    if any(states_a_shift(row) or row.has_own_spread for row in selection.rows):
-        yield "Sorted rows are taken as stated or fitted, with no drift and no doubt about the fit."
+
+
+def left_over_text(chain: Chain) -> str:
+    drift = " at the worst drift" if any(map(states_a_shift, chain.sorted_rows)) else ""
+    return f"{percent(left_over(chain) or 0, 4)} of the parts find no partner{drift}."
 
 
 def geometry_assumptions(chain: Chain) -> Iterator[str]:

@@ -15,7 +15,7 @@ from tolcore.output.table import Table
 from tolcore.stack.chain import Chain
 
 # The second-order error of a 3D chain, as a share of the result's half-width.
-_WORTH_A_WARNING, _SPOILS_THE_VERDICT = 0.01, 0.1
+_WORTH_A_WARNING = 0.01
 
 
 def has_no_value(chain: Chain) -> str:
@@ -82,29 +82,12 @@ def mechanism_assumptions(chain: Chain) -> Iterator[str]:
         yield "Form, redundant contacts, bending and play in the joints are not modelled."
 
 
-def _neglected_share(chain: Chain) -> float:
-    """The error of the end point, against what the end point's own spread does to the result."""
-    spatial = chain.lowering.mechanism.spatial
-    if spatial is None or not (neglected := spatial.neglected):
-        return 0.0
-    ends = [[x.slopes.get(n, 0.0) for n in range(len(chain.rows))] for x in spatial.coordinates]
-    gain = 1.0
-    if chain.unit != spatial.unit:  # such as an angle, or another length
-        gain = float(np.linalg.norm(chain.secants) / (np.linalg.norm(ends, 2) or 1.0))
-    return gain * neglected / max(float(chain.reaches.sum()), 1e-300)
-
-
-def turns_are_too_large(chain: Chain) -> bool:
-    return _neglected_share(chain) > _SPOILS_THE_VERDICT
-
-
 def large_turns(chain: Chain) -> Iterator[str]:
-    spatial = chain.lowering.mechanism.spatial
-    if spatial and _neglected_share(chain) > _WORTH_A_WARNING:
+    if chain.model_error > _WORTH_A_WARNING * float(chain.worst_terms.sum()):
         yield (
-            f"The 3D chain takes turns as small. With these, its end point may be off by "
-            f"{with_unit(significant(spatial.neglected, 2), spatial.unit)}, which is over 1 % of "
-            f"the ± value of {quoted(chain.requirement.name)}. Keep that much margin."
+            f"The 3D chain takes turns as small. With these, {quoted(chain.requirement.name)} may "
+            f"be off by {with_unit(significant(chain.model_error, 2), chain.unit)}, which is over "
+            "1 % of its ± value. It passes only with that much margin."
         )
 
 

@@ -9,7 +9,7 @@ from tolcore.geometry.temperature import celsius_text
 from tolcore.model.formatting import limits_text, percent, significant
 from tolcore.model.study import Study
 from tolcore.output.basis import rate_for_a_table
-from tolcore.output.geometry.assumptions import condition_text
+from tolcore.output.geometry.assumptions import condition_text, left_over_text
 from tolcore.output.geometry.mechanisms import solved_table
 from tolcore.output.intervals import interval_text
 from tolcore.output.table import NOTHING, STATUS_ICONS, Table, heading
@@ -17,10 +17,11 @@ from tolcore.output.verdict import status_headline, verdict_of
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.chain import Chain
 from tolcore.stack.conditions import COLDEST, HOTTEST, temperature_range
-from tolcore.stack.methods import WORST_CASE_LABEL
-from tolcore.stack.results import MethodResult
+from tolcore.stack.drift import left_over
+from tolcore.stack.methods import WORST_CASE_LABEL, true_worst_case
+from tolcore.stack.results import MethodResult, Outcome
 from tolcore.stack.shimmed.rates import shares_of_use
-from tolcore.stack.verdict import Outcome, judge
+from tolcore.stack.verdict import judge
 
 
 def _span(chain: Chain, result: Outcome) -> str:
@@ -32,14 +33,14 @@ def _span(chain: Chain, result: Outcome) -> str:
 def _condition_rows(item: RequirementAnalysis) -> Iterator[list[str]]:
     for chain in item.chains:
         if condition := chain.lowering.condition:
-            verdict, found = verdict_of(chain), judge(chain)
+            found = judge(chain)
             yield [
                 condition.name,
                 condition_text(condition),
-                _span(chain, found.worst),
-                _span(chain, found.likely),
+                _span(chain, found.evaluation.worst_case),
+                _span(chain, found.evaluation.statistical),
                 rate_for_a_table(found),
-                f"{STATUS_ICONS[verdict.tone]} {status_headline(chain)}",
+                f"{STATUS_ICONS[verdict_of(found).tone]} {status_headline(found)}",
             ]
 
 
@@ -60,7 +61,7 @@ def _use_table(chain: Chain) -> tuple[str, Table] | None:
 
 def group_spans(chain: Chain) -> list[tuple[float, float]]:
     """The worst case of each group, with the other rows at their worst."""
-    selection, worst = chain.lowering.selection, judge(chain).worst
+    selection, worst = chain.lowering.selection, true_worst_case(chain)
     if selection is None or not isinstance(worst, MethodResult):
         return []
     if chain.lowering.shimming:  # the shim evens the groups out
@@ -86,7 +87,7 @@ def _groups_table(chain: Chain) -> Table | None:
             zip(selection.groups, group_spans(chain), strict=True), 1
         )
     ]
-    rows.append(["Left over", f"{percent(selection.left_over, 4)} of the parts find no partner."])
+    rows.append(["Left over", left_over_text(chain)])
     names = [row.name for row in selection.rows]
     return Table(["Group", *names, heading(WORST_CASE_LABEL, chain.unit), "Assemblies"], rows)
 
@@ -132,7 +133,7 @@ def groups_json(chain: Chain) -> dict[str, Any] | None:
     return {
         "lower": min(lower for lower, _ in spans),
         "upper": max(upper for _, upper in spans),
-        "left_over": selection.left_over,
+        "left_over": left_over(chain),
         "by_group": [
             {"lower": lower, "upper": upper, "share": group.share}
             for (lower, upper), group in zip(spans, selection.groups, strict=True)

@@ -50,7 +50,7 @@ def worst_case(chain: Chain) -> Terms:
     Source: Scholz, "Tolerance Stack Analysis Methods" (1995).
     """
     none = np.zeros(len(chain.rows))
-    return Terms(chain.centre, chain.reaches, none, none, 0.0)
+    return Terms(chain.centre, chain.worst_terms, none, none, 0.0)
 
 
 def rss(chain: Chain) -> Terms:
@@ -103,8 +103,12 @@ def widening(chain: Chain) -> Array:
 
 
 def largest_shifts(chain: Chain) -> Array:
-    """η·|a|·t for each row."""
-    return chain.shift_shares * chain.reaches * widening(chain)
+    """η·|a|·t for each row. The rows of one lot move together, so theirs are added up first."""
+    found = chain.shift_shares * chain.worst_terms * widening(chain)
+    for lines in chain.lots:
+        found[lines] *= np.sign(chain.coefficients[lines])
+        found[lines] *= np.sign(found[lines].sum())
+    return found
 
 
 def spread_factors(chain: Chain) -> Array:
@@ -134,6 +138,8 @@ def mean_shift_reduced(chain: Chain) -> Terms:
 
 def _random_shifts(chain: Chain, inflation: float, spread: Array) -> Terms:
     shifts = inflation * chain.settings.z / 3 * largest_shifts(chain)
+    for lines in chain.lots:  # so that their root sum is their sum
+        shifts[lines] *= shifts[lines].sum() / (np.linalg.norm(shifts[lines]) or 1.0)
     return replace(_root_sum(chain, _measured_centre(chain), chain.sds * spread), shifts=shifts)
 
 

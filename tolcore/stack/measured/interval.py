@@ -14,11 +14,10 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.measured import HARD_ENDED
 from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain, per_chain
-from tolcore.stack.drift import drifted_chains, stated_rate, worst_of
-from tolcore.stack.measured.projection import Projection
+from tolcore.stack.measured.projection import Projection, measured_parts
 from tolcore.stack.rare.likeliest import likeliest_failures
-from tolcore.stack.rare.share import LEAST_PPM, Share, under
-from tolcore.stack.rate import Rate, rate_of, share_of
+from tolcore.stack.rare.share import LEAST_PPM, Rate, Share, under
+from tolcore.stack.rate import rate_of
 
 Distances = dict[int, float]  # of the limits from the mean, by their side: −1 or 1
 
@@ -89,40 +88,33 @@ def _doubt(chain: Chain) -> _Doubt:
     if not alone:
         return _Doubt(rate, {})
     # Such a fit knows nothing of the farthest parts, so the draws give the estimate too.
-    rows = (chain.rows[line] for line in alone)
+    rows = (part for line in alone for part in measured_parts(chain.rows[line]))
     is_hard = any(row.process.family in HARD_ENDED or evidence_for(row).strays for row in rows)
     below, above = (
         _widened(share, sides[side], has_hard_ends=is_hard) if side in sides else share
         for side, share in ((-1, rate.below), (1, rate.above))
     )
     total = np.sum(list(sides.values()), axis=0)
-    if not (undefined := share_of(chain, "undefined")).is_bound:
-        total += undefined.ppm / 1e6
+    if not rate.undefined.is_bound:
+        total += rate.undefined.ppm / 1e6
     scores = {line: special.ndtri(np.clip(x, 1e-14, 1 - 1e-14)) for line, x in alone.items()}
     return _Doubt(
-        Rate(below, above, _widened(rate.total, total, has_hard_ends=is_hard)),
+        Rate(below, above, rate.undefined, _widened(rate.total, total, has_hard_ends=is_hard)),
         {line: float(np.var(x)) for line, x in scores.items()},
     )
 
 
 def _rests_on_measurements(chain: Chain) -> bool:
-    varies = any(row.process.measurements and row.deviation.sd for row in chain.rows)
-    return varies and chain.requirement.has_limits
+    return chain.requirement.has_limits and any(
+        row.deviation.sd and measured_parts(row) for row in chain.rows
+    )
 
 
-@per_chain
-def verdict_rate(chain: Chain) -> Rate:
-    """The rate that the verdict goes by: with the stated shifts, and the doubt about the fits."""
-    if not _rests_on_measurements(chain):
-        return stated_rate(chain)
-    return worst_of([_doubt(item).rate for item in drifted_chains(chain)])
+def rate_with_doubt(chain: Chain) -> Rate:
+    return _doubt(chain).rate if _rests_on_measurements(chain) else rate_of(chain)
 
 
-def least_known_row(chain: Chain) -> Dimension | None:
-    """The measured row that makes the rate least sure."""
-    if not _rests_on_measurements(chain):
-        return None
-    worst = max(map(_doubt, drifted_chains(chain)), key=lambda doubt: doubt.rate.total.most)
-    if not any(worst.by_row.values()):
-        return None
-    return chain.rows[max(worst.by_row, key=worst.by_row.__getitem__)]
+def doubt_by_row(chain: Chain) -> list[tuple[Dimension, float]]:
+    """Each measured row, with the variance that it gives the rate's normal score."""
+    by_row = _doubt(chain).by_row if _rests_on_measurements(chain) else {}
+    return [(part, x) for line, x in by_row.items() for part in measured_parts(chain.rows[line])]

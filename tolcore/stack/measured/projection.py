@@ -13,6 +13,7 @@ import numpy as np
 import scipy
 
 from tolcore.fitting.evidence import DRAWS_FOR_A_CHAIN, evidence_for
+from tolcore.geometry.selection import SortedPair
 from tolcore.model.dimension import Dimension
 from tolcore.model.outcome import stop_if_abandoned
 from tolcore.model.shapes import Array
@@ -24,18 +25,34 @@ _MOST_ROWS = 40
 _BEYOND, _FARTHEST = 6, 16
 
 
+def measured_parts(row: Dimension) -> list[Dimension]:
+    """The row, or those of a sorted pair, as far as they are measured; the least known first."""
+    parts = row.process.rows if isinstance(row.process, SortedPair) else (row,)
+    measured = (x for x in parts if x.process.measurements and x.deviation.sd)
+    return sorted(
+        (x for x in measured if evidence_for(x).plausible), key=lambda x: evidence_for(x).n
+    )
+
+
 def _doubtful(rows: Sequence[Dimension], slopes: Array) -> list[int]:
     weights = {}
     for line, (row, slope) in enumerate(zip(rows, slopes.tolist(), strict=True)):
         stop_if_abandoned()
-        process = row.process.measurements
-        if process and slope * row.deviation.sd and (evidence := evidence_for(row)).plausible:
-            weights[line] = (slope * row.deviation.sd) ** 2 / evidence.n
+        if slope * row.deviation.sd and (parts := measured_parts(row)):
+            weights[line] = (slope * row.deviation.sd) ** 2 / evidence_for(parts[0]).n
     return sorted(weights, key=weights.__getitem__)[-_MOST_ROWS:]
 
 
 def _plausible_below(row: Dimension, offsets: Array) -> Array:
     """Under each offset from the row's mean, with its unit and its planned change allowed for."""
+    if isinstance(row.process, SortedPair):
+
+        def below(part: Dimension, deviations: Array) -> Array:
+            if not measured_parts(part):
+                return part.deviation.cdf(deviations)[None]
+            return _plausible_below(part, deviations - part.deviation.mean)
+
+        return row.process.shares_below(row.midpoint + row.deviation.mean + offsets, below)
     process = row.process.measurements
     assert process is not None
     fitted = process.as_fitted()

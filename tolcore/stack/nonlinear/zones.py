@@ -146,7 +146,7 @@ def _of_any_formula(chain: Chain) -> MethodResult:
 
 def extremes_within_zones(chain: Chain) -> MethodResult:
     if chain.is_linear:
-        reach = float(chain.reaches.sum())
+        reach = float(chain.worst_terms.sum())
         return _result(chain, chain.centre - reach, chain.centre + reach)
     radial = chain.lowering.mechanism.radial
     return (radial and _of_radial(chain, radial)) or _of_any_formula(chain)

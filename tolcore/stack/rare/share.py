@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from tolcore.stack.simulated.monte_carlo import clopper_pearson
 
 # Rarer failures are only said to be rarer than this.
 LEAST_PPM = 1e-6
+Side = Literal["below", "above"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,33 @@ class Share:
     @property
     def most(self) -> float:
         return self.interval[1] if self.interval else self.ppm
+
+
+def _worst(shares: Sequence[Share]) -> Share:
+    return max(shares, key=lambda share: share.most)
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The assemblies beyond each limit, those for which a formula has no value, and all three."""
+
+    below: Share
+    above: Share
+    undefined: Share
+    total: Share
+
+    @property
+    def worse_side(self) -> Share:
+        """Assemblies without a value lie on neither side, and must count too."""
+        if self.total.least > (1 + 1e-6) * (self.below.most + self.above.most):
+            return self.total
+        return _worst([self.below, self.above])
+
+
+def worst_of(rates: Sequence[Rate]) -> Rate:
+    """Each share at its own worst."""
+    shares = ((x.below, x.above, x.undefined, x.total) for x in rates)
+    return Rate(*map(_worst, zip(*shares, strict=True)))
 
 
 def under(ppm: float) -> Share:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from tolcore.model.shapes import Array
 from tolcore.stack.chain import Chain
 from tolcore.stack.exact.convolution import SMALLEST_PROBABILITY, ExactSum, exact_sum, has_exact_sum
 from tolcore.stack.nonlinear.curvature import is_curved
-from tolcore.stack.rare.share import Share, under
+from tolcore.stack.rare.share import Share, Side, under
 from tolcore.stack.simulated.sampling import copula_of, draw_row_by_row
 
 _WHOLE, _LOCAL = np.linspace(-12, 12, 1201), np.linspace(-8, 8, 193)
@@ -92,10 +91,9 @@ def _failing(sums: _Sums, shimming: Shimming, side: int, limit: float) -> float:
     return found
 
 
-def share_after_choosing(chain: Chain, shimming: Shimming, way: Literal["below", "above"]) -> Share:
-    limits, side = chain.requirement, -1 if way == "below" else 1
-    limit = limits.lower if side < 0 else limits.upper
-    assert limit is not None
+def share_after_choosing(chain: Chain, way: Side, limit: float) -> Share:
+    shimming, side = chain.lowering.shimming, -1 if way == "below" else 1
+    assert shimming is not None
     share = _failing(
         _sums(chain, shimming), shimming, side, limit + side * 4 * chain.rounding_error
     )

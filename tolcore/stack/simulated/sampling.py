@@ -16,6 +16,7 @@ from typing import Literal
 import numpy as np
 
 from tolcore.geometry.results import Lowered
+from tolcore.model.errors import InputError
 from tolcore.model.outcome import Progress, stop_if_abandoned
 from tolcore.model.shapes import NORMAL, UNIFORM, Array, Distribution
 from tolcore.stack.chain import Chain, per_chain
@@ -151,10 +152,16 @@ def shifted_rows(chain: Chain, shifts: Shifts) -> tuple[Processes, Processes]:
     narrowed = [row.deviation.spread_by(factor) for row, factor in pairs]
     sizes = chain.shift_shares * widening(chain) * [row.half_width for row in chain.rows]
     if shifts == "per_lot":
+        if chain.lots:
+            raise InputError(
+                "This run draws a shift for each row, but some rows are marked as one lot.",
+                "Choose another kind of mean shifts; or see “Mean shift, random” on Compare.",
+            )
         return narrowed, [Distribution(UNIFORM, 0.0, size) for size in sizes.tolist()]
-    offsets = (
-        np.where(chain.coefficients, worst_side(chain) * np.sign(chain.coefficients), 1) * sizes
-    )
+    ways = np.where(chain.coefficients, worst_side(chain) * np.sign(chain.coefficients), 1)
+    for lines in chain.lots:
+        ways[lines] = worst_side(chain) * np.sign(chain.coefficients[lines] @ sizes[lines])
+    offsets = ways * sizes
     return list(map(Distribution.plus, narrowed, offsets.tolist())), ()
 
 
