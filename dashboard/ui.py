@@ -5,19 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from dashboard import markup, session
 from dashboard.background import calculated
+from dashboard.card import card_html
 from dashboard.paths import page_script
 from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
+from tolcore.output.card import Card, answer_card
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
-from tolcore.output.verdict import verdict_of
 from tolcore.output.warnings import study_warnings, warnings_text
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
@@ -26,14 +28,20 @@ def banner(status: str, headline: str, detail: str) -> None:
     st.html(markup.banner(status, headline, detail))
 
 
-def verdict(
-    analysis: Analysis, position: int, *, is_worked_out: bool = False, lead: str = ""
-) -> None:
-    item = analysis.requirements[position]
-    if not is_worked_out:
-        calculated(lambda: (verdict_of(item.judgement), others_failing(analysis, position)))
-    answer, more = verdict_of(item.judgement), others_failing(analysis, position)
-    banner(answer.tone, lead + answer.headline, answer.detail + more)
+def card(content: Card) -> None:
+    st.html(card_html(content))
+
+
+def card_of(analysis: Analysis, position: int, *, lead: str = "", with_ranges: bool = True) -> Card:
+    """A pass for the shown requirement must not be taken for a pass of the study."""
+    found = answer_card(analysis.requirements[position].judgement, with_ranges=with_ranges)
+    others = others_failing(analysis, position).strip()
+    doubts = [*found.doubts, others] if others else found.doubts
+    return replace(found, status=lead + found.status, doubts=doubts)
+
+
+def verdict(analysis: Analysis, position: int, *, lead: str = "") -> None:
+    card(calculated(lambda: card_of(analysis, position, lead=lead)))
 
 
 def warnings(analysis: Analysis) -> None:

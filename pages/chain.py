@@ -93,3 +93,4 @@ if not isinstance(analysis, InputError):
             ui.lazy_expander("Sweep an input", "motion panel", partial(sweep_panel, analysis))
         if len(analysis.requirements) > 1:
             details.all_requirements(analysis)
+    answer.complete_answer()

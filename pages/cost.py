@@ -25,8 +25,7 @@ controls.money_fields()
 
 with answer:
     study = ui.require_analysis().study
-    if study.requirements[session.workspace().requirement].target:
-        ui.verdict(ui.require_analysis(), session.workspace().requirement, lead="Today: ")
+    ui.verdict(ui.require_analysis(), session.workspace().requirement, lead="Today: ")
     ui.warnings(ui.require_analysis())
     with ui.stopping_on_bad_input():
         typed = session.workspace().draft.costing

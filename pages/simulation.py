@@ -56,7 +56,7 @@ def run_simulation() -> Simulation:
 with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
-st.text(" ".join([*run_differences(item.judgement, shifts), run_text(chain, run)]))
+ui.notes([*run_differences(item.judgement, shifts), run_text(chain, run)])
 ui.plotly(charts.histogram(chain, run), "histogram")
 ui.figures(simulation_figures(chain, run))
 ui.notes(simulation_notes(chain, run, share if until_precise else None))

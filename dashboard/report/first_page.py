@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from dashboard import markup
+from dashboard.card import card_html
 from dashboard.chain.loop_diagram import loop_diagram
 from dashboard.chain.mechanism.drawing import loops_drawing, spatial_drawing
 from dashboard.chain.picture.figure import figure_html
@@ -13,7 +14,7 @@ from tolcore.draft.records import Draft
 from tolcore.geometry.loops.outline import outline_of
 from tolcore.model.study import Study
 from tolcore.output import requirements
-from tolcore.output.verdict import verdict_of
+from tolcore.output.card import answer_card
 from tolcore.output.warnings import all_warnings
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
@@ -21,9 +22,7 @@ _MOST_BANNERS = 2  # of more requirements, each has its own in its sections
 
 
 def verdict_banner(item: RequirementAnalysis) -> str:
-    answer = verdict_of(item.judgement)
-    detail = answer.detail
-    return markup.banner(answer.tone, answer.headline, detail)
+    return card_html(answer_card(item.judgement), is_open=True)
 
 
 def has_banners(analysis: Analysis) -> bool:

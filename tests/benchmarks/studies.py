@@ -48,7 +48,7 @@ def stored(server, draft):
 
 
 def mixed_product(count=300, stacks=30):
-    """Stacks of 12 rows with formulas, bonuses, measured rows, correlations, conditions and prices."""
+    """Stacks of 12 rows: formulas, bonuses, measured rows, correlations, conditions and prices."""
     rng, rows = np.random.default_rng(0), []
     for number in range(count):
         t = float(HALF_WIDTHS[number % 20])
@@ -70,7 +70,7 @@ def mixed_product(count=300, stacks=30):
         signs = {row.id: "+-"[step % 2] for step, row in enumerate(own)}
         stack = RequirementDraft(name=f"S{number}", lower="-0.45", upper="0.45", target="100 ppm")
         rest = "".join(f" {signs[row.id]} {row.name}" for row in own[2:])
-        formula = f"hypot({own[0].name}, {own[1].name}) - 14.14213562 mm{rest}"
+        formula = f"hypot({own[0].name}, {own[1].name}) - 14.14213562{rest}"
         is_formula = number % 5 == 4
         requirements.append(stack.but(directions=signs, formula=formula, uses_formula=is_formula))
     plain = [row for row in rows if row.distribution == "normal" and not row.callout]

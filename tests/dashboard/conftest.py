@@ -38,7 +38,7 @@ class App:
 
     def banners(self, *statuses):
         """The texts of the last run's banners of these kinds."""
-        starts = tuple(f'<div class="banner {status}"' for status in statuses)
+        starts = tuple(f'<div class="banner {status}' for status in statuses)
         bodies = (element.proto.body for element in self.test.get("html"))
         return [_as_text(body) for body in bodies if body.startswith(starts)]
 

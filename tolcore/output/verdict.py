@@ -125,7 +125,7 @@ def _statistically(chain: Chain, found: Judgement) -> str:
     return _by_method(chain, likely, key)
 
 
-def _rests_on_inspection(found: Judgement) -> bool:
+def rests_on_inspection(found: Judgement) -> bool:
     """Whether it passes in the worst case only because parts outside their limits are kept out."""
     by_worst_case = found.criterion is None or found.criterion.method == WORST_CASE
     is_notable = found.rate is not None and found.rate.ppm >= _NEGLIGIBLE_PPM
@@ -142,7 +142,7 @@ def _unclosed(found: Judgement) -> str:
 
 def _rate_sentence(chain: Chain, found: Judgement) -> str:
     assert found.rate is not None
-    lead = "Without inspection, expect" if _rests_on_inspection(found) else "Expect"
+    lead = "Without inspection, expect" if rests_on_inspection(found) else "Expect"
     count = len(found.evaluation.chains)
     where = f" in at least one of {count_in_words(count)} conditions" if count > 1 else ""
     text = f"{lead} {outside_text(found)}{where}, {basis_text(found)}."
@@ -166,7 +166,7 @@ def _without_target(chain: Chain, found: Judgement) -> tuple[str, str]:
     name, at_worst = chain.requirement.name, _at_worst(chain, worst)
     if found.status == "pass":
         detail = f"{name} is {at_worst} ({_allowed(chain)})."
-        return "Fits with inspected parts" if _rests_on_inspection(found) else "Fits", detail
+        return "Fits with inspected parts" if rests_on_inspection(found) else "Fits", detail
     detail = f"{name} is {_statistically(chain, found)}, and {at_worst} ({_allowed(chain)})."
     if found.status == "fail":
         return "Fits only if parts are inspected" if found.worst_passes else "Does not fit", detail
@@ -206,7 +206,7 @@ def _reached_index(found: Judgement, criterion: Criterion) -> str:
 
 def _with_target(chain: Chain, found: Judgement, criterion: Criterion) -> tuple[str, str]:
     headline = f"{_AGAINST_TARGET[found.status]} its target, {criterion.text}"
-    if _rests_on_inspection(found):
+    if rests_on_inspection(found):
         headline += ", with inspected parts"
     if criterion.method:
         return headline, _against_method(chain, found)
