@@ -35,7 +35,10 @@ except InputError as error:
 else:
     with answer:
         changes = review.scenario_changes(draft, draft.what_if, 6)
-        ui.banner(*review.what_if_answer(before, after, changes))
+        if changes:
+            ui.banner(*review.what_if_answer(before, after, changes))
+        else:
+            ui.verdict(baseline, position, lead="Baseline: ")
         ui.warnings(baseline)
     with results:
         ui.plotly(overlaid_densities(before, after), "densities")

@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 from dashboard.paths import APP_SCRIPT, DATA_DIR_VARIABLE, page_script
 
 
-def _as_text(markup):
+def as_text(markup):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split())
 
 
@@ -34,13 +34,13 @@ class App:
         assert not self.test.exception, self.test.exception
         bodies = (element.proto.body for element in self.test.get("html"))
         shown = " ".join(body for body in bodies if not body.startswith(("<style", "<script")))
-        return _as_text(shown)
+        return as_text(shown)
 
     def banners(self, *statuses):
         """The texts of the last run's banners of these kinds."""
         starts = tuple(f'<div class="banner {status}' for status in statuses)
         bodies = (element.proto.body for element in self.test.get("html"))
-        return [_as_text(body) for body in bodies if body.startswith(starts)]
+        return [as_text(body) for body in bodies if body.startswith(starts)]
 
     def widget(self, kind, label):
         return next(item for item in getattr(self.test, kind) if item.label == label)
