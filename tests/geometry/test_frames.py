@@ -153,7 +153,7 @@ def test_steps_that_no_requirement_uses_are_pointed_out():
 def test_a_zone_is_allocated(face, method, expected):
     study = build_study(typed(FLANGE.format(face), "end_z", 49.8, 50.2))
     new = allocate(study, method=method).study.dimensions[0].parsed
-    assert (new.width, new.extent) == (
+    assert (new.width, " ".join(new.details)) == (
         approx(parse_callout(expected, "mm").width, rel=1e-3),
         f"on {face}",
     )

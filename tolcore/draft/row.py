@@ -19,8 +19,8 @@ from tolcore.geometry.materials import MATERIALS
 from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import CURVES
-from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.families import FAMILIES
+from tolcore.model.placement import MOVES, TURNS
 
 
 @dataclass(frozen=True)

@@ -193,7 +193,7 @@ def adopted(draft: Draft) -> Draft:
 
 def tolerance_about_midpoint(row: Dimension, half_width: float) -> str:
     if row.zone:
-        return row.zone.resized(half_width)
+        return row.zone.resized(half_width).text
     middle = (row.lower + row.upper) / 2
     return tolerance_text(middle - half_width, middle + half_width)
 

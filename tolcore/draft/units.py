@@ -5,10 +5,10 @@ from __future__ import annotations
 from contextlib import suppress
 
 from tolcore.draft.records import Draft
-from tolcore.model.dimension import TURNS
 from tolcore.model.errors import InputError
 from tolcore.model.formula.equations import parse_equations
 from tolcore.model.limits import MAX_UNKNOWNS
+from tolcore.model.placement import TURNS
 from tolcore.model.units import canonical_unit, is_length
 
 

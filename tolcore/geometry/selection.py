@@ -11,9 +11,9 @@ import numpy as np
 
 from tolcore.model import shapes
 from tolcore.model.dimension import Dimension
+from tolcore.model.drawing import Drawing
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_NAME_LENGTH
-from tolcore.model.process import Drawing
 from tolcore.model.shapes import Array, Distribution
 
 _CELLS = 1024

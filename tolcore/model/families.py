@@ -19,7 +19,7 @@ THREE_SIGMA_TAIL = float(special.ndtr(-3))
 
 
 @dataclass(frozen=True)
-class Placement:
+class FamilyInputs:
     """What a family may read from its row."""
 
     shape: tuple[float, ...]
@@ -39,7 +39,7 @@ class Parameter:
 class Family:
     hint: str
     # Gives the distribution on a scale where the limits are −1 and +1.
-    place: Callable[[Placement], Distribution]
+    standard: Callable[[FamilyInputs], Distribution]
     parameters: tuple[Parameter, ...] = ()
     example: str = ""  # blank where the parameters are optional
     synonyms: str = ""
@@ -63,7 +63,7 @@ def _from_lower_limit(shape: Shape) -> Distribution:
     return _between(shape, 0.0, float(shape.ppf(np.array(1 - 2 * THREE_SIGMA_TAIL))))
 
 
-def _log_ratio(row: Placement) -> float:
+def _log_ratio(row: FamilyInputs) -> float:
     if row.minimum <= 0 or row.maximum > 1e6 * row.minimum:
         raise InputError(
             "Without a shape, this family needs a lower limit above zero.",
@@ -73,21 +73,21 @@ def _log_ratio(row: Placement) -> float:
     return max(math.log(row.maximum / row.minimum), 1e-8)
 
 
-def _lognormal(row: Placement) -> Distribution:
+def _lognormal(row: FamilyInputs) -> Distribution:
     return _by_both_tails(shapes.lognormal(row.shape[0] if row.shape else _log_ratio(row) / 6))
 
 
-def _weibull(row: Placement) -> Distribution:
+def _weibull(row: FamilyInputs) -> Distribution:
     span = math.log(math.log(THREE_SIGMA_TAIL) / math.log1p(-THREE_SIGMA_TAIL))
     return _by_both_tails(shapes.weibull(row.shape[0] if row.shape else span / _log_ratio(row)))
 
 
-def _student_t(row: Placement) -> Distribution:
+def _student_t(row: FamilyInputs) -> Distribution:
     shape = shapes.student_t(*row.shape)
     return Distribution(shape, 0.0, 1 / (3 * shape.sd))
 
 
-def _binomial(row: Placement) -> Distribution:
+def _binomial(row: FamilyInputs) -> Distribution:
     steps, p = row.shape
     if steps != int(steps):
         raise InputError(
@@ -222,7 +222,7 @@ def parse_shape(text: str, family: str) -> tuple[float, ...]:
     return tuple(parse_number(part, decimal_comma=True) for part in parts)
 
 
-def place(name: str, row: Placement) -> Distribution:
+def standard_distribution(name: str, row: FamilyInputs) -> Distribution:
     """The family's distribution, on a scale where the row's limits are −1 and +1."""
     family = FAMILIES[name]
     names = " and ".join(parameter.name for parameter in family.parameters)
@@ -239,4 +239,4 @@ def place(name: str, row: Placement) -> Distribution:
                 f"Type a value from {parameter.lowest:g} to {parameter.highest:g}.",
                 column="shape",
             )
-    return family.place(row)
+    return family.standard(row)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tolcore.model import shapes
+from tolcore.model.drawing import Drawing
 from tolcore.model.errors import InputError
 from tolcore.model.limits import LARGEST_NUMBER
-from tolcore.model.process import Drawing
 from tolcore.model.shapes import Array, Distribution
 from tolcore.model.units import conversion
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from tolcore.model.dimension import TURNS, Dimension
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, in_row, listing, quoted, raise_all
 from tolcore.model.formatting import count_in_words
 from tolcore.model.formula.equations import Equations, parse_equations
 from tolcore.model.formula.parser import END_NAMES
 from tolcore.model.formula.tokens import name_key, spelled
 from tolcore.model.limits import MAX_STEPS, MAX_UNKNOWNS
+from tolcore.model.placement import TURNS
 from tolcore.model.units import is_length
 
 END_IDS = tuple(f"\0{name}" for name in END_NAMES)

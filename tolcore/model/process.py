@@ -5,28 +5,13 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
+from tolcore.model.drawing import Drawing
 from tolcore.model.errors import InputError, located
-from tolcore.model.families import Placement, family_name, place
+from tolcore.model.families import FamilyInputs, family_name, standard_distribution
 from tolcore.model.shapes import Distribution
 
 if TYPE_CHECKING:
     from tolcore.model.measured import Measured
-
-
-class Drawing(Protocol):
-    """The limits of a row."""
-
-    @property
-    def minimum(self) -> float: ...
-
-    @property
-    def maximum(self) -> float: ...
-
-    @property
-    def midpoint(self) -> float: ...
-
-    @property
-    def half_width(self) -> float: ...
 
 
 class AnyProcess(Protocol):
@@ -109,8 +94,8 @@ class Process:
         return 0.0, 1.0
 
     def deviation(self, drawing: Drawing) -> Distribution:
-        row = Placement(self.shape, self.cpk or 1.0, drawing.minimum, drawing.maximum)
-        return place(self.family, row).times(drawing.half_width)
+        row = FamilyInputs(self.shape, self.cpk or 1.0, drawing.minimum, drawing.maximum)
+        return standard_distribution(self.family, row).times(drawing.half_width)
 
     def scaled(self, factor: float) -> Process:
         return self

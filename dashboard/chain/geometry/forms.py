@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard import session
 from tolcore.model.callouts.tokens import bracketed
-from tolcore.model.dimension import MOVES, TURNS
+from tolcore.model.placement import MOVES, TURNS
 
 Cells = dict[str, str]
 _SIGNS = {"Adds": "+", "Subtracts": "-"}

@@ -15,9 +15,9 @@ from tolcore.files.profile import Profile, mostly
 from tolcore.files.roles import IGNORED
 from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
-from tolcore.model.dimension import MOVES, TURNS
 from tolcore.model.errors import InputError
 from tolcore.model.families import family_name
+from tolcore.model.placement import MOVES, TURNS
 from tolcore.model.units import is_known_unit
 
 _MOST_COMPARED = 9  # columns titled as tolerances, since each is held against every other

@@ -12,9 +12,10 @@ from tolcore.geometry.expression import Expression, total
 from tolcore.geometry.frames.placing import Frame, degrees_per_unit, frames_of
 from tolcore.geometry.frames.zones import Room, room_of
 from tolcore.geometry.parts import Parts, hidden_id, hidden_name
-from tolcore.model.dimension import MOVES, TURNS, Dimension
+from tolcore.model.dimension import Dimension
 from tolcore.model.formula.program import Formula
 from tolcore.model.mechanism import common_length
+from tolcore.model.placement import MOVES, TURNS
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from tolcore.model.dimension import MOVES, TURNS, Dimension
+from tolcore.model.dimension import Dimension
+from tolcore.model.placement import MOVES, TURNS
 from tolcore.model.shapes import Array
 from tolcore.model.units import conversion
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -41,6 +42,36 @@ class Reach:
         """The sizes that leave the least play, and those that leave the most."""
         ends = [pair if k > 0 else pair[::-1] for k, pair in zip(self.slopes, limits, strict=True)]
         return [least for least, _ in ends], [most for _, most in ends]
+
+
+@dataclass(frozen=True)
+class NamedSizes:
+    """The rows that a callout names, with their limits in the unit of the callout's row."""
+
+    ids: tuple[str, ...]
+    factors: tuple[float, ...]  # from their units
+    limits: tuple[Limits, ...]
+    reach: Reach
+
+    @property
+    def at_mid_size(self) -> float:
+        return self._tidy(self.reach.at([(low + high) / 2 for low, high in self.limits]))
+
+    @property
+    def extremes(self) -> Limits:
+        """The least and the greatest reach."""
+        least, most = (self._tidy(self.reach.at(x)) for x in self.reach.corners(self.limits))
+        return least, most
+
+    @property
+    def may_close(self) -> bool:
+        """Whether sizes within their limits may leave play, and may also leave none."""
+        least, most = (self._tidy(self.reach.play(x)) for x in self.reach.corners(self.limits))
+        return least < 0 < most
+
+    def _tidy(self, value: float) -> float:
+        """Without the rounding that a difference of two sizes leaves."""
+        return round(float(value), 13 - math.ceil(math.log10(self.limits[0][1])))
 
 
 class Callout:
@@ -114,18 +145,27 @@ class Zone(Callout):
         half_width = self.width / self.width_per_half_width
         return self.offset - half_width, self.offset + half_width
 
-    def resized(self, half_width: float) -> str:
-        """The cell for another width."""
-        width = half_width * self.width_per_half_width
-        offset = self.growth * half_width if self.growth else self.offset
-        words = [self.kind, to_scale(width, width, 14)]
-        if self.offset and abs(offset) <= half_width:
-            words += ["U", to_scale(offset + half_width, width, 14)]
-        elif self.offset:
-            words += ["UZ", exact(offset)]
+    @property
+    def details(self) -> list[str]:
+        """The words between its width and its datums."""
         if self.kind == ORIENTATION:
-            words += ["over", exact(self.length), "at", exact(self.lever)]
-        return " ".join([*words, *self.datums])
+            return ["over", exact(self.length), "at", exact(self.lever)]
+        if abs(self.offset) > self.width / 2:
+            return ["UZ", exact(self.offset)]
+        return ["U", to_scale(self.offset + self.width / 2, self.width, 14)] if self.offset else []
+
+    @property
+    def text(self) -> str:
+        """The tolerance cell that stands for it."""
+        return " ".join([self.kind, exact(self.width), *self.details, *self.datums])
+
+    def resized(self, half_width: float) -> Self:
+        """A profile that lies wholly to one side goes on doing so."""
+        width = half_width * self.width_per_half_width
+        width, offset = float(to_scale(width, width, 14)), self.offset
+        if offset and self.growth:
+            offset = math.copysign(width / 2, offset)
+        return replace(self, width=width, offset=offset)
 
 
 @dataclass(frozen=True)

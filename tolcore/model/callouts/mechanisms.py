@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from tolcore.model.callouts.kinds import Callout, Limits, Zone
-from tolcore.model.formatting import exact, to_scale
+from tolcore.model.formatting import exact
 
 Point = tuple[float, float, float]
 
@@ -31,18 +31,9 @@ class SpatialZone(Zone):
     has_free_nominal: ClassVar[bool] = False
 
     @property
-    def extent(self) -> str:
-        """The words after the width."""
-        raise NotImplementedError
-
-    @property
     def outline(self) -> list[Point]:
         """In its own frame: the corners of a surface, or the two ends of a line."""
         raise NotImplementedError
-
-    def resized(self, half_width: float) -> str:
-        width = to_scale(2 * half_width, 2 * half_width, 14)
-        return " ".join([self.kind, width, self.extent, *self.datums])
 
 
 @dataclass(frozen=True)
@@ -65,10 +56,10 @@ class Face(SpatialZone):
         return self.width if self.parallel is None else min(self.width, self.parallel)
 
     @property
-    def extent(self) -> str:
+    def details(self) -> list[str]:
         size = "x".join(map(exact, self.sides))
-        text = f"on d{size}" if self.is_round else f"on {size}"
-        return text if self.parallel is None else f"{text} parallel {exact(self.parallel)}"
+        words = ["on", f"d{size}" if self.is_round else size]
+        return words if self.parallel is None else [*words, "parallel", exact(self.parallel)]
 
     @property
     def outline(self) -> list[Point]:
@@ -86,8 +77,8 @@ class Axis(SpatialZone):
     span: float = 1.0
 
     @property
-    def extent(self) -> str:
-        return f"over {exact(self.span)}"
+    def details(self) -> list[str]:
+        return ["over", exact(self.span)]
 
     @property
     def outline(self) -> list[Point]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from tolcore.model.dimension import Dimension, NamedSizes
+from tolcore.model.callouts.kinds import NamedSizes
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, in_row, quoted, raise_all, suggestion
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.units import conversion, is_length
