@@ -153,7 +153,8 @@ def _rate_of_alike(rates: Sequence[Rate]) -> Rate:
         return worst
     total = added(sides)
     if total.interval and not total.is_bound:  # both sides go by the same fits
-        total = Share(total.ppm, False, (worst.total.least, min(1e6, sum(x.most for x in sides))))
+        least = max(worst.total.least, sum(x.least for x in sides))
+        total = Share(total.ppm, False, (least, min(1e6, sum(x.most for x in sides))))
     return replace(worst, total=total)
 
 
