@@ -30,6 +30,8 @@ def _columns_in_use(draft: Draft) -> list[str]:
         used += ["unit", "formula"]
     if any(row.is_step for row in draft.rows):
         used += ["unit", "step"]
+    if any(row.is_choice for row in draft.rows):
+        used += ["after_choice"]
     return [*used, "alpha", "body"] if draft.conditions else used
 
 

@@ -179,3 +179,10 @@ def test_a_formula_follows_an_added_rows_name():
     draft = with_change(draft, "q1", formula="Output + New row")
     draft = with_change(draft, draft.what_if.added[0].id, name="Play")
     assert draft.what_if.limits["q1"]["formula"] == "Output + Play"
+
+
+def test_limits_move_with_a_new_nominal():
+    draft = MOTOR.with_row("housing", nominal="50", tolerance="49.9-50.2")
+    tried = adopted(with_change(draft, "housing", nominal="50.05"))
+    (row,) = (x for x in build_study(tried).dimensions if x.id == "housing")
+    assert (row.minimum, row.maximum) == pytest.approx((49.95, 50.25))

@@ -24,7 +24,6 @@ from tolcore.measuring.selection import Finding, finding_of, fits_of, select
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, located, quoted
 from tolcore.model.measured import MIXTURE, Tally
-from tolcore.output.fitting import chi_square_in_words
 from tolcore.output.groups import groups_text
 from tolcore.output.measurements import (
     adopted_text,
@@ -49,7 +48,7 @@ def read_files(paths: Iterable[str | Path], how: ReadOptions) -> list[Reading]:
 
 def _stored_fit(finding: Finding, found: Assessment, warnings: Sequence[str]) -> StoredFit:
     selection, item = finding.selection, found.derived.fit
-    measured, groups = selection.measured, finding.fits.groups
+    measured, groups, test = selection.measured, finding.fits.groups, item.chi_square
     if item.family != MIXTURE:
         groups = None
         warnings = [*warnings, *(groups_text(x, measured) for x in differing_groups(measured))]
@@ -63,7 +62,7 @@ def _stored_fit(finding: Finding, found: Assessment, warnings: Sequence[str]) ->
         excluded=selection.excluded,
         source=selection.source,
         lines=measured.lines[:ENOUGH_PAIRS].astype("<f8").tobytes(),
-        test=chi_square_in_words(item),
+        chi_square=None if test is None else (test.statistic, test.df),
         warnings=tuple(dict.fromkeys(warnings))[:_MOST_WARNINGS],
         mixture_by=groups.label if groups else "",
         groups=groups.names if groups else (),

@@ -16,7 +16,7 @@ from tolcore.draft import cells
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.stored_fit import MEASURED, StoredFit
 from tolcore.geometry.materials import MATERIALS
-from tolcore.model.callouts.kinds import AXIS, PLANE, UNKNOWN
+from tolcore.model.callouts.kinds import ADJUST, AXIS, PLANE, SHIMS, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import CURVES
 from tolcore.model.families import FAMILIES
@@ -163,11 +163,25 @@ class Row(Record):
             width=80,
         ),
     ] = ""
+    after_choice: Annotated[
+        str,
+        Column(
+            "After choice",
+            "“yes” if a shim or an adjustment cannot take it up, such as a runout that turns",
+            synonyms="after shim, after shimming",
+            parse=cells.yes_or_no,
+            goes_to=("Dimension", "after_choice"),
+            may_be_tried=True,
+            shows_when_used=True,
+            choices=("yes", "no"),
+            width=95,
+        ),
+    ] = ""
     alpha: Annotated[
         str,
         Column(
             "Alpha",
-            "Thermal expansion in 10⁻⁶/K, as 23 or 23 ±10%; or a material",
+            "Thermal expansion in 10⁻⁶/K, as 23 or 23 ±10%; per °F, as 12.8/°F; or a material",
             synonyms="cte, α, expansion, thermal expansion, ausdehnungskoeffizient",
             goes_to=("Dimension", "alpha"),
             may_be_tried=True,
@@ -354,6 +368,10 @@ class Row(Record):
     @property
     def is_unknown(self) -> bool:
         return kind_of(self.tolerance) == UNKNOWN
+
+    @property
+    def is_choice(self) -> bool:
+        return kind_of(self.tolerance) in (SHIMS, ADJUST)
 
     @property
     def is_step(self) -> bool:

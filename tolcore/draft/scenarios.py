@@ -7,17 +7,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from tolcore.draft.adopting import with_price_anchored
-from tolcore.draft.build import build_study
+from tolcore.draft.build import build_study, uses_decimal_comma
 from tolcore.draft.editing import unused_name, with_rows_renamed
 from tolcore.draft.records import TRIED_CELLS, TRIED_LIMITS, Draft, Scenario
 from tolcore.draft.row import Row
-from tolcore.draft.units import default_unit
+from tolcore.draft.units import default_unit, row_units
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.formatting import exact, tolerance_text
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_ADDED_ROWS, MAX_CONDITIONS, MAX_NAME_LENGTH, MAX_SCENARIOS
 from tolcore.model.notation import is_iso_class, limit_deviations, parse_tolerance
+from tolcore.model.numbers import parse_quantity
 from tolcore.model.study import Study
 
 
@@ -143,11 +144,22 @@ def is_outdated(draft: Draft, scenario: Scenario) -> bool:
     return bool(changed - rows or conditions - set(map(_condition_name, draft.conditions)))
 
 
+def _with_cells(draft: Draft, row: Row, cells: Mapping[str, str]) -> Row:
+    """Limits such as 49.9-50.1 move with a new nominal, as deviations do."""
+    if "nominal" in cells and "tolerance" not in cells:
+        unit, comma = row_units(draft).get(row.id, row.unit), uses_decimal_comma(draft)
+        with suppress(InputError):
+            nominal = parse_quantity(row.nominal, unit, decimal_comma=comma)
+            if found := limit_deviations(row.tolerance, nominal, unit, decimal_comma=comma):
+                row = row.but(tolerance=tolerance_text(*found))
+    return row.but(**cells)
+
+
 def overlaid(draft: Draft, scenario: Scenario) -> Draft:
     """Only the typed cells. Changes to rows that were since deleted have no effect."""
     own = {row.id: row for row in scenario.added}
     kept = [x for x in (*draft.rows, *_added_rows(draft, scenario)) if x.id not in scenario.removed]
-    rows = (own.get(row.id, row).but(**scenario.rows.get(row.id, {})) for row in kept)
+    rows = (_with_cells(draft, own.get(row.id, row), scenario.rows.get(row.id, {})) for row in kept)
     requirements = (
         item.but(
             directions=item.directions | scenario.directions.get(item.id, {}),
@@ -210,12 +222,12 @@ def with_scenario_kept(draft: Draft) -> Draft:
 
 
 def _keeps_its_deviations(typed: str, row: Dimension, nominal: float) -> bool:
-    """Limits would stay behind, and a class may reach its next range of sizes."""
-    if is_iso_class(typed):
-        with suppress(InputError):
-            return parse_tolerance(typed, nominal, row.unit) == (row.lower, row.upper)
-        return False
-    return not limit_deviations(typed, row.nominal, row.unit)
+    """A class may reach its next range of sizes."""
+    if not is_iso_class(typed):
+        return True
+    with suppress(InputError):
+        return parse_tolerance(typed, nominal, row.unit) == (row.lower, row.upper)
+    return False
 
 
 def with_nominals_moved(draft: Draft, study: Study, changes: Mapping[str, float]) -> Draft:

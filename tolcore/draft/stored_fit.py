@@ -56,7 +56,8 @@ class StoredFit(Record):
     excluded: tuple[Exclusion, ...] = ()
     source: str = ""
     lines: Values = Field(default=b"", repr=False)  # of the first values, to pair them with others
-    test: str = ""
+    chi_square: tuple[float, int] | None = None  # the statistic and its degrees of freedom
+    test: str = ""  # the same in words, as files up to version 2 have it
     offset: float = 0.0
     spread: float = 1.0
     # Doubts from reading the values' file.

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 from tolcore.files.grid import header_key, split_header
 from tolcore.files.vocabulary import HINTS, OF_CHAINS
+from tolcore.geometry.materials import degree_of_unit
 from tolcore.model.numbers import plain
 from tolcore.model.units import canonical_unit, is_known_unit
 
@@ -29,6 +30,7 @@ class Title:
     may_mean: str = ""  # a role that its numbers must bear out
     hints: frozenset[str] = frozenset()
     in_brackets: str = ""  # if that is no unit or sign
+    degree: str = ""  # of an expansion: “K” or “°F”
 
     @cached_property
     def name(self) -> str:
@@ -73,9 +75,20 @@ def _bracketed(text: str) -> list[str]:
     return [inside.strip("±+-. ") for inside in _BRACKETS.findall(text)]
 
 
+def _of_expansion(text: str) -> Title | None:
+    """One such as “CTE (µin/in/°F)”, in whose unit no word is a length or an angle."""
+    for word in _WORD.finditer(text):
+        key = header_key(text[: word.end()])
+        if OF_CHAINS.sure.get(key) == "alpha" and (degree := degree_of_unit(text[word.end() :])):
+            return Title(text, key, meaning="alpha", degree=degree)
+    return None
+
+
 @lru_cache(maxsize=1024)
 def chain_title(text: str) -> Title:
     text = text[:200]
+    if title := _of_expansion(text):
+        return title
     name, unit = _without_unit(_BOTH_SIGNS.sub("±", plain(text)))
     key, words = header_key(name), OF_CHAINS
     meaning = words.sure.get(key) or words.sure.get(header_key(split_header(text)[0]), "")

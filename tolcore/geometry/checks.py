@@ -82,4 +82,9 @@ def sorted_rows(study: Study, requirement: Requirement) -> tuple[Dimension, Dime
                     f"{quoted(row.name)} cannot be sorted.",
                     "Choose one part with a tolerance, which no callout or correlation involves.",
                 )
+            if row.after_choice and any(other.choice for other in result.rows):
+                raise InputError(
+                    f"{quoted(row.name)} is sorted, so it cannot act after the fitter's choice.",
+                    "Clear its cell under After choice.",
+                )
     return own[ids[0]], own[ids[1]]

@@ -89,10 +89,15 @@ class _Sum:
                 terms.append(length.times(1 - self.parts.growth(row)))
         return total(terms)
 
+    def _value(self, row: Dimension, *, is_in_service: bool) -> Expression:
+        if row.after_choice and not is_in_service:
+            return Expression(row.nominal * row.quantity)
+        return self.parts.value(row, is_in_service=is_in_service)
+
     def without_choice(self, *, is_in_service: bool) -> Expression:
         rows = (row for row in self.typed.rows if row is not self.chosen and row not in self.sorted)
         terms = [
-            self.parts.value(row, is_in_service=is_in_service).times(self.directions[row.id])
+            self._value(row, is_in_service=is_in_service).times(self.directions[row.id])
             for row in rows
         ]
         if self.selection:

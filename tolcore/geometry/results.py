@@ -68,7 +68,7 @@ class Shimming:
 
     row: Dimension
     choice: Choice
-    gap: Lowered  # at 20 °C, and with no shim and no float
+    gap: Lowered  # at 20 °C, with no shim, no float and no deviation that acts after the choice
     error: Lowered
     afterwards: Lowered
     aim: float
@@ -86,6 +86,11 @@ class Shimming:
         if self.choice.is_stepless:
             return np.clip(self.wanted(readings), self.choice.values[0], self.choice.values[-1])
         return np.array(self.choice.values)[self.index_for(readings)]
+
+    @property
+    def nominal_size(self) -> float:
+        """The one that is picked for nominal parts."""
+        return float(self.size_for(self.gap(np.array([row.nominal for row in self.gap.rows]))))
 
     def readings_for(self, index: int) -> tuple[float, float]:
         """Those that lead to one of the choice's values. The end ones take all beyond."""

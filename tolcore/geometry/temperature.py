@@ -33,6 +33,7 @@ class Condition:
     name: str
     celsius: float = REFERENCE_CELSIUS
     bodies: tuple[tuple[str, float], ...] = ()  # those with a temperature of their own
+    is_in_fahrenheit: bool = False  # as it was typed
 
     def rise_of(self, row: Dimension) -> float:
         """From 20 °C. A row answers to its own name before that of its body."""
@@ -48,8 +49,8 @@ class Condition:
 REFERENCE = Condition(celsius_text(REFERENCE_CELSIUS))
 
 
-def _temperature(text: str) -> tuple[str, float]:
-    """A body's name, which may be blank, and its temperature in °C."""
+def _temperature(text: str) -> tuple[str, float, str]:
+    """A body's name, which may be blank, its temperature in °C, and the scale that was typed."""
     match = _TEMPERATURE.fullmatch(text) if len(text) <= MAX_NAME_LENGTH + 20 else None
     # In `30, shaft 90` or `-40 to 120`, what stands before the last number is no body.
     if match is None or (re.match(r"[-+]?\d+\W*(?:,| to)", text + " ") and match[1]):
@@ -60,14 +61,15 @@ def _temperature(text: str) -> tuple[str, float]:
         raise InputError(
             f"{quoted(text)} is out of range.", f"Type one from -273 to {_HOTTEST} °C."
         )
-    return (match[1] or "").strip(), celsius
+    return (match[1] or "").strip(), celsius, scale
 
 
 def parse_condition(text: str) -> Condition:
     name, colon, rest = plain(text[:MAX_FORMULA_LENGTH]).partition(":")
     if not colon:
         name, rest = "", name
-    parts = [_temperature(part.strip()) for part in rest.split(";") if part.strip()]
+    typed = [_temperature(part.strip()) for part in rest.split(";") if part.strip()]
+    parts = [(body, celsius) for body, celsius, _ in typed]
     if not parts:
         raise InputError("It has no temperature.", _FORM)
     if len({name_key(body) for body, _ in parts}) < len(parts):
@@ -75,7 +77,8 @@ def parse_condition(text: str) -> Condition:
     celsius = dict(parts).get("", REFERENCE_CELSIUS)
     bodies = tuple(part for part in parts if part[0])
     unnamed = rest.strip() if bodies else celsius_text(celsius)
-    return Condition((name.strip() or unnamed)[:MAX_NAME_LENGTH], celsius, bodies)
+    is_in_fahrenheit = any(scale == "F" for *_, scale in typed)
+    return Condition((name.strip() or unnamed)[:MAX_NAME_LENGTH], celsius, bodies, is_in_fahrenheit)
 
 
 def expands(row: Dimension) -> bool:

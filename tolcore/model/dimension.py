@@ -48,13 +48,16 @@ class Dimension(Placement, Drawing):
     callout : Such as "position 0.3 MMC hole [Hole]", "float [Hole] [Bolt]" or "shims 1 2 3 ±0.01".
         It replaces `lower` and `upper`.
     quantity : The number of separate parts with this dimension in the chain.
-    alpha : For a study with conditions: the expansion in 10⁻⁶/K, as 23, "23 ±10%" or "aluminium".
+    alpha : For a study with conditions: the expansion in 10⁻⁶/K, as 23, "23 ±10%" or "aluminium";
+        or in 10⁻⁶/°F, as "12.8/°F".
     body : The name by which a condition gives this row a temperature of its own.
     formula : Beside the callout "unknown": an equation, or a loop such as "loop a @ 0; b @ phi".
     step : In a 3D chain, the row moves the frame along "x", "y" or "z", or turns it about "rx",
         "ry" or "rz".
     same_lot : The name of a lot. Rows of one lot, and the parts of their quantities, drift
         together. "yes" is a lot of this row's parts alone.
+    after_choice : True if a shim or an adjustment cannot take up its deviation, as with the runout
+        of a face that turns. The fitter counts its nominal only.
 
     Examples
     --------
@@ -112,6 +115,9 @@ class Dimension(Placement, Drawing):
                 "Choose a distribution; or give the measured offsets a row with a ± tolerance.",
                 column="distribution",
             )
+        if self.zone and self.zone.side and self.nominal < 0:
+            remedy = "Type the size without its sign, and give the row the other direction."
+            raise InputError("A pocket or a wall has no negative size.", remedy, column="nominal")
         if isinstance(self.process, Process) and self.process.family == "normal" != callout.family:
             self._set(process=replace(self.process, family=callout.family))
         if callout.is_loose:

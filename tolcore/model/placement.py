@@ -32,6 +32,7 @@ class Placement:
     body: str = ""
     formula: str = ""
     step: str = ""
+    after_choice: bool | None = None  # None is not stated, and counts as False
 
     def _check_placement(self, row: Drawing) -> None:
         if self.formula.strip() and not row.is_unknown:

@@ -210,8 +210,10 @@ def answer_card(found: Judgement, *, with_ranges: bool = True) -> Card:
     worst = found.evaluation.worst_case if with_ranges else None
     label, likely = _statistical(found) if with_ranges else ("Statistical", None)
     nominal = NOTHING if at_20.nominal is None else value_text(at_20, at_20.nominal)
+    shimming = at_20.lowering.shimming
+    chosen = f"with {significant(shimming.nominal_size, 6)} chosen" if shimming else ""
     figures = [
-        Figure("Nominal", nominal, chain.unit),
+        Figure("Nominal", nominal, chain.unit, chosen),
         _range(WORST_CASE_LABEL, at_20, worst),
         _range(label, at_20, likely),
     ]

@@ -22,7 +22,7 @@ from tolcore.output.assessment import (
     status_text,
     units_text,
 )
-from tolcore.output.fitting import chi_square_in_words
+from tolcore.output.fitting import chi_square_in_words, chi_square_text
 from tolcore.output.recommendation import recommendation_reason
 from tolcore.output.stability import stability_in_words
 from tolcore.output.table import NOTHING, Table
@@ -137,7 +137,8 @@ def stored_fit_in_words(stored: StoredFit) -> str:
     gauge = (
         f" A gauge's σ of {significant(stored.gauge_sd)} is taken out." if stored.gauge_sd else ""
     )
+    test = stored.test or chi_square_text(stored.family, stored.chi_square)
     return (
         f"{family_label(stored.family)}, fitted to {units_text(stored.characteristic(''))} from "
-        f"{stored.source}. {stored.test}{excluded}{gauge}"
+        f"{stored.source}. {test}{excluded}{gauge}"
     )

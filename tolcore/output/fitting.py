@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from scipy import special
+
 from tolcore.fitting.agreement import Agreement
 from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
-from tolcore.fitting.goodness import ChiSquare
+from tolcore.fitting.goodness import LEVEL, ChiSquare
 from tolcore.fitting.percentiles import weibull_intervals
 from tolcore.model.formatting import significant, to_scale, with_unit
 from tolcore.model.measured import EMPIRICAL
@@ -21,20 +23,26 @@ def p_text(p_value: float) -> str:
     return f"p = {significant(p_value, 3 if is_near_level else 2)}"
 
 
-def chi_square_in_words(item: Fit) -> str:
-    test = item.chi_square
-    if item.family == EMPIRICAL:
+def chi_square_text(family: str, test: tuple[float, int] | None) -> str:
+    """`test` is the statistic and its degrees of freedom."""
+    if family == EMPIRICAL:
         return "The empirical distribution is the sample itself, so there is nothing to test."
     if test is None:
         return (
             "The chi-square test cannot be run: there are too few values or failures to fill its "
             "classes, too few different readings, or classes that overlap."
         )
-    outcome = "rejected" if test.rejects else "not rejected"
+    statistic, df = test
+    p_value = float(special.chdtrc(df, statistic))
     return (
-        f"χ² = {significant(test.statistic, 3)} on {test.df} degrees of freedom, "
-        f"{p_text(test.p_value)}: {family_label(item.family)} is {outcome} at the 5 % level."
+        f"χ² = {significant(statistic, 3)} on {df} degrees of freedom, {p_text(p_value)}: "
+        f"{family_label(family)} is {'' if p_value < LEVEL else 'not '}rejected at the 5 % level."
     )
+
+
+def chi_square_in_words(item: Fit) -> str:
+    test = item.chi_square
+    return chi_square_text(item.family, None if test is None else (test.statistic, test.df))
 
 
 def anderson_darling_in_words(statistic: float, p_value: float | None) -> str:

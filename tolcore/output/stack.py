@@ -124,9 +124,14 @@ def key_figures(analysis: RequirementAnalysis) -> dict[str, str]:
     def quantity(value: float | None) -> str:
         return NOTHING if value is None else with_unit(to_scale(value, scale), chain.unit)
 
+    nominal, middle = quantity(chain.nominal), {"Middle of tolerances": quantity(chain.centre)}
+    if shimming := chain.lowering.shimming:  # one assembly's result says little about the others
+        nominal += f" with {significant(shimming.nominal_size, 6)} chosen"
+        mean = processes.mean if isinstance(processes, MethodResult) else None
+        middle = {"Mean": quantity(None if mean is None else float(to_scale(mean, sd or scale, 2)))}
     figures = {
-        "Nominal": quantity(chain.nominal),
-        "Middle of tolerances": quantity(chain.centre),
+        "Nominal": nominal,
+        **middle,
         "σ": NOTHING if sd is None else with_unit(significant(sd, 3), chain.unit),
         "Assembly Cp": cp,
         "Assembly Cpk": cpk,

@@ -106,7 +106,12 @@ def _profile(form: Fields) -> Cells:
     kind, value = form.choice("It lies", ways), form.optional("Value after U or UZ")
     form.require(value or not kind, "Fill in “Value after U or UZ”.")
     form.require(kind or not value, "Choose U or UZ under “It lies”, or clear the value after it.")
-    return cells | {"tolerance": _cell("profile", zone, kind, value)}
+    sides = {"Larger, as a wall": "wall", "Smaller, as a pocket": "pocket"}
+    side = st.selectbox(
+        "More material makes it", list(sides), None, placeholder="Choose", width=210
+    )
+    form.require(side or not kind, "Choose what “More material makes it”.")
+    return cells | {"tolerance": _cell("profile", zone, kind, value, sides.get(side or "", ""))}
 
 
 def _runout(form: Fields) -> Cells:
@@ -203,7 +208,7 @@ ROW_FORMS = {
     ),
     "profile": RowForm(
         "Profile",
-        "Plus adds material, so an unequal profile adds to a wall and subtracts from a gap.",
+        "The value after U or UZ adds material, which makes a wall larger and a pocket smaller.",
         _profile,
     ),
     "runout": RowForm("Runout, coaxiality", "The axis strays by half the zone.", _runout),

@@ -14,6 +14,7 @@ from tolcore.files.chains.roles import DEVIATIONS, LIMITS
 from tolcore.files.chains.row_directions import DirectionReader
 from tolcore.files.chains.row_sizes import SizeReader
 from tolcore.files.chains.units import chain_unit, with_unit
+from tolcore.geometry.materials import parse_expansion
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.errors import InputError
 
@@ -37,9 +38,18 @@ class RowReader(CellReader):
                 cells[name] = with_unit(cells[name], unit)
         if self.title_unit("mean_shift") == "%":
             cells["mean_shift"] = with_unit(cells["mean_shift"], "%")
+        cells["alpha"] = self._with_degree(cells["alpha"])
         cells["nominal"], cells["tolerance"] = self.sizes.read(line)
         self._check(line, cells["nominal"], cells["tolerance"])
         return cells
+
+    def _with_degree(self, alpha: str) -> str:
+        """The title's /°F or /K goes into each cell that is a bare number."""
+        degrees = (self.table.titles[index].degree for index in self.columns.get("alpha", ()))
+        with suppress(InputError):
+            if (degree := next(degrees, "")) and parse_expansion(alpha).is_bare:
+                return f"{alpha}/{degree}"
+        return alpha
 
     def _check(self, line: int, nominal: str, tolerance: str) -> None:
         with suppress(InputError):

@@ -18,6 +18,7 @@ POSITION, COAXIAL, RUNOUT, PROFILE = "position", "coaxial", "runout", "profile"
 ORIENTATION, FLATNESS, DATUM, FLOAT = "orientation", "flatness", "datum", "float"
 SHIMS, ADJUST = "shims", "adjust"
 UNKNOWN, PLANE, AXIS = "unknown", "plane", "axis"
+SIDES: dict[Feature, str] = {"hole": "pocket", "pin": "wall"}
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,8 @@ class Zone(Callout):
     length: float = 1.0  # over which an orientation is toleranced
     lever: float = 0.5  # at which it is seen
     datums: tuple[str, ...] = ()
+    # Of a profile, if stated. More material makes a pocket smaller, and a wall larger.
+    side: Feature | None = None
 
     is_plain: ClassVar[bool] = True
 
@@ -143,7 +146,8 @@ class Zone(Callout):
     @property
     def limits(self) -> Limits:
         half_width = self.width / self.width_per_half_width
-        return self.offset - half_width, self.offset + half_width
+        middle = -self.offset if self.side == "hole" else self.offset
+        return middle - half_width, middle + half_width
 
     @property
     def details(self) -> list[str]:
@@ -157,7 +161,8 @@ class Zone(Callout):
     @property
     def text(self) -> str:
         """The tolerance cell that stands for it."""
-        return " ".join([self.kind, exact(self.width), *self.details, *self.datums])
+        side = [SIDES[self.side]] if self.side else []
+        return " ".join([self.kind, exact(self.width), *self.details, *side, *self.datums])
 
     def resized(self, half_width: float) -> Self:
         """A profile that lies wholly to one side goes on doing so."""

@@ -21,7 +21,7 @@ FORMS = {
     kinds.POSITION: "position 0.3, or position 0.3 MMC hole [Hole], with LMC or pin as needed",
     kinds.COAXIAL: "coaxial 0.05",
     kinds.RUNOUT: "runout 0.05",
-    kinds.PROFILE: "profile 0.2, profile 0.3 U 0.1 or profile 0.3 UZ -0.05",
+    kinds.PROFILE: "profile 0.2, profile 0.3 U 0.1 wall or profile 0.3 UZ -0.05 pocket",
     kinds.ORIENTATION: "orientation 0.05 over 40 at 100",
     kinds.FLATNESS: "flatness 0.02",
     kinds.DATUM: "datum hole [Bore], or datum pin [Spigot] 30.1 with the gauge size",
@@ -114,7 +114,10 @@ class _Parser:
             offset = outside - width / 2
         elif self.take("uz"):
             offset = self.number("value after UZ")
-        return kinds.Zone(self.kind, width, offset, datums=self.datums())
+        datums = self.datums()
+        is_stated = (word := self.next("word")) and word.text in kinds.SIDES
+        side = self.feature() if is_stated else None
+        return kinds.Zone(self.kind, width, offset, datums=datums + self.datums(), side=side)
 
     def orientation(self) -> Callout:
         width, datums = self.length("width of the zone"), self.datums()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from tolcore.geometry.interference import interferences
 from tolcore.geometry.temperature import Condition, celsius_text, expands, expansion_of
 from tolcore.model.callouts import kinds
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import percent, ppm_text, significant
 from tolcore.output.basis import names_where, share_text
@@ -19,6 +21,7 @@ from tolcore.stack.results import MethodResult
 
 # RSS misleads where it is off by this factor, about a rate that matters.
 _MISLEADS, _MATTERS_PPM = 1.5, 0.1
+_RUNOUT = re.compile(r"run[ -]?out|wobble|\bTIR\b|(?:plan|rund)(?:lauf|schlag)", re.IGNORECASE)
 
 
 def condition_text(condition: Condition) -> str:
@@ -99,8 +102,11 @@ def _of_shimming(chain: Chain) -> Iterator[str]:
         yield (
             f"{quoted(shimming.row.name)} is chosen for a result of {aim}, "
             "from a reading of the gap without it. Floats and temperature act afterwards. The "
-            "other rows count as contributors only where its sizes run out."
+            "other rows count as contributors only where its sizes run out. The nominal result is "
+            f"with the size that nominal parts get, {significant(shimming.nominal_size, 6)}."
         )
+        if later := names_where(chain, lambda row: row.after_choice):
+            yield f"Of {later} the fitter counts the nominal only; the deviation acts afterwards."
         if pushed := names_where(chain, lambda row: row.parsed and row.parsed.push):
             yield (
                 f"{pushed} is pushed after the choice. If the fitter reads the gap with it pushed, "
@@ -139,6 +145,53 @@ def _holes_that_are_pins(chain: Chain) -> Iterator[str]:
         yield f"One callout takes {rows} as a hole, and another as a pin. Correct one of them."
 
 
+def _profiles_without_a_side(chain: Chain) -> Iterator[str]:
+    if rows := names_where(chain, lambda row: row.zone and row.zone.offset and not row.zone.side):
+        yield (
+            f"More material is taken to make {rows} larger, as with a wall. A pocket gets smaller: "
+            "type “pocket” or “wall” after the profile."
+        )
+
+
+def _expansions_in_doubt(chain: Chain) -> Iterator[str]:
+    condition, shimming = chain.lowering.condition, chain.lowering.shimming
+    if condition is None:
+        return
+    if condition.is_in_fahrenheit and (
+        rows := names_where(chain, lambda row: expansion_of(row).is_bare)
+    ):
+        yield (
+            f"A condition is in °F, but the expansion of {rows} was read per K. Per °F it is 1.8 "
+            "times as much: type /°F or /K after the number."
+        )
+    if shimming and condition.rise_of(shimming.row) and not str(shimming.row.alpha).strip():
+        yield (
+            f"{quoted(shimming.row.name)} has no material, so it does not expand. Type one under "
+            "Alpha, or 0."
+        )
+
+
+def _may_turn(row: Dimension) -> bool:
+    is_runout = (row.zone and row.zone.kind == kinds.RUNOUT) or _RUNOUT.search(row.name)
+    return bool(is_runout and row.half_width) and row.after_choice is None
+
+
+def _choice_in_doubt(chain: Chain) -> Iterator[str]:
+    if not (shimming := chain.lowering.shimming):
+        return
+    name, nominal, sizes = quoted(shimming.row.name), shimming.row.nominal, shimming.choice.values
+    if nominal and not sizes[0] <= nominal <= sizes[-1]:
+        yield (
+            f"The nominal of {name}, {significant(nominal, 6)}, is not used: its sizes are whole "
+            "thicknesses. Give a spacer beside it a row of its own."
+        )
+    if rows := names_where(chain, _may_turn):
+        yield (
+            f"{name} is counted as taking up {rows}, which it cannot if the part turns. Type yes "
+            "under After choice if it does, or no."
+        )
+
+
 def geometry_doubts(chain: Chain) -> Iterator[str]:
     """What could change a number."""
     condition = chain.lowering.condition
@@ -151,11 +204,6 @@ def geometry_doubts(chain: Chain) -> Iterator[str]:
         )
     yield from _holes_that_are_pins(chain)
     yield from large_turns(chain)
-    shimming = chain.lowering.shimming
-    if shimming and (nominal := shimming.row.nominal):
-        sizes = shimming.choice.values
-        if not sizes[0] <= nominal <= sizes[-1]:
-            yield (
-                f"The nominal of {quoted(shimming.row.name)}, {significant(nominal, 6)}, is not "
-                "used: its sizes are whole thicknesses. Give a spacer beside it a row of its own."
-            )
+    yield from _profiles_without_a_side(chain)
+    yield from _expansions_in_doubt(chain)
+    yield from _choice_in_doubt(chain)

@@ -72,7 +72,7 @@ def _of_zone(zone: kinds.Zone, row: Dimension, sizes: list[str]) -> Explained:
     if zone.kind == kinds.ORIENTATION:
         ending = f" at a lever of {_length(zone.lever, row)}"
     elif zone.offset:
-        ending = "; plus adds material"
+        ending = f"; more material makes it {'smaller' if zone.side == 'hole' else 'larger'}"
     else:
         ending = ", with no bonus"
     return Explained(row.name, _frame(zone), f"It reaches {deviations_text(row)}{ending}.")

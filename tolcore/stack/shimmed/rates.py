@@ -35,6 +35,9 @@ def has_integrals(chain: Chain, shimming: Shimming) -> bool:
     parts = [chain.part(x) for x in (shimming.gap, shimming.error, shimming.afterwards)]
     if chain.lowering.has_reaches or any(map(is_curved, parts)):
         return False
+    paired = {key for pair in chain.correlations if pair.rho for key in (pair.first, pair.second)}
+    if any(row.after_choice and row.id in paired for row in chain.rows):
+        return False
     return all(map(has_exact_sum, parts))
 
 
