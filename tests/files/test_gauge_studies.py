@@ -150,3 +150,8 @@ def test_subgroups_of_a_trial_run_are_none():
     rows = ([x, n // 6, n < 30] for n, x in enumerate(READINGS.values()))
     (item,) = read(text("diameter,sample,trial", rows))
     assert (item.subgroup, item.gauge_labels) == ("sample", None)
+
+
+def test_an_operator_is_one_person_in_any_spelling():
+    rows = ([p, o.lower() + "." if t == "2" else o, x] for (p, o, t), x in READINGS.items())
+    assert "by 3 operators" in " ".join(reading(text("Part,Operator,Measurement", rows)).notes)

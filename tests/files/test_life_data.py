@@ -225,3 +225,37 @@ def test_what_may_be_suspended_and_was_not_so_read_is_a_warning(text, warning):
 def test_the_lives_come_before_what_stands_beside_them():
     text = "Stress,Cycles,State / 350,41000,F / 300,125000,S / 400,7300,F / 300,98000,F"
     assert [item.name for item in read(table(text))] == ["Cycles", "Stress"]
+
+
+@pytest.mark.parametrize("mark", ["{} S", "{}S", "{} (runout)", "{} susp."])
+def test_a_word_after_a_life_suspends_it(mark):
+    cells = (x if failed else mark.format(x) for x, failed in zip(LIVES, HAS_FAILED, strict=True))
+    (item,) = read("\n".join(["Hours", *map(str, cells)]))
+    assert units(item) == EXPECTED
+
+
+def test_counts_with_a_thousands_separator():
+    (item,) = read(table("Bore;Count / 7,97;12 / 7,98;1.480 / 7,99;14.000 / 8,00;960 / 8,01;3"))
+    assert item.counts.tolist() == [12, 1480, 14000, 960, 3]
+
+
+def test_lives_that_may_have_a_thousands_separator_are_not_guessed():
+    with pytest.raises(InputError, match=r"Line 4.*1\.483 or 1483"):
+        read(table("Hours,State / 822,F / 960,S / 1.483,F / 410,F / 2.210,S"))
+
+
+def test_columns_titled_f_and_s_count_the_units():
+    (item,) = read(table("Hours,F,S / 100,2,0 / 200,3,1 / 300,1,0 / 400,0,14"))
+    assert (item.counts[~item.suspended].sum(), item.counts[item.suspended].sum()) == (6, 15)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Hours / 655 / 1000 / 210 / 1000 / 480 / 910 / 1000 / 790", "write 1000+"),
+        ("Hours,Count / 100,2 / 200,3 / 300,5 / 400,4 / Survivors,47", "counts 47 units"),
+        ("Bore,Percent / 7.97,5 / 7.98,25 / 7.99,40 / 8.00,22 / 8.01,8", "titled Count"),
+    ],
+)
+def test_units_that_the_file_may_hold_but_does_not_count_are_a_warning(text, warning):
+    assert warning in " ".join(reading(table(text)).warnings)

@@ -24,10 +24,12 @@ _MOST_LISTED = 200
 _FLAGS = "*!▲▼↑↓ "  # which mark a value as outside its limits
 _ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _EDGE = r"([+-]?(?:\d[\d.,]*?(?:e[+-]?\d+)?|\.\d+|inf|∞))"
+# A small s is seconds, and a C degrees.
+_SUSPENDED = re.compile(r"(\d[\d., ]*?) ?\(?(?:S|(?i:susp|cens|run-?out)[a-zA-Z]*\.?)\)?")
 _CLASSES = [
     re.compile(pattern)
     for pattern in (
-        rf"{_EDGE} ?(?:(?:[-–—…]|\.\.\.?|to|bis) ?(?:<|under|unter)?|[<≤]=? ?x ?[<≤]=?) ?{_EDGE}",
+        rf"{_EDGE} ?(?:(?:[-–—…~]|\.\.\.?|to|bis) ?(?:<|under|unter)?|[<≤]=? ?x ?[<≤]=?) ?{_EDGE}",
         rf"[\[(\]] ?{_EDGE} ?(?:; ?|, |,(?=[^,]*$)){_EDGE} ?[\])\[]",
         rf"()(?:<=?|≤|under|below|less than|up to|unter|bis) ?{_EDGE}",
         rf"(?:>=?|≥|over|above|more than|über|ab) ?{_EDGE}()",
@@ -82,10 +84,18 @@ def is_number(cell: Cell) -> bool:
     return True
 
 
+def suspended_at(text: str) -> str:
+    """The life in a cell such as `822 S` or `822 (runout)`; blank for any other."""
+    match = _SUSPENDED.fullmatch(text.strip())
+    return match[1] if match and is_number(match[1]) else ""
+
+
 def class_edges(cell: Cell) -> tuple[str, str] | None:
-    """The edges in a cell such as `5-10`, `[5, 10)`, `<5` or `120+`. An open one is blank."""
+    """The edges in a cell such as `5-10`, `<5`, `120+` or `120 S`. An open one is blank."""
     if not isinstance(cell, str) or len(cell) > 60 or is_number(cell):
         return None
+    if life := suspended_at(cell):
+        return life, ""
     text = " ".join(split_unit(cell)[0].casefold().replace("−", "-").split())
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _CLASSES)), None)
     return (match[1], match[2]) if match else None
@@ -95,6 +105,27 @@ def marks_in(cells: Sequence[Cell]) -> set[str]:
     """The decimal marks that the numbers among these cells prove, from a spread of them."""
     spread = cells[:: 1 + len(cells) // 1000]
     return decimal_marks(" ".join(c for c in spread if isinstance(c, str) and is_number(c)))
+
+
+def _two_readings(text: str, number: str, mark: str, line: int) -> InputError:
+    return _Ambiguous(
+        f"{quoted(text)} could mean {number.replace(',', '.')} or {number.replace(mark, '')}.",
+        "Choose the decimal mark (on the command line, with --decimal).",
+        row=f"Line {line}",
+    )
+
+
+def refuse_grouped_digits(cells: Sequence[Cell], lines: Sequence[int]) -> None:
+    """Beside 822 and 960, `1.483` may well be 1483, though a point is usually a decimal mark."""
+    texts = [cell_text(cell).rstrip("+") for cell in cells]
+    plain = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
+    marked = [p for p, x in enumerate(texts) if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", x)]
+    if not plain or not marked or max(plain) >= 1000 or marks_in(texts):
+        return
+    smallest = min(marked, key=lambda position: int(texts[position][:-4]))
+    text = texts[smallest]
+    if max(plain) > 30 * int(text[:-4]) and 4 * len(plain) >= min(len(marked), 8):
+        raise _two_readings(text, text, text[-4], lines[smallest])
 
 
 @dataclass
@@ -110,12 +141,7 @@ class NumberReader:
         other = "." if mark == "," else ","
         if could_be_thousands(number, other) and "e" not in number.lower():
             if not self.is_chosen:
-                raise _Ambiguous(
-                    f"{quoted(text)} could mean {number.replace(',', '.')} or "
-                    f"{number.replace(other, '')}.",
-                    "Choose the decimal mark (on the command line, with --decimal).",
-                    row=f"Line {line}",
-                )
+                raise _two_readings(text, number, other, line)
             number = number.replace(other, "")
         return parse_number(number, decimal_comma=True), unit
 

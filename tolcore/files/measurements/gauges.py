@@ -180,6 +180,11 @@ class _StudySearch:
             self.trial, name = operator, ""
             for row in self.rows:  # `A 1`, `2`, `3`, `B 1`
                 row[operator] = name = _stem(cell_text(row[operator])) or name
+        spellings: dict[str, str] = {}
+        if operator is not None:  # `Ann`, `ann` and `Ann.` are one person
+            for row in self.rows:
+                name = cell_text(row[operator])
+                row[operator] = spellings.setdefault(name.casefold().rstrip("."), name)
         self.table = replace(
             table,
             body=replace(body, rows=rows),
@@ -306,6 +311,18 @@ def _untitled(table: Clues) -> GaugeStudy | None:
     return None
 
 
+def _with_untitled_operator(table: Clues) -> GaugeStudy | None:
+    """On a form whose trials start over, a column of words may say for whom."""
+    for index in table.text_columns[:3]:
+        if index not in table.answered_columns and not table.meanings[index]:
+            search = _StudySearch(table, None, index)
+            trials = search.texts([search.trial])
+            is_crossed = search.rows and _repeats(search.operators, trials) == 1
+            if is_crossed and len(set(search.operators)) > 1 and (found := search.find()):
+                return replace(found, is_guess=True)
+    return None
+
+
 def find_study(table: Clues) -> GaugeStudy | None:
     """None unless the same parts were measured repeatedly, or the user says so."""
     body, answered = table.body, table.answered_columns
@@ -318,6 +335,8 @@ def find_study(table: Clues) -> GaugeStudy | None:
     found = None
     if part is not None or operator is not None or _titled(table, {TRIAL}) is not None:
         found = _StudySearch(table, part, operator).find()
+    if found and operator is None and part is None:
+        found = _with_untitled_operator(table) or found
     found = found or _untitled(table)
     if found and found.across and table.answered_layout not in (None, "block"):
         return None

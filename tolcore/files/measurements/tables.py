@@ -11,7 +11,14 @@ import numpy as np
 
 from tolcore.files.grid import Cell, Grid, cell_at, cell_text
 from tolcore.files.measurements.by_row import candidates, plan_by_row
-from tolcore.files.measurements.cells import NumberReader, Skipped, is_missing, is_number, marks_in
+from tolcore.files.measurements.cells import (
+    NumberReader,
+    Skipped,
+    is_missing,
+    is_number,
+    marks_in,
+    refuse_grouped_digits,
+)
 from tolcore.files.measurements.characteristics import TableReader
 from tolcore.files.measurements.gauges import find_study
 from tolcore.files.measurements.layouts import LAYOUTS
@@ -21,7 +28,7 @@ from tolcore.files.measurements.plan import Clues, Plan, Stated
 from tolcore.files.measurements.rearranging import rearranged
 from tolcore.files.measurements.reports import HEADING, headings_count_parts
 from tolcore.files.measurements.structure import Body, find_body
-from tolcore.files.measurements.tallies.reading import TallyReader, units_note
+from tolcore.files.measurements.tallies.reading import TallyReader, end_of_test_note, units_note
 from tolcore.files.measurements.tallies.roles import find_tally
 from tolcore.files.measurements.tidying import (
     labelled_numbers,
@@ -32,11 +39,14 @@ from tolcore.files.measurements.tidying import (
 )
 from tolcore.files.measurements.vocabulary import (
     COLUMN_ROLES,
+    COUNT,
+    COUNT_OF,
     DRAWING,
     LABEL,
     LINE_ROLES,
     SUBGROUP,
     SUMMARY,
+    TALLY,
     meaning,
 )
 from tolcore.files.roles import IGNORED, Question, Survey, line_label
@@ -69,8 +79,8 @@ def _decimal_mark(grid: Grid, body: Body, notes: list[str]) -> str:
     marks = marks_in(cells)
     if len(marks) == 1:
         return marks.pop()
-    has_commas = any(isinstance(c, str) and "," in c and is_number(c) for c in cells)
-    if not marks and has_commas and grid.implies_decimal_comma:
+    commas = {c.count(",") for c in cells if isinstance(c, str) and is_number(c)} - {0}
+    if not marks and commas == {1} and grid.implies_decimal_comma:
         notes.append("Commas were read as decimal marks, not as thousands separators.")
         return ","
     return ""
@@ -232,6 +242,9 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     table = Clues(body, numbers, columns, lines, options.layout)
     search = find_tally(table)
     tally = TallyReader(body, numbers, search.roles, notes)
+    for series in search.columns if not options.decimal else ():
+        if search.is_life(series) or (search.has(*COUNT_OF) and search.is_measured(series)):
+            refuse_grouped_digits(body.column(series.index), body.lines)
     body = with_merged_cells_filled(with_second_lines_joined(tally.plain_body(), numbers), numbers)
     table = search.clues(replace(table, body=body))
     study = None if tally.roles else find_study(table)
@@ -251,6 +264,7 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
         raise _question(survey, search.hints)
     explained = plan.columns_that_are(NAME, *DRAWING)
     notes += _doubts(plan)
+    notes += tally.uncounted([n for n, x in plan.lines.items() if x == IGNORED and n not in lines])
     notes += [doubt for i, doubt in search.doubts.items() if not study and i not in explained]
     reader = TableReader(
         body=_note_left_out(table.body, plan, skipped, notes),
@@ -276,5 +290,7 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     found = [study.marked(item, reader) for item in found] if study else found
     notes += _numbers_taken_for_labels(table, shown)
     notes += [note for item in found for note in units_note(item)]
+    if not search.has(*TALLY - {COUNT}):
+        notes += [note for item in found for note in end_of_test_note(item)]
     notes = list(dict.fromkeys(notes))
     return Reading(name, found, used, skipped, notes, sheets, survey)

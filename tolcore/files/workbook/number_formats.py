@@ -30,10 +30,13 @@ class Section(NamedTuple):
     unit: str = ""
     word: str = ""  # after the number, if it is no known unit
     has_minus: bool = False
+    is_open_ended: bool = False  # as the life of a suspended unit is: `822+` or `>822`
 
     def shown(self, value: float) -> Cell:
         if self.has_minus:
             value = -abs(value)
+        if self.is_open_ended:
+            return f"{exact(value)}+"
         if not self.unit:
             return value
         text = exact(value * self.scale)
@@ -69,6 +72,8 @@ def _section(tokens: list[str]) -> Section:
         if text == "%" or is_known_unit(text):
             scale = 1000.0 ** -tail.count(",")  # each comma after the digits divides
             return Section(condition, scale, canonical_unit(text), has_minus=has_minus)
+    if after == "+" or before == ">":
+        return Section(condition, is_open_ended=True)
     return Section(condition, word=after, has_minus=has_minus)
 
 
@@ -85,7 +90,7 @@ def _sections(code: str) -> tuple[Section, ...]:
 
 def adds_something(code: str) -> bool:
     sections = _sections(code)
-    return sections[0].has_minus or any(each.unit or each.word for each in sections)
+    return sections[0].has_minus or any(x.unit or x.word or x.is_open_ended for x in sections)
 
 
 def section_for(value: float, code: str) -> Section:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from tolcore.files.grid import cell_text
-from tolcore.files.measurements.cells import class_edges, is_missing
+from tolcore.files.measurements.cells import class_edges, is_missing, suspended_at
 from tolcore.files.measurements.tallies.search import (
     COUNTING,
     TallySearch,
@@ -39,11 +39,14 @@ from tolcore.files.profile import Profile
 def _are_classes(search: TallySearch, series: Profile, marked: Sequence[str], filled: int) -> bool:
     """`marked` are its cells that read as a class."""
     counting = [x for x in search.free() if x is not series and may_count(x)]
-    if 2 * len(series.present) > filled or any(x.endswith("+") for x in marked):
+    are_suspended = [x.endswith("+") or bool(suspended_at(x)) for x in marked]
+    if 2 * len(series.present) > filled or any(are_suspended):
         is_counted = search.has(COUNT) or any(
             search.proposed[x.index] in COUNTING for x in counting
         )
-        is_plus = all(x.endswith("+") for x in marked) and variation(series.present) > 0.02
+        is_plus = all(are_suspended) and variation(series.present) > 0.02
+        if any(map(suspended_at, marked)):  # `12S` may also name a part
+            is_plus = is_plus and not search.measured(without=[series])
         return is_counted or search.is_life(series) or is_plus
     rivals = search.measured(without=[series])
     are_parts = bool(gauge_words(series.title.name) - {""})  # parts 1-10, 11-20

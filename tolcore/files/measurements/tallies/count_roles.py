@@ -77,7 +77,9 @@ def _weigh_titled_count(search: TallySearch, series: Profile, how_many: int) -> 
     others = [x for x in search.columns if x not in rest and not search.proposed[x.index]]
     has_lots = any(LOT in gauge_words(x.title.name) for x in others)
     names_lines = has_lots or any(len(set(x.cells)) == len(x.cells) for x in others)
-    is_tally = is_sorted(values) or (is_clear and not names_lines and steps.any())
+    # Some values in a tally are rare, while every lot is large.
+    has_rare = steps.any() and counts.min() <= 5
+    is_tally = is_sorted(values) or (is_clear and not names_lines and has_rare)
     if is_plausible and is_tally and len(rest) <= how_many and (steps.any() or not names_lines):
         search.roles[series.index] = COUNT
     elif len(rest) == 1 and len(search.columns) == 2 and counts.min() == 1:

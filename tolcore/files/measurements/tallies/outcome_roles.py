@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from tolcore.files.measurements.tallies.search import (
@@ -15,6 +14,7 @@ from tolcore.files.measurements.tallies.words import (
     code_meaning,
     code_of,
     tally_meaning,
+    words_of,
 )
 from tolcore.files.measurements.vocabulary import (
     COUNT,
@@ -31,10 +31,14 @@ from tolcore.files.profile import Profile
 
 
 def _titled(search: TallySearch, role: str) -> list[Profile]:
+    has_lives = any(map(search.is_life, search.columns))
+    keys = {x.title.key for x in search.columns if has_lives and may_count(x)}
+
     def says(series: Profile) -> bool:
-        words = re.split(r"[\s_.]", series.title.name) if search.is_life(series) else ()
+        words = words_of(series.title.name) if search.is_life(series) else ()
         is_proposed = search.proposed[series.index] in {role, COUNT_OF[role]}
-        return is_proposed or role in map(tally_meaning, words)
+        is_lettered = {"f", "s"} <= keys and series.title.key == role[0]
+        return is_proposed or is_lettered or role in map(tally_meaning, words)
 
     return [x for x in search.free() if x.index in search.table.numeric and says(x)]
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -32,10 +33,25 @@ from tolcore.files.measurements.vocabulary import (
     UPPER_EDGE,
     VALUE,
 )
+from tolcore.files.roles import line_label
 from tolcore.files.text import Remark
 from tolcore.model.errors import InputError, listing, quoted
+from tolcore.model.formatting import exact
 from tolcore.model.measured import Characteristic
 from tolcore.model.shapes import Array
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[.,]\d{3})+")
+
+
+def _ungrouped(counts: Sequence[Cell]) -> Sequence[Cell]:
+    """A count has no decimals, so `14.000` is 14000; unless all are written with three zeros."""
+    texts = [cell_text(cell) for cell in counts]
+    if all(re.fullmatch(r"\d+[.,]000", text) for text in texts if is_number(text)):
+        return counts
+    return [
+        re.sub("[.,]", "", x) if isinstance(x, str) and _GROUPED.fullmatch(x.strip()) else x
+        for x in counts
+    ]
 
 
 def owner_of(index: int, first: int, values: Sequence[int]) -> int:
@@ -136,7 +152,7 @@ class TallyReader:
 
     def _counts(self, index: int, positions: np.ndarray, *, may_be_blank: bool) -> np.ndarray:
         cells = self.body.column(index)
-        counts = self._numbers(index, cells)[positions]
+        counts = self._numbers(index, _ungrouped(cells))[positions]
         if may_be_blank:
             counts[[is_missing(cells[p]) for p in positions]] = 0
         for position in positions[~(counts >= 0) | (counts != np.round(counts))][:1]:
@@ -162,6 +178,21 @@ class TallyReader:
                     column=self.title(index),
                 )
         return np.array([read[code] for code in codes]), legend(read, self.title(index))
+
+    def uncounted(self, skipped: Collection[int]) -> list[str]:
+        """Of lines such as `Survivors, 47`. One with nothing but counts is their total."""
+        found, counting = [], self.columns(COUNT, FAILED_COUNT, SUSPENDED_COUNT)
+        for line, row in zip(self.body.lines, self.body.rows, strict=True) if skipped else ():
+            if line in skipped and not is_number(label := line_label(row)):
+                counts = (cell_text(cell_at(row, index)) for index in counting)
+                found += [
+                    f"Line {line}, {quoted(label)}, counts {count} units but gives no value, so "
+                    "they were left out. If they did not fail, write the time that they reached, "
+                    "as in 500+."
+                    for count in counts
+                    if is_number(count) and count != "0"
+                ]
+        return found[:3]
 
     def own(self, column: int, values: Sequence[int], *roles: str) -> list[int]:
         """Those with these roles that belong to this one among the columns of values."""
@@ -239,6 +270,21 @@ def _tidied(item: Characteristic) -> Characteristic:
         edges=edges if np.any(edges[:, 0] != edges[:, 1]) else None,
         suspended=suspended if suspended.any() else None,
     )
+
+
+def end_of_test_note(item: Characteristic) -> list[str]:
+    """Lives without a status, many of which end at the same, longest one."""
+    if tally_meaning(item.name) != LIFE or item.edges is not None or item.suspended is not None:
+        return []
+    lives, which = np.unique(item.values, return_inverse=True)
+    units = np.bincount(which, item.counts)
+    if len(lives) < 4 or lives[0] > 0.8 * lives[-1] or units[-1] <= 2 * units[:-1].max():
+        return []
+    last = exact(lives[-1])
+    return [
+        f"{units[-1]:,.0f} units share the longest life in {quoted(item.name)}, and were read as "
+        f"failures. If the test stopped there, write {last}+ for them."
+    ]
 
 
 def units_note(item: Characteristic) -> list[str]:

@@ -16,6 +16,7 @@ from tolcore.files.measurements.tallies.outcome_roles import find_outcomes
 from tolcore.files.measurements.tallies.search import (
     COUNTING,
     TallySearch,
+    is_sorted,
     variation,
 )
 from tolcore.files.measurements.tallies.status_roles import find_status
@@ -54,6 +55,19 @@ def _warn_of_marks(search: TallySearch) -> None:
                 )
 
 
+def _warn_of_shares(search: TallySearch) -> None:
+    """Percentages or running totals beside sorted values, with no counts to go by."""
+    measured = search.measured()
+    if search.roles or len(measured) != 1 or not is_sorted(measured[0].present):
+        return
+    for series in search.free():
+        if search.proposed[series.index] == DERIVED and series.given.all():
+            search.doubts[series.index] = (
+                f"Each line was read as one unit, whatever {series.label} says. If the lines stand "
+                "for several, give the number on each in a column titled Count."
+            )
+
+
 def _settle_the_rest(search: TallySearch) -> None:
     is_counted = search.has(COUNT, FAILED_COUNT)
     for series in search.free():
@@ -82,6 +96,7 @@ def _searched(table: Clues) -> TallySearch:
             find_outcomes,
             find_status,
             find_counts,
+            _warn_of_shares,
         ):
             rule(search)
     if search.roles:

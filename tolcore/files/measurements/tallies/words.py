@@ -71,6 +71,14 @@ def code_meaning(text: str) -> str:
     return _CODES.get(header_key(text), "")
 
 
+def words_of(title: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]).replace("%", " percent")
+    spaced = re.sub(r"(?i)^n[._ ]?(?=fail|event|susp)", "number ", spaced)  # Nfail
+    spaced = re.sub(r"(?i)^n[._ ]?cens\w*", "number suspended", spaced)
+    spaced = re.sub(r"(?i)\b(?:not failed|without failure|right.censored)", "suspended", spaced)
+    return re.findall(r"[^\W\d_]+", spaced.replace("#", " number "))
+
+
 def tally_meaning(title: str) -> str:
     """What a title proposes in life data or a frequency table; blank for nothing."""
     if legend := re.search(r"\b([01]) ?[=:] ?([^\W\d]+)", title):  # Status (1 = failed)
@@ -79,11 +87,7 @@ def tally_meaning(title: str) -> str:
             return FAILED if (code == FAILED) == (legend[1] == "1") else SUSPENDED
     if title.casefold() in _LETTERS:
         return _LETTERS[title.casefold()]
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]).replace("%", " percent")
-    spaced = re.sub(r"(?i)^n[._ ]?(?=fail|event|susp)", "number ", spaced)  # Nfail
-    spaced = re.sub(r"(?i)^n[._ ]?cens\w*", "number suspended", spaced)
-    spaced = re.sub(r"(?i)\b(?:not failed|right.censored)", "suspended", spaced)
-    words = re.findall(r"[^\W\d_]+", spaced.replace("#", " number "))
+    words = words_of(title)
     found = {_TITLE_WORDS.get(header_key(x), "" if len(x) > 1 else _FILLER) for x in words}
     if DERIVED in found or LIFE in found:
         return DERIVED if DERIVED in found else LIFE
