@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from html import escape
 
+from tolcore.model.errors import without_flags
 from tolcore.output.geometry.callouts import Explained
 from tolcore.output.table import STATUS_ICONS, Table
 
@@ -23,7 +24,7 @@ _DRAWN = str.maketrans(
 def banner(status: str, headline: str, detail: str) -> str:
     return (
         f'<div class="banner {status}" role="status"><strong>{ICONS[status]} {escape(headline)}'
-        f"</strong>{escape(detail)}</div>"
+        f"</strong>{escape(without_flags(detail))}</div>"
     )
 
 
@@ -38,7 +39,8 @@ def label(text: str, aside: str) -> str:
 
 
 def notes(items: Iterable[str]) -> str:
-    return f'<ul class="notes">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>'
+    lines = (f"<li>{escape(without_flags(item))}</li>" for item in items)
+    return f'<ul class="notes">{"".join(lines)}</ul>'
 
 
 def figures(values: Mapping[str, str]) -> str:

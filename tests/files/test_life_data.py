@@ -174,7 +174,7 @@ def test_small_whole_numbers_under_an_unknown_title_are_not_passed_over():
 
 @pytest.mark.parametrize("count", ["-2", "2.5", "many", ""])
 def test_a_bad_count_is_refused_by_line_and_column(count):
-    with pytest.raises(InputError, match=r"Line 3.*Count.*no count"):
+    with pytest.raises(InputError, match=r"Line 3.*Count.*not a count"):
         read(table(f"Bore,Count / 7.97,2 / 7.98,{count} / 7.99,21 / 8.00,14 / 8.01,3"))
 
 
@@ -212,8 +212,11 @@ def test_a_runout_that_is_measured_is_no_suspension():
     [
         ("Hours / 410 / -1250 / 730 / -2210", "If a minus in “Hours”"),
         ("Hours / 410 / 1250* / 730 / 2210*", "If * in “Hours”"),
-        ("time1,time2 / 5,9 / 40,NA / 12,30 / 7,8 / 22,NA / 3,14", "lower_edge and upper_edge"),
-        ("Hours,Load,Vika / 410,2.5,1 / 1250,3.1,0 / 730,2.2,1 / 310,2.9,0", "“Vika” says which"),
+        ("time1,time2 / 5,9 / 40,NA / 12,30 / 7,8 / 22,NA / 3,14", "“Class from”"),
+        (
+            "Hours,Load,Vika / 410,2.5,1 / 1250,3.1,0 / 730,2.2,1 / 310,2.9,0",
+            "“Vika” may say which",
+        ),
         ("Time,Nenter,Nfail / 6,90,6 / 12,84,2 / 48,60,3", "titled Suspended"),
     ],
 )

@@ -257,3 +257,12 @@ def test_refusals(options, words):
 
 def test_one_failure_is_too_few():
     assert "Only 1 of 3 units failed" in fit([1, 2, 3], suspended=[0, 1, 1]).reason
+
+
+@pytest.mark.slow
+def test_weibull_lives_get_no_family_of_form_errors_when_chance_fails_the_test():
+    tests = (life_test(np.random.default_rng(seed), 100) for seed in range(60))
+    found = [fit(values, suspended=suspended) for values, suspended in tests]
+    assert {x.recommended for x in found} <= {"weibull", "weibull3", "lognormal", "normal"}
+    unlucky = [x for x in found if x.recommended == "weibull" and x.fits["weibull"].is_rejected]
+    assert "the fit is rejected" in unlucky[0].verdict.doubts

@@ -115,7 +115,7 @@ def test_negative_values_take_down_only_the_families_that_start_at_zero():
     [
         ([5.0] * 40, "no spread"),
         ([1, 2], "too few"),
-        ([1, 2, 2.5, 4], "4 values are few"),
+        ([1, 2, 2.5, 4], "only 4 values"),
         ([5.0] * 30 + [5.1] * 25, "gauge is coarse"),
     ],
 )

@@ -78,8 +78,8 @@ class Answers:
         place = "lines" if len(undecided) > 1 else "line"
         return [
             f"Hidden or filtered rows were read like the others ({place} "
-            f"{listing(map(str, undecided))}). To leave them out, choose so under “Hidden rows”, "
-            f"or add --line-role {HIDDEN} {IGNORED}.",
+            f"{listing(map(str, undecided))}). To leave them out, choose so under “Hidden rows” "
+            f"(on the command line, with --line-role {HIDDEN} {IGNORED}).",
             *grid.doubts,
         ]
 

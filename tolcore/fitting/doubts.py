@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from tolcore.fitting.fits import ENOUGH_VALUES, Fit, Fits
+from tolcore.fitting.fits import ENOUGH_VALUES, FIRMLY_REJECTED, Fit, Fits
 from tolcore.fitting.plausible.draws import DRAWS, Plausible, are_out_of_reach, plausible_processes
 from tolcore.fitting.stability import ControlChart, control_chart
 from tolcore.model.measured import EMPIRICAL, HARD_ENDED, MIXTURE, Characteristic
@@ -12,7 +12,6 @@ from tolcore.model.measured import EMPIRICAL, HARD_ENDED, MIXTURE, Characteristi
 Doubt = Literal[
     "unstable", "rejected", "no_family", "stragglers", "coarse", "few", "few_failures", "strays"
 ]
-_FIRMLY_REJECTED = 0.005
 
 
 def chart_for(measured: Characteristic, fits: Fits, item: Fit) -> ControlChart | None:
@@ -31,7 +30,7 @@ def _has_family(fits: Fits, item: Fit) -> bool:
     """A test at 5 % rejects the true family too often to give up on all families for it."""
     if (item := fits.smooth(item)).family == EMPIRICAL:
         return False
-    return item.chi_square is None or item.chi_square.p_value >= _FIRMLY_REJECTED
+    return item.chi_square is None or item.chi_square.p_value >= FIRMLY_REJECTED
 
 
 def plausible_for(fits: Fits, item: Fit, count: int = DRAWS) -> Plausible:

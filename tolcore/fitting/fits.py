@@ -26,6 +26,9 @@ FEWEST_VALUES = 3
 _FEWEST_FAILURES = 2
 ENOUGH_VALUES = 30
 _CLEARLY_WORSE = 10  # in AIC
+FIRMLY_REJECTED = 0.005  # a p-value
+# These describe runouts and form errors. A life that they fit, the Weibull fits too.
+_OF_FORM_ERRORS = {"rayleigh", "half_normal", "folded_normal"}
 _MANY_VALUES = 2000  # beyond this, the test rejects departures that do not matter
 
 
@@ -194,11 +197,26 @@ def _is_coarse(sample: Sample) -> bool:
     return sample.step > 0.55 * sample.sd
 
 
+def _are_lives(sample: Sample) -> bool:
+    """Lives and strengths begin at zero, and for them the Weibull is the plainest to defend."""
+    return bool(sample.suspended and sample.readings[0] >= 0)
+
+
+def _is_ruled_out(item: Fit, sample: Sample) -> bool:
+    """The test rejects one true Weibull in twenty, which is no reason for an odd family."""
+    if item.family == "weibull" and item.chi_square and _are_lives(sample):
+        return item.chi_square.p_value < FIRMLY_REJECTED
+    return item.is_rejected
+
+
 def _handicap(item: Fit, sample: Sample, natural_lower: float | None) -> float:
     handicap = ESTIMATORS[item.family].handicap
-    if sample.suspended and sample.readings[0] >= 0:
-        # Lives and strengths begin at zero, and for them the Weibull is the plainest to defend.
-        natural_lower, handicap = 0.0, 0 if item.family == "weibull" else handicap + 2
+    if _are_lives(sample):
+        natural_lower = 0.0
+        if item.family == "weibull":
+            handicap = 4 if item.is_rejected else 0
+        else:
+            handicap += _CLEARLY_WORSE if item.family in _OF_FORM_ERRORS else 2
     is_impossible = natural_lower is not None and item.distribution.cdf(natural_lower) > 0.005
     return handicap + (_CLEARLY_WORSE if is_impossible else 0)
 
@@ -209,7 +227,7 @@ def _recommended(
     if any(item.family == MIXTURE for item in ranked):  # it is only fitted on request
         return MIXTURE
     close = [item for item in ranked if _aic(item) <= _aic(ranked[0]) + _CLEARLY_WORSE]
-    candidates = [item for item in close if not item.is_rejected]
+    candidates = [item for item in close if not _is_ruled_out(item, sample)]
     if not candidates:
         return EMPIRICAL if has_empirical else None
     return min(candidates, key=lambda x: _aic(x) + _handicap(x, sample, natural_lower)).family

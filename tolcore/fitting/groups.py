@@ -140,7 +140,7 @@ def groups_by(measured: Characteristic, label: str) -> Groups:
         )
     usable = listing(quoted(groups.label) for groups in all_groups(measured))
     raise InputError(
-        f"{quoted(label)} does not part {quoted(measured.name)} into 2 to {MOST_GROUPS} groups of "
+        f"{quoted(label)} does not split {quoted(measured.name)} into 2 to {MOST_GROUPS} groups of "
         f"at least {FEWEST_IN_A_GROUP} values.",
         f"Choose {usable}." if usable else "Fit the values as one process.",
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol
@@ -105,6 +106,11 @@ def in_row(
 ) -> AbstractContextManager[None]:
     """As `located`, for a row of a study."""
     return located(f"Row {quoted(row.name)}", column, row_id=row.id, collect=collect)
+
+
+def without_flags(text: str) -> str:
+    """For the browser. A message names its flags in brackets that begin "on the command line"."""
+    return re.sub(r" \(on the command line, [^()]*\)", "", text)
 
 
 def listing(names: Iterable[str], most: int = 5) -> str:

@@ -11,12 +11,12 @@ from tolcore.model.measured import EMPIRICAL, HARD_ENDED, MIXTURE
 
 def _why_preferred(best: Fit, fits: Fits) -> str:
     if best is (closest := fits.closest):
-        return "it has the lowest AIC"
+        return "it fits best (lowest AIC)"
     if fits.is_gauge_coarse and closest.family in HARD_ENDED:
         return f"{family_label(closest.family)} has a lower AIC, but a coarse gauge flatters it"
     if closest.is_rejected:
         return f"{family_label(closest.family)} has a lower AIC but is rejected"
-    return f"{family_label(closest.family)} has a lower AIC but not by enough to prefer it"
+    return f"{family_label(closest.family)} fits only slightly better"
 
 
 def recommendation_reason(fits: Fits) -> str:
@@ -27,14 +27,19 @@ def recommendation_reason(fits: Fits) -> str:
     if fits.recommended == EMPIRICAL:
         return (
             "No family fits: the chi-square test rejects the closest ones. Look for mixed machines "
-            "or batches. The empirical distribution uses the values as they are, and knows nothing "
-            "beyond the smallest and the largest."
+            "or batches. The empirical distribution uses the values as they are, and predicts "
+            "nothing beyond the smallest and the largest."
         )
     if fits.groups and fits.recommended == MIXTURE:
         return f"The mixture has a normal for each group of {quoted(fits.groups.label)}, as asked."
     best = fits.usable[fits.recommended]
+    if best.is_rejected:
+        return (
+            "Weibull is recommended: it is the usual model for lives, and no other fits clearly "
+            "better. The chi-square test rejects it narrowly, so check the probability plot."
+        )
     why = _why_preferred(best, fits)
-    tested = "it could not be tested"
+    tested = "the chi-square test cannot be run"
     if best.chi_square:
         tested = "the chi-square test does not reject it"
     return f"{family_label(best.family)} is recommended: {why}, and {tested}."
@@ -58,8 +63,8 @@ def fit_notes(fits: Fits) -> tuple[str, ...]:
         )
     elif sample.n < ENOUGH_VALUES:
         notes.append(
-            f"{sample.n} values are few. Measure at least {ENOUGH_VALUES} before relying on the "
-            "spread or on the choice of family."
+            f"There are only {sample.n} values. Measure at least {ENOUGH_VALUES} before you "
+            "rely on the spread or on the choice of family."
         )
     if fits.is_gauge_coarse:
         notes.append(
@@ -69,7 +74,7 @@ def fit_notes(fits: Fits) -> tuple[str, ...]:
             "finer gauge."
         )
     weibull = fits.usable.get("weibull")
-    if weibull and fits.is_wrong_choice(weibull):
+    if weibull and fits.recommended != "weibull" and fits.is_wrong_choice(weibull):
         why = _why_wrong_choice(fits, weibull)
         notes.append(f"The two-parameter Weibull is the wrong choice for these values: {why}.")
     if fits.misplaced_share is not None:

@@ -18,7 +18,15 @@ from tolcore.files.measurements.numbering import (
 )
 from tolcore.files.measurements.part_values import PartValues, decimals, median
 from tolcore.files.measurements.plan import Clues, Plan
-from tolcore.files.measurements.vocabulary import DRAWING, LABEL, NATURAL, SUBGROUP, SUMMARY, VALUE
+from tolcore.files.measurements.vocabulary import (
+    DRAWING,
+    LABEL,
+    NATURAL,
+    SUBGROUP,
+    SUMMARY,
+    VALUE,
+    roles_text,
+)
 from tolcore.files.profile import Profile
 from tolcore.files.roles import IGNORED
 from tolcore.files.titles import Title
@@ -120,7 +128,8 @@ def _value_columns(table: Clues, plan: Plan) -> list[Profile]:
         titled = [i for i in table.numeric if table.meanings[i] == VALUE]
         if not titled:
             raise InputError(
-                "No column holds measured values.", "Give one the role value, or choose a layout."
+                "No column holds measured values.",
+                f"Set one to {roles_text(VALUE)}, or choose a layout.",
             )
         return [table.column(titled[0])]
     if plan.layout == "long":

@@ -16,7 +16,8 @@ from tolcore.files.measurements.cells import NumberReader, is_missing, is_number
 from tolcore.files.measurements.drawing import factor_between, with_drawing
 from tolcore.files.measurements.plan import Plan, Stated
 from tolcore.files.measurements.structure import Body
-from tolcore.files.vocabulary import MINUS, NOMINAL, SIGNED_MINUS
+from tolcore.files.measurements.vocabulary import roles_text
+from tolcore.files.vocabulary import MINUS, NAME, NOMINAL, SIGNED_MINUS
 from tolcore.model.errors import quoted
 from tolcore.model.formatting import limits_text
 from tolcore.model.measured import Characteristic
@@ -97,7 +98,7 @@ class DrawingReader:
         if len({x.nominal for x in found} - {None}) > 1:
             self.doubts.append(
                 f"{quoted(item.name)} has several nominals, so its limits were not used. If a "
-                "column says what was measured, give it the role name."
+                f"column says what was measured, set it to {roles_text(NAME)}."
             )
             return item
         if len({(x.lower, x.upper) for x in found}) <= 1:

@@ -91,7 +91,9 @@ class GaugeStudy:
             return item
         parts, operators = len(set(item.labels[part])), len(set(item.labels.get(operator, "-")))
         if len(item.values) < 1.5 * parts:
-            reader.doubts.append(f"{quoted(item.name)} is no gauge study: few parts were repeated.")
+            reader.doubts.append(
+                f"{quoted(item.name)} is not a gauge study: too few parts were measured again."
+            )
             return item
         by = "one operator" if operators == 1 else f"{operators} operators"
         text = f"{quoted(item.name)} is a gauge study of {parts} parts, measured by {by}."

@@ -10,7 +10,7 @@ import numpy as np
 from tolcore.files.measurements.numbering import numbered
 from tolcore.files.measurements.part_values import PartValues, decimals, median
 from tolcore.files.measurements.plan import Clues, Plan
-from tolcore.files.measurements.vocabulary import DRAWING, LABEL, MARKS_A_PART, VALUE
+from tolcore.files.measurements.vocabulary import DRAWING, LABEL, MARKS_A_PART, VALUE, roles_text
 from tolcore.files.roles import IGNORED
 from tolcore.files.vocabulary import CHARACTERISTIC, NAME, NOMINAL
 from tolcore.model.errors import quoted
@@ -180,7 +180,7 @@ def _warn_of_pooling(search: _NameSearch, names: Sequence[int], index: int) -> N
     if not any(numbered(list(set(table.texts(index))))):
         search.plan.doubts.append(
             f"Values that differ in {quoted(table.title(index))} were pooled. If it names "
-            "what was measured, give that column the role name."
+            f"what was measured, set that column to {roles_text(NAME)}."
         )
 
 

@@ -88,7 +88,7 @@ class _QifReader:
             if seen[on_part] > 1:
                 if record.kind == "PointProfile" and record.text("Value") == "0":
                     self.skipped.add(
-                        record.line, "A second deviation of 0 for a point is a filler."
+                        record.line, "A point's second deviation of 0 is only a placeholder."
                     )
                     continue
                 if not features and len(self.item(item).ids("FeatureItemIds")) > 1:

@@ -44,10 +44,14 @@ from tolcore.files.measurements.vocabulary import (
     DRAWING,
     LABEL,
     LINE_ROLES,
+    OPERATOR,
+    PART,
     SUBGROUP,
     SUMMARY,
     TALLY,
+    VALUE,
     meaning,
+    roles_text,
 )
 from tolcore.files.roles import IGNORED, Question, Survey, line_label
 from tolcore.files.text import Remark
@@ -107,7 +111,7 @@ def _plan_of_report(table: Clues, grid: Grid) -> Plan:
 
 def _plan(table: Clues, grid: Grid, *, lists_units: bool) -> Plan:
     if table.body.rows and not table.sample:
-        raise InputError("No line is left to hold values.", "Give at least one the role value.")
+        raise InputError("No line is left with values.", f"Set one to {roles_text(VALUE)}.")
     is_report = grid.lines[0] == 0 and table.title(0) == HEADING
     if is_report and table.answered_layout in (None, "long", "transposed"):
         return _plan_of_report(table, grid)
@@ -143,7 +147,7 @@ def _question(survey: Survey, hints: Sequence[str]) -> Question:
         things.append(f"line {line} {quoted(line_label(grid.rows[grid.lines.index(line)]))}")
         flags.append(f"--line-role {line} {survey.lines[line]}")
     roles = survey.column_roles if survey.open_columns else survey.line_roles
-    problem = f"The role of {listing(things, 4)} is not clear, and it could change a number."
+    problem = f"It is not clear how to read {listing(things, 4)}, and the result depends on it."
     return Question(
         " ".join([problem, *hints]),
         f"If this guess is right, add: {' '.join(flags[:8])}. The roles are {', '.join(roles)}.",
@@ -196,7 +200,7 @@ def _numbers_taken_for_labels(table: Clues, roles: Sequence[str]) -> list[str]:
             is_sure = table.meanings[index] or index in table.answered_columns
             text = f"The numbers in {quoted(title)} were read as labels, not as measured values."
             if is_rising and not is_plain and not is_sure:
-                notes.append(f"{text} If they are sorted values, give them the role value.")
+                notes.append(f"{text} If they are sorted values, set them to {roles_text(VALUE)}.")
             else:
                 notes.append(Remark(text))
     return notes
@@ -249,7 +253,10 @@ def read_table(grids: list[Grid], name: str, options: ReadOptions, progress: Pro
     table = search.clues(replace(table, body=body))
     study = None if tally.roles else find_study(table)
     if study and study.is_guess and not (study.across and find_layout(table) == "transposed"):
-        notes.append("If this is a gauge study, give the roles part and operator to its columns.")
+        notes.append(
+            f"If this is a gauge study, set one column to {roles_text(PART)} and one to "
+            f"{roles_text(OPERATOR)}."
+        )
         study = None
     if study:
         table = replace(study.table, answered_layout="wide" if study.across else options.layout)

@@ -148,3 +148,9 @@ def gauge_words(title: str) -> set[str]:
     """What each word of a title means in a gauge study; blank for a word of the user's own."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:80]))
     return {_GAUGE_WORDS.get(header_key(word), "") for word in words} - {"identifier"}
+
+
+def roles_text(*roles: str) -> str:
+    """As the grid of roles labels them, and as the command line takes them."""
+    labels = " or ".join(f"“{COLUMN_ROLES[role].label}”" for role in roles)
+    return f"{labels} (on the command line, {' or '.join(roles)})"

@@ -32,6 +32,7 @@ from tolcore.files.measurements.vocabulary import (
     UPPER_EDGE,
     VALUE,
     gauge_words,
+    roles_text,
 )
 from tolcore.files.profile import Profile
 
@@ -93,8 +94,8 @@ def _weigh_edges(search: TallySearch, lower: Profile, upper: Profile) -> None:
         is_ordered = is_ordered and not NAMES_CENSORING.search(lower.title.text + upper.title.text)
         if not is_pair and is_ordered and (is_open or all(map(search.is_life, (lower, upper)))):
             search.doubts[upper.index] = (
-                f"If each unit failed between {lower.label} and {upper.label}, give them the "
-                f"roles {LOWER_EDGE} and {UPPER_EDGE}. They were not so used."
+                f"{lower.label} and {upper.label} were not read as classes. If each unit failed "
+                f"between them, set them to {roles_text(LOWER_EDGE)} and {roles_text(UPPER_EDGE)}."
             )
     if is_pair:
         search.roles |= {lower.index: LOWER_EDGE, upper.index: UPPER_EDGE}

@@ -32,6 +32,7 @@ from tolcore.files.measurements.vocabulary import (
     SUSPENDED_VALUE,
     UPPER_EDGE,
     VALUE,
+    roles_text,
 )
 from tolcore.files.roles import line_label
 from tolcore.files.text import Remark
@@ -157,7 +158,7 @@ class TallyReader:
             counts[[is_missing(cells[p]) for p in positions]] = 0
         for position in positions[~(counts >= 0) | (counts != np.round(counts))][:1]:
             raise InputError(
-                f"{quoted(cell_text(cells[position]))} is no count of units.",
+                f"{quoted(cell_text(cells[position]))} is not a count of units.",
                 "Write a whole number, 0 or more, or give the column another role.",
                 row=f"Line {self.body.lines[position]}",
                 column=self.title(index),
@@ -229,7 +230,8 @@ class TallyReader:
         counting = self.own(column, values, FAILED_COUNT, SUSPENDED_COUNT)
         if counting and self.columns(COUNT):
             raise InputError(
-                "The units are counted twice.", "Give the role count to no column, or to all."
+                "The units are counted twice.",
+                f"Set either all counting columns to {roles_text(COUNT)}, or none.",
             )
         if counting := counting or self.own(column, values, COUNT):
             item = self._counted(item, counting, positions)
@@ -252,7 +254,7 @@ class TallyReader:
             item = replace(item, labels={**item.labels, "Column": np.array(titles)[which]})
         if SUSPENDED_COUNT in roles and FAILED_COUNT not in roles:
             raise InputError(
-                "No column counts the units that failed.", "Give one the role failed_count."
+                "No column counts the units that failed.", f"Set one to {roles_text(FAILED_COUNT)}."
             )
         return replace(item, suspended=item.suspended | (roles[which] == SUSPENDED_COUNT))
 

@@ -31,6 +31,7 @@ from tolcore.files.measurements.vocabulary import (
     TALLY,
     VALUE,
     meaning,
+    roles_text,
 )
 from tolcore.files.profile import Profile
 from tolcore.files.roles import line_label
@@ -133,10 +134,11 @@ class TallySearch:
         self.open.append(series.index)
         self.hints.append(hint)
 
-    def warn(self, series: Profile, what: str, roles: str) -> None:
+    def warn(self, series: Profile, what: str, *roles: str) -> None:
         title = quoted(series.title.name or f"Column {series.index + 1}")
         self.doubts[series.index] = (
-            f"If {title} says {what}, give it the role {roles}. It was not so used."
+            f"{title} may say {what}, but was not read that way. If it does, set it to "
+            f"{roles_text(*roles)}."
         )
 
     def clues(self, table: Clues) -> Clues:

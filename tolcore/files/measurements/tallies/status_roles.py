@@ -28,9 +28,11 @@ from tolcore.files.measurements.vocabulary import (
     COUNT_OF,
     FAILED,
     FAILED_COUNT,
+    LABEL,
     MARKS_A_PART,
     SUSPENDED,
     SUSPENDED_VALUE,
+    roles_text,
 )
 from tolcore.files.profile import Profile
 from tolcore.model.shapes import Array
@@ -136,8 +138,8 @@ def find_status(search: TallySearch) -> None:
             search.ask(
                 series,
                 role,
-                f"With the role {role}, {legend(read, series.title.text or 'it')} "
-                "Give it the role label if it does not say which units failed.",
+                f"As proposed, {legend(read, series.title.text or 'it')} "
+                f"If it does not say which units failed, set it to {roles_text(LABEL)}.",
             )
         else:
-            search.warn(series, "which units had not failed", "failed or suspended")
+            search.warn(series, "which units had not failed", FAILED, SUSPENDED)
