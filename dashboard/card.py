@@ -51,7 +51,7 @@ def picture_html(picture: Picture, *, has_labels: bool = True) -> str:
         # The text slides along its anchor, so that it stays inside at either end.
         at = place(value)
         shift = 50 if 20 < at < 80 else at
-        boxes.append(f'<b style="left:{at:.1f}%;translate:-{shift:.0f}%">{text}</b>')
+        boxes.append(f'<span style="left:{at:.1f}%;translate:-{shift:.0f}%">{text}</span>')
     described = f"The range against the limits {' and '.join(texts)}" if limits else "The range"
     return f'<div class="range" role="img" aria-label="{described}">{"".join(boxes)}</div>'
 

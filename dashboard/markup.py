@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from tolcore.model.errors import without_flags
@@ -28,8 +28,18 @@ def banner(status: str, headline: str, detail: str) -> str:
     )
 
 
+def warnings(headline: str, items: Sequence[str], most: int = 3) -> str:
+    """The first few, which must leave room for the page, and the rest behind a click."""
+    listed = notes(items[:most])
+    if rest := items[most:]:
+        listed += f"<details><summary>{len(rest)} more</summary>{notes(rest[:200])}</details>"
+    head = f"<strong>{ICONS['warning']} {escape(headline)}</strong>"
+    return f'<div class="banner warning" role="status">{head}{listed}</div>'
+
+
 def title(text: str, aside: str = "") -> str:
-    return f'<h1 class="title">{escape(text)} <small>{escape(aside)}</small></h1>'
+    """The text is for screen readers; the eye finds it in the field beside this."""
+    return f'<h1 class="title"><span>{escape(text)}</span> <small>{escape(aside)}</small></h1>'
 
 
 def label(text: str, aside: str) -> str:

@@ -20,7 +20,7 @@ from tolcore.model.errors import InputError
 from tolcore.output.card import Card, answer_card
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
-from tolcore.output.warnings import study_warnings, warnings_text
+from tolcore.output.warnings import study_warnings
 from tolcore.stack.analysis import Analysis, RequirementAnalysis
 
 
@@ -49,7 +49,7 @@ def warnings(analysis: Analysis) -> None:
         return
     space = session.workspace()
     with st.container(horizontal=True, vertical_alignment="center"):
-        banner("warning", "Check this before you rely on the result", warnings_text(found))
+        st.html(markup.warnings("Check this before you rely on the result", found))
         if space.draft.warnings and analysis is space.analysis:
             st.button(
                 "The file is checked",
@@ -83,6 +83,10 @@ def figures(values: Mapping[str, str]) -> None:
 
 def section(name: str) -> None:
     st.markdown(f"#### {name}")
+
+
+def heading(name: str, aside: str) -> None:
+    st.html(markup.label(name, aside))
 
 
 def altair(chart: dict[str, Any]) -> None:

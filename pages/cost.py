@@ -8,7 +8,7 @@ from dashboard.widgets.toolbar import toolbar
 from tolcore.cost.allocation import Allocation
 from tolcore.draft.costing import build_costing
 from tolcore.model.errors import InputError
-from tolcore.output.cost import allocation_answer
+from tolcore.output.cost import proposal_card
 from tolcore.review.proposals import target_of
 
 with toolbar():
@@ -41,7 +41,7 @@ with answer:
     try:
         with headline:
             found = proposal.proposed(target, costing, costing.strategy)
-            ui.banner(*allocation_answer(found, costing.currency))
+            ui.card(proposal_card(found, costing.currency))
     except InputError as error:
         with headline:
             ui.problem(error, "No tolerances can be proposed")

@@ -9,10 +9,10 @@ from dashboard.widgets.toolbar import toolbar
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.output.simulation import (
     SHIFTS,
+    diagnostic_figures,
     run_differences,
-    run_text,
+    run_figures,
     samples_csv,
-    simulation_figures,
     simulation_notes,
 )
 from tolcore.stack.simulated.sampling import draw
@@ -56,21 +56,26 @@ def run_simulation() -> Simulation:
 with background.progress("Simulating") as report, ui.stopping_on_bad_input():
     run = session.remembered("run", (chain, shifts, until_precise and share), run_simulation)
 
-ui.notes([*run_differences(item.judgement, shifts), run_text(chain, run)])
+ui.figures(run_figures(chain, run))
+ui.notes(run_differences(item.judgement, shifts))
 ui.plotly(charts.histogram(chain, run), "histogram")
-ui.figures(simulation_figures(chain, run))
 ui.notes(simulation_notes(chain, run, share if until_precise else None))
 
-probability, convergence = st.columns(2, gap="large")
-with probability:
-    ui.section("Is the result normal?")
-    ui.plotly(charts.probability_plot(chain, run), "probability")
-with convergence:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        ui.section("Has the run settled?")
-        of_ppm = chain.requirement.has_limits and st.toggle("Show ppm instead of σ")
-    ui.plotly(charts.convergence_plot(chain, run, of_ppm=of_ppm), "convergence")
 
+def diagnostics() -> None:
+    ui.figures(diagnostic_figures(chain, run))
+    probability, convergence = st.columns(2, gap="large")
+    with probability:
+        ui.section("Is the result normal?")
+        ui.plotly(charts.probability_plot(chain, run), "probability")
+    with convergence:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ui.section("Has the run settled?")
+            of_ppm = chain.requirement.has_limits and st.toggle("Show ppm instead of σ")
+        ui.plotly(charts.convergence_plot(chain, run, of_ppm=of_ppm), "convergence")
+
+
+ui.lazy_expander("Is the result normal, and has the run settled?", "diagnostics", diagnostics)
 ui.download(
     "Download the samples",
     "-samples.csv",

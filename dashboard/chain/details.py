@@ -11,8 +11,6 @@ import streamlit as st
 from dashboard import session, ui
 from dashboard.background import calculated
 from dashboard.chain.loop_diagram import MOST_ARROWS, loop_diagram
-from dashboard.chain.picture.panel import attach_panel
-from dashboard.widgets.title import title_fields
 from tolcore.output.formula_notes import formula_warnings
 from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import requirements_table, together_text, usage_table
@@ -47,8 +45,3 @@ def all_requirements(analysis: Analysis) -> None:
     ui.lazy_expander(
         "Where each dimension is used", "usage", lambda: ui.table(usage_table(analysis))
     )
-
-
-def picture_and_title() -> None:
-    attach_panel()
-    title_fields()

@@ -42,18 +42,19 @@ def _open_recent() -> None:
     _open(session.workspace().open_stored, str(st.session_state["recent"]["chosen"]))
 
 
+def new_button() -> None:
+    # The table keeps the keys that are typed after a click on this key.
+    st.button("New", key="blank-chain", on_click=session.workspace().open_example, args=(BLANK,))
+
+
 def open_menu() -> None:
-    menu = st.popover("Open", icon=":material/folder_open:", key="open menu", on_change="rerun")
+    menu = st.popover("Open", key="open menu", on_change="rerun")
     if not menu.open:
         return
     space = session.workspace()
     epoch = space.epoch
     with menu:
         with st.container(horizontal=True, width=640, gap="xsmall"):
-            # The table keeps the keys that are typed after a click on this key.
-            st.button(
-                "Blank chain", key="blank-chain", on_click=_open, args=(space.open_example, BLANK)
-            )
             for key, name in STUDIES.items():
                 st.button(name, on_click=_open, args=(space.open_example, key))
         _RECENT(key="recent", on_chosen_change=_open_recent)

@@ -1,13 +1,11 @@
-"""The shown requirement: its name, limits and formula, and adding or deleting one."""
+"""The shown requirement: its name, limits, target and formula."""
 
 from __future__ import annotations
 
 import streamlit as st
 
 from dashboard import session
-from tolcore.draft.editing import with_new_requirement, without_requirement
 from tolcore.model.formula.operations import FUNCTIONS
-from tolcore.model.limits import MAX_REQUIREMENTS
 
 _FORMULA_HELP = (
     f"Names from the table, `+ - * / ^`, `pi` and {', '.join(FUNCTIONS)}. The functions that end "
@@ -49,30 +47,3 @@ def requirement_fields() -> None:
                 # Renaming a row rewrites the text, and a new key makes the field show it.
                 **session.field("requirement", "formula", typed.formula),
             )
-
-
-def _add() -> None:
-    space = session.workspace()
-    space.replace(with_new_requirement(space.draft, space.requirement))
-    space.show_requirement(len(space.draft.requirements) - 1)
-
-
-def _delete() -> None:
-    space = session.workspace()
-    if len(space.draft.requirements) > 1:
-        space.replace(without_requirement(space.draft, space.requirement))
-
-
-def requirement_options() -> None:
-    space = session.workspace()
-    typed, count = space.draft.requirements[space.requirement], len(space.draft.requirements)
-    st.toggle("Use a formula", typed.uses_formula, **session.field("requirement", "uses_formula"))
-    st.button(
-        "Add a requirement",
-        icon=":material/add:",
-        type="tertiary",
-        on_click=_add,
-        disabled=count >= MAX_REQUIREMENTS,
-    )
-    if count > 1:
-        st.button("Delete this one", icon=":material/delete:", type="tertiary", on_click=_delete)

@@ -9,9 +9,10 @@ import altair as alt
 
 from dashboard.widgets import chart_style as style
 from tolcore.model.formatting import percent
+from tolcore.output.comparison import label_to_go_by
 from tolcore.output.intervals import interval_text
 from tolcore.output.stack import labelled_results
-from tolcore.output.table import heading, verdict_text
+from tolcore.output.table import heading
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.methods import WORST_CASE_LABEL
 from tolcore.stack.results import MethodResult
@@ -20,7 +21,17 @@ MOST_CONTRIBUTORS = 12
 
 
 def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
-    chain = analysis.chain
+    """With a target the bars are neutral, since only the card passes or fails it."""
+    chain, to_go_by = analysis.chain, label_to_go_by(analysis)
+
+    criterion = analysis.judgement.criterion
+    mark = "← Its rate decides" if criterion and not criterion.method else "← Go by this"
+
+    def colour(label: str, result: MethodResult) -> str:
+        if chain.requirement.target or result.passes is None:
+            return style.BLUE if label == to_go_by else style.GREY
+        return style.GREEN if result.passes else style.RED
+
     records = [
         {
             "method": label,
@@ -28,33 +39,27 @@ def intervals_chart(analysis: RequirementAnalysis, keys: Iterable[str]) -> Any:
             "upper": result.upper,
             "mean": result.mean,
             "interval": interval_text(chain, result.lower, result.upper),
-            "verdict": verdict_text(result.passes),
+            "colour": colour(label, result),
+            "mark": mark if label == to_go_by else "",
         }
         for label, _, result in labelled_results(analysis, keys)
         if isinstance(result, MethodResult)
     ]
-    colours = alt.Scale(
-        domain=[verdict_text(passes) for passes in (True, False, None)],
-        range=[style.GREEN, style.RED, style.BLUE],
-    )
     labels = [str(record["method"]) for record in records]
     base = style.rows(records).encode(y=style.names_axis("method", labels))
     layers = [
         base.mark_bar(height=14, cornerRadius=2, opacity=0.85).encode(
             x=style.value_axis("lower", heading(analysis.name, analysis.unit)),
             x2=alt.X2("upper:Q"),
-            color=alt.Color("verdict:N", scale=colours, legend=None),
-            tooltip=[alt.Tooltip(f"{field}:N") for field in ("method", "interval", "verdict")],
+            color=alt.Color("colour:N", scale=None),
+            tooltip=[alt.Tooltip(f"{field}:N") for field in ("method", "interval")],
         ),
         base.mark_tick(color=style.TEXT, thickness=2, size=18).encode(x=alt.X("mean:Q")),
         *style.limit_rules(chain.requirement.lower, chain.requirement.upper),
+        base.mark_text(align="left", dx=6, fontWeight="bold").encode(
+            x=alt.value("width"), text=alt.Text("mark:N")
+        ),
     ]
-    if chain.requirement.has_limits:
-        layers.append(
-            base.mark_text(align="left", dx=6).encode(
-                x=alt.value("width"), text=alt.Text("verdict:N")
-            )
-        )
     return style.finished(layers, 22 * len(records) + 95)
 
 

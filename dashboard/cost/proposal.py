@@ -54,7 +54,7 @@ def proposed(target: Target, costing: Costing, strategy: str) -> Allocation:
             found = cost.require_allocation(planned(target, costing, strategy, report))
         except InputError as error:
             return error.with_traceback(None)
-        cost.allocation_answer(found, costing.currency)
+        cost.proposal_card(found, costing.currency)
         return found
 
     with background.progress(f"Allocating: {STRATEGIES[strategy].lower()}") as report:

@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import session, ui
+from dashboard import markup, session, ui
 from dashboard.measurements import kept
 from dashboard.measurements.uploads import MeasurementFiles, answers_of
 from dashboard.roles.grid import ask, remembered_note, role_grid
@@ -22,7 +22,6 @@ from tolcore.files.roles import HIDDEN, Answers, Question
 from tolcore.files.table import sheet_names
 from tolcore.model.errors import InputError
 from tolcore.output.measurements import reading_notes, reading_table
-from tolcore.output.warnings import warnings_text
 
 
 def _answer(files: MeasurementFiles, name: str, answers: Answers) -> None:
@@ -73,7 +72,7 @@ def refusal(files: MeasurementFiles, error: InputError) -> None:
 
 def doubts(files: MeasurementFiles, warnings: Sequence[str]) -> None:
     if warnings:
-        ui.banner("warning", "Check how this was read", warnings_text(warnings))
+        st.html(markup.warnings("Check how this was read", warnings))
     if remembered := [name for name in files.surveys if files.corrections[name].are_remembered]:
         remembered_note(partial(_answer, files, remembered[0], Answers()))
     _hidden_rows(files)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from dashboard import markup
+from dashboard.card import card_html
 from dashboard.chain.geometry.charts import conditions_chart
 from dashboard.compare.charts import contributors_chart, intervals_chart
 from dashboard.report import first_page
@@ -142,7 +143,7 @@ def _cost(draft: Draft, study: Study) -> Iterator[Section]:
     yield Section(
         "Cost",
         [
-            markup.banner(*cost.allocation_answer(found, costing.currency)),
+            card_html(cost.proposal_card(found, costing.currency), is_open=True),
             markup.table(cost.allocation_table(found, costing.currency)),
             markup.notes(notes),
         ],

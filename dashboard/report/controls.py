@@ -12,7 +12,7 @@ from dashboard.paths import asset_text
 from dashboard.report.content import COMMON_METHODS, details
 from dashboard.report.first_page import first_page
 from dashboard.report.section import CHOICES, Section
-from dashboard.widgets.title import title_and_author
+from dashboard.widgets.title import author
 from tolcore.draft.records import Draft, ReportDraft
 from tolcore.model.outcome import Progress
 from tolcore.stack.analysis import Analysis
@@ -51,7 +51,7 @@ def report_sections(
 def first_page_fields() -> None:
     report = session.workspace().draft.report
     with st.container(horizontal=True, wrap=False):
-        title_and_author()
+        author()
         for name, label in _FIELDS.items():
             st.text_input(label, getattr(report, name), **session.field("report", name))
     st.text_area("Decision", report.decision, height=68, **session.field("report", "decision"))

@@ -82,6 +82,23 @@ class TryCell(Edit):
         return with_cell_tried(draft, self.position(draft), self.target, self.cell, self.text)
 
 
+class TryCells(Edit):
+    kind: Literal["tried cells"]
+    cells: dict[str, dict[str, str]]
+
+    def changed(self, draft: Draft) -> Draft:
+        position = self.position(draft)
+        for row_id, cells in self.cells.items():
+            for cell, text in cells.items():
+                draft = with_cell_tried(draft, position, row_id, cell, text)
+        return draft
+
+    def apply(self, space: Workspace) -> None:
+        super().apply(space)
+        if any("name" in self.cells.get(row.id, ()) for row in space.draft.rows):
+            space.notice = "A scenario renames only rows that it adds", "Use the Chain page."
+
+
 class SetCells(Edit):
     kind: Literal["cells"]
     cells: dict[str, dict[str, str]]
@@ -179,7 +196,11 @@ class Paste(Edit):
         if self.column not in self.columns or not set(self.columns) <= COLUMNS.keys():
             return
         position = self.position(space.draft)
-        place = position, self.row, self.column, self.columns
+        columns = self.columns
+        # A sheet may have the chain table's next column, though the page hides it while unused.
+        if self.owns_rows and set(columns) < columns_of("essential").keys():
+            columns = tuple(dict.fromkeys([*columns, "distribution"]))
+        place = position, self.row, self.column, columns
         paste_text(space, self.text, PasteTarget(*place, self.owns_rows, self.read_only))
 
 
@@ -188,6 +209,7 @@ AnyEdit = Annotated[
     | SetField
     | SetCondition
     | TryCell
+    | TryCells
     | SetCells
     | Insert
     | Duplicate

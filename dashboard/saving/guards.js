@@ -61,7 +61,7 @@ function holdClicksBehindEdits() {
   window.addEventListener("click", (event) => {
     const control = event.target.closest?.(
       "header a, [data-testid=stPageLink] a, .stButton button, .stDownloadButton button, " +
-      ".stFormSubmitButton button, [data-testid=stPopoverButton]");
+      ".stFormSubmitButton button, [data-testid=stPopoverButton], [data-testid=stMenuButton] button");
     if (!control || isReplaying || event.ctrlKey || event.metaKey || !outbox.waiting.length) return;
     event.preventDefault();
     event.stopPropagation();
@@ -79,6 +79,18 @@ function holdClicksBehindEdits() {
   }, true);
 }
 
+// The second click of a double click would act again, or on what the first one put there.
+// Undo and Redo are clicked fast on purpose.
+function ignoreSecondClicks() {
+  const ignore = (event) => {
+    if (event.detail < 2 || !event.target.closest?.("button, a, [role=menuitem], summary")) return;
+    if (event.target.closest("[class*=st-key-step-], .stNumberInput")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  window.addEventListener("click", ignore, true);
+}
+
 // The table and the courier load in either order, and the first edit may come between them.
 if (!window.toleranceIsGuarded) {
   window.toleranceIsGuarded = true;
@@ -88,5 +100,6 @@ if (!window.toleranceIsGuarded) {
     childList: true, subtree: true, attributeFilter: ["data-test-script-state"],
   });
   watchTextFields();
+  ignoreSecondClicks();
   holdClicksBehindEdits();
 }

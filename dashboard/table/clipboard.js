@@ -23,6 +23,17 @@ function pastedText(event) {
   return event.clipboardData.getData("text/plain").replaceAll("\r\n", "\n").replace(/[\r\n]+$/, "");
 }
 
+// A scenario has no way to ask what the columns hold, and marks every cell that it changes.
+function pasteByPlace(table, text) {
+  const { top, left } = table.range;
+  const lines = text.split("\n").map((line) => line.split("\t"));
+  const cellsOf = (texts) => Object.fromEntries(table.columns.slice(left, left + texts.length).map(({ name }, at) => [name, texts[at]]));
+  const rows = table.rows.list.slice(top, top + lines.length);
+  table.rows.write(Object.fromEntries(rows.map(({ id }, at) => [id, cellsOf(lines[at])])));
+  table.show();
+  return true;
+}
+
 // False if the text is for the open cell.
 function paste(table, text) {
   const isOneCell = !/[\t\r\n]/.test(text);
@@ -36,6 +47,7 @@ function paste(table, text) {
   table.tabbedFrom = null;
   if (text === table.cut?.text && table.moveCutRows()) return true;
   const { top, left } = table.range;
+  if (table.rows.data.chosen) return pasteByPlace(table, text);
   const names = (columns) => columns.map(({ name }) => name);
   table.send({
     kind: "paste",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from dashboard.table.notes import Notes
 from tolcore.draft.row import COLUMNS, ROW_CELLS
 
 _SCRIPTS = ("rows", "view", "popup", "keys", "type_ahead", "pointer", "clipboard", "table")
+_NUMBERS = {"nominal", "cpk", "mean_shift", "quantity", "cost", "min_tolerance", "max_tolerance"}
 
 
 def _text(name: str) -> str:
@@ -39,6 +40,7 @@ def _column(name: str, width: int | None, *, read_only: bool) -> dict[str, objec
         "choices": column.choices,
         "blank": ROW_CELLS.get(name, "+"),
         "readOnly": read_only,
+        "isNumber": name in _NUMBERS,
     }
 
 
@@ -61,14 +63,18 @@ def table(
     notes: Notes,
     *,
     shares: Mapping[str, str] | None = None,
+    total: Mapping[str, str] | None = None,
     widths: Mapping[str, int] | None = None,
     read_only: Collection[str] = (),
     owns_rows: bool = True,
     is_blank: bool = False,
+    chosen: str | None = None,
+    on_cursor: Callable[[], None] = lambda: None,
 ) -> None:
     """`frame` has the rows' ids as its index, and the names of chain columns as its columns.
 
     A table that `owns_rows` may add, move and delete them. A blank one takes the cursor.
+    With a `chosen` row it is a scenario's: edits are only tried, and `row_at_cursor` answers.
     """
     data = {
         "label": label,
@@ -81,7 +87,13 @@ def table(
         "cells": frame.to_numpy().tolist(),
         "notes": notes,
         "shares": shares,
+        "total": total,
         "ownsRows": owns_rows,
         "isBlank": is_blank,
+        "chosen": chosen,
     }
-    _TABLE(key=f"table {label}", data=data | _news())
+    _TABLE(key=f"table {label}", data=data | _news(), on_cursor_change=on_cursor)
+
+
+def row_at_cursor(label: str) -> str:
+    return str(st.session_state[f"table {label}"]["cursor"]["row"])

@@ -70,7 +70,8 @@ class Rows {
     // Also a row that went away while it was being typed into.
     const appended = this.data.ownsRows ? Object.keys(changed).filter((id) => !byId.has(id)) : [];
     if (appended.includes(this.nextId)) this.nextId = Outbox.newId(4);
-    this.send({ kind: "cells", cells: changed, appended, shown: this.data.columns.map(({ name }) => name) });
+    const kind = this.data.chosen ? "tried cells" : "cells";
+    this.send({ kind, cells: changed, appended, shown: this.data.columns.map(({ name }) => name) });
   }
 
   place(rows, before) {
@@ -88,7 +89,7 @@ class Rows {
 
   // What a paste or an undo does, only the server knows.
   predict(edit) {
-    if (edit.kind === "cells") {
+    if (edit.cells) {
       this.place(edit.appended.map((id) => this.blankRow(id)), null);
       for (const row of this.list.filter(({ id }) => Object.hasOwn(edit.cells, id))) {
         row.cells = { ...row.cells, ...edit.cells[row.id] };

@@ -99,6 +99,16 @@ class Table {
   show() {
     this.view.draw({ focus: true });
     this.view.reveal();
+    this.tellCursor();
+  }
+
+  // A scenario's slider follows the cursor. The time makes each message differ.
+  tellCursor() {
+    const { chosen } = this.rows.data;
+    const row = this.rows.idAt(this.cursor.row);
+    if (!chosen || (row === chosen && row === (this.told ?? row))) return;
+    this.told = row;
+    this.setStateValue("cursor", { row, sent: Date.now() });
   }
 
   select(cursor, corner = cursor) {
@@ -288,8 +298,8 @@ class Table {
   }
 }
 
-export default function ({ parentElement, data }) {
+export default function ({ parentElement, data, setStateValue }) {
   // The table outlives its place on the page, so that an open cell survives any redrawing.
   const tables = (window.toleranceTables ??= {});
-  (tables[data.label] ??= new Table()).hear(parentElement, data);
+  Object.assign((tables[data.label] ??= new Table()), { setStateValue }).hear(parentElement, data);
 }

@@ -27,6 +27,7 @@ class View {
     this.header.setAttribute("aria-rowindex", 1);
     this.body = element(this.grid, "div", { className: "sheet-body", role: "rowgroup" });
     this.dropLine = element(this.body, "div", { className: "sheet-drop", hidden: true });
+    this.total = element(this.grid, "div", { className: "sheet-total", hidden: true });
     this.hint = element(this.root, "div", { className: "sheet-hint", id: `hint-${Outbox.newId(4)}` });
     // One input follows the cursor and always has the focus, so no key can fall between two cells.
     this.input = Object.assign(document.createElement("input"), { autocomplete: "off", spellcheck: false });
@@ -66,18 +67,28 @@ class View {
     const tracks = columns.map(({ width }) => `minmax(${narrowest(width)}px, ${width}fr)`);
     let least = NUMBER_WIDTH + columns.reduce((sum, { width }) => sum + narrowest(width), 0);
     if (shares) {
-      headings.push({ label: "Share", help: "The row's share of the result's variance" });
+      headings.push({ label: "Share", help: "The row's share of the result's variance", isNumber: true });
       tracks.push(`${SHARE_WIDTH}px`);
       least += SHARE_WIDTH;
     }
     this.header.replaceChildren();
+    this.total.replaceChildren();
     for (const heading of headings) {
-      element(this.header, "div", { role: "columnheader", textContent: heading.label, title: heading.help });
+      const className = heading.isNumber ? "sheet-number" : "";
+      element(this.header, "div", { role: "columnheader", className, textContent: heading.label, title: heading.help });
+      const title = heading.name === "tolerance" ? "Worst case" : "";
+      element(element(this.total, "div", { className, title }), "span");
     }
     this.root.style.setProperty("--tracks", `${NUMBER_WIDTH}px ${tracks.join(" ")}`);
     this.root.style.setProperty("--least", `${least}px`);
     this.root.style.setProperty("--row", `${ROW_HEIGHT}px`);
     this.grid.setAttribute("aria-label", label);
+  }
+
+  drawTotal({ columns, total }) {
+    this.total.hidden = !total;
+    const texts = ["=", ...columns.map(({ name }) => total?.[name] ?? "")];
+    texts.forEach((text, at) => setText(this.total.children[at].firstChild, text));
   }
 
   newRow({ columns, shares }) {
@@ -86,6 +97,7 @@ class View {
     columns.forEach((column, index) => {
       const cell = element(row, "div", { role: "gridcell" });
       Object.assign(cell.dataset, { index, column: column.name });
+      if (column.isNumber) cell.className = "sheet-number";
       if (column.readOnly) cell.setAttribute("aria-readonly", "true");
       if (column.choices.length) cell.setAttribute("aria-haspopup", "listbox");
       element(cell, "span");
@@ -119,6 +131,7 @@ class View {
     setAttribute(cell, "aria-invalid", problem ? "true" : null);
     setAttribute(cell, "aria-label", isCut ? text : null);
     setAttribute(cell, "title", problem || (text.length > 10 || note.aside ? `${text} ${note.aside ?? ""}` : null));
+    cell.classList.toggle("sheet-changed", Boolean(note.isChanged));
     cell.classList.toggle("sheet-unused", text === blank && !row.cells.name && !row.cells.nominal);
   }
 
@@ -127,6 +140,7 @@ class View {
     node.style.top = `${index * ROW_HEIGHT}px`;
     node.dataset.index = index;
     node.classList.toggle("sheet-current", range.top <= index && index <= range.bottom);
+    node.classList.toggle("sheet-picked", row.id === this.table.rows.data.chosen);
     node.classList.toggle("sheet-cut", Boolean(this.table.cut?.ids.has(row.id)));
     setAttribute(node, "aria-rowindex", index + 2);
     setText(node.children[0], row.isNext ? "+" : String(index + 1));
@@ -176,6 +190,7 @@ class View {
     const caret = [this.input.selectionStart, this.input.selectionEnd];
     this.isRearranging = true;
     this.drawHeader(rows.data);
+    this.drawTotal(rows.data);
     if (!(this.nameWidth > 0)) this.measure();
     this.body.style.height = `${rows.count * ROW_HEIGHT}px`;
     this.grid.setAttribute("aria-rowcount", rows.count + 1);
@@ -218,7 +233,7 @@ class View {
     const { grid } = this;
     const top = index * ROW_HEIGHT;
     if (top < grid.scrollTop) grid.scrollTop = top;
-    const lowest = top + 2 * ROW_HEIGHT - grid.clientHeight;
+    const lowest = top + (this.total.hidden ? 2 : 3) * ROW_HEIGHT - grid.clientHeight;
     if (lowest > grid.scrollTop) grid.scrollTop = lowest;
     if (index === this.table.cursor.row) this.cursorCell.scrollIntoView({ block: "nearest", inline: "nearest" });
   }

@@ -11,7 +11,7 @@ from tolcore.review.sweep import Sweep
 
 
 def overlaid_densities(baseline: Variant, scenario: Variant) -> Any:
-    chart = style.figure(heading(baseline.chain.requirement.name, baseline.chain.unit), "", 270)
+    chart = style.figure(heading(baseline.chain.requirement.name, baseline.chain.unit), "", 240)
     points, (before, after) = densities([baseline, scenario])
     style.add_line(chart, points, before, "Baseline", style.GREY, dash="dot", fill=True)
     style.add_line(chart, points, after, "Scenario", style.BLUE)

@@ -8,8 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import session
-from dashboard.analyses import cached_analysis
-from tolcore.draft.build import build_study
+from dashboard.what_if.scenarios import check_result
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import (
     adopted,
@@ -61,23 +60,22 @@ def requirement_controls() -> None:
         _conditions(space.draft)
 
 
-def adopt_and_reset() -> None:
+def _adopt() -> None:
     space = session.workspace()
-    is_unchanged = space.draft.what_if.is_empty
+    if space.draft.what_if.is_empty:
+        st.toast("There are no changes left to adopt.")
+        return
+    try:
+        check_result(space.draft)
+    except InputError:  # the page shows what is wrong
+        st.toast("Not adopted: the scenario has no result.")
+    else:
+        space.replace(adopted(space.draft))
+        st.toast("Adopted: the chain now has these values. Undo takes them back.")
 
-    def adopt() -> None:
-        try:
-            draft = adopted(space.draft)
-            cached_analysis(build_study(draft))
-        except InputError:  # the page shows what is wrong
-            st.toast("A scenario without a result is not adopted.")
-        else:
-            space.replace(draft)
-            st.toast("The chain has the scenario's values. Undo takes them back.")
 
-    st.button("Adopt", type="primary", on_click=adopt, disabled=is_unchanged)
-    st.button(
-        "Reset",
-        on_click=lambda: space.replace(space.draft.but(what_if=Scenario())),
-        disabled=is_unchanged,
-    )
+def adopt_and_reset() -> None:
+    """Never disabled: the click that ends the typing of the first change would be lost."""
+    space = session.workspace()
+    st.button("Adopt", type="primary", on_click=_adopt)
+    st.button("Reset", on_click=lambda: space.replace(space.draft.but(what_if=Scenario())))

@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard import background, session, ui
 from dashboard.what_if.charts import sweep_plot
-from dashboard.what_if.scenarios import Comparison, compared_scenarios, kept_and_tried
+from dashboard.what_if.scenarios import Comparison, check_result, compared_scenarios, kept_and_tried
 from tolcore.draft.scenarios import applied, with_scenario_kept
 from tolcore.model.errors import InputError
 from tolcore.output.review import SWEEP_CAPTION
@@ -22,28 +22,39 @@ def _keep() -> None:
     space = session.workspace()
     count = len(space.draft.scenarios)
     try:
+        check_result(space.draft)
         space.replace(with_scenario_kept(space.draft))
     except InputError as error:
         st.session_state["not kept"] = error
     else:
-        if len(space.draft.scenarios) == count:
-            st.toast("It took the place of the scenario with that name. Undo brings that back.")
+        is_new = len(space.draft.scenarios) > count
+        kept = "Kept" if is_new else "Kept in place of the one with that name"
+        st.toast(f"{kept}. The next scenario starts from the baseline.")
 
 
-def _keep_and_load() -> None:
-    space = session.workspace()
-    draft = space.draft
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        binding = session.bound("scenario", lambda d, x: d.but(what_if=d.what_if.but(name=x)))
-        st.text_input("Name for this scenario", draft.what_if.name, width=300, **binding)
+def keep_form() -> None:
+    binding = session.bound("scenario", lambda d, x: d.but(what_if=d.what_if.but(name=x)))
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.text_input(
+            "Name for this scenario",
+            session.workspace().draft.what_if.name,
+            placeholder="Name for this scenario",
+            label_visibility="collapsed",
+            **binding,
+        )
         st.button("Keep it", on_click=_keep)
-        if kept := {item.name: item for item in draft.scenarios}:
-            name = st.selectbox("Kept scenario", list(kept), width=300)
-            st.button("Load", on_click=lambda: space.replace(space.draft.but(what_if=kept[name])))
-            rest = tuple(item for item in draft.scenarios if item.name != name)
-            st.button("Delete", on_click=lambda: space.replace(space.draft.but(scenarios=rest)))
     if error := st.session_state.pop("not kept", None):
         ui.problem(error, "The scenario was not kept")
+
+
+def _load_and_delete() -> None:
+    space = session.workspace()
+    kept = {item.name: item for item in space.draft.scenarios}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Kept scenario", list(kept), width=300)
+        st.button("Load", on_click=lambda: space.replace(space.draft.but(what_if=kept[name])))
+        rest = tuple(item for item in kept.values() if item.name != name)
+        st.button("Delete", on_click=lambda: space.replace(space.draft.but(scenarios=rest)))
 
 
 def kept_scenarios(baseline: Analysis) -> Comparison | None:
@@ -61,7 +72,10 @@ def kept_scenarios(baseline: Analysis) -> Comparison | None:
 
 
 def named_scenarios(kept: Comparison | None) -> None:
-    _keep_and_load()
+    if not session.workspace().draft.scenarios:
+        ui.aside("To compare several scenarios, name each and keep it.")
+        return
+    _load_and_delete()
     if kept:
         ui.table(kept.in_full)
         ui.aside(kept.note)
@@ -77,10 +91,8 @@ def sweep_of_a_row(baseline: Analysis) -> None:
         return
     names = {item.id: item.name for item in rows}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        row_id = st.selectbox(
-            "Sweep the row", list(names), format_func=names.__getitem__, width=300
-        )
-        cell = st.radio("Its", get_args(Swept), horizontal=True, label_visibility="collapsed")
+        row_id = st.selectbox("Row to sweep", list(names), format_func=names.__getitem__, width=300)
+        cell = st.radio("Vary", get_args(Swept), format_func=str.capitalize, horizontal=True)
     with background.progress("Sweeping") as report, ui.stopping_on_bad_input("No sweep"):
         tried = applied(draft, baseline.study, draft.what_if)
         found = session.remembered(

@@ -1,16 +1,17 @@
-"""The rows of the What-if page. Their fields change the scenario, never the baseline."""
+"""The table of the What-if page. Its cells change the scenario, never the baseline."""
 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 
 import streamlit as st
 
 from dashboard import markup, session
-from dashboard.what_if.controls import tried_text
+from dashboard.table.component import row_at_cursor, table
+from dashboard.table.notes import Notes, cell_notes, frame_of
 from tolcore.draft.records import TRIED_CELLS, Draft
-from tolcore.draft.row import DIRECTION, ROW_COLUMNS, Row
+from tolcore.draft.row import COLUMNS, ROW_CELLS, Row
+from tolcore.draft.row_editing import cells_of
 from tolcore.draft.scenarios import (
     overlaid,
     tolerance_about_midpoint,
@@ -18,17 +19,14 @@ from tolcore.draft.scenarios import (
     with_row_left_out,
     with_row_tried,
 )
-from tolcore.draft.stored_fit import MEASURED
 from tolcore.model.dimension import Dimension
-from tolcore.model.errors import InputError
-from tolcore.model.families import FAMILIES, family_name
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import percent, significant
-from tolcore.stack.analysis import Analysis, RequirementAnalysis
+from tolcore.stack.analysis import Analysis
 
-SHOWN_AT_FIRST, _MOST_SHOWN = 3, 30
-_IN_SIGHT = {"tolerance", "nominal", "distribution", "shape", "mean_shift"}
+_TABLE, _CHOSEN = "Scenario", "chosen row"
+_ALWAYS = ("name", "nominal", "tolerance", "direction", "mean_shift")
 _STOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-_ADDED_HELP = "A tolerance, a callout, or shims such as `shims 0 to 0.5 by 0.1 ±0.01`."
 
 
 def _slider(today: Dimension, tried: Dimension) -> None:
@@ -43,8 +41,10 @@ def _slider(today: Dimension, tried: Dimension) -> None:
 
     def write(draft: Draft, label: str) -> Draft:
         text = tolerance_about_midpoint(tried, labels[label])
-        if text == tolerance_about_midpoint(today, today.half_width):
-            text = draft.row(today.id).tolerance
+        own = next((row for row in draft.rows if row.id == today.id), None)
+        is_back = text == tolerance_about_midpoint(today, today.half_width)
+        if own and is_back and tried.nominal == today.nominal:
+            text = own.tolerance
         return with_change(draft, today.id, tolerance=text)
 
     st.select_slider(
@@ -55,29 +55,47 @@ def _slider(today: Dimension, tried: Dimension) -> None:
     )
 
 
-def _family(row: Row) -> str | None:
-    with suppress(InputError):
-        return family_name(row.distribution.partition("(")[0])
-    return MEASURED if row.uses_fit else None
+def _slider_line(row: Row, baseline: Analysis, tried: Analysis | InputError) -> None:
+    today = {x.id: x for x in baseline.study.dimensions}
+    now = {} if isinstance(tried, InputError) else {x.id: x for x in tried.study.dimensions}
+    new = now.get(row.id)
+    old = today.get(row.id, new)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="chosen-row"):
+        if old and new and old.half_width and old.is_plain and new.is_plain:
+            st.html(markup.label(row.name, "Slide its tolerance, or click another row"), width=240)
+            _slider(old, new)
+        else:
+            st.html(markup.label(row.name, "Type its values in the table, or click another row"))
 
 
-def _distribution(original: Row, row: Row) -> None:
-    def write(draft: Draft, name: str) -> Draft:
-        cells = name, FAMILIES[name].example if name in FAMILIES else ""
-        if name == _family(original):
-            cells = original.distribution, original.shape
-        return with_change(draft, row.id, distribution=cells[0], shape=cells[1])
+def _columns(typed: Draft, notes: Notes) -> list[str]:
+    draft = session.workspace().draft
 
-    names, current = row.distribution_choices, _family(row)
-    binding = session.synced(f"try family {row.id}", current if current in names else None, write)
-    st.selectbox("Distribution", names, **binding)
-    if current in FAMILIES and FAMILIES[current].parameters:
-        tried_text("Shape", row.id, "shape", row.shape)
+    def is_used(name: str) -> bool:
+        rows = (*draft.rows, *typed.rows)
+        is_typed = any(getattr(row, name).strip() not in ("", ROW_CELLS[name]) for row in rows)
+        return is_typed or any("problem" in cells.get(name, ()) for cells in notes.values())
+
+    wanted = {x for x in TRIED_CELLS if st.session_state.get("all tried columns") or is_used(x)}
+    wanted.update(_ALWAYS)
+    if not typed.requirements[session.workspace().requirement].uses_directions:
+        wanted.remove("direction")
+    return [name for name in COLUMNS if name in wanted]
 
 
-def _direction(typed: Draft, row: Row) -> None:
-    if (item := typed.requirements[session.workspace().requirement]).uses_directions:
-        tried_text(DIRECTION.label, row.id, "direction", item.directions.get(row.id, "0"))
+def _mark_changes(notes: Notes, typed: Draft, columns: list[str]) -> None:
+    space = session.workspace()
+    own = {row.id: row for row in space.draft.rows}
+    for row in typed.rows:
+        if row.id not in own:
+            notes[row.id]["name"] |= {"isChanged": True, "aside": "added"}
+            continue
+        was = cells_of(space.draft, space.requirement, own[row.id], columns)
+        for name, text in cells_of(typed, space.requirement, row, columns).items():
+            if text != was[name]:
+                note = notes[row.id][name]
+                asides = (note.get("aside"), was[name] and f"was {was[name]}")
+                note |= {"isChanged": True, "aside": "; ".join(map(str, filter(None, asides)))}
 
 
 def _leave_out(row_id: str, is_left_out: bool) -> None:
@@ -85,96 +103,57 @@ def _leave_out(row_id: str, is_left_out: bool) -> None:
     space.replace(with_row_left_out(space.draft, row_id, is_left_out=is_left_out))
 
 
-def _more(typed: Draft, row: Row, *, is_added: bool) -> None:
-    menu = st.popover("More", type="tertiary", key=f"more {row.id}", on_change="rerun")
-    if not menu.open:
-        return
-    is_unused = {"alpha": not typed.conditions, "formula": not row.is_unknown}
-    is_unused["step"] = not any(other.is_step for other in typed.rows)
-    with menu:
-        if is_added:
-            _distribution(row, row)
-        else:
-            _direction(typed, row)
-        for name in TRIED_CELLS:
-            if name not in _IN_SIGHT and not is_unused.get(name):
-                tried_text(ROW_COLUMNS[name].label, row.id, name, getattr(row, name))
-        st.button("Remove the row", on_click=_leave_out, args=(row.id, True))
+def _add_row() -> None:
+    space = session.workspace()
+    space.replace(with_row_tried(space.draft, space.requirement))
+    st.session_state[_CHOSEN] = space.draft.what_if.added[-1].id
 
 
-def _own_row(typed: Draft, share: float, today: Dimension, now: Dimension) -> None:
-    draft, row = session.workspace().draft, typed.row(today.id)
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.html(markup.label(row.name, f"{percent(round(share, 2))} of the variance"), width=170)
-        if today.half_width and now.is_plain and today.is_plain:
-            _slider(today, now)
-        _more(typed, row, is_added=False)
-    if today.callout:  # it needs a line of its own
-        tried_text("Tolerance", row.id, "tolerance", row.tolerance)
-    with st.container(horizontal=True, wrap=False):
-        if not today.callout:
-            tried_text("Tolerance", row.id, "tolerance", row.tolerance)
-        tried_text("Nominal", row.id, "nominal", row.nominal)
-        _distribution(draft.row(row.id), row)
-        has_no_drift = row.uses_fit or bool(now.parsed and now.parsed.is_loose)
-        default = "0" if has_no_drift else draft.settings.mean_shift
-        tried_text("Mean shift", row.id, "mean_shift", row.mean_shift, placeholder=default)
-
-
-def _removed_row(row: Dimension) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.html(markup.label(row.name, "Removed in this scenario"))
-        st.button("Put it back", key=f"back {row.id}", on_click=_leave_out, args=(row.id, False))
-
-
-def _added_row(typed: Draft, row: Row) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        tried_text("Added row", row.id, "name", row.name)
-        tried_text("Nominal", row.id, "nominal", row.nominal)
-        _direction(typed, row)
-        _more(typed, row, is_added=True)
-    tried_text("Tolerance", row.id, "tolerance", row.tolerance, help=_ADDED_HELP)
-
-
-def _other_rows(names: dict[str, str], asked: set[str]) -> None:
-    space, key = session.workspace(), f"another row {len(names)}"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.selectbox(
-            "Another row",
-            list(names),
-            None,
-            format_func=names.__getitem__,
-            placeholder="Change another row",
-            label_visibility="collapsed",
-            key=key,
-            on_change=lambda: asked.add(st.session_state[key]),
-        )
-        st.button(
-            "Add a row",
-            icon=":material/add:",
-            on_click=lambda: space.replace(with_row_tried(space.draft, space.requirement)),
-        )
-
-
-def row_controls(baseline: RequirementAnalysis, whole: Analysis, tried: Analysis | None) -> None:
+def _row_buttons(chosen: Row | None) -> None:
     draft = session.workspace().draft
-    scenario, typed = draft.what_if, overlaid(draft, draft.what_if)
-    shares = {item.id: item.variance_share for item in baseline.contributions}
-    today = {row.id: row for row in whole.study.dimensions}
-    now = today | {row.id: row for row in (tried or whole).study.dimensions}
-    order = list(dict.fromkeys([*shares, *today]))
-    # A changed row stays in sight, also after a refresh.
-    asked = st.session_state.setdefault("tried rows", set())
-    asked.update(scenario.rows, scenario.removed, *scenario.directions.values())
-    shown = [key for place, key in enumerate(order) if place < SHOWN_AT_FIRST or key in asked]
-    for row_id in shown[:_MOST_SHOWN]:
-        with st.container(key=f"row-{order.index(row_id)}", gap=None):
-            if row_id in scenario.removed:
-                _removed_row(today[row_id])
-            else:
-                _own_row(typed, shares.get(row_id, 0), today[row_id], now[row_id])
-    own = {row.id for row in draft.rows}
-    for number, row in enumerate(row for row in typed.rows if row.id not in own):
-        with st.container(key=f"added-{number}", gap="xsmall"):
-            _added_row(typed, row)
-    _other_rows({key: today[key].name for key in order if key not in shown}, asked)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Add a row", icon=":material/add:", on_click=_add_row)
+        if chosen:
+            # The callback reads the row itself: a click may come before the page has followed.
+            st.button(
+                "Remove the row",
+                on_click=lambda: _leave_out(st.session_state[_CHOSEN], True),
+            )
+        st.toggle("All columns", key="all tried columns", persist_state="session")
+    for row in draft.rows:
+        if row.id in draft.what_if.removed:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.text(f"{quoted(row.name)} is removed.")
+                st.button(
+                    "Put it back", key=f"back {row.id}", on_click=_leave_out, args=(row.id, False)
+                )
+
+
+def scenario_table(baseline: Analysis, tried: Analysis | InputError) -> None:
+    space = session.workspace()
+    draft, position = space.draft, space.requirement
+    typed = overlaid(draft, draft.what_if)
+    rows = {row.id: row for row in typed.rows if not row.is_empty or row in draft.what_if.added}
+    shown = (baseline if isinstance(tried, InputError) else tried).requirements[position]
+    shares = {item.id: percent(round(item.variance_share, 2)) for item in shown.contributions}
+    # At first the row with the largest share, where a change does most.
+    candidates = (st.session_state.get(_CHOSEN), *shares, *rows)
+    chosen = next((rows[key] for key in candidates if key in rows), None)
+    if chosen:
+        st.session_state[_CHOSEN] = chosen.id
+        _slider_line(chosen, baseline, tried)
+        notes = cell_notes(typed, position, tried)
+        columns = _columns(typed, notes)
+        _mark_changes(notes, typed, columns)
+        longest = max(len(row.callout) for row in rows.values())
+        table(
+            _TABLE,
+            frame_of(typed, position, rows.values(), columns),
+            notes,
+            shares={} if isinstance(tried, InputError) else shares,
+            widths={"tolerance": min(max(135, 40 + 7 * longest), 380), "mean_shift": 125},
+            owns_rows=False,
+            chosen=chosen.id,
+            on_cursor=lambda: st.session_state.update({_CHOSEN: row_at_cursor(_TABLE)}),
+        )
+    _row_buttons(chosen)

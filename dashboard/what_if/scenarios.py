@@ -9,7 +9,7 @@ from dashboard.analyses import cached_analysis
 from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import applied, is_outdated
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, quoted
 from tolcore.output.review import (
     held_spreads,
     method_note,
@@ -37,8 +37,17 @@ def compared_in_full(
     densities(variants)
     for item in (baseline.requirements[position], *tried.requirements):
         verdict_of(item.judgement)
-    contributions(baseline.requirements[position].chain)
+    contributions(tried.requirements[position].chain)
     return variants
+
+
+def check_result(draft: Draft) -> None:
+    """Raises unless every requirement that has a result today has one in the tried scenario."""
+    baseline = cached_analysis(build_study(draft))
+    tried = analyse_scenario(draft, baseline, draft.what_if)
+    for old, new in zip(baseline.requirements, tried.requirements, strict=True):
+        if new.judgement.why_no_result and not old.judgement.why_no_result:
+            raise InputError(f"{quoted(new.name)} has no result.", verdict_of(new.judgement).detail)
 
 
 def kept_and_tried(draft: Draft) -> list[Scenario]:
@@ -51,7 +60,7 @@ def kept_and_tried(draft: Draft) -> list[Scenario]:
 
 def _label(draft: Draft, scenario: Scenario, outcome: Variant | str) -> str:
     if isinstance(outcome, Variant) and is_outdated(draft, scenario):
-        return f"△ {scenario.name}, without its change to what the study no longer has"
+        return f"△ {scenario.name}, without its change to a deleted row or condition"
     return scenario.name
 
 

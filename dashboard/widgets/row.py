@@ -66,10 +66,7 @@ def distribution_fields(row: Row) -> None:
 
 
 def row_panel() -> None:
-    panel = st.expander("Choose a row's distribution", key="row panel", on_change="rerun")
-    if not panel.open:
-        return
-    fields, picture = panel.columns(2)
+    fields, picture = st.columns(2)
     with fields:
         row = choose_row("Row", "chosen row")
         if row is None:

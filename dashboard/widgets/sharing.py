@@ -56,7 +56,7 @@ def _library_buttons(study: str, snapshot: str) -> None:
 
 
 def share_menu() -> None:
-    menu = st.popover("Share", icon=":material/link:", key="share menu", on_change=_take_snapshot)
+    menu = st.popover("Share", key="share menu", on_change=_take_snapshot)
     if not menu.open:
         return
     space = session.workspace()

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from dashboard import markup, session, ui
+from dashboard import session, ui
 from dashboard.manual import PARTS, anchor
-from dashboard.saving.courier import state_text
 from dashboard.widgets.sharing import share_menu
+from dashboard.widgets.title import title
 
 
 def _requirement_picker() -> None:
@@ -69,16 +69,17 @@ def toolbar() -> Iterator[None]:
     """The page's own controls go inside."""
     space = session.workspace()
     with st.container():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            state = state_text(space.stored_as)
-            st.html(markup.title(space.draft.title or "Untitled study", state))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            title()
             if len(space.draft.requirements) > 1:
                 _requirement_picker()
             yield
             share_menu()
-            st.button("Undo", icon=":material/undo:", on_click=space.undo, disabled=not space.past)
-            st.button(
-                "Redo", icon=":material/redo:", on_click=space.redo, disabled=not space.future
-            )
+            for label, step, steps in (
+                ("Undo", space.undo, space.past),
+                ("Redo", space.redo, space.future),
+            ):
+                icon, key = f":material/{label.lower()}:", f"step-{label}"
+                st.button(label, icon=icon, key=key, on_click=step, disabled=not steps)
             _help_link()
         _storage_notices()

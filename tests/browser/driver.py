@@ -55,6 +55,11 @@ class Tab:
         return self.page.locator(".banner").first
 
     @property
+    def figures(self):
+        """Those outside the card."""
+        return self.page.locator(".figures:not(.card .figures)").first
+
+    @property
     def body(self):
         return self.page.get_by_test_id("stMain")
 
@@ -82,6 +87,11 @@ class Tab:
     def click(self, name):
         buttons = self.page.get_by_role("button").filter(has_text=name)
         buttons.locator("visible=true").first.click()
+        self.settle()
+
+    def menu(self, name, item):
+        self.page.get_by_test_id("stMenuButton").filter(has_text=name).get_by_role("button").click()
+        self.page.get_by_role("menuitem", name=item, exact=True).click()
         self.settle()
 
     def click_text(self, text):

@@ -15,12 +15,12 @@ def saved_rows(tab):
 
 def test_pasting_the_housing_over_plain_http(tab):
     assert not tab.page.evaluate("window.isSecureContext")
-    tab.open_example("Blank chain")
+    tab.click("New")
     tab.paste(0, HOUSING_CELLS)
     expect(tab.banner).to_contain_text("0.03 to 0.15 mm in the worst case")
     tab.go("Compare")
-    expect(tab.table_row("Worst case")).to_contain_text("0.03 to 0.15")
-    expect(tab.table_row("RSS")).to_contain_text("0.06172 to 0.11828")
+    expect(tab.table_row("Worst case")).to_contain_text("0.030 to 0.150")
+    expect(tab.table_row("RSS")).to_contain_text("0.062 to 0.118")
     expect(tab.page.locator(".results tbody tr")).to_have_count(6)
     tab.click_text("All eleven methods")
     expect(tab.page.locator(".results tbody tr")).to_have_count(11)
@@ -41,7 +41,7 @@ def test_a_cell_left_open_is_in_the_download_and_on_the_next_page(tab):
     assert saved_rows(tab)[0]["tolerance"] == "0.15"
     tab.type_cell(2, "tolerance", "0.18", confirm=False)
     tab.go("Compare")
-    expect(tab.table_row("Worst case")).to_contain_text("-0.16 to 0.76")
+    expect(tab.table_row("Worst case")).to_contain_text("−0.16 to 0.76")
 
 
 def test_a_limit_left_open_is_on_the_next_page(tab):
@@ -63,11 +63,17 @@ def test_a_bad_cell_is_named_and_kept_and_can_be_undone(tab):
     expect(tab.banner).to_contain_text("5o")
 
 
+def toggle_all_columns(tab):
+    tab.click("Columns")
+    tab.click_text("All columns")
+    tab.keys("Escape")
+
+
 def test_all_columns_keeps_edits(tab):
     tab.type_cell(0, "tolerance", "0.15")
-    tab.click_text("All columns")
+    toggle_all_columns(tab)
     tab.type_cell(0, "cpk", "2")
-    tab.click_text("All columns")
+    toggle_all_columns(tab)
     expect(tab.body).to_contain_text("Hidden, but in use: Cpk")
     assert (saved_rows(tab)[0]["tolerance"], saved_rows(tab)[0]["cpk"]) == ("0.15", "2")
 
@@ -77,7 +83,7 @@ def test_reordering_deleting_and_choosing_a_distribution(tab):
     tab.keys("Alt+Shift+ArrowDown", "Alt+Shift+ArrowDown")
     tab.cell(6, "name").click(button="right")
     tab.page.get_by_role("menuitem", name="Delete row").click()
-    tab.click_text("Choose a row's distribution")
+    tab.menu("Assembly", "Distributions")
     tab.choose("Row", "Row 3")
     tab.choose("Distribution", "beta")
     rows = saved_rows(tab)
@@ -108,7 +114,7 @@ def test_pasting_a_table_with_its_header(tab):
 
 def test_a_deep_link_into_the_simulation(server, visit):
     tab = visit(f"{server.url}/simulation")
-    expect(tab.banner).to_contain_text("of 1,000,000 simulated assemblies")
+    expect(tab.figures).to_contain_text("Simulated1,000,000")
     tab.click("Settings")
     tab.fill("Samples", "2000")
     tab.page.keyboard.press("Escape")
@@ -116,3 +122,21 @@ def test_a_deep_link_into_the_simulation(server, visit):
     values = [float(line) for line in tab.download("Download the samples").split()[1:]]
     assert len(values) == 2000
     assert abs(sum(values) / 2000 - 0.3) < 0.004
+
+
+def test_the_total_and_the_title_are_where_they_stand(tab):
+    expect(tab.page.locator(".sheet-total")).to_have_text("=End play0.30±0.26")
+    assert tab.page.locator("[data-column=distribution]").count() == 0
+    tab.paste(0, "Shaft\t80\t0.15\t+\tuniform\n")
+    expect(tab.cell(0, "distribution")).to_have_text("uniform")
+    expect(tab.page.locator(".sheet-total")).to_have_text("=End play0.30±0.36")
+    tab.fill("Title", "Pump")
+    assert tab.saved_study()["title"] == "Pump"
+
+
+def test_a_double_click_acts_once(start_at):
+    tab = start_at("/what_if")
+    tab.page.get_by_role("button", name="Add a row").dblclick(delay=150)
+    tab.settle()
+    tab.go("Chain")
+    assert len(tab.saved_study()["what_if"]["added"]) == 1

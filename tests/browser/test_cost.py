@@ -5,7 +5,7 @@ def test_least_cost_makes_the_motor_pass_and_can_be_undone(start_at):
     tab = start_at("/compare")
     expect(tab.table_row("Worst case")).to_contain_text("Fail")
     tab.go("Cost")
-    expect(tab.banner).to_contain_text("€")
+    expect(tab.page.locator(".card").last).to_contain_text("Cost27.81 €30 % more")
     expect(tab.page.get_by_test_id("stVegaLiteChart").first).to_contain_text("Target")
     tab.page.get_by_role("button", name="Spacer", exact=True).click()
     expect(tab.table_row("Spacer")).to_contain_text("fixed")

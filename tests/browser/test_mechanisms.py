@@ -5,8 +5,7 @@ from tests.browser.test_real_drawings import add
 
 def test_the_four_bar_is_entered_as_vectors_and_drawn(start_at):
     tab = start_at("/?example=blank")
-    tab.click_text("Add…")
-    tab.click_text("2D loop")
+    tab.menu("Add a row", "2D loop")
     tab.page.get_by_role("textbox", name="Name of vector 1").click()
     tab.type("Crank\t40\t0.05\t40\t0.2\t\tCoupler\t120\t0.1\t20\t?\t\tRocker\t80\t0.1\t60\t?\t \t")
     drawing = tab.page.get_by_test_id("stVegaLiteChart")
@@ -23,10 +22,9 @@ def test_the_four_bar_is_entered_as_vectors_and_drawn(start_at):
 
 def test_the_tilted_plane_is_built_through_the_forms(start_at):
     tab = start_at("/?example=blank")
-    tab.click_text("Add…")
     add(tab, "3D face", {"Zone": "0.1", "Face, x by y": "40x20"})
     add(tab, "3D step", {"Nominal": "50", "Tolerance": "0"}, {"It": "Moves along z"})
     add(tab, "3D step", {"Nominal": "100", "Tolerance": "0"})
     expect(tab.banner).to_contain_text("49.75 to 50.25 mm in the worst case")
-    expect(tab.page.locator(".figures")).to_contain_text("±0.25 mm")
+    expect(tab.figures).to_contain_text("±0.25 mm")
     expect(tab.page.get_by_test_id("stPlotlyChart")).to_be_visible()

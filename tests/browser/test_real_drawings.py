@@ -2,8 +2,7 @@ from playwright.sync_api import expect
 
 
 def add(tab, kind, texts, choices=()):
-    tab.page.get_by_test_id("stButtonGroup").get_by_text(kind, exact=True).click()
-    tab.settle()
+    tab.menu("Assembly" if kind in ("Temperature", "Selective assembly") else "Add a row", kind)
     form = tab.page.get_by_test_id("stForm")
     for label, text in texts.items():
         form.get_by_role("textbox", name=label, exact=True).fill(text)
@@ -14,7 +13,6 @@ def add(tab, kind, texts, choices=()):
 
 def test_the_wall_is_built_through_the_forms(start_at):
     tab = start_at("/?example=blank")
-    tab.click_text("Add…")
     add(tab, "Profile", {"Name": "Edge", "Zone": "0.2"})
     size = {"Name": "Hole", "Nominal": "10", "Tolerance": "+0.2/0"}
     add(tab, "Size", size, {"It": "Subtracts its radius"})
@@ -33,7 +31,6 @@ def test_a_cold_condition_changes_the_verdict(start_at):
     tab = start_at("/?example=cold")
     tab.click("Remove")
     expect(tab.banner).to_contain_text("Passes its target, 100 ppm")
-    tab.click_text("Add…")
     add(tab, "Temperature", {"Name": "winter", "Temperature in °C": "-40"})
     expect(tab.banner).to_contain_text("Fails its target, 100 ppm, at “winter” (−40 °C)")
     expect(tab.table_row("winter")).to_contain_text("666 ppm")

@@ -26,7 +26,9 @@ def opened_offline(tab, html, path):
 def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
     tab.type_cell(2, "tolerance", "0.1")
     tab.go("Compare")
-    verdict, methods = tab.banner.text_content(), cells(tab.page.locator(".results").first)
+    tab.click_text("All digits, and what each method assumes")
+    verdict = tab.banner.locator(".figures").text_content()
+    methods = cells(tab.page.locator(".results").last)
     tab.go("Cost")
     costs = cells(tab.page.locator(".results").first)
     tab.go("Report")
@@ -35,7 +37,7 @@ def test_the_report_has_the_numbers_of_the_pages(tab, tmp_path):
     report = opened_offline(tab, html, tmp_path / "report.html")
 
     assert "0.02 to 0.58" in verdict
-    assert report.locator(".banner").first.text_content() == verdict
+    assert report.locator(".card .figures").first.text_content() == verdict
     assert len(methods) == 7
     assert cells(report.locator("section:has(h2:text-is('Methods compared'))")) == methods
     assert cells(report.locator("section:has(h2:text-is('Cost'))")) == costs

@@ -19,7 +19,7 @@ PASTE = """async (content) => {
 
 
 def test_a_pasted_picture_gets_its_numbers_and_is_printed(tab):
-    tab.click_text("Picture, title and description")
+    tab.menu("More", "Picture")
     tab.page.wait_for_function("window.tolerancePasting !== undefined")
     tab.page.evaluate(PASTE, base64.b64encode(saved(Image.new("RGB", (400, 200), "grey"))).decode())
     expect(tab.page.locator(".marking")).to_contain_text("Click where 1 belongs")
@@ -62,7 +62,7 @@ def test_shims_are_tried_and_kept_scenarios_need_no_scrolling(server, visit):
     tab.click("Adopt")
     tab.go("Chain")
     expect(tab.banner).to_contain_text("0.03 to 0.37 mm in the worst case")
-    tab.click_text("What changed, earlier revisions, or delete the study")
+    tab.menu("More", "History")
     expect(tab.table_row("End play")).to_contain_text("worst case 0.04 to 0.56 mm")
     expect(tab.table_row("New row")).to_contain_text("worst case 0.03 to 0.37 mm")
 

@@ -67,7 +67,6 @@ def test_a_shared_link_opens_elsewhere_and_leaves_the_original(tab, visit, profi
 
 
 def test_the_library_lists_only_what_its_author_adds_until_it_is_deleted(tab, visit, server):
-    tab.click_text("Picture, title and description")
     tab.fill("Title", "Pump A*1*B")
     set_shaft(tab, "0.06", "0.03 to 0.57")
     colleague = visit(server.url)
@@ -83,7 +82,7 @@ def test_the_library_lists_only_what_its_author_adds_until_it_is_deleted(tab, vi
     expect(colleague.body).to_contain_text("Frozen snapshot")
     assert tab.page.url[-32:] not in colleague.page.content() + colleague.page.url
 
-    tab.click_text("What changed, earlier revisions, or delete the study")
+    tab.menu("More", "History")
     tab.page.get_by_text("Delete for good").click()
     tab.settle()
     tab.click("Delete the study")
@@ -103,7 +102,7 @@ def test_two_tabs_never_overwrite_each_other_and_a_revision_restores(tab):
     expect(tab.banner).to_contain_text("0.02 to 0.58")
     tab.page.go_back()
     expect(tab.banner).to_contain_text("0.01 to 0.59")
-    tab.click_text("What changed, earlier revisions, or delete the study")
+    tab.menu("More", "History")
     tab.click_text("Restore a revision")
     tab.choose("Revision", "as opened")
     expect(tab.table_row("Shaft")).to_contain_text("0.06")

@@ -22,15 +22,14 @@ def typed_rows(study):
 
 @pytest.fixture
 def blank(tab):
-    tab.open_example("Blank chain")
+    tab.click("New")
     expect(tab.cell(0, "name").locator("input")).to_be_focused()
     return tab
 
 
 def test_twelve_rows_typed_without_a_pause_survive_a_refresh_at_once(tab):
     assert not tab.page.evaluate("window.isSecureContext")
-    tab.click("Open")
-    tab.page.get_by_role("button", name="Blank chain").click()
+    tab.page.get_by_role("button", name="New", exact=True).click()
     tab.type(lines(TWELVE))
     expect(tab.cell(11, "direction")).to_have_text("+")
     tab.page.reload()

@@ -13,3 +13,6 @@ def test_every_page_goes_by_the_target(tab):
             )
             if page == "Cost":
                 expect(tab.body).to_contain_text(f"Today's tolerances {status} the target")
+            if page == "Compare":
+                expect(tab.table_row("RSS")).to_contain_text("Yes")
+                expect(tab.page.locator("td.pass, td.fail")).to_have_count(0)

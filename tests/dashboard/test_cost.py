@@ -60,4 +60,4 @@ def test_the_fewest_changes_stand_beside_the_least_cost(app):
 def test_a_failing_verdict_leads(app):
     uniform = MOTOR.but(rows=tuple(row.but(distribution="uniform") for row in MOTOR.rows))
     app.show("cost", uniform.with_costing(method="rss"))
-    assert app.banners("fail")[0].startswith("✗ Do not use this proposal")
+    assert app.banners("fail")[1].startswith("✗ Do not use this proposal")

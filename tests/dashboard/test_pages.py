@@ -130,5 +130,5 @@ def test_a_simulation_is_no_surer_than_the_measurements_that_it_draws_from(app, 
     assert "measurements are in doubt" in verdict
     app.show("simulation")
     assert app.banners("pass", "statistical", "unsure", "fail")[0] == verdict
-    assert "of 20,000 simulated assemblies failed" in app.html
+    assert "Simulated 20,000 Failed" in app.text()
     assert "takes each fit as exact" in app.html

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tolcore.draft.cells import is_a_length
 from tolcore.draft.editing import unused_name
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
@@ -137,6 +138,8 @@ def with_tolerances(draft: Draft, before: Study, after: Study) -> Draft:
         old, new = changed[row.id]
         typed = new.callout or new.iso_class or tolerance_text(new.lower, new.upper, 14)
         row = with_price_anchored(row, old).but(tolerance=typed)
+        if is_a_length(row.mean_shift):  # the allocation kept its share
+            row = row.but(mean_shift=f"{100 * (old.mean_shift or 0):.10g} %")
         if row.fit and new.has_own_spread:
             _, spread = new.process.planned_change
             return row.but(fit=row.fit.but(spread=spread))

@@ -22,6 +22,7 @@ from tolcore.model.numbers import (
     parse_share,
     parse_worked_number,
     plain,
+    split_unit,
 )
 from tolcore.model.process import AnyProcess, Process
 from tolcore.model.units import conversion
@@ -87,8 +88,26 @@ def small_number(text: str, row: RowContext) -> float:
     return parse_worked_number(text, decimal_comma=True)
 
 
-def share(text: str, row: RowContext) -> float:
-    return parse_share(text)
+def is_a_length(shift: str) -> bool:
+    return split_unit(shift)[1] not in ("", "%")
+
+
+def mean_shift(text: str, row: RowContext) -> float:
+    """As a share of the ± tolerance. With a unit, the text is the shift itself."""
+    if not is_a_length(text):
+        return parse_share(text)
+    length = parse_quantity(text, row.unit, decimal_comma=row.decimal_comma)
+    if "tolerance" not in row.values:
+        return 0.0  # the tolerance is reported
+    lower, upper = row.values["tolerance"]
+    if lower == upper:
+        raise InputError("This row has no ± value of its own.", "Type a share, such as 20 %.")
+    if not 0 <= (share := 2 * length / (upper - lower)) <= 1 + 1e-9:
+        raise InputError(
+            f"A mean shift of {text.strip()} is outside the row's tolerance.",
+            f"Type one from 0 to {(upper - lower) / 2:g} {row.unit}.",
+        )
+    return min(share, 1.0)
 
 
 def size(text: str, row: RowContext) -> float:

@@ -123,9 +123,9 @@ class Row(Record):
         str,
         Column(
             "Mean shift",
-            "Largest drift, as a share of the ± tolerance",
+            "Largest drift: a share of the ± tolerance, as 20 %, or a length, as 0.03 mm",
             synonyms="shift, eta, η",
-            parse=cells.share,
+            parse=cells.mean_shift,
             goes_to=("Dimension", "mean_shift"),
             may_be_tried=True,
         ),

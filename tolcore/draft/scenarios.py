@@ -211,14 +211,19 @@ def tolerance_about_midpoint(row: Dimension, half_width: float) -> str:
 
 
 def with_scenario_kept(draft: Draft) -> Draft:
-    """The one being tried joins the named ones, in place of one with its name."""
+    """The one being tried joins the named ones, in place of one with its name.
+
+    A fresh one starts, or the next would hold this one's changes too.
+    """
     name = draft.what_if.name.strip()
+    if draft.what_if.is_empty:
+        raise InputError("The scenario changes nothing yet.", "Change a value in the table.")
     if not 0 < len(name) <= MAX_NAME_LENGTH:
         raise InputError("The scenario needs a short name.", "Type one such as: Open housing.")
     kept = {item.name: item for item in (*draft.scenarios, draft.what_if.but(name=name))}
     if len(kept) > MAX_SCENARIOS:
         raise InputError(f"A study keeps at most {MAX_SCENARIOS} scenarios.", "Delete one.")
-    return draft.but(scenarios=tuple(kept.values()), what_if=draft.what_if.but(name=""))
+    return draft.but(scenarios=tuple(kept.values()), what_if=Scenario())
 
 
 def _keeps_its_deviations(typed: str, row: Dimension, nominal: float) -> bool:

@@ -9,7 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolcore.model.errors import listing, quoted
-from tolcore.model.formatting import coverage_text, exact, percent, significant, with_unit
+from tolcore.model.formatting import (
+    coverage_text,
+    exact,
+    percent,
+    significant,
+    tolerance_text,
+    with_unit,
+)
 from tolcore.output.basis import judged_rate_text
 from tolcore.output.digits import is_vague, rate_interval_text
 from tolcore.output.doubts import doubt_clause
@@ -241,3 +248,17 @@ def answer_card(found: Judgement, *, with_ranges: bool = True) -> Card:
         doubts=doubts if len(doubts) < 5 else [*doubts[:3], f"And {len(doubts) - 3} more doubts."],
         why=why,
     )
+
+
+def total_cells(found: Judgement) -> dict[str, str]:
+    """The line under the chain table: the card's nominal, and its worst case as deviations."""
+    chain = found.evaluation.chains[-1]
+    cells = {"name": chain.requirement.name}
+    if chain.nominal is None or found.why_no_result:
+        return cells
+    cells["nominal"] = value_text(chain, chain.nominal)
+    if not ranges_are_slow(found) and (span := _span(found.evaluation.worst_case)):
+        decimals = chain.once(decimals_of, lambda: decimals_of(chain))
+        lower, upper = (round(end - chain.nominal, decimals) for end in span)
+        cells["tolerance"] = tolerance_text(lower, upper, 6).replace("-", "−")
+    return cells

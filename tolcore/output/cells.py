@@ -6,16 +6,18 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from tolcore.draft.build import BadCell, uses_decimal_comma
+from tolcore.draft.build import BadCell, sound_dimensions, uses_decimal_comma
+from tolcore.draft.cells import is_a_length
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.units import row_units
 from tolcore.geometry.materials import parse_expansion
 from tolcore.model.callouts.parser import parse_callout
+from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.families import FAMILIES, family_name
-from tolcore.model.formatting import significant, tolerance_text
+from tolcore.model.formatting import percent, significant, tolerance_text, with_unit
 from tolcore.model.notation import is_iso_class, parse_tolerance, two_limits
 from tolcore.model.numbers import parse_quantity, without_fractions
 
@@ -48,10 +50,22 @@ def _expansion_read_as(text: str) -> str:
     return ""
 
 
+def shift_read_as(text: str, row: Dimension) -> str:
+    """What the cell does not say of a mean shift: its share, its length, or both."""
+    share = percent(row.mean_shift or 0, 3)
+    length = with_unit(significant((row.mean_shift or 0) * row.half_width, 3), row.unit)
+    if is_a_length(text):
+        return share
+    return length if "%" in text else f"{share} = {length}"
+
+
 def worked_out_cells(draft: Draft) -> Iterator[tuple[str, str, str]]:
     """A row's id, a column and the value. Bad cells elsewhere do not keep these from showing."""
     comma, units = uses_decimal_comma(draft), row_units(draft)
+    built = sound_dimensions(draft) if any(row.mean_shift for row in draft.rows) else {}
     for row in draft.rows:
+        if row.mean_shift.strip() and row.id in built and built[row.id].half_width:
+            yield row.id, "mean_shift", shift_read_as(row.mean_shift, built[row.id])
         if row.holds_part and (
             family := family_of_callout(row) or _family_read_as(row.distribution)
         ):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from tolcore.cost.allocation import Allocation
@@ -23,6 +24,7 @@ from tolcore.model.formatting import (
 )
 from tolcore.model.study import Study
 from tolcore.output.allocation_notes import centring_advice, cost_notes, shortfall_error
+from tolcore.output.card import Card, Figure, answer_card
 from tolcore.output.digits import rate_text
 from tolcore.output.intervals import deviations_text
 from tolcore.output.requirements import requirements_table, together_text
@@ -137,6 +139,41 @@ def allocation_answer(found: Allocation, currency: str) -> tuple[str, str, str]:
         "the requirement's target, or to a rate in ppm."
     )
     return worst.status, headline, " ".join(sentences)
+
+
+def _cost_figures(found: Allocation, currency: str) -> list[Figure]:
+    before, after = found.cost_before, found.cost_after
+    label, unit = ("Cost index", "") if found.cost_is_index else ("Cost", currency)
+    note = ""
+    if before and after is not None:
+        change = round(after / before - 1, 2)
+        note = (
+            f"{percent(abs(change))} {'more' if change > 0 else 'less'}" if change else "as today"
+        )
+    changed = f"{len(found.changed)} of {len(found.study.dimensions)}"
+    return [Figure(label, amount(after), unit, note), Figure("Rows changed", changed)]
+
+
+def proposal_card(found: Allocation, currency: str) -> Card:
+    """For the requirement that fares worst. It is never green: nothing has changed yet."""
+    tone, headline, detail = allocation_answer(found, currency)
+    name, _ = _new_verdicts(found)[0]
+    requirements = found.analysis.requirements
+    after = answer_card(next(item for item in requirements if item.name == name).judgement)
+    status, step = f"Proposal: {after.status}", "" if found.changed else "Nothing needs to change."
+    if tone != "open":
+        status, step = "Do not use this proposal", f"With it: {after.status}."
+    goal = goal_text(found.target).rstrip(",")
+    shown = f" Figures are for {quoted(name)}, the worst." if len(requirements) > 1 else ""
+    return replace(
+        after,
+        tone=tone,
+        status=status,
+        next_step=step,
+        figures=[*_cost_figures(found, currency), *after.figures[1:2], *after.figures[3:]],
+        assumes=f"{STRATEGIES[found.strategy]} to pass {goal}.{shown}",
+        why=[f"{headline}. {detail}"],
+    )
 
 
 def proposal_warnings(found: Allocation) -> list[str]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from tolcore.draft.changes import changes as changes_between
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import ppm_text, with_unit
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import judged_rate_text
-from tolcore.output.changes import changes_text
+from tolcore.output.changes import change_text, changes_text
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.notes import measured_warnings
 from tolcore.output.requirements import others_failing, short_verdict
@@ -20,7 +21,6 @@ from tolcore.output.verdict import verdict_of
 from tolcore.review.comparison import Variant
 from tolcore.stack.drift import states_a_shift
 from tolcore.stack.methods import (
-    MEAN_SHIFT,
     METHODS,
     MONTE_CARLO,
     WORST_CASE,
@@ -29,11 +29,21 @@ from tolcore.stack.methods import (
 )
 from tolcore.stack.results import MethodResult
 
-SWEEP_CAPTION = "All else is as in the scenario. The line ends where the rate is under 0.001 ppm."
+SWEEP_CAPTION = "The other rows are as in the scenario. Rates under 0.001 ppm are not drawn."
 
 
 def scenario_changes(draft: Draft, scenario: Scenario, most: int = 20) -> str:
     return changes_text(draft, overlaid(draft, scenario), most, longest=200)
+
+
+def listed_changes(draft: Draft, most: int) -> list[str]:
+    """Those of the scenario that is being tried."""
+    texts = [
+        change_text(x, longest=200) for x in changes_between(draft, overlaid(draft, draft.what_if))
+    ]
+    if len(texts) > most + 1:
+        texts[most:] = [f"and {len(texts) - most} more changes"]
+    return [text[0].upper() + text[1:] for text in texts]
 
 
 def _rate(variant: Variant) -> str:
@@ -59,19 +69,6 @@ def _outcome(result: MethodResult | Unavailable, unit: str, *, is_judged: bool =
     return f"{lead} {with_unit(margin_text(result), unit)}{rate}"
 
 
-def what_if_answer(baseline: Variant, scenario: Variant, changes: str) -> tuple[str, str, str]:
-    """A status, a headline and a sentence."""
-    verdict = verdict_of(scenario.judgement)
-    others = others_failing(scenario.analysis, scenario.position)
-    if not changes:
-        return verdict.tone, f"Baseline: {verdict.headline}", f"{verdict.detail}{others}"
-    headline = f"Scenario: {verdict.headline}"
-    if scenario.judgement.rate:
-        against = "" if baseline.judgement.rate is None else f", against {_rate(baseline)}"
-        headline += f" ({_rate(scenario)} outside{against})"
-    return verdict.tone, headline, f"With {changes}.{others}"
-
-
 def _figures(variant: Variant, currency: str) -> dict[str, str]:
     item, target = variant.analysis.requirements[variant.position], variant.judgement.criterion
     # Beside a target in ppm, a pass for the usual coverage would contradict the verdict.
@@ -80,16 +77,8 @@ def _figures(variant: Variant, currency: str) -> dict[str, str]:
         "Verdict": _verdict(variant),
         METHODS[WORST_CASE].label: _outcome(item.extremes, item.unit),
         "Statistical": _outcome(variant.statistical, item.unit, is_judged=is_judged),
-        METHODS[MEAN_SHIFT].label: _outcome(
-            item.method(MEAN_SHIFT), item.unit, is_judged=is_judged
-        ),
         cost_heading("Cost", variant.cost_is_index, currency): _cost(variant),
     }
-
-
-def side_by_side_table(baseline: Variant, scenario: Variant, currency: str) -> Table:
-    before, after = (_figures(variant, currency) for variant in (baseline, scenario))
-    return Table(["", "Baseline", "Scenario"], [[key, before[key], after[key]] for key in before])
 
 
 def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: str) -> Table:
@@ -107,6 +96,11 @@ def scenarios_table(named: Sequence[tuple[str, str, Variant | str]], currency: s
     return Table(["Scenario", "Changes", *header], rows)
 
 
+def _others_not_met(variant: Variant) -> int:
+    others = (x for n, x in enumerate(variant.analysis.requirements) if n != variant.position)
+    return sum(x.judgement.status in ("fail", "unsure") for x in others)
+
+
 def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], currency: str) -> Table:
     """As `scenarios_table`, on one line each."""
     rows, cost = [], ""
@@ -116,8 +110,8 @@ def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], curre
             continue
         item = variant.analysis.requirements[variant.position]
         verdict, worst = short_verdict(item.judgement), item.extremes
-        if others_failing(variant.analysis, variant.position):
-            verdict += "; not all others"
+        if count := _others_not_met(variant):
+            verdict += f"; {count} other {'stack' if count == 1 else 'stacks'} not met"
         margin = margin_text(worst) if isinstance(worst, MethodResult) else NOTHING
         rows.append([name, verdict, _rate(variant), margin, _cost(variant)])
         cost = cost or cost_heading("Cost", variant.cost_is_index, currency)
@@ -127,11 +121,11 @@ def scenarios_at_a_glance(named: Sequence[tuple[str, str, Variant | str]], curre
 def method_note(variants: Sequence[Variant]) -> str:
     methods = [variant.method for variant in variants]
     if MONTE_CARLO in methods:
-        return "Margins are by Monte Carlo, with the same random numbers; rates are the verdicts'."
+        return "Statistical margins are by Monte Carlo, with the same random numbers for all."
     used = listing(dict.fromkeys(map(in_sentence, methods)))
     if any(is_linearised(variant.chain, variant.method) for variant in variants):
-        return f"Margins are by {used} (linearised); rates are of the true model."
-    return f"Statistical figures are by {used}: no sampling noise."
+        return f"Statistical margins are by {used}, linearised. The rates are not linearised."
+    return f"Statistical margins are by {used}."
 
 
 def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
@@ -143,16 +137,15 @@ def held_spreads(baseline: Variant, scenario: Variant) -> Iterator[str]:
         if not new.spread_follows_tolerance and new.half_width != old.half_width
     ):
         yield (
-            f"The measured spread of {held} stays, whatever the drawing says. To make it follow "
-            "the tolerance, choose another distribution."
+            f"A new tolerance does not change the measured spread of {held}. To try a better "
+            "process, choose another distribution."
         )
 
 
 def what_if_notes(baseline: Variant, scenario: Variant) -> Iterator[str]:
-    yield from held_spreads(baseline, scenario)
     conditions = [variant.chain.lowering.condition for variant in (baseline, scenario)]
     if names := listing(dict.fromkeys(quoted(x.name) for x in conditions if x)):
         yield f"Each is shown in its worst condition: {names}."
     if any(map(states_a_shift, (*baseline.chain.rows, *scenario.chain.rows))):
-        yield "The verdict and the rate count the stated mean shifts; the curves are without drift."
+        yield "The rate includes the mean shifts. The curves do not."
     yield from measured_warnings(scenario.chain)

@@ -11,11 +11,11 @@ from tolcore.model.formatting import (
     ppm_number,
     ppm_text,
     significant,
-    to_scale,
     with_unit,
 )
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.model.shapes import Array
+from tolcore.output.card import value_text
 from tolcore.output.formula_notes import undefined_warning
 from tolcore.output.geometry.assumptions import condition_label
 from tolcore.output.intervals import interval_text
@@ -34,18 +34,21 @@ SHIFTS: dict[Shifts, str] = {
 }
 
 
-def run_text(chain: Chain, run: Simulation) -> str:
+def run_figures(chain: Chain, run: Simulation) -> dict[str, str]:
     """What the run counted. It is evidence, and passes or fails nothing."""
-    result = run.result
-    span = with_unit(interval_text(chain, result.lower, result.upper), chain.unit)
-    inside = f"{coverage_text(chain.settings.coverage)} of assemblies lie within {span}."
-    if result.ppm_interval is None:
-        return f"{run.samples:,} assemblies were simulated. {inside}"
-    low, high = (ppm_number(ppm) for ppm in result.ppm_interval)
-    return (
-        f"{run.failures:,} of {run.samples:,} simulated assemblies failed; with 95 % confidence "
-        f"the rate is {f'{low} to' if run.failures else 'under'} {high} ppm. {inside}"
-    )
+    result, values = run.result, {"Simulated": f"{run.samples:,}"}
+    if result.ppm_interval:
+        low, high = (ppm_number(ppm) for ppm in result.ppm_interval)
+        values["Failed"] = f"{run.failures:,}"
+        values["Rate, with 95 % confidence"] = (
+            f"{low} to {high} ppm" if run.failures else f"under {high} ppm"
+        )
+    span = " to ".join(value_text(chain, end) for end in (result.lower, result.upper))
+    return values | {
+        f"{coverage_text(chain.settings.coverage)} lie within": with_unit(span, chain.unit),
+        "Mean": with_unit(value_text(chain, result.mean), chain.unit),
+        "σ": with_unit(significant(result.sd or 0.0, 3), chain.unit),
+    }
 
 
 def run_differences(found: Judgement, shifts: Shifts) -> Iterator[str]:
@@ -54,8 +57,8 @@ def run_differences(found: Judgement, shifts: Shifts) -> Iterator[str]:
         return
     if shifts != "none":
         yield (
-            f"This run tries mean shifts ({SHIFTS[shifts].lower()}), with the default shift for "
-            "rows that state none. The verdict counts only stated ones, at their worst."
+            f"This run shifts every mean: {SHIFTS[shifts].lower()}. The verdict counts only the "
+            "shifts that rows state."
         )
     elif "drifting" in found.assumed:
         yield "This run leaves the stated mean shifts out. The verdict counts them."
@@ -65,11 +68,8 @@ def run_differences(found: Judgement, shifts: Shifts) -> Iterator[str]:
         yield "This run takes each fit as exact; the verdict allows for the samples' sizes."
 
 
-def simulation_figures(chain: Chain, run: Simulation) -> dict[str, str]:
-    sd = run.result.sd or 0.0
+def diagnostic_figures(chain: Chain, run: Simulation) -> dict[str, str]:
     values = {
-        "Mean": with_unit(to_scale(run.result.mean, sd, 3), chain.unit),
-        "σ": with_unit(significant(sd), chain.unit),
         "σ known to (99 % confidence)": f"±{percent(run.checkpoints[-1].sd_precision / 2, 2)}",
         "Normal prediction interval": with_unit(
             interval_text(chain, *run.prediction_interval), chain.unit

@@ -65,6 +65,13 @@ def labelled_results(
             yield method.label, method.assumes, analysis.method(key)
 
 
+def fit_text(analysis: RequirementAnalysis, result: MethodResult) -> str:
+    """With a target, a method's range is no verdict, and must not look like one."""
+    if analysis.requirement.target and result.passes is not None:
+        return "Yes" if result.passes else "No"
+    return verdict_text(result.passes)
+
+
 def methods_table(
     analysis: RequirementAnalysis, keys: Iterable[str], *, assumptions: bool = True
 ) -> Table:
@@ -82,7 +89,7 @@ def methods_table(
                 significant(result.half_width),
                 margin_text(result),
                 ppm_text(result.ppm, result.ppm_is_bound),
-                verdict_text(result.passes),
+                fit_text(analysis, result),
             ]
         )
         if assumptions:

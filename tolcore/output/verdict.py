@@ -256,7 +256,7 @@ def _advice(chain: Chain, found: Judgement) -> str:
     if found.why_no_result:
         return "Keep the rows within the range for which the formula has a value."
     if found.decided_by and found.decided_by.code == "pairs":
-        return "Say under Correlations whether these rows are built as pairs: give them ρ, or 0."
+        return "Say whether these rows are built as pairs: give them a ρ, or 0, as correlated rows."
     if found.decided_by:
         return "Gain more margin than the 3D chain may be off by, or use a formula."
     if found.criterion and found.status != "open":

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import significant, with_unit
 from tolcore.model.study import Study
@@ -62,10 +60,3 @@ def all_warnings(analysis: Analysis) -> list[str]:
         found += (lead + text for text in formula_warnings(item.chain))
         found += (lead + text for text in misleading_root_sum(item.chain))
     return list(dict.fromkeys(found))
-
-
-def warnings_text(found: Sequence[str], most: int = 4) -> str:
-    """For a banner, which must leave room for the page."""
-    if len(found) > most:
-        return " ".join([*found[:most], f"There are {len(found) - most} more."])
-    return " ".join(found)

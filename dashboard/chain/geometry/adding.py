@@ -31,7 +31,7 @@ _OTHERS = {
     "loop": ("2D loop", ""),
     "groups": ("Selective assembly", "Two parts are sorted by size, and like groups are paired."),
 }
-_TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
+TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
 
 
 def _row_fields(kind: str, form: Fields) -> Change:
@@ -83,17 +83,8 @@ def _groups_fields(form: Fields) -> Change:
     )
 
 
-def add_panel() -> None:
+def add_panel(kind: str) -> None:
     space = session.workspace()
-    kind = st.pills(
-        "What to add",
-        list(_TEXTS),
-        default="size",
-        required=True,
-        format_func=lambda key: _TEXTS[key][0],
-        label_visibility="collapsed",
-        key="kind to add",
-    )
     if kind == "loop":
         return loop_form()
     added = st.session_state.get("added by form", 0)  # a new key empties the form
@@ -101,7 +92,7 @@ def add_panel() -> None:
     with st.container(horizontal=True, wrap=False):
         st.image(sketch(kind), width=240)
         with st.form(f"add {kind} {added}", border=False):
-            st.caption(_TEXTS[kind][1])
+            st.caption(TEXTS[kind][1])
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 fields = {"condition": _condition_fields, "groups": _groups_fields}
                 change = fields.get(kind, partial(_row_fields, kind))(form)

@@ -95,5 +95,5 @@ def loop_form() -> None:
             ui.problem(error, "It was not added")
     else:
         st.session_state["added by form"] = added + 1
-        st.session_state["close adding"] = True
+        st.session_state["chain panel"] = ""
         st.rerun()
