@@ -1,5 +1,7 @@
 """Fit measurements, derive a tolerance, and use them in the chain."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from dashboard import background, session, ui
@@ -17,8 +19,9 @@ from dashboard.measurements.into_chain import use_in_chain
 from dashboard.measurements.pairing import from_measurements
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError
-from tolcore.output.assessment import assumed_zero_warning, fit_verdict
+from tolcore.output.assessment import assumed_zero_warning
 from tolcore.output.few_parts import are_few_parts
+from tolcore.output.fit_card import fit_card
 from tolcore.output.fitting import fits_table
 from tolcore.output.recommendation import fit_notes, recommendation_reason
 
@@ -30,6 +33,7 @@ with background.progress("Reading") as report:
     background.calculated(lambda: files.read_all(report))
 sources.recall_roles(files)
 
+overview = st.container()
 choices, entry = st.container(horizontal=True, vertical_alignment="bottom"), None
 try:
     if are_few_parts(files.characteristics()):
@@ -56,29 +60,43 @@ except InputError as error:
     if entry and entry.choice.mixture_by is not None:
         groups.mixture_button(entry, None, "failed mixture")
     corrections.what_was_read(files)
+    if entry:
+        with overview:
+            details.all_characteristics(findings)
     if entry and len(findings.of_files) > 1:
         use_in_chain(findings, entry)
     st.stop()
 
 with choices:
     characteristic.fit_fields(shown, finding)
-verdict = fit_verdict(found, selection)
-headline = verdict.headline
+card = background.calculated(lambda: fit_card(finding))
 if selection.source.startswith(kept.EXAMPLE):  # its names may be those of the user's own parts
-    headline = f"{kept.EXAMPLE}. {headline}"
-ui.banner(verdict.tone, headline, verdict.detail)
+    card = replace(card, doubts=[f"{kept.EXAMPLE}: these are not your parts.", *card.doubts])
+ui.card(card)
+with overview:
+    details.all_characteristics(findings)
 corrections.doubts(files, shown.warnings)
 sources.unsaved_files(files)
 groups.notice_groups(shown, finding)
 
-details.fit_pictures(fits, found.derived)
-zero_note = [assumed_zero_warning(selection)] if selection.is_zero_assumed else []
-ui.notes([*zero_note, recommendation_reason(fits), *fit_notes(fits)])
-estimates, adoption = st.columns([2, 3], gap="large")
-with estimates:
-    details.weibull_fit(fits, found.derived)
-with adoption:
+if selection.is_zero_assumed:
+    ui.notes([assumed_zero_warning(selection)])
+derived = found.derived
+left, right = st.columns(2, gap="large")
+with left:
+    details.histogram(fits, derived)
+    details.weibull_fit(fits, derived)
+with right:
+    if derived.chart and derived.chart.stability != "sorted":
+        details.run_chart(derived.chart, derived.measured.unit)
+    details.probability_plot(fits, derived)
+with left:
+    ui.notes([recommendation_reason(fits), *fit_notes(fits)])
+with right:
     details.value_for_a_share(findings, shown, finding)
+if shown.requirement is not None and not isinstance(session.workspace().analysis, InputError):
+    details.measured_assemblies(shown, selection)
+if shown.requirement is None or len(findings.of_files) > 1:
     use_in_chain(findings, shown)
 
 DETAILS = {
@@ -87,8 +105,8 @@ DETAILS = {
     "Tests": lambda: details.goodness_tests(shown, finding),
     "Groups": lambda: groups.compare_groups(shown, finding),
     "What was read": lambda: corrections.what_was_read(files),
-    "All characteristics": lambda: details.all_characteristics(findings),
     "Correlation": lambda: from_measurements(files, selection.measured),
-    "Measured assemblies": lambda: details.measured_assemblies(shown, selection),
 }
+if shown.requirement is None:
+    DETAILS["Measured assemblies"] = lambda: details.measured_assemblies(shown, selection)
 ui.lazy_tabs("fit details", DETAILS)

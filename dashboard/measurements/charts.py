@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import altair as alt
@@ -11,6 +12,8 @@ import numpy as np
 from dashboard.widgets import chart_style as style
 from tolcore.draft.stored_fit import StoredFit
 from tolcore.fitting import plot_data
+from tolcore.fitting.estimators import family_label
+from tolcore.fitting.fits import Fit
 from tolcore.fitting.pairing import Pairing
 from tolcore.fitting.sample import Sample
 from tolcore.fitting.stability import ControlChart
@@ -67,29 +70,35 @@ def failed_share_plot(
 
 
 def fit_probability_plot(
-    measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution]
+    measured: Characteristic, sample: Sample, curves: Mapping[str, Distribution], item: Fit
 ) -> Any:
-    """On Weibull paper, or on normal paper if the values are not all above zero."""
+    """On the paper of `item`'s family."""
     values, shares = plot_data.plotting_positions(sample)
-    weibull, suspended = bool(values[0] > 0), plot_data.suspensions(sample)
-    paper = f"Share below ({'Weibull' if weibull else 'normal'} paper)"
-    chart = style.figure(heading(measured.name, measured.unit), paper, 310)
-    heights = plot_data.probability_paper(shares, weibull=weibull)
+    is_logarithmic = item.family in ("weibull", "lognormal")
+    suspended = plot_data.suspensions(sample)
+    if is_logarithmic:
+        values, shares, suspended = values[values > 0], shares[values > 0], suspended[suspended > 0]
+    paper = partial(plot_data.probability_paper, family=item.family, fitted=item.distribution)
+    name = family_label("normal" if item.family == EMPIRICAL else item.family)
+    chart = style.figure(heading(measured.name, measured.unit), f"Share below ({name} paper)", 310)
+    heights = paper(shares)
     marker = {"color": style.BLUE, "size": 5}
     chart.add_scatter(x=values, y=heights, mode="markers", name="Measured", marker=marker)
-    _add_suspensions(chart, suspended[suspended > 0] if weibull else suspended, heights[0] - 0.5)
+    _add_suspensions(chart, suspended, heights[0] - 0.5)
     last = max(values[-1], suspended.max(initial=-np.inf))
-    points = (np.geomspace if weibull else np.linspace)(values[0], last, 80)
+    points = (np.geomspace if is_logarithmic else np.linspace)(values[0], last, 80)
     for (name, curve), colour in zip(curves.items(), _COLOURS, strict=False):
-        line = plot_data.probability_paper(curve.cdf(points), weibull=weibull)
-        style.add_line(chart, points, line, name, colour)
+        style.add_line(chart, points, paper(curve.cdf(points)), name, colour)
+    ticks = paper(_SHARES)
+    has_room = np.diff(ticks, prepend=-np.inf) > 0.08 * (heights[-1] - heights[0] + 1.2)
     chart.update_yaxes(
-        tickvals=plot_data.probability_paper(_SHARES, weibull=weibull),
-        ticktext=[f"{100 * share:g} %" for share in _SHARES],
+        tickvals=ticks[has_room],
+        ticktext=[f"{100 * share:g} %" for share in _SHARES[has_room]],
         range=[heights[0] - 0.7, heights[-1] + 0.5],
     )
     # Over a narrow range a logarithmic axis is straight anyway, and labels itself badly.
-    return chart.update_xaxes(type="log" if weibull and last > 1.05 * values[0] else "linear")
+    is_wide = is_logarithmic and last > 1.05 * values[0]
+    return chart.update_xaxes(type="log" if is_wide else "linear")
 
 
 def control_charts(chart: ControlChart, unit: str) -> tuple[Any, Any]:
@@ -109,8 +118,10 @@ def control_charts(chart: ControlChart, unit: str) -> tuple[Any, Any]:
             x=shown + first, y=values[shown], mode="lines+markers", marker=marker, line=line
         )
         for y in limits:
-            line = {"color": style.RED, "dash": "dash", "width": 1.5}
+            line = {"color": style.GREY, "dash": "dot", "width": 1.5}
             figure.add_shape(type="line", x0=0, x1=1, xref="paper", y0=y, y1=y, line=line)
+        label = {"text": "Control limit", "showarrow": False, "yanchor": "bottom"}
+        figure.add_annotation(x=1, xref="paper", y=limits[1], **label)
         return figure.update_layout(margin_t=10, yaxis_exponentformat="none")
 
     return (

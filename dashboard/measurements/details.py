@@ -18,11 +18,13 @@ from tolcore.fitting.estimators import family_label
 from tolcore.fitting.fits import Fit, Fits, bootstrap_p_value
 from tolcore.fitting.goodness import cumulative_index
 from tolcore.fitting.sample import Sample
+from tolcore.fitting.stability import ControlChart
 from tolcore.fitting.verdict import Assessment
 from tolcore.measuring.selection import Finding, Selection, parse_percentage
-from tolcore.model.errors import InputError, located, quoted
+from tolcore.model.errors import InputError, quoted
 from tolcore.model.measured import EMPIRICAL
 from tolcore.model.outcome import Unavailable
+from tolcore.model.shapes import Distribution
 from tolcore.output.capability import capability_table
 from tolcore.output.derivation import (
     assembly_in_words,
@@ -42,6 +44,9 @@ from tolcore.output.fitting import (
 from tolcore.output.percentiles import percentile_table
 from tolcore.output.table import Table
 from tolcore.stack.prediction import predicted_distribution
+from tolcore.stack.verdict import WORST_FIRST
+
+_FITTED_AT_ONCE = 40
 
 
 def _assembly_step(findings: Findings, entry: Entry, derived: Derivation) -> None:
@@ -67,20 +72,30 @@ def few_parts(files: MeasurementFiles) -> None:
     ui.lazy_expander("What was read", "what was read", lambda: corrections.what_was_read(files))
 
 
-def fit_pictures(fits: Fits, derived: Derivation) -> None:
+def _curves(fits: Fits, derived: Derivation) -> dict[str, Distribution]:
     curves = {}
-    if (weibull := fits.usable.get("weibull")) and weibull is not derived.fit:
-        curves["Weibull (not in use)"] = weibull.distribution
     if derived.fit.family != EMPIRICAL:
         curves[family_label(derived.fit.family)] = derived.fit.distribution
-    histogram, probability = st.columns(2, gap="large")
-    with histogram:
-        has_bars = plot_data.has_histogram(fits.as_read)
-        draw = charts.fit_histogram if has_bars else charts.failed_share_plot
-        ui.plotly(draw(derived.measured, fits.as_read, curves), "fit histogram")
-    with probability:
-        picture = charts.fit_probability_plot(derived.measured, fits.as_read, curves)
-        ui.plotly(picture, "fit probability")
+    if (weibull := fits.usable.get("weibull")) and weibull is not derived.fit:
+        curves["Weibull (not in use)"] = weibull.distribution
+    return curves
+
+
+def histogram(fits: Fits, derived: Derivation) -> None:
+    has_bars = plot_data.has_histogram(fits.as_read)
+    draw = charts.fit_histogram if has_bars else charts.failed_share_plot
+    ui.plotly(draw(derived.measured, fits.as_read, _curves(fits, derived)), "fit histogram")
+
+
+def probability_plot(fits: Fits, derived: Derivation) -> None:
+    curves = _curves(fits, derived)
+    picture = charts.fit_probability_plot(derived.measured, fits.as_read, curves, derived.fit)
+    ui.plotly(picture, "fit probability")
+
+
+def run_chart(chart: ControlChart, unit: str) -> None:
+    picture = charts.control_charts(chart, unit)[0]
+    ui.plotly(picture.update_layout(height=310, margin_t=50), "run chart")
 
 
 def weibull_fit(fits: Fits, derived: Derivation) -> None:
@@ -119,10 +134,7 @@ def tolerance_steps(findings: Findings, entry: Entry, found: Assessment) -> None
         ui.table(capability_table(found))
     if derived.chart is None:
         return
-    pictures = charts.control_charts(derived.chart, derived.measured.unit)
-    for number, (column, picture) in enumerate(zip(st.columns(2), pictures, strict=True)):
-        with column:
-            ui.plotly(picture, f"control chart {number}")
+    ui.plotly(charts.control_charts(derived.chart, derived.measured.unit)[1], "moving ranges")
 
 
 def goodness_tests(entry: Entry, finding: Finding) -> None:
@@ -150,22 +162,38 @@ def _tests_of(item: Fit, sample: Sample, key: object) -> None:
             st.text(cumulative_index_in_words(cumulative_index(sample, item.distribution)))
 
 
-def all_characteristics(findings: Findings) -> None:
-    entries = findings.of_files or list(findings.entries.values())
-
+def _table_of_all(findings: Findings) -> None:
     def each() -> Iterator[Finding]:
-        for done, entry in enumerate(entries):
-            report(done / len(entries))
-            with located(row=quoted(entry.label)):
+        for done, entry in enumerate(findings.of_files):
+            report(done / len(findings.of_files))
+            try:
                 yield findings.of(entry)
+            except InputError as error:
+                refused.append([entry.label, f"✗ {error}"])
 
-    with ui.stopping_on_bad_input(), background.progress("Fitting every characteristic") as report:
-        ui.table(background.calculated(lambda: summary_table(each())))
+    def rank(finding: Finding) -> int:
+        return WORST_FIRST.index(finding.assessment.status) if finding.assessment else 0
+
+    refused: list[list[str]] = []
+    with background.progress("Fitting every characteristic") as report:
+        table = background.calculated(lambda: summary_table(sorted(each(), key=rank)))
+    with st.container(key="characteristics"):
+        ui.table(Table(table.header, [*refused, *table.rows]))
+
+
+def all_characteristics(findings: Findings) -> None:
+    """The worst first. Many take a while to fit, so they wait for a click."""
+    if (count := len(findings.of_files)) > _FITTED_AT_ONCE:
+        label = f"All {count:,} characteristics"
+        ui.lazy_expander(label, "all characteristics", lambda: _table_of_all(findings))
+    elif count > 1:
+        _table_of_all(findings)
 
 
 def measured_assemblies(entry: Entry, selection: Selection) -> None:
-    chain = ui.require_requirement().chain
-    st.text(f"If these values are measured assemblies: do they follow “{chain.requirement.name}”?")
+    position = session.workspace().requirement if entry.requirement is None else entry.requirement
+    chain = ui.require_analysis().requirements[position].chains[-1]  # as they are measured
+    ui.aside(f"These values, taken as whole assemblies, against {quoted(chain.requirement.name)}.")
     with ui.stopping_on_bad_input("These values cannot be compared with the chain"):
         measured = selection.measured.in_unit(chain.unit)
         result = session.remembered(

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from dashboard.measurements.uploads import MeasurementFiles
 from tolcore.draft.adopting import stored_characteristic
-from tolcore.draft.build import sound_dimensions
+from tolcore.draft.build import build_study, sound_dimensions
 from tolcore.draft.measurements import Choice, Measurements
 from tolcore.draft.records import Draft
 from tolcore.draft.stored_fit import Exclusion
-from tolcore.measuring.matching import namesakes, with_limits_of
+from tolcore.measuring.matching import (
+    assemblies,
+    namesakes,
+    with_limits_of,
+    with_requirements_limits,
+)
 from tolcore.measuring.selection import (
     Finding,
     Selection,
@@ -41,6 +47,7 @@ class Entry:
     warnings: Sequence[str]
     is_from_a_row: bool = False
     excluded_before: tuple[Exclusion, ...] = ()
+    requirement: int | None = None  # the position of the one that these assemblies measure
 
     @property
     def values_key(self) -> object:
@@ -113,6 +120,13 @@ class Findings:
             if item.name not in by_name and (holder := holders.get(item.values.tobytes())):
                 by_name[item.name] = holder
         rows = by_name | rows
+        whole = assemblies(draft, (x.name for x in found if not rows.get(x.name)))
+        with suppress(InputError):
+            if whole and (study := build_study(draft)):
+                found = [
+                    with_requirements_limits(x, study, whole[x.name]) if x.name in whole else x
+                    for x in found
+                ]
         return [
             Entry(
                 item.name,
@@ -121,6 +135,7 @@ class Findings:
                 rows.get(item.name, ""),
                 files.version,
                 files.warnings,
+                requirement=whole.get(item.name),
             )
             for item in found
         ]

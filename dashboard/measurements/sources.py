@@ -74,16 +74,19 @@ def _with_only(measurements: Measurements, names: list[str]) -> Measurements:
 
 def upload_fields() -> None:
     names = [file.name for file in session.workspace().draft.measurements.files]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="uploads"):
         st.file_uploader(
             "Measurement files: CSV, text, workbook, Q-DAS or QIF",
+            label_visibility="collapsed" if kept.shown().files else "visible",
             accept_multiple_files=True,
             key=st.session_state.setdefault("uploader", "first uploader"),
             on_change=_take_uploads,
         )
         if names:
             binding = kept.bound("kept files", _with_only, refresh=True)
-            st.multiselect("Saved with the study", names, names, **binding)
+            st.multiselect(
+                "Saved with the study", names, names, label_visibility="collapsed", **binding
+            )
         with st.popover("Paste values", key="other values", on_change="rerun"):
             st.text_area(
                 "Values or a table", key="pasted values", persist_state="session", width=420

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from dashboard import markup
+from dashboard.card import card_html
 from dashboard.measurements.charts import printed_control_chart, stored_fit_chart
 from dashboard.report.section import Section
 from tolcore.draft.records import Draft
@@ -15,8 +16,9 @@ from tolcore.measuring.stored import stored_finding
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError
 from tolcore.model.study import Study
-from tolcore.output.assessment import against_drawing_text, fit_verdict, no_ppk_text
+from tolcore.output.assessment import no_ppk_text
 from tolcore.output.derivation import stored_fit_in_words
+from tolcore.output.fit_card import fit_card
 from tolcore.output.fitting import parameters_text
 from tolcore.output.stability import stability_in_words
 
@@ -34,8 +36,8 @@ def _parts(row: Row, dimension: Dimension, required_ppk: str) -> Iterator[Any]:
     if (found := finding.assessment) is None:
         yield markup.notes([*words, no_ppk_text(None)])
         return
-    verdict, measured = fit_verdict(found, finding.selection), finding.selection.measured
-    yield markup.banner(verdict.tone, verdict.headline, against_drawing_text(found))
+    measured = finding.selection.measured
+    yield card_html(fit_card(finding), is_open=True)
     yield markup.notes([*words, stability_in_words(found.derived.chart)])
     if histogram := stored_fit_chart(row.name, row.fit, measured.lower, measured.upper):
         yield histogram

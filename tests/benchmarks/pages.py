@@ -60,11 +60,10 @@ def timed_edit(tab, number):
 
 def timed_what_if(tab, number, control):
     tab.page.bring_to_front()
-    row = tab.page.locator(".st-key-row-0")
     if control == "slider":
-        row.get_by_role("slider").focus()
+        tab.page.get_by_role("slider").focus()
     else:
-        row.get_by_role("textbox", name="Tolerance").fill(f"0.1{number + 11}")
+        tab.type_cell(0, "tolerance", f"0.1{number + 11}", confirm=False)
     tab.settle()
     key = "ArrowLeft" if control == "slider" else "Enter"
     return timed_key(tab, key, ".scatterlayer path.js-line")

@@ -33,7 +33,7 @@ def engineer(server, number, edits, pause):
             assert set(re.findall(r"Study of user \d+\.", user.shown)) == {title}
             if step % 4 == 0:
                 taken["simulation"].append(user.run("simulation"))
-                assert "of 1,000,000 simulated" in user.shown
+                assert "<dt>Simulated</dt><dd>1,000,000" in user.shown
                 user.run()
         assert user.query == f"study={study}"
     kept = Store(server.folder / "data").load(study)

@@ -90,7 +90,7 @@ class Tab:
         self.settle()
 
     def menu(self, name, item):
-        self.page.get_by_test_id("stMenuButton").filter(has_text=name).get_by_role("button").click()
+        self.page.get_by_test_id("stMenuButton").get_by_role("button", name=name).click()
         self.page.get_by_role("menuitem", name=item, exact=True).click()
         self.settle()
 

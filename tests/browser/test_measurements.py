@@ -30,7 +30,7 @@ def test_from_a_file_to_the_comparison(tab):
     tab.go("Compare")
     mean = 0.3 + 3.2 - SPACERS.mean()
     half_width = np.sqrt(0.0126 - 0.03**2 + 9 * SPACERS.var(ddof=1))
-    expect(tab.table_row("Exact convolution")).to_contain_text(f"to {mean + half_width:.4f}")
+    expect(tab.table_row("Exact convolution")).to_contain_text(f"to {mean + half_width:.2f}")
     expect(tab.table_row("Worst case")).to_contain_text("0.04 to 0.56")
     tab.go("Measurements")
     expect(tab.banner).to_contain_text("50 values from spacers.csv")
@@ -120,3 +120,16 @@ def test_suspended_and_counted_lives_give_their_weibull_its_test_and_b10(start_a
     expect(tab.body).to_contain_text("Weibull is not rejected at the 5 % level")
     b10 = scale * (-np.log(0.9)) ** (1 / shape)
     expect(tab.body).to_contain_text(re.compile(rf"B10.*{int(b10)}", re.DOTALL))
+
+
+def test_all_come_first_and_an_assembly_is_known_by_its_requirements_name(start_at):
+    values = np.random.default_rng(2).normal([0.3, 3.23], [0.0374, 0.01], (60, 2))
+    tab = start_at("/measurements")
+    tab.upload(
+        "line.csv",
+        "\n".join(["End play,Spacer", *(f"{a:.3f},{b:.3f}" for a, b in values)]).encode(),
+    )
+    first = tab.page.locator(".st-key-characteristics tbody tr").first
+    expect(first).to_contain_text(re.compile("Spacer.*Fail"))
+    expect(tab.banner).to_contain_text("Against 0.15 to 0.45 mm")
+    expect(tab.body).to_contain_text("The measured assemblies agree with the prediction")

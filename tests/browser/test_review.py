@@ -54,11 +54,9 @@ def test_shims_are_tried_and_kept_scenarios_need_no_scrolling(server, visit):
     expect(tab.page.locator(".st-key-kept tbody tr")).to_have_count(8)
     expect(tab.page.locator(".st-key-kept")).to_be_in_viewport(ratio=1)
     tab.click("Add a row")
-    shims = tab.page.locator(".st-key-added-0").get_by_role("textbox", name="Tolerance")
-    shims.fill("shims 0 0.1 0.2 ±0.01")
-    shims.press("Enter")
+    tab.type_cell(7, "tolerance", "shims 0 0.1 0.2 ±0.01")
     # The thickest gap, 0.56, gets the thickest shim, and the thinnest, 0.04, gets none.
-    expect(tab.table_row("Worst case")).to_contain_text("margin -0.12 mm")
+    expect(tab.banner).to_contain_text("Worst case0.03 to 0.37")
     tab.click("Adopt")
     tab.go("Chain")
     expect(tab.banner).to_contain_text("0.03 to 0.37 mm in the worst case")

@@ -212,6 +212,6 @@ def test_a_scenarios_field_and_a_condition_survive_a_refresh_while_they_are_open
     expect(tab.page.get_by_role("textbox", name="Condition 1")).to_have_value("cold: -20")
     tab.settle()
     tab.go("What-if")
-    tab.page.locator(".st-key-row-0").get_by_role("textbox", name="Tolerance").fill("0.02")
+    tab.type_cell(0, "tolerance", "0.02", confirm=False)
     tab.page.reload()
-    expect(tab.banner).to_contain_text("“Housing” tolerance ±0.05 → 0.02")
+    expect(tab.body).to_contain_text("“Housing” tolerance ±0.05 → 0.02")

@@ -60,6 +60,10 @@ def test_rows_pasted_in_reverse_keep_all_that_is_hidden(server, visit):
 
 
 def test_keys(tab):
+    tab.click("Columns")
+    tab.page.get_by_test_id("stButtonGroup").get_by_text("Distribution").click()
+    tab.keys("Escape")
+    tab.settle()
     tab.select_cell(0, "nominal")
     tab.type("81")
     tab.keys("Escape", "F2", "ArrowLeft")

@@ -21,17 +21,15 @@ def test_the_design_review(tab):
     expect(tab.body).to_contain_text("50.8 %")  # 0.08² of 0.0126
     picture(tab, "compare")
     tab.go("What-if")
-    housing = tab.page.locator(".st-key-row-0").get_by_role("textbox", name="Tolerance")
-    housing.fill("±0.05")
-    housing.blur()
-    expect(tab.table_row("Statistical")).to_contain_text("1.4 ppm")  # z = 0.45 / √0.0087
-    expect(tab.table_row("Worst case")).to_contain_text("Fail, margin -0.08 mm")
+    tab.type_cell(2, "tolerance", "±0.05")
+    expect(tab.banner).to_contain_text("Outside1.4 ppm")  # z = 0.45 / √0.0087
+    expect(tab.banner).to_contain_text("Worst case0.07 to 0.53")
     picture(tab, "what-if")
     tab.go("Cost")
     picture(tab, "cost")
     tab.go("Measurements")
     tab.click("Show a synthetic example")
-    expect(tab.banner.locator("strong")).to_contain_text("Synthetic example")
+    expect(tab.banner.locator(".doubts")).to_contain_text("Synthetic example")
     picture(tab, "measurements")
     tab.go("Cost")
     tab.click("Apply to chain")

@@ -51,5 +51,5 @@ def test_the_first_click_on_adopt_takes_a_cell_that_is_still_open(start_at):
 def test_every_requirement_that_a_change_touches_is_shown(start_at):
     tab = start_at("/what_if?example=gearbox")
     tab.type_cell(2, "tolerance", "0.14")
-    expect(tab.page.locator(".st-key-touched")).to_contain_text("Touches 2 of 2")
+    expect(tab.page.locator(".st-key-touched")).to_contain_text("Touches 1 of 2")
     expect(tab.table_row("End play")).to_contain_text("Worst case −0.05 to 0.57")

@@ -107,15 +107,17 @@ def test_every_page_answers_or_refuses_as_it_should(app, name):
 
 def test_settings_change_the_comparison(app):
     app.show("compare")
-    assert "0.1653 to 0.4347" in app.set("text_input", "Bender factor", "1,2")
-    assert "0.22666 to 0.37334" in app.set("text_input", "Coverage", "95 %")
+    assert "Bender 0.17 to 0.43" in app.set("text_input", "Bender factor", "1,2")
+    assert "RSS 0.23 to 0.37" in app.set("text_input", "Coverage", "95 %")
     assert "Settings, mean_shift" in app.set("text_input", "Mean shift", "2")
 
 
 def test_run_until_precise_and_shifts(app):
     app.show("simulation")
-    assert "Exact rate, by convolution 530 ppm" in app.set("radio", "Mean shifts", "worst")
-    text = app.set("toggle", "Run until precise", True)
+    app.set("radio", "Mean shifts", "worst")
+    assert "Exact rate, by convolution 530 ppm" in app.show("simulation", diagnostics=True)
+    app.set("toggle", "Run until precise", True)
+    text = app.show("simulation", diagnostics=True)
     assert "1,000,000" not in text
     assert "(99 % confidence) ±0.5 %" in text or "(99 % confidence) ±0.4" in text
 
@@ -131,4 +133,4 @@ def test_a_simulation_is_no_surer_than_the_measurements_that_it_draws_from(app, 
     app.show("simulation")
     assert app.banners("pass", "statistical", "unsure", "fail")[0] == verdict
     assert "Simulated 20,000 Failed" in app.text()
-    assert "takes each fit as exact" in app.html
+    assert "takes each fit as exact" in app.text()

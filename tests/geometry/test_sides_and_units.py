@@ -9,7 +9,7 @@ from tests.geometry.chains import GAP, HEADER, analysed, typed, worst_case
 from tolcore import Dimension, InputError, analyze
 from tolcore.draft.build import build_study
 from tolcore.files.chain_table import read_any
-from tolcore.geometry.materials import parse_expansion
+from tolcore.model.materials import parse_expansion
 from tolcore.output.card import answer_card
 from tolcore.output.warnings import all_warnings
 

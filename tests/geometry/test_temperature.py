@@ -9,8 +9,8 @@ from tolcore.cli import main
 from tolcore.cost.centring import best_shifts
 from tolcore.cost.target import Target
 from tolcore.draft.build import build_study
-from tolcore.geometry.materials import parse_expansion
 from tolcore.geometry.temperature import parse_condition
+from tolcore.model.materials import parse_expansion
 from tolcore.stack.conditions import temperature_range
 
 CONDITIONS = ["hot: 120", "cold: -40", "warm-up: 30; steel 90"]

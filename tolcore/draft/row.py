@@ -15,11 +15,11 @@ from pydantic import Field
 from tolcore.draft import cells
 from tolcore.draft.base import Id, Record, new_id
 from tolcore.draft.stored_fit import MEASURED, StoredFit
-from tolcore.geometry.materials import MATERIALS
 from tolcore.model.callouts.kinds import ADJUST, AXIS, PLANE, SHIMS, UNKNOWN
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.cost import CURVES
 from tolcore.model.families import FAMILIES
+from tolcore.model.materials import MATERIALS
 from tolcore.model.placement import MOVES, TURNS
 
 

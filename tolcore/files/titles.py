@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 from tolcore.files.grid import header_key, split_header
 from tolcore.files.vocabulary import HINTS, OF_CHAINS
-from tolcore.geometry.materials import degree_of_unit
+from tolcore.model.materials import degree_of_unit
 from tolcore.model.numbers import plain
 from tolcore.model.units import canonical_unit, is_known_unit
 

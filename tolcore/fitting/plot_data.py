@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from tolcore.fitting.sample import Sample, Spans
-from tolcore.model.shapes import Array
+from tolcore.model.measured import EMPIRICAL
+from tolcore.model.shapes import Array, Distribution
 
 
 def has_histogram(sample: Sample) -> bool:
@@ -80,10 +81,17 @@ def suspensions(sample: Sample, most: int = 400) -> Array:
     return values[:: 1 + len(values) // most]
 
 
-def probability_paper(shares: Array, *, weibull: bool) -> Array:
-    """The vertical scale on which a Weibull, or else a normal, is a straight line."""
+def probability_paper(shares: Array, family: str, fitted: Distribution) -> Array:
+    """The vertical scale on which the family is a straight line; a normal for the empirical.
+
+    The Weibull and the lognormal need a logarithmic axis of values beside it.
+    """
     shares = np.clip(shares, 1e-12, 1 - 1e-12)
-    return np.log(-np.log1p(-shares)) if weibull else special.ndtri(shares)
+    if family == "weibull":
+        return np.log(-np.log1p(-shares))
+    if family in ("normal", "lognormal", EMPIRICAL):
+        return special.ndtri(shares)
+    return (fitted.ppf(shares) - fitted.mean) / fitted.sd
 
 
 def thinned(values: Array, most: int = 1500) -> np.ndarray:

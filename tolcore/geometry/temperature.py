@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from tolcore.geometry.materials import Expansion, parse_expansion
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, in_row, located, quoted, raise_all, suggestion
 from tolcore.model.formatting import significant
 from tolcore.model.formula.tokens import name_key
 from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH, MAX_NAME_LENGTH
+from tolcore.model.materials import Expansion, parse_expansion
 from tolcore.model.numbers import parse_number, plain
 from tolcore.model.placement import TURNS
 from tolcore.model.study import Study

@@ -16,6 +16,7 @@ from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, quoted
 from tolcore.model.formatting import limits_text, significant, with_unit
 from tolcore.model.measured import Characteristic
+from tolcore.model.study import Study
 from tolcore.model.units import conversion
 
 # Values further from a row than this many widths of its tolerance, and of their own, are not its.
@@ -40,7 +41,32 @@ def _by_key(items: dict[str, str], key: Callable[[str], str]) -> dict[str, list[
 
 def namesakes(draft: Draft, names: Iterable[str]) -> dict[str, str]:
     """The ids of rows by the characteristics' names, where one name fits one row and no other."""
-    rows = {row.id: row.name for row in draft.rows if row.name.strip()}
+    return _matches({row.id: row.name for row in draft.rows if row.name.strip()}, names)
+
+
+def assemblies(draft: Draft, names: Iterable[str]) -> dict[str, int]:
+    """The positions of requirements by the names of the characteristics that measure them."""
+    titles = {str(position): item.name for position, item in enumerate(draft.requirements)}
+    return {name: int(position) for name, position in _matches(titles, names).items()}
+
+
+def with_requirements_limits(
+    measured: Characteristic, study: Study, position: int
+) -> Characteristic:
+    """Unless the file has limits of its own, or a unit that does not convert."""
+    item = study.requirements[position]
+    if measured.has_limits:
+        return measured
+    with suppress(InputError):
+        factor = conversion(unit := study.unit_of(item), measured.unit)
+        lower, upper = (
+            None if x is None else float(f"{factor * x:.13g}") for x in (item.lower, item.upper)
+        )
+        return replace(measured, lower=lower, upper=upper, unit=measured.unit or unit)
+    return measured
+
+
+def _matches(rows: dict[str, str], names: Iterable[str]) -> dict[str, str]:
     open_names, found = {name: name for name in names}, {}
     for key in (str.strip, _as_typed, _without_signs):
         ids = _by_key(rows, key)

@@ -102,36 +102,34 @@ def status_text(found: Assessment) -> str:
     return f"{status}; {doubts_text(found.doubts)}"
 
 
-def _next_step(found: Assessment) -> str:
+def next_step(found: Assessment) -> str:
+    if found.status == "open":
+        return "Type the drawing's limits to compare the process with them."
     if found.status == "unsure" and "strays" in found.doubts:
-        return " So the rate goes by that count. Look for the cause."
+        return "The rate goes by the parts found outside. Look for the cause."
     if (more := found.more_parts) is not None:
         if more > (most := max(_MOST_MORE_PARTS, 10 * found.derived.sample.n)):
-            return (
-                f" So near the required Ppk, it takes over {about(most)} more parts to settle it."
-            )
-        return f" About {about(more)} more parts would settle it."
+            return f"This close to the required Ppk, it takes over {about(most)} more parts."
+        return f"About {about(more)} more parts would settle it."
     if found.status != "fail":
         return ""
-    if (
-        found.derived.capabilities[-1].potential or 0
-    ) >= found.required and found.derived.mean_differs:
-        return " The spread would fit if the process were centred."
-    return " Improve the process, or open the drawing to the derived tolerance."
+    potential = found.derived.capabilities[-1].potential or 0
+    if potential >= found.required and found.derived.mean_differs:
+        return "The spread would fit if the process were centred."
+    return "Improve the process, or open the drawing to the derived tolerance."
 
 
 def against_drawing_text(found: Assessment) -> str:
     derived, measured = found.derived, found.derived.measured
     if found.ppk is None:
-        return "Type the drawing's limits to compare the process with them."
-    outside = derived.outside.count
+        return next_step(found)
     return (
         f"Ppk is {ppk_text(found, ' with 95 % confidence')}, and "
         f"{significant(found.required)} is required. Against "
         f"{limits_text(measured.lower, measured.upper, measured.unit)}, expect "
-        f"{measured_rate_text(found.ppm)} outside; {outside:,} of {derived.sample.n:,} measured "
-        f"{'was' if outside == 1 else 'were'}.{_next_step(found)}"
-    )
+        f"{measured_rate_text(found.ppm)} outside. Measured outside: "
+        f"{derived.outside.count:,} of {derived.sample.n:,}. {next_step(found)}"
+    ).strip()
 
 
 def units_text(measured: Characteristic) -> str:
@@ -156,7 +154,7 @@ def _basis_text(found: Assessment, selection: Selection) -> str:
         text += f"; a gauge's σ of {selection.choice.gauge_sd.strip()} is taken out"
     if derived.measured.natural_lower == 0:
         text += "; zero is a natural bound, and no limit"
-    return f"{text}. The derived tolerance is what so many values show to be held, rounded up."
+    return f"{text}. The derived tolerance allows for the sample's size, and is rounded up."
 
 
 def fit_verdict(found: Assessment, selection: Selection) -> FitVerdict:

@@ -12,12 +12,12 @@ from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
 from tolcore.draft.units import row_units
-from tolcore.geometry.materials import parse_expansion
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.dimension import Dimension
 from tolcore.model.errors import InputError, listing, quoted
 from tolcore.model.families import FAMILIES, family_name
 from tolcore.model.formatting import percent, significant, tolerance_text, with_unit
+from tolcore.model.materials import parse_expansion
 from tolcore.model.notation import is_iso_class, parse_tolerance, two_limits
 from tolcore.model.numbers import parse_quantity, without_fractions
 

@@ -21,9 +21,9 @@ from tolcore.draft.editing import (
 )
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
-from tolcore.geometry.materials import MATERIALS
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_GROUPS
+from tolcore.model.materials import MATERIALS
 
 Change = Callable[[Draft], Draft]
 _OTHERS = {

@@ -14,9 +14,9 @@ from tolcore.files.chains.roles import DEVIATIONS, LIMITS
 from tolcore.files.chains.row_directions import DirectionReader
 from tolcore.files.chains.row_sizes import SizeReader
 from tolcore.files.chains.units import chain_unit, with_unit
-from tolcore.geometry.materials import parse_expansion
 from tolcore.model.callouts.tokens import kind_of
 from tolcore.model.errors import InputError
+from tolcore.model.materials import parse_expansion
 
 
 class RowReader(CellReader):
