@@ -47,12 +47,13 @@ def _slider(today: Dimension, tried: Dimension) -> None:
             text = own.tolerance
         return with_change(draft, today.id, tolerance=text)
 
-    st.select_slider(
-        "Slide the tolerance",
-        list(labels),
-        label_visibility="collapsed",
-        **session.synced(f"slide {today.id}", f"±{significant(tried.half_width, 6)}", write),
-    )
+    # A value that was typed gets a new slider, or the old one could still send its own over it.
+    value = f"±{significant(tried.half_width, 6)}"
+    key, count = st.session_state.get("slider", ("", 0))
+    count += st.session_state.get(key) != value
+    binding = session.synced(f"slide {today.id} {count}", value, write)
+    st.session_state["slider"] = binding["key"], count
+    st.select_slider("Slide the tolerance", list(labels), label_visibility="collapsed", **binding)
 
 
 def _slider_line(row: Row, baseline: Analysis, tried: Analysis | InputError) -> None:

@@ -43,3 +43,15 @@ def test_a_set_of_shims_is_designed(tab):
     tab.click("Design the smallest set")
     expect(tab.banner).to_contain_text("0.05 to 0.15 mm in the worst case")
     expect(tab.cell(3, "tolerance")).to_contain_text("shims 1.05 to 1.75 by 0.07")
+
+
+def test_a_form_refuses_what_would_break_the_study(start_at):
+    tab = start_at("/?example=cold")
+    refusal = tab.page.locator(".banner.error")
+    add(tab, "Temperature", {"Name": "Cold", "Temperature in °C": "-10"})
+    expect(refusal).to_contain_text("There is a condition “Cold” already")
+    add(tab, "Shims", {"Sizes": "1 2", "Its own ±": "0.01"})
+    expect(refusal).to_contain_text("nothing to aim at")
+    add(tab, "Float", {}, {"Hole": "Spacer", "Bolt": "Housing"})
+    expect(refusal).to_contain_text("It was not added")
+    expect(tab.banner).to_contain_text("Misses 100 ppm")

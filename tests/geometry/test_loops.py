@@ -244,7 +244,7 @@ def test_listed_vectors_become_rows_and_a_loop():
         TypedVector("Ring", "50.8", "0.0127", "Roller angle", is_backwards=True),
         TypedVector(),
     ]
-    found = analyze(build_study(with_loop_added(blank_draft(), 0, vectors))).requirements[0]
+    found = analyze(build_study(with_loop_added(blank_draft(), 0, vectors, 1))).requirements[0]
     assert found.unknowns == approx({"Roller angle": 90 - 7.0184, "Flat": 4.8105}, abs=5e-5)
     assert len(found.contributions) == 3
 
@@ -319,3 +319,17 @@ def test_a_measured_and_a_correlated_row_count_as_in_the_closed_form():
     assert (solved.ppm, *solved.ppm_interval) == approx(
         (closed.ppm, *closed.ppm_interval), rel=0.05
     )
+
+
+def test_limits_in_mm_do_not_become_those_of_an_angle():
+    vectors = [
+        TypedVector("Crank", "30", "0.05", "50"),
+        TypedVector("Rod", "90", "0.1", "-15", "?"),
+        TypedVector("Slider", "105", "?", "180"),
+    ]
+    draft = blank_draft().with_requirement(0, name="Travel", lower="106", upper="107")
+    with pytest.raises(InputError, match="are in mm, and “Rod angle” is in °"):
+        with_loop_added(draft, 0, vectors, 0)
+    found = analyze(build_study(with_loop_added(draft, 0, vectors, 1))).requirements[0]
+    angle = np.radians(50)
+    assert found.nominal == approx(30 * np.cos(angle) + np.sqrt(90**2 - (30 * np.sin(angle)) ** 2))

@@ -8,9 +8,11 @@ from scipy.stats import norm
 from tests.geometry.chains import GAP, HEADER, analysed, typed, worst_case
 from tolcore import Dimension, InputError, analyze
 from tolcore.draft.build import build_study
+from tolcore.draft.editing import RowFollower
 from tolcore.files.chain_table import read_any
 from tolcore.model.materials import parse_expansion
 from tolcore.output.card import answer_card
+from tolcore.output.geometry.callouts import explained_callouts
 from tolcore.output.warnings import all_warnings
 
 SLOT = "Slot,12,profile 0.3 {},+\nKey,11.9,0.02,-\n"
@@ -125,3 +127,16 @@ def test_a_shim_without_a_material_is_warned_of():
     rows = GAP.format("shims 1.4 ±0")
     assert "“Shim” has no material" in warnings(typed(rows, 0, 1, conditions=["hot: 60"]))
     assert "no material" not in warnings(typed(rows[:-1] + ",,steel", 0, 1, conditions=["60"]))
+
+
+@pytest.mark.parametrize(("cell", "drawn"), [("U 0.1", "0.3 Ⓤ 0.1"), ("UZ -0.05", "0.3 UZ-0.05")])
+def test_a_profile_is_drawn_as_it_was_typed(cell, drawn):
+    (found,) = explained_callouts(build_study(typed(SLOT.format(cell))))
+    assert found.frame[1] == drawn
+
+
+def test_a_condition_follows_a_renamed_row():
+    draft = typed(GAP.format("0.1"), conditions=["warm: 30; Spacer 90 °C"])
+    follower = RowFollower(draft)
+    renamed = follower.follow(draft.with_row(draft.rows[1].id, name="Sleeve"))
+    assert renamed.conditions == ("warm: 30; Sleeve 90 °C",)

@@ -10,7 +10,7 @@ from tolcore.draft.base import Record, new_id
 from tolcore.draft.records import CorrelationDraft, Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.draft.units import default_unit, row_units
-from tolcore.geometry.temperature import parse_condition
+from tolcore.geometry.temperature import parse_condition, with_bodies_renamed
 from tolcore.model.callouts.tokens import with_names
 from tolcore.model.errors import InputError, quoted, suggestion
 from tolcore.model.formula.tokens import name_key, renamed
@@ -18,7 +18,8 @@ from tolcore.model.limits import MAX_CONDITIONS, MAX_FORMULA_LENGTH
 
 
 def with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[str, str]) -> Draft:
-    """Wherever a formula or a callout names them. Both go by `name_key`."""
+    """Wherever a formula, a callout or a condition names them. All go by `name_key`."""
+    bodies = {name_key(row.body) for row in draft.rows}
 
     def in_cell(name: str, text: str) -> str:
         if name == "formula" and 0 < len(text) <= MAX_FORMULA_LENGTH:
@@ -41,6 +42,7 @@ def with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[s
         requirements=tuple(
             x.but(formula=in_cell("formula", x.formula)) for x in draft.requirements
         ),
+        conditions=tuple(with_bodies_renamed(x, new_names, bodies) for x in draft.conditions),
         what_if=in_scenario(draft.what_if),
         scenarios=tuple(map(in_scenario, draft.scenarios)),
     )
@@ -184,6 +186,13 @@ def with_end_as_result(draft: Draft, position: int) -> Draft:
     return draft.with_requirement(position, uses_formula=True, formula="end_z")
 
 
+def condition_key(text: str) -> str:
+    try:
+        return name_key(parse_condition(text).name)
+    except InputError:
+        return text
+
+
 def with_condition(draft: Draft, index: int, text: str | None) -> Draft:
     """None removes it. An index past the last changes nothing."""
     texts = (text if n == index else old for n, old in enumerate(draft.conditions))
@@ -192,7 +201,9 @@ def with_condition(draft: Draft, index: int, text: str | None) -> Draft:
 
 def with_condition_added(draft: Draft, text: str, material: str | None = None) -> Draft:
     """The material goes to the rows that have no expansion yet."""
-    parse_condition(text)
+    name = parse_condition(text).name
+    if name_key(name) in map(condition_key, draft.conditions):
+        raise InputError(f"There is a condition {quoted(name)} already.", "Give it another name.")
     if len(draft.conditions) >= MAX_CONDITIONS:
         raise InputError(f"A study has at most {MAX_CONDITIONS} conditions.", "Remove one.")
     rows = (

@@ -67,20 +67,35 @@ class _Loop:
 
 
 def _with_result(draft: Draft, position: int, unknown: Row) -> Draft:
-    """A requirement that nothing takes part in yet becomes this unknown."""
-    changed = draft.with_requirement(
-        position,
-        uses_formula=True,
-        formula=spelled(unknown.name),
-        unit=row_units(draft)[unknown.id],
-    )
-    if draft.requirements[position].name == "Gap":
+    item, unit = draft.requirements[position], row_units(draft)[unknown.id]
+    if (item.lower + item.upper).strip() and item.unit.strip() not in ("", unit):
+        raise InputError(
+            f"The limits of {quoted(item.name)} are in {item.unit}, and {quoted(unknown.name)} is "
+            f"in {unit}.",
+            "Choose another result, or change the requirement's unit first.",
+        )
+    formula = spelled(unknown.name)
+    changed = draft.with_requirement(position, uses_formula=True, formula=formula, unit=unit)
+    if item.name == "Gap":
         changed = changed.with_requirement(position, name=unknown.name)
     return keeping_row_units(draft, changed)
 
 
-def with_loop_added(draft: Draft, position: int, vectors: Sequence[TypedVector]) -> Draft:
-    loop, is_first = _Loop(draft), all(row.is_empty for row in draft.rows)
+def unknowns_of(vectors: Sequence[TypedVector]) -> list[str]:
+    """In the order in which they become rows."""
+    return [
+        (vector.name.strip() or f"Vector {number}") + ending
+        for number, vector in enumerate(vectors, start=1)
+        for tolerance, ending in ((vector.length_tolerance, ""), (vector.angle_tolerance, " angle"))
+        if tolerance.strip() in ("?", UNKNOWN) and not vector.is_blank
+    ]
+
+
+def with_loop_added(
+    draft: Draft, position: int, vectors: Sequence[TypedVector], result: int | None = None
+) -> Draft:
+    """`result` is the place in `unknowns_of` of the one that the requirement becomes."""
+    loop = _Loop(draft)
     listed = [(n, vector) for n, vector in enumerate(vectors, start=1) if not vector.is_blank]
     text = "loop " + "; ".join(loop.text_of(number, vector) for number, vector in listed)
     for row in loop.rows:
@@ -92,5 +107,6 @@ def with_loop_added(draft: Draft, position: int, vectors: Sequence[TypedVector])
             "Type ? as the tolerance of the two lengths or angles that adjust in assembly.",
         )
     draft = draft.with_row(holder.id, formula=text)
-    last = [row for row in draft.rows if row.is_unknown][-1]
-    return _with_result(draft, position, last) if is_first else draft
+    if result is None:
+        return draft
+    return _with_result(draft, position, [row for row in loop.rows if row.is_unknown][result])

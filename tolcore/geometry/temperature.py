@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from tolcore.model.dimension import Dimension
@@ -79,6 +81,22 @@ def parse_condition(text: str) -> Condition:
     unnamed = rest.strip() if bodies else celsius_text(celsius)
     is_in_fahrenheit = any(scale == "F" for *_, scale in typed)
     return Condition((name.strip() or unnamed)[:MAX_NAME_LENGTH], celsius, bodies, is_in_fahrenheit)
+
+
+def with_bodies_renamed(text: str, new_names: Mapping[str, str], kept: Collection[str]) -> str:
+    """Both go by `name_key`. A name in `kept` still stands for other rows, and stays beside it."""
+
+    def in_part(part: str) -> str:
+        with suppress(InputError):
+            body = _temperature(plain(part).strip())[0]
+            if new := new_names.get(name_key(body)):
+                renamed = plain(part).replace(body, new, 1)
+                return f"{part}; {renamed.strip()}" if name_key(body) in kept else renamed
+        return part
+
+    name, colon, rest = text.partition(":") if ":" in text else ("", "", text)
+    parts = (in_part(part) for part in rest.split(";"))
+    return name + colon + ";".join(parts)
 
 
 def expands(row: Dimension) -> bool:

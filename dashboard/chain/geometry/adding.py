@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
 
 from dashboard import session, ui
+from dashboard.analyses import cached_analysis
 from dashboard.chain.geometry.forms import ROW_FORMS, Fields
 from dashboard.chain.geometry.sketches import sketch
 from dashboard.chain.mechanism.loop_form import loop_form
 from dashboard.widgets.row_pairs import row_names
-from tolcore.draft.build import check_row
+from tolcore.draft.build import build_study, check_row
 from tolcore.draft.editing import (
     unused_name,
     with_condition_added,
@@ -21,7 +22,7 @@ from tolcore.draft.editing import (
 )
 from tolcore.draft.records import Draft
 from tolcore.draft.row import Row
-from tolcore.model.errors import InputError
+from tolcore.model.errors import InputError, raise_all
 from tolcore.model.limits import MAX_GROUPS
 from tolcore.model.materials import MATERIALS
 
@@ -34,6 +35,14 @@ _OTHERS = {
 TEXTS = {key: (form.label, form.meaning) for key, form in ROW_FORMS.items()} | _OTHERS
 
 
+def _problems(draft: Draft) -> Sequence[InputError]:
+    try:
+        cached_analysis(build_study(draft))
+    except InputError as error:
+        return error.problems
+    return ()
+
+
 def _row_fields(kind: str, form: Fields) -> Change:
     name = st.text_input("Name", placeholder=ROW_FORMS[kind].label, width=165).strip()
     cells = ROW_FORMS[kind].fields(form)
@@ -43,8 +52,11 @@ def _row_fields(kind: str, form: Fields) -> Change:
         own = name or unused_name(kind.capitalize(), (row.name for row in draft.rows))
         row = Row(name=own).but(**cells)
         draft = with_row_added(draft, position, row, direction)
+        if row.is_step:
+            draft = with_end_as_result(draft, position)
         check_row(draft, row)
-        return with_end_as_result(draft, position) if row.is_step else draft
+        raise_all([problem for problem in _problems(draft) if problem.row_id == row.id])
+        return draft
 
     return change
 
@@ -78,9 +90,13 @@ def _groups_fields(form: Fields) -> Change:
     form.require(first and second and first != second, "Choose two different rows.")
     is_a_sum = session.workspace().draft.requirements[position].uses_directions
     form.require(is_a_sum, "Groups need a sum, and this requirement uses a formula.")
-    return lambda draft: draft.with_requirement(
-        position, groups=str(count), sorted_rows=(first, second)
-    )
+
+    def change(draft: Draft) -> Draft:
+        after = draft.with_requirement(position, groups=str(count), sorted_rows=(first, second))
+        raise_all([] if _problems(draft) else _problems(after))
+        return after
+
+    return change
 
 
 def add_panel(kind: str) -> None:

@@ -11,7 +11,7 @@ from dashboard import session, ui
 from dashboard.chain.mechanism import pictures
 from tolcore.draft.build import check_row, sound_dimensions
 from tolcore.draft.records import Draft
-from tolcore.draft.vectors import TypedVector, with_loop_added
+from tolcore.draft.vectors import TypedVector, unknowns_of, with_loop_added
 from tolcore.model.errors import InputError
 from tolcore.model.limits import MAX_VECTORS
 from tolcore.model.mechanism import systems_of
@@ -24,9 +24,10 @@ _FIELDS = {
     "angle_tolerance": "Its tolerance",
 }
 _HOW = (
-    "List the vectors head to tail, with angles from the x axis. Type ? as the tolerance of what "
-    "adjusts in assembly, with a first guess; a loop has two such unknowns. With no tolerance, a "
-    "value is exact, or is another row's name, or a formula such as phi + 90."
+    "List the vectors head to tail, with angles from the x axis.",
+    "A loop has two unknowns, which adjust in assembly. Give each a first guess, and ? as its "
+    "tolerance.",
+    "With no tolerance, a value is exact, another row's name, or a formula such as phi + 90.",
 )
 
 
@@ -47,9 +48,10 @@ def _vector(number: int, added: int) -> TypedVector:
     return TypedVector(**texts, is_backwards=is_backwards)
 
 
-def _added(vectors: list[TypedVector]) -> Draft:
+def _added(vectors: list[TypedVector], result: int | None = None) -> Draft:
     space = session.workspace()
-    draft, known = with_loop_added(space.draft, space.requirement, vectors), space.draft.rows
+    draft = with_loop_added(space.draft, space.requirement, vectors, result)
+    known = space.draft.rows
     for row in draft.rows:
         if row not in known:
             check_row(draft, row)
@@ -69,7 +71,7 @@ def _preview(vectors: list[TypedVector]) -> None:
 
 def loop_form() -> None:
     added = st.session_state.get("added by form", 0)
-    st.caption(_HOW)
+    ui.notes(_HOW)
     fields, drawing = st.columns([1.7, 1], gap="medium")
     with fields:
         titles = "".join(f"<span>{label}</span>" for label in _FIELDS.values())
@@ -82,13 +84,26 @@ def loop_form() -> None:
             vectors.append(_vector(len(vectors) + 1, added))
     with drawing:
         _preview(vectors)
-    if not fields.button("Add the loop", type="primary"):
-        return
+    is_first = all(row.is_empty for row in session.workspace().draft.rows)
+    with fields, st.container(horizontal=True, vertical_alignment="bottom"):
+        names = unknowns_of(vectors)
+        result = st.selectbox(
+            "Which unknown is the result?",
+            range(len(names)),
+            None,
+            format_func=names.__getitem__,
+            placeholder="Choose one" if is_first else "None: keep the result as it is",
+            width=300,
+        )
+        if not st.button("Add the loop", type="primary"):
+            return
     try:
-        draft = _added(vectors)
+        draft = _added(vectors, result)
         for system in systems_of(list(sound_dimensions(draft).values())):
             if system.equation_count > len(system.unknowns):  # with fewer, a loop may follow
                 raise InputError("A loop fixes two unknowns.", "Type ? as one more tolerance.")
+        if is_first and result is None:
+            raise InputError("The requirement has no result yet.", "Choose one of the unknowns.")
         session.workspace().replace(draft)
     except InputError as error:
         with fields:

@@ -41,7 +41,7 @@ def _surface(corners: Array) -> Any:
 
 def _line(points: Any, colour: str, width: int) -> Any:
     line = {"color": colour, "width": width}
-    return go.Scatter3d(**_xyz(points), mode="lines", line=line, hoverinfo="skip")
+    return go.Scatter3d(**_xyz(points), mode="lines", line=line, hoverinfo="skip", showlegend=False)
 
 
 def _zones(spatial: SpatialChain) -> list[Any]:
@@ -54,17 +54,32 @@ def _zones(spatial: SpatialChain) -> list[Any]:
     return traces
 
 
-def _frames(spatial: SpatialChain, size: float) -> list[Any]:
-    origins = [np.zeros(3), *(frame.origin for frame in spatial.frames)]
-    names: dict[tuple[float, ...], list[str]] = {}
+def _labels(spatial: SpatialChain, origins: list[Array], size: float) -> list[Any]:
+    """A number at each place, and its names in the legend, where none can cover another."""
+    places: list[tuple[Array, list[str]]] = []
     for before, frame in zip(origins, spatial.frames, strict=False):
         place = frame.origin if frame.row.is_spatial else (before + frame.origin) / 2
-        names.setdefault(tuple(place.round(9)), []).append(escape(frame.row.name[:22], quote=False))
-    labels = ["<br>".join(own) for own in names.values()]
-    traces = [
-        _line(origins, style.GREY, 5),
-        go.Scatter3d(**_xyz(list(names)), mode="text", text=labels, hoverinfo="skip"),
+        names = next((own for at, own in places if np.linalg.norm(at - place) < size), None)
+        if names is None:
+            places.append((place, names := []))
+        names.append(escape(frame.row.name[:22], quote=False))
+    return [
+        go.Scatter3d(
+            **_xyz([place]),
+            mode="markers+text",
+            marker={"size": 2, "color": style.GREY},
+            text=[str(number)],
+            name=f"{number}: {'<br>'.join(names)}",
+            showlegend=True,
+            hoverinfo="skip",
+        )
+        for number, (place, names) in enumerate(places, start=1)
     ]
+
+
+def _frames(spatial: SpatialChain, size: float) -> list[Any]:
+    origins = [np.zeros(3), *(frame.origin for frame in spatial.frames)]
+    traces = [_line(origins, style.GREY, 5), *_labels(spatial, origins, size)]
     for axis, colour in enumerate(_AXIS_COLOURS):
         ends = ((x.origin, x.origin + size * x.axes[:, axis], [np.nan] * 3) for x in spatial.frames)
         traces.append(_line([point for three in ends for point in three], colour, 3))
@@ -88,7 +103,11 @@ def space_view(chain: Chain, spatial: SpatialChain) -> tuple[Any, float]:
     factor = max([1.0, *preferred_between(fitting / 10, fitting)])
     marker = {"size": 1.5, "color": style.BLUE, "opacity": 0.5}
     cloud = go.Scatter3d(
-        **_xyz(spatial.end + factor * strays), mode="markers", marker=marker, hoverinfo="skip"
+        **_xyz(spatial.end + factor * strays),
+        mode="markers",
+        marker=marker,
+        hoverinfo="skip",
+        showlegend=False,
     )
     scene = {
         f"{name}axis": {
@@ -100,7 +119,7 @@ def space_view(chain: Chain, spatial: SpatialChain) -> tuple[Any, float]:
     layout = {
         "height": 340,
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
-        "showlegend": False,
+        "legend": {"itemclick": False, "itemdoubleclick": False},
         "scene": scene | {"aspectmode": "data", "camera": {"eye": {"x": 1.1, "y": -2.3, "z": 1.1}}},
         "uirevision": "kept",  # an edit does not turn the view back
     }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -130,6 +130,7 @@ class Zone(Callout):
     datums: tuple[str, ...] = ()
     # Of a profile, if stated. More material makes a pocket smaller, and a wall larger.
     side: Feature | None = None
+    is_uz: bool = field(default=False, compare=False)  # typed the ISO way
 
     is_plain: ClassVar[bool] = True
 
@@ -154,7 +155,7 @@ class Zone(Callout):
         """The words between its width and its datums."""
         if self.kind == ORIENTATION:
             return ["over", exact(self.length), "at", exact(self.lever)]
-        if abs(self.offset) > self.width / 2:
+        if self.is_uz or abs(self.offset) > self.width / 2:
             return ["UZ", exact(self.offset)]
         return ["U", to_scale(self.offset + self.width / 2, self.width, 14)] if self.offset else []
 

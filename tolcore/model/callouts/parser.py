@@ -106,18 +106,19 @@ class _Parser:
         return kinds.Zone(self.kind, width, datums=datums + self.datums())
 
     def profile(self) -> Callout:
-        width, offset = self.length("width of the zone"), 0.0
+        width, offset, is_uz = self.length("width of the zone"), 0.0, False
         if self.take("u"):
             outside = self.number("value after U")
             if not 0 <= outside <= width:
                 self.fail("The value after U must lie between 0 and the width of the zone.")
             offset = outside - width / 2
-        elif self.take("uz"):
+        elif is_uz := bool(self.take("uz")):
             offset = self.number("value after UZ")
         datums = self.datums()
         is_stated = (word := self.next("word")) and word.text in kinds.SIDES
         side = self.feature() if is_stated else None
-        return kinds.Zone(self.kind, width, offset, datums=datums + self.datums(), side=side)
+        datums += self.datums()
+        return kinds.Zone(self.kind, width, offset, datums=datums, side=side, is_uz=is_uz)
 
     def orientation(self) -> Callout:
         width, datums = self.length("width of the zone"), self.datums()

@@ -48,7 +48,8 @@ def _frame(callout: kinds.Zone | kinds.ZoneWithBonus) -> tuple[str, ...]:
     if isinstance(callout, kinds.ZoneWithBonus):
         width += f" {_MODIFIERS[callout.modifier]}"
     elif callout.offset:
-        width += f" UZ{callout.offset:+.6g}"
+        word, value = callout.details
+        width += f" Ⓤ {value}" if word == "U" else f" UZ{callout.offset:+.6g}"
     return _SYMBOLS[callout.kind], width, *callout.datums
 
 
