@@ -75,7 +75,14 @@ def remembered(name: str, inputs: object, compute: Callable[[], T]) -> T:
 
 def synced(name: str, value: object, write: Callable[[Draft, Any], Draft]) -> dict[str, Any]:
     """As `bound`, for a widget whose value another one may change. It keeps its focus."""
-    binding = bound(name, write)
+
+    def write_if_changed(draft: Draft, new: object) -> Draft:
+        # After a run that was cut short, Streamlit also reports the value that it was given.
+        nonlocal value
+        old, value = value, new
+        return draft if new == old else write(draft, new)
+
+    binding = bound(name, write_if_changed)
     if binding["key"] not in st.session_state or st.session_state[binding["key"]] != value:
         st.session_state[binding["key"]] = value
     return binding

@@ -18,6 +18,7 @@ from tolcore.draft.row import columns_of
 from tolcore.files.study_file import dump_study
 from tolcore.model.errors import InputError
 from tolcore.output.card import Card, answer_card
+from tolcore.output.cells import error_text
 from tolcore.output.requirements import others_failing
 from tolcore.output.table import Table
 from tolcore.output.warnings import study_warnings
@@ -61,7 +62,9 @@ def warnings(analysis: Analysis) -> None:
 def problem(error: InputError, headline: str = "No result until this is mended") -> None:
     more = len(error.problems) - 1
     where = " That column is on the Cost page." if error.column in columns_of("cost") else ""
-    banner("error", headline + (f" (and {more} more)" if more else ""), f"{error}{where}")
+    banner(
+        "error", headline + (f" (and {more} more)" if more else ""), f"{error_text(error)}{where}"
+    )
 
 
 def aside(text: str) -> None:

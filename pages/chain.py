@@ -15,6 +15,7 @@ from dashboard.paths import asset_text
 from dashboard.table.questions import questions
 from dashboard.widgets.toolbar import toolbar
 from tolcore.model.errors import InputError, listing
+from tolcore.output.cells import error_text
 
 space = session.workspace()
 analysis = space.analysis
@@ -47,7 +48,7 @@ with editor:
     if in_use := table.hidden_but_in_use(space.draft):
         st.caption(f"Hidden, but in use: {listing(in_use)}.")
     if isinstance(analysis, InputError) and not space.row_being_typed:
-        ui.notes(str(problem) for problem in analysis.problems[1:30])
+        ui.notes(map(error_text, analysis.problems[1:30]))
     if space.draft.description:
         ui.aside(space.draft.description[:300])
 

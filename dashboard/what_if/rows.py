@@ -49,7 +49,7 @@ def _slider(today: Dimension, tried: Dimension) -> None:
 
     # A value that was typed gets a new slider, or the old one could still send its own over it.
     value = f"±{significant(tried.half_width, 6)}"
-    key, count = st.session_state.get("slider", ("", 0))
+    key, count = st.session_state.get("slider", ("no slider", 0))
     count += st.session_state.get(key) != value
     binding = session.synced(f"slide {today.id} {count}", value, write)
     st.session_state["slider"] = binding["key"], count

@@ -10,6 +10,7 @@ from tolcore.draft.build import build_study
 from tolcore.draft.records import Draft, Scenario
 from tolcore.draft.scenarios import applied, is_outdated
 from tolcore.model.errors import InputError, quoted
+from tolcore.output.cells import error_text
 from tolcore.output.review import (
     held_spreads,
     method_note,
@@ -83,7 +84,7 @@ def compared_scenarios(
             predicted_result(analysis.requirements[position].chain)
             analyses[number] = analysis
         except InputError as error:
-            outcomes[number] = str(error)
+            outcomes[number] = error_text(error)
     first, *others = compare([baseline, *analyses.values()], position, draft.costing.index)
     outcomes |= dict(zip(analyses, others, strict=True))
     named: list[tuple[str, str, Variant | str]] = [("Baseline", "", first)]

@@ -109,7 +109,7 @@ def test_settings_change_the_comparison(app):
     app.show("compare")
     assert "Bender 0.17 to 0.43" in app.set("text_input", "Bender factor", "1,2")
     assert "RSS 0.23 to 0.37" in app.set("text_input", "Coverage", "95 %")
-    assert "Settings, mean_shift" in app.set("text_input", "Mean shift", "2")
+    assert "Settings, mean shift" in app.set("text_input", "Mean shift", "2")
 
 
 def test_run_until_precise_and_shifts(app):

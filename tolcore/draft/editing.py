@@ -26,6 +26,9 @@ def with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[s
             return renamed(text, known, new_names)
         return with_names(text, new_names) if name == "tolerance" else text
 
+    def in_condition(text: str) -> str:
+        return with_bodies_renamed(text, new_names, bodies)
+
     def in_row(row: Row) -> Row:
         cells = {name: in_cell(name, getattr(row, name)) for name in ("tolerance", "formula")}
         return row if (row.tolerance, row.formula) == tuple(cells.values()) else row.but(**cells)
@@ -35,14 +38,20 @@ def with_rows_renamed(draft: Draft, known: Collection[str], new_names: Mapping[s
 
     def in_scenario(item: Scenario) -> Scenario:
         added = tuple(map(in_row, item.added))
-        return item.but(rows=in_changes(item.rows), limits=in_changes(item.limits), added=added)
+        return item.but(
+            rows=in_changes(item.rows),
+            limits=in_changes(item.limits),
+            added=added,
+            conditions={key: in_condition(text) for key, text in item.conditions.items()},
+            added_conditions=tuple(map(in_condition, item.added_conditions)),
+        )
 
     return draft.but(
         rows=tuple(map(in_row, draft.rows)),
         requirements=tuple(
             x.but(formula=in_cell("formula", x.formula)) for x in draft.requirements
         ),
-        conditions=tuple(with_bodies_renamed(x, new_names, bodies) for x in draft.conditions),
+        conditions=tuple(map(in_condition, draft.conditions)),
         what_if=in_scenario(draft.what_if),
         scenarios=tuple(map(in_scenario, draft.scenarios)),
     )
@@ -187,10 +196,7 @@ def with_end_as_result(draft: Draft, position: int) -> Draft:
 
 
 def condition_key(text: str) -> str:
-    try:
-        return name_key(parse_condition(text).name)
-    except InputError:
-        return text
+    return name_key(text.partition(":")[0])
 
 
 def with_condition(draft: Draft, index: int, text: str | None) -> Draft:
@@ -202,7 +208,7 @@ def with_condition(draft: Draft, index: int, text: str | None) -> Draft:
 def with_condition_added(draft: Draft, text: str, material: str | None = None) -> Draft:
     """The material goes to the rows that have no expansion yet."""
     name = parse_condition(text).name
-    if name_key(name) in map(condition_key, draft.conditions):
+    if condition_key(text) in map(condition_key, draft.conditions):
         raise InputError(f"There is a condition {quoted(name)} already.", "Give it another name.")
     if len(draft.conditions) >= MAX_CONDITIONS:
         raise InputError(f"A study has at most {MAX_CONDITIONS} conditions.", "Remove one.")

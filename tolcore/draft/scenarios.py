@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from tolcore.draft.adopting import with_price_anchored
 from tolcore.draft.build import build_study, uses_decimal_comma
-from tolcore.draft.editing import unused_name, with_rows_renamed
+from tolcore.draft.editing import condition_key, unused_name, with_rows_renamed
 from tolcore.draft.records import TRIED_CELLS, TRIED_LIMITS, Draft, Scenario
 from tolcore.draft.row import Row
 from tolcore.draft.units import default_unit, row_units
@@ -108,13 +108,9 @@ def with_row_left_out(draft: Draft, row_id: str, *, is_left_out: bool = True) ->
     return _with_tried(draft, removed=(*others, row_id) if is_left_out else others)
 
 
-def _condition_name(text: str) -> str:
-    return name_key(text.partition(":")[0])
-
-
 def tried_conditions(draft: Draft, scenario: Scenario) -> list[str]:
     """One for each of the study's, blank if it is removed; and then the added ones."""
-    own = [scenario.conditions.get(_condition_name(text), text) for text in draft.conditions]
+    own = [scenario.conditions.get(condition_key(text), text) for text in draft.conditions]
     return [*own, *(text for text in scenario.added_conditions if text not in own)]
 
 
@@ -125,7 +121,7 @@ def with_condition_tried(draft: Draft, index: int, text: str) -> Draft:
         added = tried_conditions(draft, tried)[count:]
         added[index - count : index - count + 1] = [text] if text.strip() else []
         return _with_tried(draft, added_conditions=tuple(added[:MAX_CONDITIONS]))
-    name = _condition_name(draft.conditions[index])
+    name = condition_key(draft.conditions[index])
     changes = {key: other for key, other in tried.conditions.items() if key != name}
     if text != draft.conditions[index]:
         changes[name] = text
@@ -141,7 +137,7 @@ def is_outdated(draft: Draft, scenario: Scenario) -> bool:
         for name, text in scenario.conditions.items()
         if text not in draft.conditions and text.strip()
     }
-    return bool(changed - rows or conditions - set(map(_condition_name, draft.conditions)))
+    return bool(changed - rows or conditions - set(map(condition_key, draft.conditions)))
 
 
 def _with_cells(draft: Draft, row: Row, cells: Mapping[str, str]) -> Row:

@@ -70,7 +70,8 @@ def _check_whole(reading: Interpretation) -> None:
         raise InputError("No header row was found.", _LAYOUT)
     raise InputError(
         f"The header has no {reading.missing} column.",
-        f"{_LAYOUT} If one has another title, add --role COLUMN {reading.missing}.",
+        f"{_LAYOUT} If one has another title, say which it is (on the command line, with "
+        f"--role COLUMN {reading.missing}).",
         row=f"Line {reading.table.header_line}" if reading.table.header_line else None,
     )
 

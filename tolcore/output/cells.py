@@ -10,7 +10,7 @@ from tolcore.draft.build import BadCell, sound_dimensions, uses_decimal_comma
 from tolcore.draft.cells import is_a_length
 from tolcore.draft.converting import UnitChange
 from tolcore.draft.records import Draft
-from tolcore.draft.row import Row
+from tolcore.draft.row import COLUMNS, Row
 from tolcore.draft.units import row_units
 from tolcore.model.callouts.parser import parse_callout
 from tolcore.model.dimension import Dimension
@@ -48,6 +48,15 @@ def _expansion_read_as(text: str) -> str:
         alpha = significant(parse_expansion(text).alpha)
         return "" if text.strip().startswith(alpha) else alpha
     return ""
+
+
+def error_text(error: InputError) -> str:
+    """For the browser: the place goes by its label there, and not by its key."""
+    key = error.column or ""
+    column = COLUMNS[key].label if key in COLUMNS else key
+    if key.isidentifier():
+        column = column.replace("_", " ").lower().replace("bender", "Bender").replace("cpk", "Cpk")
+    return str(InputError(error.problem, error.remedy, row=error.row, column=column))
 
 
 def shift_read_as(text: str, row: Dimension) -> str:

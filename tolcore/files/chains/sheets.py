@@ -65,6 +65,6 @@ def choose_sheet(grids: Sequence[Grid], sheet: str | None) -> tuple[Grid, list[s
         return chosen, names, []
     warning = (
         f"Read the sheet {quoted(chosen.sheet)}, not {listing(others)}. To read another, choose "
-        "it, or add --sheet NAME."
+        "it (on the command line, with --sheet NAME)."
     )
     return chosen, names, [warning]

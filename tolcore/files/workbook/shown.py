@@ -115,7 +115,8 @@ class ShownSheet:
             return []
         return [
             f"Hidden columns were read like the others: {listing(map(xl_col_to_name, filled))}. To "
-            f"leave one out, set it to “Not used”, or add --role {filled[0] + 1} ignored."
+            f"leave one out, set it to “Not used” (on the command line, with "
+            f"--role {filled[0] + 1} ignored)."
         ]
 
     def grid(self, name: str) -> Grid:
