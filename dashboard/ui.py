@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -65,6 +66,14 @@ def problem(error: InputError, headline: str = "No result until this is mended")
     banner(
         "error", headline + (f" (and {more} more)" if more else ""), f"{error_text(error)}{where}"
     )
+
+
+def bring_into_view(key: str) -> None:
+    """The container with this key, once it is drawn."""
+    target = f"document.querySelector('.st-key-{key}')"
+    call = f"setTimeout(() => {target}?.scrollIntoView({{block: 'nearest'}}), 250);"
+    # The comment makes each call a new script.
+    st.html(f"<script>{call} // {secrets.token_hex(4)}</script>", unsafe_allow_javascript=True)
 
 
 def aside(text: str) -> None:

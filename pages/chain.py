@@ -57,6 +57,9 @@ with diagram:
     pictures.loops(space.draft)
 
 summary = st.container()
+if key := st.session_state.pop("in view", None):
+    with summary:
+        ui.bring_into_view(key)
 
 if not isinstance(analysis, InputError):
     if not has_results:

@@ -32,6 +32,8 @@ _PANELS: dict[str, tuple[str, Callable[[], object]]] = {
 
 def _open(panel: str) -> None:
     st.session_state[_OPEN] = panel
+    if panel:
+        st.session_state["in view"] = "chain-panel"
 
 
 def close_panel() -> None:

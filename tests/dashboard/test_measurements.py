@@ -19,7 +19,6 @@ TABS = {
     "Tests": "chi-square|χ²",
     "Groups": "This needs a column",
     "What was read": "First values",
-    "All characteristics": "Ppk (95 %)",
     "Measured assemblies": "prediction|cannot be compared",
 }
 SAMPLES = {
@@ -62,7 +61,7 @@ def test_filter_limits_and_assembly(app):
     assert f"60 values from Synthetic example, Machine {machine}" in app.set(
         "multiselect", "Keep", [machine]
     )
-    assert "Synthetic example. Housing" in app.text()
+    assert "Synthetic example: these are not" in app.text()
     assert "49.5 to 50.08" in app.set("text_input", "Lower limit", "49,5")
     assert "not below the upper" in app.set("text_input", "Lower limit", "51")
 
@@ -81,7 +80,7 @@ def test_values_kept_in_the_study_can_be_fitted_again(app):
 def test_the_example_shows_only_in_an_example_study_or_on_request(app):
     own = example_study("motor").but(title="Our pump")
     assert "No measurements yet" in app.show("measurements", own)
-    assert "Synthetic example. Housing" in app.click("Show a synthetic example")
+    assert "Synthetic example: these are not" in app.click("Show a synthetic example")
 
 
 def test_files_corrections_and_limits_are_saved_with_the_study(app, tmp_path):

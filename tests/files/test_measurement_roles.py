@@ -111,7 +111,7 @@ def test_a_text_report_that_is_forced_into_one_column_warns_of_the_mix(layout):
     "content", ["Blip\t+Tol\tActual\n7\t0.2\t85.18", "Q;1;2;3\n1;19.9;20;20.1"]
 )
 def test_roles_that_leave_no_line_of_values_are_refused(content, role):
-    with pytest.raises(InputError, match="No line is left to hold values"):
+    with pytest.raises(InputError, match="No line is left with values"):
         read(content, answers=Answers({}, {"2": role}))
 
 

@@ -90,13 +90,13 @@ def with_bodies_renamed(text: str, new_names: Mapping[str, str], kept: Collectio
         with suppress(InputError):
             body = _temperature(plain(part).strip())[0]
             if new := new_names.get(name_key(body)):
-                renamed = plain(part).replace(body, new, 1)
-                return f"{part}; {renamed.strip()}" if name_key(body) in kept else renamed
+                renamed = plain(part).strip().replace(body, new, 1)
+                return f"{part}; {renamed}" if name_key(body) in kept else f" {renamed}"
         return part
 
     name, colon, rest = text.partition(":") if ":" in text else ("", "", text)
     parts = (in_part(part) for part in rest.split(";"))
-    return name + colon + ";".join(parts)
+    return (name + colon + ";".join(parts)).strip()
 
 
 def expands(row: Dimension) -> bool:

@@ -110,5 +110,5 @@ def loop_form() -> None:
             ui.problem(error, "It was not added")
     else:
         st.session_state["added by form"] = added + 1
-        st.session_state["chain panel"] = ""
+        st.session_state.update({"chain panel": "", "in view": "answer"})
         st.rerun()
