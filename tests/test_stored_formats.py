@@ -89,3 +89,13 @@ def test_the_database_of_version_2(tmp_path):
         assert_whole(store.load(key).draft, VERSION_2)
     chain = read_any(b"name,nominal,tolerance,Lever\nArm,5,0.1,2\n", "chain.csv")
     assert remembered_answers(store, chain.survey).columns == {"4": "factor"}
+
+
+def test_version_3_with_lots_a_face_that_turns_counts_and_suspended_units():
+    folder = VERSION_1.with_name("version3")
+    draft = read_any((folder / "study.json").read_bytes(), "study.json").draft
+    assert_whole(draft, folder)
+    pin, _, hours = (row.fit.characteristic("") for row in draft.rows if row.fit)
+    assert (pin.n, hours.suspended_count) == (65, 2)
+    (gap,) = analyze(load_study(folder / "study.json")).requirements
+    assert gap.method("worst_case").lower == pytest.approx(0.1 - 0.02 - 0.04)

@@ -65,7 +65,7 @@ def timed_what_if(tab, number, control):
     else:
         tab.type_cell(0, "tolerance", f"0.1{number + 11}", confirm=False)
     tab.settle()
-    key = "ArrowLeft" if control == "slider" else "Enter"
+    key = ("ArrowLeft", "ArrowRight")[number % 2] if control == "slider" else "Enter"
     return timed_key(tab, key, ".scatterlayer path.js-line")
 
 
