@@ -57,7 +57,7 @@ def picture_html(picture: Picture, *, has_labels: bool = True) -> str:
 
 
 def _figure(figure: Figure) -> str:
-    unit = f"<small>{'' if figure.unit == '°' else ' '}{escape(figure.unit)}</small>"
+    unit = "°" if figure.unit == "°" else f"<small> {escape(figure.unit)}</small>"
     note = f"<span>{escape(figure.note)}</span>" if figure.note else ""
     value = escape(figure.value) + (unit if figure.unit else "")
     return f"<div><dt>{escape(figure.label)}</dt><dd>{value}{note}</dd></div>"

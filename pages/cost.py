@@ -27,7 +27,7 @@ with answer:
     study = ui.require_analysis().study
     ui.verdict(ui.require_analysis(), session.workspace().requirement, lead="Today: ")
     ui.warnings(ui.require_analysis())
-    with ui.stopping_on_bad_input():
+    with ui.stopping_on_bad_input("No tolerances can be proposed"):
         typed = session.workspace().draft.costing
         costing = build_costing(typed, study.unit_of(study.requirements[0]))
         target = session.remembered("target", (study, costing), lambda: target_of(study, costing))

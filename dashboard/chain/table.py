@@ -51,7 +51,7 @@ def _asked_for() -> list[str]:
 def columns_menu() -> None:
     with st.popover("Columns"), st.container(width=460):
         st.pills(
-            "A column that is in use may show by itself.",
+            "Also show these columns",
             list(_OPTIONAL),
             selection_mode="multi",
             format_func=lambda name: COLUMNS[name].label,

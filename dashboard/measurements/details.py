@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import streamlit as st
@@ -174,11 +174,15 @@ def _table_of_all(findings: Findings) -> None:
     def rank(finding: Finding) -> int:
         return WORST_FIRST.index(finding.assessment.status) if finding.assessment else 0
 
+    def verdict_first(cells: Sequence[str]) -> list[str]:
+        return [cells[0], cells[-1], *cells[1:-1]]
+
     refused: list[list[str]] = []
     with background.progress("Fitting every characteristic") as report:
         table = background.calculated(lambda: summary_table(sorted(each(), key=rank)))
     with st.container(key="characteristics"):
-        ui.table(Table(table.header, [*refused, *table.rows]))
+        header, *rows = map(verdict_first, [table.header, *refused, *table.rows])
+        ui.table(Table(header, rows))
 
 
 def all_characteristics(findings: Findings) -> None:

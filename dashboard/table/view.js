@@ -64,11 +64,11 @@ class View {
     const headings = [{ label: "#", help: "Drag a number to move its row" }, ...columns];
     // Wide columns of free text give way first.
     const narrowest = (width) => (width > 200 ? 0.5 : 0.88) * width;
-    const tracks = columns.map(({ width }) => `minmax(${narrowest(width)}px, ${width}fr)`);
+    const tracks = columns.map(({ width }) => `minmax(${narrowest(width) / 16}rem, ${width}fr)`);
     let least = NUMBER_WIDTH + columns.reduce((sum, { width }) => sum + narrowest(width), 0);
     if (shares) {
       headings.push({ label: "Share", help: "The row's share of the result's variance", isNumber: true });
-      tracks.push(`${SHARE_WIDTH}px`);
+      tracks.push(`${SHARE_WIDTH / 16}rem`);
       least += SHARE_WIDTH;
     }
     this.header.replaceChildren();
@@ -80,7 +80,7 @@ class View {
       element(element(this.total, "div", { className, title }), "span");
     }
     this.root.style.setProperty("--tracks", `${NUMBER_WIDTH}px ${tracks.join(" ")}`);
-    this.root.style.setProperty("--least", `${least}px`);
+    this.root.style.setProperty("--least", `calc(${NUMBER_WIDTH}px + ${(least - NUMBER_WIDTH) / 16}rem)`);
     this.root.style.setProperty("--row", `${ROW_HEIGHT}px`);
     this.grid.setAttribute("aria-label", label);
   }

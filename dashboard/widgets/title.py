@@ -18,7 +18,7 @@ def title() -> None:
             text,
             placeholder=_UNTITLED,
             label_visibility="collapsed",
-            width=min(40 + 12 * len(text or _UNTITLED), 520),
+            width=min(40 + 13 * len(text or _UNTITLED), 520),
             **session.field("study", "title"),
         )
         st.html(markup.title(text or _UNTITLED, state_text(space.stored_as)), width="content")

@@ -6,6 +6,7 @@ from tests.review.test_what_if import MOTOR, variants
 from tolcore import InputError
 from tolcore.draft.build import build_study
 from tolcore.draft.scenarios import adopted, with_change, with_direction, with_row_tried
+from tolcore.files.chain_table import read_any
 from tolcore.output.card import answer_card
 from tolcore.output.scenario import scenario_card, scenario_doubts
 
@@ -43,3 +44,10 @@ def test_a_mean_shift_is_a_share_unless_it_has_a_unit(text, share, is_doubted):
 def test_a_mean_shift_beyond_the_tolerance_is_refused():
     with pytest.raises(InputError, match=r"from 0 to 0\.08 mm"):
         build_study(MOTOR.with_row("housing", mean_shift="0.1 mm"))
+
+
+@pytest.mark.parametrize(("title", "cell"), [("(mm)", "0.04"), ("[µm]", "40"), ("%", "40")])
+def test_a_files_title_gives_the_unit_of_its_mean_shifts(title, cell):
+    table = f"name,nominal,tolerance,direction,Mean shift {title}\nA,10,0.1,+,{cell}\nB,9,0.1,-,\n"
+    first, second = build_study(read_any(table.encode(), "chain.csv").draft).dimensions
+    assert (first.mean_shift, second.mean_shift) == (pytest.approx(0.4), None)

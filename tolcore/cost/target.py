@@ -52,9 +52,8 @@ def _check_can_be_allocated(chain: Chain) -> None:
     name = quoted(chain.requirement.name)
     if shimming := chain.lowering.shimming:
         raise InputError(
-            f"In {name}, {quoted(shimming.row.name)} takes up the other rows' tolerances, so there "
-            "is nothing to share among them.",
-            "Design the set of shims on the Chain page, or try tolerances on What-if.",
+            f"In {name}, {quoted(shimming.row.name)} takes up the other rows' tolerances.",
+            "Design the set of shims on the Chain page, or use What-if.",
         )
     if chain.lowering.selection:
         raise InputError(

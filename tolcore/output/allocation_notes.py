@@ -21,8 +21,8 @@ from tolcore.stack.results import MethodResult
 
 _INDEX_NOTES = {
     FLAT: "Costs are a rule-of-thumb index for machining (±0.1 mm is 1), not money.",
-    BY_SIZE: "Costs are a rule-of-thumb index for machining, not money. It takes ±0.1 mm on a size "
-    f"of {RULE_SIZE} mm as 1, which is an assumption, and scales other sizes as ISO 286 does.",
+    BY_SIZE: "Costs are a rule-of-thumb index for machining, not money: "
+    f"{RULE_SIZE} ±0.1 mm is assumed to cost 1, and sizes scale as in ISO 286.",
 }
 
 
@@ -42,10 +42,7 @@ def shifts_text(shifts: Sequence[Shift]) -> str:
         f"{'larger' if item.change > 0 else 'smaller'}"
         for item in shifts
     )
-    return (
-        f"Moving a nominal is free. You gain the most room by making {listing(changes, 8)}. "
-        "A proposal holds for today's nominals, so allocate again after that."
-    )
+    return f"Moving a nominal is free: make {listing(changes, 8)}. Then allocate again."
 
 
 def centring_advice(target: Target) -> list[str]:

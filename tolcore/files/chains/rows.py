@@ -36,8 +36,8 @@ class RowReader(CellReader):
         for name in COST_SIZES:
             if (unit := self.title_unit(name)) != self.sizes.unit_of(line):
                 cells[name] = with_unit(cells[name], unit)
-        if self.title_unit("mean_shift") == "%":
-            cells["mean_shift"] = with_unit(cells["mean_shift"], "%")
+        if shift_unit := self.title_unit("mean_shift"):
+            cells["mean_shift"] = with_unit(cells["mean_shift"], shift_unit)
         cells["alpha"] = self._with_degree(cells["alpha"])
         cells["nominal"], cells["tolerance"] = self.sizes.read(line)
         self._check(line, cells["nominal"], cells["tolerance"])

@@ -59,24 +59,22 @@ def outline_caption(*, is_solved: bool) -> str:
 
 def space_caption(chain: Chain, enlargement: float) -> str:
     return (
-        f"{end_point_text(chain)} Its cloud is enlarged {significant(enlargement)} times. Each "
-        "frame's x is red, its y green and its z blue."
+        f"{end_point_text(chain)} Scatter enlarged {significant(enlargement)} times. Axes: x red, "
+        "y green, z blue."
     )
 
 
 def mechanism_assumptions(chain: Chain) -> Iterator[str]:
     mechanism = chain.lowering.mechanism
     if mechanism.solver:
-        yield (
-            "The first guesses pick the branch, so check the solved values. An assembly that does "
-            "not close counts as outside. A number in an equation has no tolerance, and does not "
-            "expand."
-        )
+        yield "The first guesses pick the branch, so check the solved values."
+        yield "An assembly that does not close counts as outside."
+        yield "A number in an equation has no tolerance, and does not expand."
     if zones := listing(quoted(zone.row.name) for zone in mechanism.zones):
+        yield f"For {zones}, the worst case keeps to the zone. A face is its area of contact."
         yield (
-            f"For {zones}, the worst case keeps to the zone. How that is split between shift and "
-            "tilt is an assumption: a corner or an end varies like a row of ± half the zone. A "
-            "face is its area of contact."
+            "Statistically, each corner or end is assumed to vary like a row of ± half the zone. "
+            "That splits it between shift and tilt."
         )
     if mechanism.solver or mechanism.spatial:
         yield "Form, redundant contacts, bending and play in the joints are not modelled."
