@@ -35,7 +35,7 @@ with st.container(key="compare"):
     methods, contributors = st.columns([1.45, 1], gap="large")
 with methods:
     condition = analysis.chain.lowering.condition
-    where = f"Shown at {condition_label(condition)}, its worst condition." if condition else ""
+    where = f"Shown at {condition_label(condition)} only; the card covers all." if condition else ""
     ui.heading("The methods", f"{verdict.advice} {where}")
     ui.altair(intervals_chart(analysis, keys))
     ui.table(brief)

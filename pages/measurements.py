@@ -72,6 +72,9 @@ with choices:
 card = background.calculated(lambda: fit_card(finding))
 if selection.source.startswith(kept.EXAMPLE):  # its names may be those of the user's own parts
     card = replace(card, doubts=[f"{kept.EXAMPLE}: these are not your parts.", *card.doubts])
+if shown.requirement is not None:
+    note = "These are whole assemblies. The other pages predict from the rows, and leave them out."
+    card = replace(card, doubts=[*card.doubts, note])
 ui.card(card)
 with overview:
     details.all_characteristics(findings)
@@ -81,6 +84,8 @@ groups.notice_groups(shown, finding)
 
 if selection.is_zero_assumed:
     ui.notes([assumed_zero_warning(selection)])
+if shown.requirement is not None and not isinstance(session.workspace().analysis, InputError):
+    details.measured_assemblies(shown, selection)
 derived = found.derived
 left, right = st.columns(2, gap="large")
 with left:
@@ -94,8 +99,6 @@ with left:
     ui.notes([recommendation_reason(fits), *fit_notes(fits)])
 with right:
     details.value_for_a_share(findings, shown, finding)
-if shown.requirement is not None and not isinstance(session.workspace().analysis, InputError):
-    details.measured_assemblies(shown, selection)
 if shown.requirement is None or len(findings.of_files) > 1:
     use_in_chain(findings, shown)
 

@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "cost": {"model", "stack"},
     "files": {"model", "stack", "draft"},
     "examples": {"model", "draft", "files"},
-    "measuring": {"model", "fitting", "draft", "files"},
+    "measuring": {"model", "stack", "fitting", "draft", "files"},
     "review": {"model", "geometry", "stack", "cost", "draft"},
     "output": {
         "model",

@@ -16,6 +16,7 @@ from tolcore.draft.stored_fit import Exclusion
 from tolcore.measuring.matching import (
     assemblies,
     namesakes,
+    ppk_of_target,
     with_limits_of,
     with_requirements_limits,
 )
@@ -76,6 +77,7 @@ class Findings:
     ) -> None:
         self.kept, self.rows, self._memory = kept, sound_dimensions(draft), memory
         self._typed = {row.id: row for row in draft.rows}
+        self._targets = [item.target for item in draft.requirements]
         entries = [*self._read(files, draft), *self._of_rows(draft)]
         self.entries = {entry.label: entry for entry in entries}
         for key in [key for key in list(memory) if key[0] not in self.entries]:
@@ -174,6 +176,8 @@ class Findings:
 
     def of(self, entry: Entry, progress: Progress = ignore) -> Finding:
         required = parse_required_ppk(self.kept.required_ppk)
+        if entry.requirement is not None:
+            required = max(required, ppk_of_target(self._targets[entry.requirement]))
 
         def work_out() -> Finding:
             selection = self.selection(entry)

@@ -10,6 +10,7 @@ import streamlit as st
 from dashboard import background, session, ui
 from dashboard.what_if.charts import sweep_plot
 from dashboard.what_if.scenarios import Comparison, check_result, compared_scenarios, kept_and_tried
+from tolcore.draft.records import Scenario
 from tolcore.draft.scenarios import applied, with_scenario_kept
 from tolcore.model.errors import InputError
 from tolcore.output.review import SWEEP_CAPTION
@@ -47,12 +48,19 @@ def keep_form() -> None:
         ui.problem(error, "The scenario was not kept")
 
 
+def _load(scenario: Scenario) -> None:
+    space = session.workspace()
+    if len(kept_and_tried(space.draft)) > len(space.draft.scenarios):
+        st.toast("The scenario that you were trying was not kept. Undo brings it back.")
+    space.replace(space.draft.but(what_if=scenario))
+
+
 def _load_and_delete() -> None:
     space = session.workspace()
     kept = {item.name: item for item in space.draft.scenarios}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Kept scenario", list(kept), width=300)
-        st.button("Load", on_click=lambda: space.replace(space.draft.but(what_if=kept[name])))
+        st.button("Load", on_click=_load, args=(kept[name],))
         rest = tuple(item for item in kept.values() if item.name != name)
         st.button("Delete", on_click=lambda: space.replace(space.draft.but(scenarios=rest)))
 

@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard import markup, session
 from dashboard.table.component import row_at_cursor, table
 from dashboard.table.notes import Notes, cell_notes, frame_of
+from tolcore.draft.cells import is_a_length
 from tolcore.draft.records import TRIED_CELLS, Draft
 from tolcore.draft.row import COLUMNS, ROW_CELLS, Row
 from tolcore.draft.row_editing import cells_of
@@ -29,12 +30,12 @@ _ALWAYS = ("name", "nominal", "tolerance", "direction", "mean_shift")
 _STOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
-def _slider(today: Dimension, tried: Dimension) -> None:
+def _slider(today: Dimension, tried: Dimension, least: float) -> None:
     decade = math.floor(math.log10(today.half_width))
     round_values = (
         stop * 10.0**power for power in range(decade - 1, decade + 2) for stop in _STOPS
     )
-    stops = [x for x in round_values if 1 / 5 <= x / today.half_width <= 5]
+    stops = [x for x in round_values if 1 / 5 <= x / today.half_width <= 5 and x >= least]
     labels = {
         f"±{significant(x, 6)}": x for x in sorted([*stops, today.half_width, tried.half_width])
     }
@@ -64,7 +65,8 @@ def _slider_line(row: Row, baseline: Analysis, tried: Analysis | InputError) -> 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="chosen-row"):
         if old and new and old.half_width and old.is_plain and new.is_plain:
             st.html(markup.label(row.name, "Slide its tolerance, or click another row"), width=240)
-            _slider(old, new)
+            drift = (new.mean_shift or 0) * new.half_width if is_a_length(row.mean_shift) else 0
+            _slider(old, new, drift)
         else:
             st.html(markup.label(row.name, "Type its values in the table, or click another row"))
 

@@ -27,7 +27,7 @@ def test_the_four_bar_is_entered_as_vectors_and_drawn(start_at):
 def test_the_tilted_plane_is_built_through_the_forms(start_at):
     tab = start_at("/?example=blank")
     add(tab, "3D face", {"Zone": "0.1", "Face, x by y": "40x20"})
-    add(tab, "3D step", {"Nominal": "50", "Tolerance": "0"}, {"It": "Moves along z"})
+    add(tab, "3D step", {"Nominal": "50", "Tolerance": "0"}, {"Step": "Moves along z"})
     add(tab, "3D step", {"Nominal": "100", "Tolerance": "0"})
     expect(tab.banner).to_contain_text("49.75 to 50.25 mm in the worst case")
     expect(tab.figures).to_contain_text("±0.25 mm")

@@ -15,7 +15,7 @@ def test_the_wall_is_built_through_the_forms(start_at):
     tab = start_at("/?example=blank")
     add(tab, "Profile", {"Name": "Edge", "Zone": "0.2"})
     size = {"Name": "Hole", "Nominal": "10", "Tolerance": "+0.2/0"}
-    add(tab, "Size", size, {"It": "Subtracts its radius"})
+    add(tab, "Size", size, {"Direction": "Subtracts its radius"})
     axis = {"Name": "Hole axis", "Basic dimension": "8", "Zone": "0.3"}
     add(tab, "Position", axis, {"Modifier": "MMC", "Feature": "Hole or slot"})
     expect(tab.page.locator(".banner.error")).to_contain_text("Choose a row under “Its size")

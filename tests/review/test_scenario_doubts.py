@@ -3,11 +3,14 @@
 import pytest
 
 from tests.review.test_what_if import MOTOR, variants
-from tolcore import InputError
+from tolcore import InputError, allocate
 from tolcore.draft.build import build_study
 from tolcore.draft.scenarios import adopted, with_change, with_direction, with_row_tried
 from tolcore.files.chain_table import read_any
+from tolcore.measuring.matching import ppk_of_target
+from tolcore.model.formatting import significant
 from tolcore.output.card import answer_card
+from tolcore.output.cost import proposal_card
 from tolcore.output.scenario import scenario_card, scenario_doubts
 
 
@@ -51,3 +54,16 @@ def test_a_files_title_gives_the_unit_of_its_mean_shifts(title, cell):
     table = f"name,nominal,tolerance,direction,Mean shift {title}\nA,10,0.1,+,{cell}\nB,9,0.1,-,\n"
     first, second = build_study(read_any(table.encode(), "chain.csv").draft).dimensions
     assert (first.mean_shift, second.mean_shift) == (pytest.approx(0.4), None)
+
+
+def test_a_proposal_says_that_it_needs_a_smaller_drift():
+    study = build_study(MOTOR.with_row("housing", mean_shift="0.04 mm"))
+    found = allocate(study, method="worst_case")
+    drift = significant(found.half_widths["Housing"] / 2, 3)
+    (doubt,) = proposal_card(found, "").doubts
+    assert doubt == f"Holds only if the mean shift shrinks too: “Housing” to {drift} mm."
+
+
+@pytest.mark.parametrize(("target", "ppk"), [("Cpk 1.67", 1.67), ("2700 ppm", 1), ("RSS", 0)])
+def test_measured_assemblies_must_show_their_requirements_target(target, ppk):
+    assert ppk_of_target(target) == ppk

@@ -127,6 +127,7 @@ class Row(Record):
             synonyms="shift, eta, η",
             parse=cells.mean_shift,
             goes_to=("Dimension", "mean_shift"),
+            shows_when_used=True,
             may_be_tried=True,
         ),
     ] = ""

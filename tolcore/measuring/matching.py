@@ -18,6 +18,7 @@ from tolcore.model.formatting import limits_text, significant, with_unit
 from tolcore.model.measured import Characteristic
 from tolcore.model.study import Study
 from tolcore.model.units import conversion
+from tolcore.stack.criterion import parse_target
 
 # Values further from a row than this many widths of its tolerance, and of their own, are not its.
 _FARTHEST = 10
@@ -64,6 +65,16 @@ def with_requirements_limits(
         )
         return replace(measured, lower=lower, upper=upper, unit=measured.unit or unit)
     return measured
+
+
+def ppk_of_target(text: str) -> float:
+    """What measured assemblies must show. 0 for a method, no target, or one that cannot be read."""
+    with suppress(InputError):
+        if (target := parse_target(text)) and not target.method:
+            # A rate is shared by both limits, and an index holds for each alone.
+            ppm = target.ppm if target.sigmas_per_unit else target.ppm / 2
+            return round(replace(target, ppm=ppm).sigmas / 3, 2)
+    return 0.0
 
 
 def _matches(rows: dict[str, str], names: Iterable[str]) -> dict[str, str]:

@@ -15,6 +15,7 @@ from tolcore.output.doubts import doubt_sentence
 from tolcore.output.intervals import span_text
 from tolcore.stack.chain import Chain
 from tolcore.stack.doubts import if_built_as_pairs
+from tolcore.stack.drift import states_a_shift
 from tolcore.stack.evaluation import evaluate
 from tolcore.stack.methods import in_sentence
 from tolcore.stack.results import MethodResult
@@ -88,6 +89,17 @@ def caveat_notes(found: Allocation) -> Iterator[str]:
         yield (
             "The search among the quotes ran out of time. This passes, but may not be the cheapest."
         )
+
+
+def shrinking_drifts(found: Allocation) -> list[str]:
+    """A proposal keeps each mean shift's share of its tolerance, which asks more of the process."""
+    drifts = [
+        f"{quoted(new.name)} to "
+        + with_unit(significant((new.mean_shift or 0) * new.half_width, 3), new.unit)
+        for old, new in zip(found.target.study.dimensions, found.study.dimensions, strict=True)
+        if states_a_shift(old) and new.half_width < old.half_width * (1 - 1e-9)
+    ]
+    return [f"Holds only if the mean shift shrinks too: {listing(drifts, 3)}."] if drifts else []
 
 
 def cost_notes(found: Allocation) -> list[str]:

@@ -189,7 +189,7 @@ def _next_step(found: Judgement) -> str:
     sds, offset = np.abs(np.nan_to_num(chain.sds)), offset_to_centre(chain, middle)
     if abs(offset) > 0.5 * chain.root_sum(sds):
         length = with_unit(significant(abs(offset), 2), chain.unit)
-        return f"Centre it: make it {length} {'larger' if offset > 0 else 'smaller'}."
+        return f"Centre the result: make it {length} {'larger' if offset > 0 else 'smaller'}."
     if (chain.margin(middle, middle) or 0) <= 0:
         return "Its middle is outside: check the nominals and signs."
     return f"Tighten {quoted(chain.rows[int(np.argmax(sds))].name)} first." if sds.any() else ""

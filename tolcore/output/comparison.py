@@ -7,9 +7,10 @@ from collections.abc import Iterable
 
 from tolcore.model.formatting import ppm_text
 from tolcore.model.outcome import Unavailable
+from tolcore.output.basis import judged_rate_text
 from tolcore.output.card import value_text
 from tolcore.output.stack import fit_text, labelled_results
-from tolcore.output.table import Table, heading
+from tolcore.output.table import NOTHING, Table, heading
 from tolcore.stack.analysis import RequirementAnalysis
 from tolcore.stack.methods import WORST_CASE
 from tolcore.stack.results import MethodResult
@@ -43,4 +44,6 @@ def brief_methods_table(analysis: RequirementAnalysis, keys: Iterable[str]) -> T
         for label, _, result in labelled_results(analysis, keys)
         if not isinstance(result, Unavailable)
     ]
+    if analysis.judgement.rate and not label_to_go_by(analysis):
+        rows.append(["The verdict", NOTHING, judged_rate_text(analysis.judgement), NOTHING])
     return Table(["Method", heading("Range", analysis.unit), "Outside", "Range fits"], rows)

@@ -23,7 +23,12 @@ from tolcore.model.formatting import (
     with_unit,
 )
 from tolcore.model.study import Study
-from tolcore.output.allocation_notes import centring_advice, cost_notes, shortfall_error
+from tolcore.output.allocation_notes import (
+    centring_advice,
+    cost_notes,
+    shortfall_error,
+    shrinking_drifts,
+)
 from tolcore.output.card import Card, Figure, answer_card
 from tolcore.output.digits import rate_text
 from tolcore.output.intervals import deviations_text
@@ -170,6 +175,7 @@ def proposal_card(found: Allocation, currency: str) -> Card:
         tone=tone,
         status=status,
         next_step=step,
+        doubts=[*shrinking_drifts(found), *after.doubts],
         figures=[*_cost_figures(found, currency), *after.figures[1:2], *after.figures[3:]],
         assumes=f"{STRATEGIES[found.strategy]} to pass {goal}.{shown}",
         why=[f"{headline}. {detail}"],
@@ -195,6 +201,7 @@ def fewest_changes_answer(found: Allocation, currency: str) -> tuple[str, str]:
     else:
         text = f"Change nothing: today's tolerances pass {goal_text(found.target).rstrip(',')}."
     text += f" The verdict on {quoted(name)} is then: {worst.headline}, at {rate} outside."
+    text = " ".join([text, *shrinking_drifts(found)])
     if len(found.analysis.requirements) > 1:
         text += f" {together_text(found.analysis.together)}"
     return worst.status if worst.status in ("fail", "unsure") else "open", text
@@ -294,7 +301,7 @@ def methods_cost_table(study: Study, costing: Costing, is_index: bool) -> Table:
 
 
 def allocation_notes(found: Allocation) -> list[str]:
-    return [*centring_advice(found.target), *cost_notes(found)]
+    return [*centring_advice(found.target), *shrinking_drifts(found), *cost_notes(found)]
 
 
 def allocation_text(found: Allocation, currency: str) -> str:

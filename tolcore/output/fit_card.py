@@ -14,8 +14,8 @@ from tolcore.output.digits import estimate_texts, index_texts, rate_interval_tex
 from tolcore.output.names import short_names
 
 _STATUSES = {
-    "pass": "{} holds its drawing",
-    "fail": "{} does not hold its drawing",
+    "pass": "{} holds its limits",
+    "fail": "{} does not hold its limits",
     "unsure": "Unsure about {}",
     "open": "{} has no limits yet",
 }

@@ -245,7 +245,7 @@ def _advice_with_target(chain: Chain, found: Judgement, criterion: Criterion) ->
             return "The rate is only known to be under a bound. Set a target that this bound meets."
         if found.status == "unsure":
             return "The rate is too near the target to tell. Gain some margin before relying on it."
-        return "Go by the rate in the verdict: it uses each row's process, and decides the target."
+        return "Go by the rate in the verdict, which counts each row's own process."
     if found.status == "unsure":
         return "This method cannot settle the requirement. Give it a target in ppm instead."
     name = "the worst case" if criterion.method == WORST_CASE else criterion.text

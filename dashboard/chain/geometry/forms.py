@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard import session
 from tolcore.model.callouts.tokens import bracketed
+from tolcore.model.materials import MATERIALS
 from tolcore.model.placement import MOVES, TURNS
 
 Cells = dict[str, str]
@@ -72,7 +73,7 @@ def _cell(*words: str) -> str:
 def _basic(form: Fields) -> Cells:
     return {
         "nominal": form.text("Basic dimension", "25", "0"),
-        "direction": form.choice("It", _SIGNS),
+        "direction": form.choice("Direction", _SIGNS),
     }
 
 
@@ -80,7 +81,7 @@ def _size(form: Fields) -> Cells:
     return {
         "nominal": form.text("Nominal", "10"),
         "tolerance": form.text("Tolerance", "+0.2/0 or H7"),
-        "direction": form.choice("It", _SIGNS | _HALVES),
+        "direction": form.choice("Direction", _SIGNS | _HALVES),
         "quantity": form.optional("Quantity", "1"),
     }
 
@@ -103,9 +104,11 @@ def _datum(form: Fields) -> Cells:
 def _profile(form: Fields) -> Cells:
     cells, zone = _basic(form), form.text("Zone", "0.2")
     ways = {"Equally": "", "Unequally: U (ASME)": "U", "Offset: UZ (ISO)": "UZ"}
-    kind, value = form.choice("It lies", ways), form.optional("Value after U or UZ")
+    kind, value = form.choice("The zone lies", ways), form.optional("Value after U or UZ")
     form.require(value or not kind, "Fill in “Value after U or UZ”.")
-    form.require(kind or not value, "Choose U or UZ under “It lies”, or clear the value after it.")
+    form.require(
+        kind or not value, "Choose U or UZ under “The zone lies”, or clear the value after it."
+    )
     sides = {"Larger, as a wall": "wall", "Smaller, as a pocket": "pocket"}
     side = st.selectbox(
         "More material makes it", list(sides), None, placeholder="Choose", width=210
@@ -129,7 +132,7 @@ def _flatness(form: Fields) -> Cells:
     return {
         "nominal": "0",
         "tolerance": _cell("flatness", form.text("Zone", "0.02")),
-        "direction": form.choice("It", _SIGNS),
+        "direction": form.choice("Direction", _SIGNS),
         "distribution": "half_normal",
     }
 
@@ -145,8 +148,11 @@ def _chosen(form: Fields, *first_words: str) -> Cells:
     gauge = form.optional("± of the gauge", "0").lstrip("±")
     aim = form.optional("Result to aim at", "mid limits")
     cell = _cell(*first_words, f"±{own}", _after("gauge", gauge), _after("aim", aim))
-    direction = form.choice("It", {"Subtracts": "-", "Adds": "+"})
-    return {"nominal": "0", "tolerance": cell, "direction": direction}
+    direction = form.choice("Direction", {"Subtracts": "-", "Adds": "+"})
+    cells = {"nominal": "0", "tolerance": cell, "direction": direction}
+    if session.workspace().draft.conditions:
+        cells["alpha"] = st.selectbox("Material", list(MATERIALS), width=165)
+    return cells
 
 
 def _shims(form: Fields) -> Cells:
@@ -160,7 +166,7 @@ def _adjust(form: Fields) -> Cells:
 def _step(form: Fields) -> Cells:
     ways = {f"Moves along {x}": x for x in MOVES} | {f"Turns about {x[1]}, in °": x for x in TURNS}
     return {
-        "step": form.choice("It", ways),
+        "step": form.choice("Step", ways),
         "nominal": form.text("Nominal", "50"),
         "tolerance": form.text("Tolerance", "0.1, or 0"),
         "direction": "0",
