@@ -55,12 +55,12 @@ def warnings(analysis: Analysis) -> None:
         if space.draft.warnings and analysis is space.analysis:
             st.button(
                 "The file is checked",
-                help="Takes the doubts from reading the file off the pages and the report.",
+                help="Removes the file's warnings from the pages and the report.",
                 on_click=lambda: space.replace(space.draft.but(warnings=())),
             )
 
 
-def problem(error: InputError, headline: str = "No result until this is mended") -> None:
+def problem(error: InputError, headline: str = "No result until this is corrected") -> None:
     more = len(error.problems) - 1
     where = " That column is on the Cost page." if error.column in columns_of("cost") else ""
     banner(
@@ -143,7 +143,7 @@ def require_requirement() -> RequirementAnalysis:
 
 
 @contextmanager
-def stopping_on_bad_input(headline: str = "No result until this is mended") -> Iterator[None]:
+def stopping_on_bad_input(headline: str = "No result until this is corrected") -> Iterator[None]:
     try:
         yield
     except InputError as error:

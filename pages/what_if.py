@@ -35,7 +35,7 @@ try:
 except InputError as error:
     tried = error
     with top:
-        ui.problem(error, "The scenario has no result until this is mended")
+        ui.problem(error, "The scenario has no result until this is corrected")
 else:
     with top:
         answer.card_and_warnings(before, after)

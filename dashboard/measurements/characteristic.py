@@ -158,6 +158,6 @@ def fit_fields(entry: Entry, finding: Finding) -> None:
         st.toggle(
             "Zero is a natural bound",
             is_natural,
-            help="As for flatness or runout, which cannot be negative. Zero is then no limit.",
+            help="As for flatness or runout, which cannot be negative. Zero is then not a limit.",
             **switch,
         )

@@ -100,7 +100,7 @@ def gauge_field(findings: Findings, entry: Entry) -> None:
             "Gauge's σ",
             entry.choice.gauge_sd,
             placeholder="left in",
-            help="Readings hold the gauge's noise. Leaving it in is the cautious choice.",
+            help="Readings include the gauge's noise. Leaving it in is the cautious choice.",
             **binding(entry, "gauge_sd"),
         )
         for study in [x for x in findings.of_files if x.measured.gauge_labels][:10]:

@@ -49,7 +49,10 @@ def add_files(uploads: Sequence[tuple[str, bytes]]) -> None:
     replaced = [x.name for x in after.files if x.name in new and x.name in earlier]
     space.replace(with_outdated_fits(space.draft, replaced).but(measurements=after))
     if names := listing(map(quoted, replaced)):
-        space.notice = "A file was replaced", f"{names} came again. Undo brings back the old."
+        space.notice = (
+            "A file was replaced",
+            f"{names} was uploaded again. Undo brings back the old.",
+        )
 
 
 def _take_uploads() -> None:

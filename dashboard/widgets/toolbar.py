@@ -43,7 +43,7 @@ def _storage_notices() -> None:
     if space.rescue:
         revision = space.rescue[1]
         st.button(
-            f"Open the newest sound revision, number {revision.number} of "
+            f"Open the newest undamaged revision, number {revision.number} of "
             f"{session.local_time(revision.saved_at):%Y-%m-%d %H.%M}",
             on_click=space.open_sound_revision,
             type="primary",

@@ -38,7 +38,7 @@ OUT_OF_REACH = {"cost": "No tolerances make"}
 NO_VALUE = dict.fromkeys(["simulation", "what_if"], "no value for nearly every simulated assembly")
 # For each study: the headline of the Chain page, and the refusals. Every other page must answer.
 FITS, STATISTICAL, FAILS = "✓ Fits", "△ Fits statistically", "✗ Does not fit"
-EMPTY, BAD = "○ An empty chain", "✗ No result until this is mended"
+EMPTY, BAD = "○ An empty chain", "✗ No result until this is corrected"
 EXPECTED = {
     "motor": (STATISTICAL, {}),
     "housing": (FITS, {}),

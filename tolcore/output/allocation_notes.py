@@ -37,7 +37,7 @@ def _distance(signed: float, unit: str) -> str:
 
 def shifts_text(shifts: Sequence[Shift]) -> str:
     if not shifts:
-        return "Moving these rows gains nothing. Pick others."
+        return "Moving these rows does not help. Pick others."
     changes = (
         f"{quoted(item.row.name)} {_distance(item.change, item.row.unit)} "
         f"{'larger' if item.change > 0 else 'smaller'}"
@@ -155,6 +155,6 @@ def shortfall_error(found: Shortfall) -> InputError:
     method = in_sentence(target.method_for(chain))
     return InputError(
         f"No tolerances make {quoted(chain.requirement.name)} pass by {method}: "
-        f"the best within reach is {reached}, against {wanted}.",
+        f"the best possible is {reached}, against {wanted}.",
         _remedy(found),
     )

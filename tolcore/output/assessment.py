@@ -153,7 +153,7 @@ def _basis_text(found: Assessment, selection: Selection) -> str:
     if derived.sample.gauge_sd:
         text += f"; a gauge's σ of {selection.choice.gauge_sd.strip()} is taken out"
     if derived.measured.natural_lower == 0:
-        text += "; zero is a natural bound, and no limit"
+        text += "; zero is a natural bound, not a limit"
     return f"{text}. The derived tolerance allows for the sample's size, and is rounded up."
 
 

@@ -267,7 +267,7 @@ def frontier_caption(target: Target, frontier: Frontier, unit: str) -> str:
         if frontier.ends_early:
             caption += " It stops short of where too many assemblies would have no value."
     if math.isinf(frontier.today.holds):
-        caption += " Today is left out, as no wider limits would show it to pass."
+        caption += " Today's point is left out: it would not pass with wider limits either."
     return caption
 
 

@@ -17,7 +17,7 @@ _FINDINGS: dict[Doubt, str] = {
     "unstable": "the process is not stable",
     "rejected": "the fit is rejected",
     "no_family": "no family is fitted",
-    "stragglers": "the fit does not explain the farthest values",
+    "stragglers": "the fit does not explain the extreme values",
     "coarse": "the gauge is coarse",
     "few": "the values are few",
     "few_failures": "few units failed",
@@ -73,7 +73,7 @@ def doubt_sentence(doubt: doubts.Doubt, chain: Chain) -> str:
             share = _interfering(doubt.figure)
             return f"The rate leaves out the {share} in which {bolt} is larger than {hole}."
         case "large_turns":
-            return "A 3D chain takes its turns as small, and no pass rests on less than that error."
+            return "A 3D chain takes its turns as small, and a pass needs more margin than that."
         case "pairs":
             return (
                 f"The measurements of {names} correlate at {doubt.rho:.3f}. The rate takes them as "

@@ -52,7 +52,7 @@ def anderson_darling_in_words(statistic: float, p_value: float | None) -> str:
 
 def cumulative_index_in_words(index: float) -> str:
     return (
-        f"The index is {significant(index, 3)}. It describes, and is no test: nearly any sample "
+        f"The index is {significant(index, 3)}. It is not a test: nearly any sample "
         "stays under its usual bound of 0.711."
     )
 

@@ -91,7 +91,7 @@ def measured_warnings(chain: Chain) -> Iterator[str]:
             yield (
                 f"The measured process of {quoted(row.name)} exceeds its drawing: it has the mean "
                 f"{with_unit(mean, row.unit)} and puts {percent(share_outside_drawing(row), 2)} "
-                "of the parts outside, so the worst case is no bound."
+                "of the parts outside, so assemblies can lie beyond the worst case."
             )
         offset, spread = row.process.planned_change
         if offset or spread != 1:

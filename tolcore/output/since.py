@@ -71,7 +71,7 @@ def changes_table(before: Draft, after: Draft, analyse: Analyser) -> Table:
         if (alone := with_only(before, after, owner)) is None:
             others += map(change_text, own)
             continue
-        effect = "Not worked out, after so many"
+        effect = "Not worked out: too many changes"
         if len(rows) < _MOST_TRIED:
             effect = "; ".join(_effects(before, alone, analyse)) or "None"
         cells = "; ".join(change_text(x, is_named=False, longest=200) for x in own)

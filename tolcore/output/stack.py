@@ -54,7 +54,7 @@ def labelled_results(
     for key in keys:
         method = METHODS[key]
         if key == WORST_CASE and analysis.chain.is_formula:
-            assumes = "A straight formula; fails too if the true extremes do."
+            assumes = "A linear formula; fails too if the true extremes do."
             yield f"{method.label}, linearised", assumes, analysis.method(key)
             yield "True extremes", _extremes_rest_on(analysis.extremes), analysis.extremes
         elif key == CONVOLUTION and is_linearised(analysis.chain, key):

@@ -50,7 +50,7 @@ _HOW: dict[Reason, str] = {
     "choice": "The rate is integrated over the gap that the fitter reads.",
     "tied_choice": "The rate is counted in samples: other rows are tied to the fitter's choice.",
     "correlated_shapes": "The rate is sampled: rows that are not normal are correlated.",
-    "bends": "The rate is sampled from the true model, which is no plain sum.",
+    "bends": "The rate is sampled from the full model, which is not a plain sum.",
 }
 
 
@@ -189,7 +189,7 @@ def _against_method(chain: Chain, found: Judgement) -> str:
     if found.status == "unsure" and found.method == MONTE_CARLO:
         return f"{text} That is within its sampling noise of the limits."
     if found.status == "unsure":
-        return f"{text} But the result is too far from straight, and Monte Carlo fails it."
+        return f"{text} But the result is too nonlinear, and Monte Carlo fails it."
     return text
 
 
@@ -271,13 +271,13 @@ def _advice(chain: Chain, found: Judgement) -> str:
     if "drifting" in found.assumed:
         return f"Go by the verdict: it is {method} with the mean shifts that the rows state."
     if chain.lowering.has_reaches and not goes_by_slopes(chain, found.method):
-        return f"Go by {method}: it follows each reach with its size, as no root sum does."
+        return f"Go by {method}: it lets each bonus and float vary with its size, unlike RSS."
     if not chain.is_formula and (is_curved(chain) or found.method != range_method(chain)):
-        return "Go by the rate in the verdict: it is of the true model, which no root sum follows."
+        return "Go by the rate in the verdict: it uses the full model, which RSS cannot."
     if is_curved(chain):
-        return f"Go by {method}: it evaluates the formula itself, which is far from straight here."
+        return f"Go by {method}: it evaluates the formula itself, which is strongly nonlinear here."
     if found.method != range_method(chain):
-        return "Go by the rate in the verdict: the formula's slopes miss its rare values."
+        return "Go by the rate in the verdict: the linearised formula is wrong in the tails."
     if found.method == RSS:
         return f"Go by {method}, as long as you may assume centred normal processes at ±3σ."
     correlations = "" if chain.correlation is None else " and the correlations"

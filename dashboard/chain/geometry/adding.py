@@ -66,9 +66,13 @@ def _condition_fields(form: Fields) -> Change:
     name = st.text_input("Name", placeholder="such as cold", width=140).replace(":", " ").strip()
     text = form.text("Temperature in °C", "-40")
     bodies = dict.fromkeys(x.strip() for row in rows for x in (row.body, row.name) if x.strip())
-    body = st.selectbox("A body that differs", list(bodies), None, placeholder="None", width=180)
+    body = st.selectbox(
+        "A part at another temperature", list(bodies), None, placeholder="None", width=180
+    )
     own = form.optional("Its temperature")
-    form.require(bool(body) == bool(own), "Give both “A body that differs” and “Its temperature”.")
+    form.require(
+        bool(body) == bool(own), "Give both “A part at another temperature” and “Its temperature”."
+    )
     if body:
         text += f"; {body} {own}"
     material = None

@@ -18,7 +18,7 @@ _HALVES = {"Adds its radius": "0.5", "Subtracts its radius": "-0.5", "Only named
 _FEATURES = {"Hole or slot": "hole", "Pin or tab": "pin"}
 _FLOATS = {
     "Lies anywhere": ("uniform", ""),
-    "Lies anywhere on the disc of play": ("elliptical", ""),
+    "Lies anywhere in the radial clearance": ("elliptical", ""),
     "Touches, in any direction": ("u_shaped", ""),
     "Is pushed, and adds": ("uniform", "+"),
     "Is pushed, and subtracts": ("uniform", "-"),
@@ -217,7 +217,7 @@ ROW_FORMS = {
         "The value after U or UZ adds material, which makes a wall larger and a pocket smaller.",
         _profile,
     ),
-    "runout": RowForm("Runout, coaxiality", "The axis strays by half the zone.", _runout),
+    "runout": RowForm("Runout, coaxiality", "The axis may be off by half the zone.", _runout),
     "orientation": RowForm(
         "Orientation", "A tilt within the zone, as it is seen at the end of a lever.", _orientation
     ),

@@ -43,7 +43,7 @@ def misleading_root_sum(chain: Chain) -> Iterator[str]:
         return
     is_off = _MISLEADS * rss.ppm < true.least or rss.ppm > _MISLEADS * true.most
     if is_off and max(rss.ppm, true.least) > _MATTERS_PPM:
-        why = "it takes each reach at mid size"
+        why = "it takes each bonus at mid size"
         if names_where(chain, lambda row: row.parsed and row.parsed.is_loose and row.half_width):
             why += ", and a float as normal at ±3σ"
         yield f"RSS misleads here: it gives {ppm_text(rss.ppm)} for {share_text(true)}, as {why}."

@@ -25,7 +25,7 @@ _SYMBOLS = {
 _MODIFIERS = {"MMC": "Ⓜ", "LMC": "Ⓛ"}
 _FLOATS = {
     "uniform": "It lies anywhere",
-    "elliptical": "It lies anywhere on the disc of play",
+    "elliptical": "It lies anywhere in the radial clearance",
     "u_shaped": "It touches, in an unknown direction",
 }
 
