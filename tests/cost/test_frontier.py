@@ -74,7 +74,7 @@ def test_nothing_is_drawn_where_too_many_assemblies_have_no_value(own, loosest):
     found = frontier(target, 0, [solve(target, "least_cost", digits=3).scales])
     caption = frontier_caption(target, found, "mm")
     assert found.today.holds == math.inf
-    assert "Today is left out" in caption
+    assert "Today's point is left out" in caption
     least_cost = 10 * 1.5 / loosest
     assert 0.99 * least_cost < min(x.cost for x in found.curve) < 1.25 * least_cost
     assert "It stops short" in caption

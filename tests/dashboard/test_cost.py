@@ -44,7 +44,7 @@ def test_cost_per_year(app):
 
 def test_an_off_centre_stack_is_told_first(app):
     text = app.show("cost", MOTOR.with_row("shaft", nominal="80.05"))
-    assert text.index("making “Shaft” 0.05 mm smaller") < text.index("new tolerances pass")
+    assert text.index("make “Shaft” 0.05 mm smaller") < text.index("new tolerances pass")
     app.click("Move the nominals")
     assert app.space.draft.row("shaft").nominal == "80"
 
