@@ -75,10 +75,10 @@ def needs_full_width(draft: Draft) -> bool:
     return len(further) > 1 or _widths(draft).get("tolerance", 0) > 150
 
 
-def _total() -> dict[str, str] | None:
+def _total() -> dict[str, str]:
     space = session.workspace()
     if isinstance(space.analysis, InputError):
-        return None
+        return {}
     return total_cells(space.analysis.requirements[space.requirement].judgement)
 
 
@@ -94,7 +94,7 @@ def chain_table(*, has_results: bool) -> None:
         frame_of(draft, position, draft.rows, columns),
         cell_notes(draft, position, space.analysis),
         shares=_shares() if has_results else {},
-        total=(_total() if has_results else None) or {},
+        total=_total() if has_results else {},
         widths=_widths(draft),
         is_blank=all(row.is_empty for row in draft.rows),
     )

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard import background, markup, session, ui
+from dashboard import background, session, ui
 from dashboard.measurements import charts, corrections, kept
 from dashboard.measurements.findings import Entry, Findings
 from dashboard.measurements.uploads import MeasurementFiles
@@ -104,7 +104,7 @@ def weibull_fit(fits: Fits, derived: Derivation) -> None:
         ui.banner("open", "No Weibull fit", weibull.why)
         return
     if weibull is not derived.fit:
-        st.html(markup.label("Not in use", fit_in_use_text(derived.fit)))
+        ui.heading("Not in use", fit_in_use_text(derived.fit))
     ui.table(weibull_table(fits, weibull, derived.measured.unit))
     st.text(chi_square_in_words(weibull))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -120,6 +120,14 @@ def value_text(chain: Chain, value: float) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
+def range_text(chain: Chain, result: MethodResult) -> str:
+    return f"{value_text(chain, result.lower)} to {value_text(chain, result.upper)}"
+
+
+def sentences(clauses: Iterable[str]) -> list[str]:
+    return [f"{text[0].upper()}{text[1:]}." for text in clauses]
+
+
 def _span(result: Outcome | None) -> Span | None:
     return (result.lower, result.upper) if isinstance(result, MethodResult) else None
 
@@ -128,8 +136,7 @@ def _range(label: str, chain: Chain, result: Outcome | None) -> Figure:
     if not isinstance(result, MethodResult):
         return Figure(label, _PENDING if result is None else NOTHING)
     note = "some have no value" if result.has_gaps else "" if result.is_proved else "not proved"
-    ends = " to ".join(value_text(chain, end) for end in (result.lower, result.upper))
-    return Figure(label, ends, chain.unit, note)
+    return Figure(label, range_text(chain, result), chain.unit, note)
 
 
 def _statistical(found: Judgement) -> tuple[str, Outcome]:
@@ -231,7 +238,7 @@ def answer_card(found: Judgement, *, with_ranges: bool = True) -> Card:
         ]
     is_one_normal = found.evaluation.evaluator.kind == "normal" and "drifting" not in found.assumed
     bell = (chain.process_mean, chain.root_sum(chain.sds))
-    doubts = [f"{text[0].upper()}{text[1:]}." for text in _in_view(found)]
+    doubts = sentences(_in_view(found))
     return Card(
         tone=verdict.tone,
         status=status_words(found),

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from tolcore.model.formatting import ppm_text
 from tolcore.model.outcome import Unavailable
 from tolcore.output.basis import judged_rate_text
-from tolcore.output.card import value_text
+from tolcore.output.card import range_text
 from tolcore.output.stack import fit_text, labelled_results
 from tolcore.output.table import NOTHING, Table, heading
 from tolcore.stack.analysis import RequirementAnalysis
@@ -37,7 +37,7 @@ def brief_methods_table(analysis: RequirementAnalysis, keys: Iterable[str]) -> T
     rows = [
         [
             label,
-            " to ".join(value_text(analysis.chain, x) for x in (result.lower, result.upper)),
+            range_text(analysis.chain, result),
             ppm_text(result.ppm, result.ppm_is_bound),
             fit_text(analysis, result),
         ]

@@ -9,7 +9,7 @@ from tolcore.fitting.verdict import LEAST_PROMISE_PPM, Assessment, Estimate
 from tolcore.measuring.selection import Finding
 from tolcore.model.formatting import significant, to_scale
 from tolcore.output.assessment import derived_text, fit_verdict, next_step, units_text
-from tolcore.output.card import Card, Figure, Picture
+from tolcore.output.card import Card, Figure, Picture, sentences
 from tolcore.output.digits import estimate_texts, index_texts, rate_interval_text, rate_text
 from tolcore.output.names import short_names
 
@@ -70,6 +70,6 @@ def fit_card(finding: Finding) -> Card:
         figures=[*figures, Figure("Derived tolerance", held, measured.unit)],
         picture=picture if measured.has_limits else None,
         assumes=f"{family_label(derived.fit.family)} fit to {units}; 95 % intervals.{required}",
-        doubts=[f"{text[0].upper()}{text[1:]}." for text in verdict.doubts],
+        doubts=sentences(verdict.doubts),
         why=[f"{verdict.headline}.", verdict.detail],
     )

@@ -11,7 +11,7 @@ from tolcore.draft.scenarios import overlaid
 from tolcore.model.errors import listing, quoted
 from tolcore.model.formatting import with_unit
 from tolcore.output.basis import judged_rate_text
-from tolcore.output.card import Card, Figure, status_words, value_text
+from tolcore.output.card import Card, Figure, range_text, status_words
 from tolcore.output.cells import shift_read_as
 from tolcore.output.cost import amount, cost_heading
 from tolcore.output.review import held_spreads
@@ -80,8 +80,7 @@ def _standing(item: RequirementAnalysis) -> str:
     if found.rate:
         lines.append(f"{judged_rate_text(found)} outside")
     if isinstance(worst, MethodResult):
-        ends = (value_text(item.chains[-1], end) for end in (worst.lower, worst.upper))
-        lines.append(f"Worst case {' to '.join(ends)}")
+        lines.append(f"Worst case {range_text(item.chains[-1], worst)}")
     return "\n".join(lines)
 
 

@@ -15,7 +15,7 @@ from tolcore.model.formatting import (
 )
 from tolcore.model.limits import MAX_SAMPLES
 from tolcore.model.shapes import Array
-from tolcore.output.card import value_text
+from tolcore.output.card import range_text, value_text
 from tolcore.output.formula_notes import undefined_warning
 from tolcore.output.geometry.assumptions import condition_label
 from tolcore.output.intervals import interval_text
@@ -43,7 +43,7 @@ def run_figures(chain: Chain, run: Simulation) -> dict[str, str]:
         values["Rate, with 95 % confidence"] = (
             f"{low} to {high} ppm" if run.failures else f"under {high} ppm"
         )
-    span = " to ".join(value_text(chain, end) for end in (result.lower, result.upper))
+    span = range_text(chain, result)
     return values | {
         f"{coverage_text(chain.settings.coverage)} lie within": with_unit(span, chain.unit),
         "Mean": with_unit(value_text(chain, result.mean), chain.unit),

@@ -21,7 +21,8 @@ _COLOURS = {WORST_CASE_LABEL: style.GREY, "Statistical": style.BLUE}
 def conditions_chart(item: RequirementAnalysis) -> Any:
     names, records = short_names(list(item.conditions), style.NAME_LENGTH), []
     for name, chain in zip(names, item.chains, strict=True):
-        label, found = f"{STATUS_ICONS[verdict_of(judge(chain)).tone]} {name}", judge(chain)
+        found = judge(chain)
+        label = f"{STATUS_ICONS[verdict_of(found).tone]} {name}"
         ranges = found.evaluation.worst_case, found.evaluation.statistical
         for kind, result in zip(_COLOURS, ranges, strict=True):
             if isinstance(result, MethodResult):

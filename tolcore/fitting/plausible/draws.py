@@ -12,7 +12,7 @@ import numpy as np
 from tolcore.fitting.groups import Groups
 from tolcore.fitting.plausible import censored
 from tolcore.fitting.plausible.candidates import candidates, normal_draws
-from tolcore.fitting.plausible.processes import Mixed, Piecewise, Processes, Rescaled
+from tolcore.fitting.plausible.processes import Mixed, Piecewise, Placed, Processes
 from tolcore.fitting.sample import Sample
 from tolcore.model.errors import InputError
 from tolcore.model.shapes import Array
@@ -92,7 +92,7 @@ def _with_doubt_of_the_readings(drawn: Processes, sample: Sample) -> Processes:
     middles, widths = drawn.ppf(0.5), drawn.ppf(0.84) - drawn.ppf(0.16)
     ratios, usual = widths / np.median(widths), np.median(middles)
     factors = np.sqrt(np.maximum(1 - (1 - kept**2) / ratios**2, 0.01)) / kept
-    return Rescaled(drawn, usual + (middles - usual) / kept - factors * middles, factors)
+    return Placed(drawn, usual + (middles - usual) / kept - factors * middles, factors)
 
 
 def plausible_processes(

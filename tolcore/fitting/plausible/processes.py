@@ -46,9 +46,9 @@ def exponential_power(power: float) -> Standard:
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """`location + scale·Z` for a standard Z."""
+    """`location + scale·Z`. Z is one standard distribution, or each process has its own."""
 
-    standard: Standard
+    standard: Standard | Processes
     locations: Array
     scales: Array
 
@@ -141,18 +141,3 @@ class Piecewise:
         under = self.lower_scales * np.minimum(np.log(p / self.below[:, 0]), 0)
         over = self.upper_scales * np.minimum(np.log((1 - p) / (1 - self.below[:, -1])), 0)
         return self.knots[left] + np.diff(self.knots)[left] * along + under - over
-
-
-@dataclass(frozen=True, eq=False)
-class Rescaled:
-    """`offset + factor·X`, with its own two numbers for each process."""
-
-    inner: Processes
-    offsets: Array
-    factors: Array
-
-    def cdf(self, x: Array) -> Array:
-        return self.inner.cdf((x - self.offsets[:, None]) / self.factors[:, None])
-
-    def ppf(self, p: float) -> Array:
-        return self.offsets + self.factors * self.inner.ppf(p)
