@@ -61,3 +61,9 @@ def test_a_failing_verdict_leads(app):
     uniform = MOTOR.but(rows=tuple(row.but(distribution="uniform") for row in MOTOR.rows))
     app.show("cost", uniform.with_costing(method="rss"))
     assert app.banners("fail")[1].startswith("✗ Do not use this proposal")
+
+
+def test_a_proposal_for_several_stacks_says_at_once_whose_figures_it_shows(app):
+    app.show("cost", example_study("gearbox"))
+    (card,) = (text for text in app.banners("open") if "Proposal" in text)
+    assert card.index("For “Gear to rib”, the worst of 2 stacks") < card.index("Worst case")

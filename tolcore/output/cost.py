@@ -169,7 +169,8 @@ def proposal_card(found: Allocation, currency: str) -> Card:
     if tone != "open":
         status, step = "Do not use this proposal", f"With it: {after.status}."
     goal = goal_text(found.target).rstrip(",")
-    shown = f" Figures are for {quoted(name)}, the worst." if len(requirements) > 1 else ""
+    if len(requirements) > 1:  # today's card above it may show another one
+        step = f"{step} For {quoted(name)}, the worst of {len(requirements)} stacks.".strip()
     return replace(
         after,
         tone=tone,
@@ -177,7 +178,7 @@ def proposal_card(found: Allocation, currency: str) -> Card:
         next_step=step,
         doubts=[*shrinking_drifts(found), *after.doubts],
         figures=[*_cost_figures(found, currency), *after.figures[1:2], *after.figures[3:]],
-        assumes=f"{STRATEGIES[found.strategy]} to pass {goal}.{shown}",
+        assumes=f"{STRATEGIES[found.strategy]} to pass {goal}.",
         why=[f"{headline}. {detail}"],
     )
 
